@@ -1,0 +1,55 @@
+import javascript from "@eslint/js";
+import { defineConfig } from "eslint/config";
+import typescript from "typescript-eslint";
+
+/** A folder imports only from the folders before it. */
+const CORE = [
+  "errors",
+  "bindings",
+  "expression",
+  "quadrature",
+  "mesh",
+  "linalg",
+  "nonlinear",
+  "space",
+  "model",
+  "assemble",
+  "time",
+  "schemes",
+  "problems",
+  "analysis",
+];
+const LAYERS = [...CORE, "io", "plot", "worker", "cli"];
+
+const layering = LAYERS.map((layer, index) => {
+  const later = LAYERS.slice(index + 1);
+  const patterns = [
+    { regex: `(^|/)(\\.\\.|src)/(${[...later, "index\\.js"].join("|")})(/|$)`, message: `${layer} is a lower layer.` },
+    { regex: "^covolume(/|$)", message: "The library imports its parts by their paths." },
+    ...(layer === "cli" ? [] : [{ regex: "^node:", message: "This code runs in browsers too." }]),
+  ];
+  return {
+    files: [layer === "bindings" ? "bindings/*.ts" : `src/${layer}/**`],
+    rules: {
+      "no-restricted-imports": ["error", { patterns }],
+      "no-restricted-globals": ["error", ...(layer === "cli" ? [] : ["process", "Buffer", "console"])],
+    },
+  };
+});
+
+export default defineConfig(
+  { ignores: ["dist", "bindings/generated", "output"] },
+  javascript.configs.recommended,
+  typescript.configs.strict,
+  {
+    languageOptions: { globals: { console: "readonly", process: "readonly", URL: "readonly" } },
+    rules: { eqeqeq: "error", "no-eval": "error", "no-new-func": "error", "no-implied-eval": "error" },
+  },
+  {
+    files: ["{assembly,bindings,src,bench,examples}/**/*.ts"],
+    rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
+  },
+  // AssemblyScript has one kind of equality.
+  { files: ["assembly/**"], rules: { eqeqeq: "off" } },
+  layering,
+);

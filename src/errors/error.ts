@@ -1,0 +1,36 @@
+/** What went wrong, in a form that programs can rely on. */
+export type ErrorCode =
+  | "invalid-input"
+  | "unknown-name"
+  | "conflict"
+  | "unsupported"
+  | "syntax"
+  | "invalid-coefficient"
+  | "invalid-mesh"
+  | "invalid-file"
+  | "outside-mesh"
+  | "unbalanced"
+  | "singular"
+  | "not-positive-definite"
+  | "not-converged"
+  | "out-of-memory"
+  | "disposed"
+  | "cancelled"
+  | "wasm-unavailable";
+
+/** Every failure of the library. `code` is stable; the message names the cause and the remedy. */
+export class CovolumeError extends Error {
+  override readonly name = "CovolumeError";
+  readonly code: ErrorCode;
+
+  constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+/** Something that the caller should know, though the work went on. */
+export interface Warning {
+  readonly code: string;
+  readonly message: string;
+}
