@@ -1,0 +1,69 @@
+// The sparsity pattern of a mesh: two unknowns are coupled if a cell holds both.
+import { accumulate, Ints, rewind } from "../arrays";
+import { Csr } from "../sparse/csr";
+
+/** `members` has `stride` unknowns for each cell, padded with -1. The cells of unknown i are listed from `start[i]`. */
+@unmanaged
+export class Incidence {
+  cellCount!: i32;
+  stride!: i32;
+  members!: Ints;
+  start!: Ints;
+  cells!: Ints;
+}
+
+/** target[k] = numbering[source[k]], for k in [first, end), keeping -1. */
+export function renumber(first: i32, end: i32, source: Ints, numbering: Ints, target: Ints): void {
+  for (let index = first; index < end; index++) target[index] = source[index] < 0 ? -1 : numbering[source[index]];
+}
+
+/** Counts the cells [first, end) into `start`, which is zero at first. */
+export function countIncidence(first: i32, end: i32, incidence: Incidence): void {
+  const members = incidence.members;
+  const counts = incidence.start.from(1);
+  for (let index = first * incidence.stride, last = end * incidence.stride; index < last; index++) {
+    if (members[index] >= 0) counts.advance(members[index]);
+  }
+}
+
+/** Lists the cells [first, end). The ranges must come in order, after all cells are counted. */
+export function listIncidence(first: i32, end: i32, unknowns: i32, incidence: Incidence): void {
+  const stride = incidence.stride;
+  if (first == 0) accumulate(incidence.start, unknowns);
+  for (let cell = first; cell < end; cell++) {
+    const members = incidence.members.from(cell * stride);
+    for (let index = 0; index < stride; index++) {
+      if (members[index] >= 0) incidence.cells[incidence.start.advance(members[index])] = cell;
+    }
+  }
+  if (end == incidence.cellCount) rewind(incidence.start, unknowns);
+}
+
+/** Writes rows [first, end) of the pattern. `lastRow` is scratch: -1 at first, with one entry more than the unknowns. */
+export function buildPattern(first: i32, end: i32, incidence: Incidence, matrix: Csr, lastRow: Ints): void {
+  const stride = incidence.stride;
+  const columns = matrix.columns;
+  // Shifted, so that the padding has a place too and can be marked as seen.
+  const seen = lastRow.from(1);
+  for (let row = first; row < end; row++) {
+    const start = matrix.rowStart[row];
+    let count = start;
+    seen[-1] = row;
+    for (let index = incidence.start[row], last = incidence.start[row + 1]; index < last; index++) {
+      const members = incidence.members.from(incidence.cells[index] * stride);
+      for (let member = 0; member < stride; member++) {
+        const column = members[member];
+        columns[count] = column;
+        count += i32(seen[column] != row);
+        seen[column] = row;
+      }
+    }
+    for (let next = start + 1; next < count; next++) {
+      const column = columns[next];
+      let place = next;
+      for (; place > start && columns[place - 1] > column; place--) columns[place] = columns[place - 1];
+      columns[place] = column;
+    }
+    matrix.rowStart[row + 1] = count;
+  }
+}

@@ -1,0 +1,44 @@
+// The kernels that the bindings wrap. They hold no state between calls and use no managed objects.
+export { backwardBand, factorBand, forwardBand, loadBand } from "./banded/lu";
+export { thomas } from "./banded/thomas";
+export { eliminateKnown, joinComponents, numberComponents } from "./cells/constraints";
+export { buildPattern, countIncidence, listIncidence, renumber } from "./cells/pattern";
+export { Panel } from "./dense/tiles";
+export { combine, dot, largestMagnitude, multiplyEntries } from "./dense/vectors";
+export { Block, Operation } from "./expression/code";
+export { runBlock } from "./expression/interpreter";
+export { chooseCoarse, findStrong, listDependants } from "./iterative/coarsen";
+export { interpolateRows, Interpolation } from "./iterative/interpolate";
+export {
+  addProductTo,
+  factorIncomplete,
+  invertEntries,
+  restrictResidual,
+  solveLower,
+  solveUpper,
+  splitRows,
+  sweepBack,
+} from "./iterative/sweeps";
+export {
+  computeResidual,
+  copyToBand,
+  dropZeros,
+  extractDiagonal,
+  findMirrors,
+  Form,
+  halfBandwidth,
+  inspectMatrix,
+  measureAsymmetry,
+  multiply,
+  sumDuplicates,
+  transpose,
+  widenPattern,
+} from "./sparse/csr";
+export { describeVertices, dissect } from "./sparse/dissection";
+export { amalgamate, arrangeFronts, listRows, Measure, measureFronts } from "./sparse/fronts";
+export { continueMinimumDegree, Quotient, startMinimumDegree } from "./sparse/minimum-degree";
+export { multiplyRows } from "./sparse/product";
+export { Entry, factorFronts, Outcome, Progress } from "./sparse/multifrontal";
+export { equilibrate, invertRoots, scaleRows } from "./sparse/scaling";
+export { smallestPivot, solveFronts } from "./sparse/substitute";
+export { growTree, invertOrder, postorder, sumSquares, weighColumns } from "./sparse/tree";

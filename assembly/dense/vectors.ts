@@ -1,0 +1,59 @@
+import { addProduct, Doubles, high, laneSum, low } from "../arrays";
+
+/** target += factor source, for short vectors inside another kernel's loop. @inline */
+export function addMultiple(count: i32, target: Doubles, factor: f64, source: Doubles): void {
+  const both = f64x2.splat(factor);
+  let index = 0;
+  for (; index + 1 < count; index += 2) target.setPair(index, addProduct(target.pair(index), both, source.pair(index)));
+  if (index < count) target[index] += factor * source[index];
+}
+
+/** The dot product, for short vectors inside another kernel's loop. @inline */
+export function shortDot(count: i32, first: Doubles, second: Doubles): f64 {
+  let even = f64x2.splat(0);
+  let odd = even;
+  let index = 0;
+  for (; index + 3 < count; index += 4) {
+    even = addProduct(even, first.pair(index), second.pair(index));
+    odd = addProduct(odd, first.pair(index + 2), second.pair(index + 2));
+  }
+  let sum = laneSum(f64x2.add(even, odd));
+  for (; index < count; index++) sum += first[index] * second[index];
+  return sum;
+}
+
+export function dot(count: i32, first: Doubles, second: Doubles): f64 {
+  return shortDot(count, first, second);
+}
+
+/** target = a first + b second. The target may be either of them. */
+export function combine(count: i32, target: Doubles, a: f64, first: Doubles, b: f64, second: Doubles): void {
+  const aTwice = f64x2.splat(a);
+  const bTwice = f64x2.splat(b);
+  let index = 0;
+  for (; index + 1 < count; index += 2) {
+    target.setPair(index, addProduct(f64x2.mul(aTwice, first.pair(index)), bTwice, second.pair(index)));
+  }
+  if (index < count) target[index] = a * first[index] + b * second[index];
+}
+
+/** target = first times second, entry by entry. */
+export function multiplyEntries(count: i32, target: Doubles, first: Doubles, second: Doubles): void {
+  let index = 0;
+  for (; index + 1 < count; index += 2) target.setPair(index, f64x2.mul(first.pair(index), second.pair(index)));
+  if (index < count) target[index] = first[index] * second[index];
+}
+
+/** The largest magnitude; NaN if any entry is not finite. */
+export function largestMagnitude(count: i32, values: Doubles): f64 {
+  let largest = f64x2.splat(0);
+  let poison = largest;
+  let index = 0;
+  for (; index + 1 < count; index += 2) {
+    const pair = values.pair(index);
+    largest = f64x2.pmax(largest, f64x2.abs(pair));
+    poison = v128.or(poison, f64x2.sub(pair, pair));
+  }
+  const last = index < count ? values[index] : 0;
+  return max(max(low(largest), high(largest)), abs(last)) + laneSum(poison) + (last - last);
+}

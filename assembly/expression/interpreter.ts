@@ -1,0 +1,119 @@
+// Runs a program over items, a block at a time. Coefficients, geometry, element matrices, their scatter and the error
+// integrals are all such programs; code.ts lists the instructions.
+import { Doubles, Ints } from "../arrays";
+import { applyOperation, weightedSum } from "./arithmetic";
+import { Block, Operation } from "./code";
+
+/** @inline */
+function doubles(words: Ints, index: i32): Doubles {
+  return changetype<Doubles>(words[index]);
+}
+
+/** @inline */
+function ints(words: Ints, index: i32): Ints {
+  return changetype<Ints>(words[index]);
+}
+
+function isInRange(row: Doubles, bounds: Doubles): bool {
+  const least = bounds.twice(0);
+  const most = bounds.twice(1);
+  let inside = i32x4.splat(-1);
+  for (let lane = 0; lane < Block.Lanes; lane += 2) {
+    const pair = row.pair(lane);
+    inside = v128.and(inside, v128.and(f64x2.ge(pair, least), f64x2.le(pair, most)));
+  }
+  return i64x2.all_true(inside);
+}
+
+/** Where `column` first appears in `columns`, which must hold it. @inline */
+function findColumn(columns: Ints, column: i32): i32 {
+  const wanted = i32x4.splat(column);
+  let offset = 0;
+  let found: i32;
+  while (true) {
+    const eight = columns.from(offset);
+    found = i16x8.bitmask(i16x8.narrow_i32x4_s(i32x4.eq(eight.four(0), wanted), i32x4.eq(eight.four(4), wanted)));
+    if (found) break;
+    offset += 8;
+  }
+  return offset + ctz(found);
+}
+
+function addToMatrix(words: Ints, length: i32, lanes: i32): void {
+  const rowStart = ints(words, 0);
+  const columns = ints(words, 1);
+  const values = doubles(words, 2);
+  const rows = ints(words, 3);
+  for (let pair = 4; pair < length; pair += 2) {
+    const wanted = ints(words, pair);
+    const added = doubles(words, pair + 1);
+    for (let lane = 0; lane < lanes; lane++) {
+      const start = rowStart[rows[lane]];
+      const entry = values.from(start + findColumn(columns.from(start), wanted[lane]));
+      entry[0] += added[lane];
+    }
+  }
+}
+
+function readTable(words: Ints, isInteger: bool): void {
+  const stride = words[2];
+  const index = ints(words, 3);
+  if (isInteger) {
+    const target = ints(words, 0);
+    const table = ints(words, 1);
+    for (let lane = 0; lane < Block.Lanes; lane++) target[lane] = table[index[lane] * stride];
+  } else {
+    const target = doubles(words, 0);
+    const table = doubles(words, 1);
+    for (let lane = 0; lane < Block.Lanes; lane += 2) {
+      const two = index.from(lane);
+      target.setPair(lane, table.two(two[0] * stride, two[1] * stride));
+    }
+  }
+}
+
+function writeTable(words: Ints, lanes: i32, isAdded: bool): void {
+  const table = doubles(words, 0);
+  const stride = words[1];
+  const index = ints(words, 2);
+  const value = doubles(words, 3);
+  for (let lane = 0; lane < lanes; lane++) {
+    const entry = table.from(index[lane] * stride);
+    entry[0] = isAdded ? entry[0] + value[lane] : value[lane];
+  }
+}
+
+/** Runs code[from..] on `lanes` items from `first`. Returns where a Pause or a failed Check stands, or -1. */
+export function runBlock(code: Ints, length: i32, from: i32, first: i32, lanes: i32): i32 {
+  for (let place = from; place < length; place += code[place + 1]) {
+    const operation = code[place];
+    const words = code.from(place + 2);
+    const count = code[place + 1] - 2;
+    if (operation == Operation.Sum) {
+      weightedSum(doubles(words, 0), doubles(words, 1), count - 2, words.from(2));
+    } else if (operation < Operation.Sum) {
+      const second = doubles(words, min(2, count - 1));
+      applyOperation(operation, doubles(words, 0), doubles(words, 1), second, doubles(words, count - 1));
+    } else if (operation == Operation.Lookup || operation == Operation.Gather) {
+      readTable(words, operation == Operation.Lookup);
+    } else if (operation == Operation.Check) {
+      if (!isInRange(doubles(words, 1), doubles(words, 0))) return place;
+    } else if (operation == Operation.Store || operation == Operation.Add) {
+      writeTable(words, lanes, operation == Operation.Add);
+    } else if (operation == Operation.AddToMatrix) {
+      addToMatrix(words, count, lanes);
+    } else if (operation == Operation.Item) {
+      const target = ints(words, 0);
+      for (let lane = 0; lane < Block.Lanes; lane++) target[lane] = first + min(lane, lanes - 1);
+    } else if (operation == Operation.Total) {
+      const value = doubles(words, 1);
+      let sum: f64 = 0;
+      for (let lane = 0; lane < lanes; lane++) sum += value[lane];
+      const slot = doubles(words, 0);
+      slot[0] += sum;
+    } else {
+      return place;
+    }
+  }
+  return -1;
+}
