@@ -1,0 +1,191 @@
+// Turns what users write as a coefficient into expressions of a point.
+import { withScope } from "../../bindings/blocks.js";
+import { CovolumeError } from "../errors/error.js";
+import { check, describe, invalid, record } from "../errors/validate.js";
+import { formatNumber, formatPoint, quote } from "../errors/wording.js";
+import { differentiate } from "./differentiate.js";
+import { store } from "./effects.js";
+import { functions } from "./functions.js";
+import {
+  add,
+  apply,
+  checked,
+  divide,
+  type Expression,
+  gather,
+  item,
+  multiply,
+  type Requirement,
+  substitute,
+  subtract,
+  variable,
+} from "./graph.js";
+import { type Names, parse } from "./parse.js";
+import { run } from "./program.js";
+import { NAME } from "./tokens.js";
+
+/** What a function is told. Coordinates that the mesh lacks are 0, and so is `t` in a steady problem. */
+export interface Variables {
+  readonly x: number;
+  readonly y: number;
+  readonly z: number;
+  readonly t: number;
+  readonly u: number;
+}
+
+/** A number, an expression such as `"1 + x*y"`, or a function. Expressions are the fastest and can be stored. */
+export type Coefficient = number | string | ((variables: Variables) => number);
+
+/** A test of a point, written like a coefficient: it holds where it is true or not 0. */
+export type Condition = boolean | number | string | ((variables: Variables) => boolean | number);
+
+export type Point = readonly Expression[];
+
+export interface Scalar {
+  /** Whether it is known to be 0 everywhere. */
+  readonly isZero: boolean;
+  at(point: Point): Expression;
+  /** Exact for an expression. For a function, differences that reach no further than `reach` from the point. */
+  gradientAt(point: Point, reach: Expression): Expression[];
+}
+
+/** What a coefficient may refer to. */
+export interface Context {
+  readonly dimension: number;
+  readonly parameters: ReadonlyMap<string, number>;
+}
+
+export const AXES = ["x", "y", "z"] as const;
+
+const NO_UNKNOWN = "a coefficient that depends on u makes the problem nonlinear, which is not supported.";
+
+function namesFor({ dimension, parameters }: Context): Names {
+  const axes = AXES.map((axis, index) => {
+    return [axis, index < dimension ? variable(axis) : `a ${dimension}D mesh has no coordinate ${axis}.`] as const;
+  });
+  return new Map<string, Expression | string>([...axes, ["t", 0], ["u", NO_UNKNOWN], ...parameters]);
+}
+
+/** The requirement that the coefficient `field` is finite and at least `least`. */
+export function atLeast(least: number, field: string, wanted: string): Requirement {
+  return {
+    least,
+    most: Number.MAX_VALUE,
+    fail(value, point) {
+      const place = point ? ` at ${formatPoint(point)}` : " everywhere";
+      return new CovolumeError(
+        "invalid-coefficient",
+        `${field} is ${formatNumber(value)}${place}; it must be ${wanted}.`,
+      );
+    },
+  };
+}
+
+class Position implements Variables {
+  readonly t = 0;
+
+  constructor(
+    readonly x: number,
+    readonly y = 0,
+    readonly z = 0,
+  ) {}
+
+  get u(): number {
+    throw new CovolumeError("unsupported", NO_UNKNOWN);
+  }
+}
+
+function fromFunction(given: (variables: Variables) => unknown, field: string): Omit<Scalar, "isZero"> {
+  const evaluate = (point: number[]): number => {
+    let result: unknown;
+    try {
+      result = given(new Position(point[0], point[1], point[2]));
+    } catch (cause) {
+      const code = cause instanceof CovolumeError ? cause.code : "invalid-coefficient";
+      const reason = cause instanceof Error ? cause.message : String(cause);
+      throw new CovolumeError(code, `${field} failed at ${formatPoint(point)}: ${reason}`, { cause });
+    }
+    if (typeof result === "number" || typeof result === "boolean") return Number(result);
+    throw new CovolumeError(
+      "invalid-coefficient",
+      `${field} returned ${describe(result)} at ${formatPoint(point)}; it must return a number. ` +
+        "A vector or a tensor is an array of coefficients.",
+    );
+  };
+  const at = (point: Point): Expression => ({ kind: "call", evaluate, operands: point });
+  return {
+    at,
+    gradientAt: (point, reach) =>
+      point.map((coordinate, axis) => {
+        const step = apply("max", reach, multiply(1e-14, apply("abs", coordinate)));
+        const [ahead, behind] = [add(coordinate, step), subtract(coordinate, step)];
+        return divide(subtract(at(point.with(axis, ahead)), at(point.with(axis, behind))), subtract(ahead, behind));
+      }),
+  };
+}
+
+function fromExpression(parsed: Expression): Omit<Scalar, "isZero"> {
+  const place = (expression: Expression, [x, y, z]: Point): Expression => substitute(expression, { x, y, z });
+  return {
+    at: (point) => place(parsed, point),
+    gradientAt: (point) => point.map((_, axis) => place(differentiate(parsed, AXES[axis]), point)),
+  };
+}
+
+/** Reads a coefficient. Its values are checked wherever they are computed: finite, and of the given sign. */
+export function readScalar(
+  given: unknown,
+  context: Context,
+  field: string,
+  sign: "any" | "non-negative" = "any",
+): Scalar {
+  if (typeof given !== "number" && typeof given !== "string" && typeof given !== "function") {
+    throw invalid(field, "must be a number, an expression or a function", given);
+  }
+  const parsed = typeof given === "string" ? parse(given, namesFor(context), field) : given;
+  const source =
+    typeof parsed === "function"
+      ? fromFunction(parsed as (variables: Variables) => unknown, field)
+      : fromExpression(parsed);
+  const requirement =
+    sign === "any" ? atLeast(-Number.MAX_VALUE, field, "finite") : atLeast(0, field, "finite and not negative");
+  const slope = atLeast(-Number.MAX_VALUE, `the gradient of ${field}`, "finite");
+  if (typeof parsed === "number") checked(parsed, requirement, []);
+  return {
+    isZero: parsed === 0,
+    at: (point) => checked(source.at(point), requirement, point),
+    gradientAt: (point, reach) => source.gradientAt(point, reach).map((component) => checked(component, slope, point)),
+  };
+}
+
+/** The values of an expression at `points`, which has `dimension` coordinates for each. */
+export function evaluateAt(scalar: Pick<Scalar, "at">, points: Float64Array, dimension: number): Float64Array {
+  return withScope((scope) => {
+    const table = scope.doubles(points);
+    const values = scope.rawDoubles(points.length / dimension);
+    const point = AXES.slice(0, dimension).map((_, axis) => gather(table, item, dimension, axis));
+    run([store(values, item, scalar.at(point))], values.length);
+    return values.copy();
+  });
+}
+
+const RESERVED = new Set([...AXES, "t", "u", "pi", "π"]);
+
+/** Reads named constants. Each is a number, or an expression of those before it. */
+export function readParameters(given: unknown): Map<string, number> {
+  const parameters = new Map<string, number>();
+  for (const [written, value] of Object.entries(check(record, given ?? {}, "parameters"))) {
+    const name = written.normalize();
+    const field = `parameters.${name}`;
+    if (!NAME.test(name) || RESERVED.has(name) || functions.has(name)) {
+      const reason = NAME.test(name) ? "already has a meaning" : "is not made of letters, digits and underscores";
+      throw new CovolumeError("invalid-input", `parameters: the name ${quote(name)} ${reason}. Choose another.`);
+    }
+    const parsed = typeof value === "string" ? parse(value, parameters, field) : value;
+    const isComputed = typeof value === "string" && typeof parsed !== "number";
+    const number = isComputed ? evaluateAt({ at: () => parsed as Expression }, new Float64Array(1), 1)[0] : parsed;
+    if (typeof number !== "number" || !Number.isFinite(number)) throw invalid(field, "must be a finite number", number);
+    parameters.set(name, number);
+  }
+  return parameters;
+}

@@ -1,0 +1,179 @@
+// Expressions as graphs. The builders fold constants, so the same code serves numbers and blocks of cells alike.
+import type { Doubles, Ints } from "../../bindings/blocks.js";
+import { type OperationName, operations } from "./operations.js";
+
+export type Expression = number | Node;
+
+/** The closed range that a value must lie in, and the error for one that does not, seen at `point` if it varies. */
+export interface Requirement {
+  readonly least: number;
+  readonly most: number;
+  fail(value: number, point: number[] | undefined): Error;
+}
+
+export type Node = { readonly operands: readonly Expression[] } & (
+  | { readonly kind: "variable"; readonly name: string }
+  | { readonly kind: "sum"; readonly bias: number; readonly weights: readonly number[] }
+  | { readonly kind: "operation"; readonly name: OperationName }
+  /** A JavaScript function of the operands. */
+  | { readonly kind: "call"; readonly evaluate: (inputs: number[]) => number }
+  /** The first operand, once it meets the requirement. The others are the point, for the message. */
+  | { readonly kind: "checked"; readonly requirement: Requirement }
+  /** The number of the item that a program is at. This and a lookup are integers, and serve only as indices. */
+  | { readonly kind: "item" }
+  | { readonly kind: "lookup"; readonly table: Ints; readonly stride: number }
+  | { readonly kind: "gather"; readonly table: Doubles; readonly stride: number }
+);
+
+export const item: Node = { kind: "item", operands: [] };
+
+export function variable(name: string): Node {
+  return { kind: "variable", name, operands: [] };
+}
+
+/** table[index * stride + offset] */
+export function lookup(table: Ints, index: Node, stride = 1, offset = 0): Node {
+  return { kind: "lookup", table: table.part(offset), stride, operands: [index] };
+}
+
+export function gather(table: Doubles, index: Node, stride = 1, offset = 0): Node {
+  return { kind: "gather", table: table.part(offset), stride, operands: [index] };
+}
+
+export function checked(value: Expression, requirement: Requirement, point: readonly Expression[]): Expression {
+  if (typeof value !== "number") return { kind: "checked", requirement, operands: [value, ...point] };
+  if (value >= requirement.least && value <= requirement.most) return value;
+  throw requirement.fail(value, undefined);
+}
+
+/** The sum of weights[k] terms[k]. Sums inside it are not flattened, which would change how they round. */
+export function weighted(weights: readonly number[], terms: readonly Expression[]): Expression {
+  // Minus zero is the neutral element of floating-point addition.
+  let bias = -0;
+  let merged: Map<Node, number> | undefined;
+  for (let index = 0; index < terms.length; index++) {
+    let term = terms[index];
+    let weight = weights[index];
+    if (typeof term === "number") {
+      bias += weight * term;
+      continue;
+    }
+    if (term.kind === "sum" && term.operands.length === 1 && term.bias === 0) {
+      weight *= term.weights[0];
+      term = term.operands[0] as Node;
+    }
+    merged ??= new Map();
+    merged.set(term, (merged.get(term) ?? 0) + weight);
+  }
+  if (!merged) return bias;
+  const kept = [...merged].filter(([, weight]) => weight !== 0);
+  if (kept.length === 0) return bias + 0;
+  if (kept.length === 1 && kept[0][1] === 1 && bias === 0) return kept[0][0];
+  return { kind: "sum", bias, weights: kept.map(([, weight]) => weight), operands: kept.map(([term]) => term) };
+}
+
+export function add(...terms: Expression[]): Expression {
+  return weighted(
+    terms.map(() => 1),
+    terms,
+  );
+}
+
+export function subtract(a: Expression, b: Expression): Expression {
+  return typeof a === "number" && typeof b === "number" ? a - b : weighted([1, -1], [a, b]);
+}
+
+export function negate(a: Expression): Expression {
+  return weighted([-1], [a]);
+}
+
+export function multiply(a: Expression, b: Expression): Expression {
+  if (typeof a === "number") return typeof b === "number" ? a * b : weighted([a], [b]);
+  return typeof b === "number" ? weighted([b], [a]) : { kind: "operation", name: "multiply", operands: [a, b] };
+}
+
+export function divide(a: Expression, b: Expression): Expression {
+  return b === 1 || (a === 0 && typeof b !== "number") ? a : apply("divide", a, b);
+}
+
+/** The sum of first[k] second[k]. Where one factor is a number, it becomes a weight of a single sum. */
+export function dot(first: readonly Expression[], second: readonly Expression[]): Expression {
+  const weights = first.map((a, index) =>
+    typeof a === "number" ? a : typeof second[index] === "number" ? second[index] : 1,
+  );
+  const terms = first.map((a, index) => {
+    const b = second[index];
+    return typeof a === "number" ? b : typeof b === "number" ? a : multiply(a, b);
+  });
+  return weighted(weights, terms);
+}
+
+export function length(vector: readonly Expression[]): Expression {
+  return vector.length === 1 ? apply("abs", vector[0]) : apply("sqrt", dot(vector, vector));
+}
+
+export function power(base: Expression, exponent: Expression): Expression {
+  if (typeof base === "number" || typeof exponent !== "number") return apply("power", base, exponent);
+  if (exponent === 0.5) return apply("sqrt", base);
+  if (!Number.isInteger(exponent) || Math.abs(exponent) > 16) return apply("power", base, exponent);
+  if (exponent < 0) return divide(1, power(base, -exponent));
+  if (exponent === 0) return 1;
+  const half = power(base, exponent >> 1);
+  return multiply(multiply(half, half), exponent & 1 ? base : 1);
+}
+
+export function select(condition: Expression, ifTrue: Expression, ifFalse: Expression): Expression {
+  if (typeof condition === "number") return condition !== 0 ? ifTrue : ifFalse;
+  return ifTrue === ifFalse ? ifTrue : { kind: "operation", name: "select", operands: [condition, ifTrue, ifFalse] };
+}
+
+export function apply(name: OperationName, ...operands: Expression[]): Expression {
+  if (name === "multiply") return multiply(operands[0], operands[1]);
+  if (name === "select") return select(operands[0], operands[1], operands[2]);
+  const { fold } = operations[name];
+  if (fold && operands.every((operand) => typeof operand === "number")) return fold(operands[0], operands[1]);
+  return { kind: "operation", name, operands };
+}
+
+/** Every node under `roots` that is not in `seen`, once, operands first. It does not recurse, so depth is no limit. */
+export function inOrder(roots: readonly Expression[], seen = new Set<Node>()): Node[] {
+  const ordered: Node[] = [];
+  const path = [{ node: undefined as Node | undefined, operands: roots, next: 0 }];
+  for (let top = path.at(-1); top; top = path.at(-1)) {
+    const operand = top.operands.at(top.next++);
+    if (operand === undefined) {
+      if (top.node) ordered.push(top.node);
+      path.pop();
+    } else if (typeof operand !== "number" && !seen.has(operand)) {
+      seen.add(operand);
+      path.push({ node: operand, operands: operand.operands, next: 0 });
+    }
+  }
+  return ordered;
+}
+
+/** Computes a result for each node from the results of its operands; a number's result is `ofNumber`. */
+export function transform(
+  root: Expression,
+  ofNumber: (value: number) => Expression,
+  ofNode: (node: Node, results: Expression[]) => Expression,
+): Expression {
+  const results = new Map<Node, Expression>();
+  const resultOf = (operand: Expression): Expression =>
+    typeof operand === "number" ? ofNumber(operand) : (results.get(operand) as Expression);
+  for (const node of inOrder([root])) results.set(node, ofNode(node, node.operands.map(resultOf)));
+  return resultOf(root);
+}
+
+/** A parsed expression with its variables replaced. */
+export function substitute(root: Expression, values: Readonly<Record<string, Expression>>): Expression {
+  return transform(
+    root,
+    (value) => value,
+    (node, operands) => {
+      if (node.kind === "variable") return values[node.name];
+      if (node.kind === "sum") return weighted([1, ...node.weights], [node.bias, ...operands]);
+      return node.kind === "operation" ? apply(node.name, ...operands) : { ...node, operands };
+    },
+  );
+}

@@ -1,0 +1,151 @@
+// The linear solver behind `solve`: it picks a method by structure and size, and falls back when that fails.
+import * as v from "valibot";
+import type { Doubles, Scope } from "../../bindings/blocks.js";
+import * as kernels from "../../bindings/generated/kernels.js";
+import type { Csr } from "../../bindings/generated/kernels.js";
+import { CovolumeError, type Warning } from "../errors/error.js";
+import { checkFields, oneOf, wholeNumber } from "../errors/validate.js";
+import { type DirectOptions, directSolver } from "./direct.js";
+import { type Accuracy, solveRefined } from "./factor.js";
+import { DEFAULT_TOLERANCE, iterate } from "./iterate.js";
+import { conjugateGradients, minimalResidual, stabilisedBiconjugateGradients } from "./krylov.js";
+import { multigrid } from "./multigrid.js";
+import { identity, incompleteLu, jacobi } from "./preconditioners.js";
+import { diagonalOf, ROUNDING_ASYMMETRY } from "./storage.js";
+
+export const DEFAULT_RESTART = 50;
+
+const METHODS = {
+  cg: conjugateGradients,
+  bicgstab: stabilisedBiconjugateGradients,
+  gmres: minimalResidual(DEFAULT_RESTART),
+};
+export const PRECONDITIONERS = { none: identity, jacobi, ilu: incompleteLu, amg: multigrid };
+
+export type PreconditionerName = "none" | "jacobi" | "ilu" | "amg";
+
+export interface SolverOptions {
+  /** `"direct"` picks among Thomas, banded LU, Cholesky and LU; `"auto"`, the default, may iterate instead. */
+  readonly method?: "auto" | "direct" | "cholesky" | "lu" | "cg" | "bicgstab" | "gmres";
+  /** For an iteration; by default `"amg"`. */
+  readonly preconditioner?: PreconditionerName;
+  /** The relative residual at which an iteration stops; by default 1e-10. A direct solver goes to rounding. */
+  readonly tolerance?: number;
+  readonly maxIterations?: number;
+}
+
+export const tolerance = v.custom<number>(
+  (value) => typeof value === "number" && value > 0 && value < 1,
+  "must be a number between 0 and 1",
+);
+
+export function readSolverOptions(given: unknown): SolverOptions {
+  const options = checkFields(
+    {
+      method: v.optional(oneOf(["auto", "direct", "cholesky", "lu", "cg", "bicgstab", "gmres"])),
+      preconditioner: v.optional(oneOf(["none", "jacobi", "ilu", "amg"])),
+      tolerance: v.optional(tolerance),
+      maxIterations: v.optional(wholeNumber(1)),
+    },
+    given ?? {},
+    "solver",
+  );
+  const { method = "auto" } = options;
+  const unused = (["preconditioner", "maxIterations"] as const).find((field) => options[field] !== undefined);
+  if (unused && method !== "auto" && !Object.hasOwn(METHODS, method)) {
+    throw new CovolumeError(
+      "conflict",
+      `solver.${unused} has no meaning for the method "${method}". Leave one of them out.`,
+    );
+  }
+  return options;
+}
+
+export interface LinearSolver {
+  /** Replaces a right-hand side by the solution. */
+  solve(vector: Doubles): Accuracy & { readonly solver: string };
+}
+
+export interface Circumstances extends Omit<DirectOptions, "kind"> {
+  readonly dimension: number;
+  warn(warning: Warning): void;
+}
+
+/** From this many unknowns on, multigrid beats a factorisation in two dimensions. */
+const LEAST_FOR_MULTIGRID = 50_000;
+
+/** Multigrid gains a digit in one or two cycles where it works at all. */
+const MULTIGRID_PATIENCE = 16;
+
+export const DEFAULT_MAX_ITERATIONS = 10_000;
+
+function directly(scope: Scope, matrix: Csr, options: DirectOptions): LinearSolver {
+  const { name, inverse } = directSolver(scope, matrix, options);
+  return { solve: (vector) => ({ ...solveRefined(matrix, inverse, vector), iterations: 0, solver: name }) };
+}
+
+function isSymmetric(scope: Scope, matrix: Csr): boolean {
+  const scratch = scope.child();
+  const asymmetry = kernels.measureAsymmetry(matrix, diagonalOf(scratch, matrix), scratch.rawInts(matrix.size));
+  scratch.release();
+  return asymmetry >= 0 && asymmetry <= ROUNDING_ASYMMETRY;
+}
+
+function iteratively(scope: Scope, matrix: Csr, options: SolverOptions, { onFraction }: Circumstances): LinearSolver {
+  const { preconditioner = "amg", tolerance = DEFAULT_TOLERANCE, maxIterations = DEFAULT_MAX_ITERATIONS } = options;
+  const isAutomatic = (options.method ?? "auto") === "auto";
+  const name = isAutomatic
+    ? isSymmetric(scope, matrix)
+      ? "cg"
+      : "bicgstab"
+    : (options.method as keyof typeof METHODS);
+  const precondition = PRECONDITIONERS[preconditioner](scope, matrix);
+  const patience = isAutomatic && preconditioner === "amg" ? MULTIGRID_PATIENCE : undefined;
+  const iteration = { method: METHODS[name], precondition, tolerance, maxIterations, patience, onFraction };
+  return {
+    solve(vector) {
+      // The right-hand side must survive a failure, for the fallback.
+      const solution = scope.doubles(matrix.size);
+      const accuracy = iterate(matrix, vector, solution, iteration);
+      vector.view.set(solution.view);
+      solution.release();
+      return { ...accuracy, solver: `${name}+${preconditioner}` };
+    },
+  };
+}
+
+/** A solver for `matrix`, whose stored zeros it may drop. It lives as long as `scope`. */
+export function linearSolver(
+  scope: Scope,
+  matrix: Csr,
+  options: SolverOptions,
+  circumstances: Circumstances,
+): LinearSolver {
+  const { method = "auto" } = options;
+  kernels.dropZeros(matrix);
+  if (method === "cholesky" || method === "lu") return directly(scope, matrix, { ...circumstances, kind: method });
+  const isLarge = circumstances.dimension > 1 && matrix.size >= LEAST_FOR_MULTIGRID;
+  if (method === "direct" || (method === "auto" && !isLarge && !options.preconditioner)) {
+    return directly(scope, matrix, circumstances);
+  }
+
+  const attempt = scope.child();
+  let solver: LinearSolver | undefined;
+  let hasFallenBack = false;
+  return {
+    solve(vector) {
+      try {
+        return (solver ??= iteratively(attempt, matrix, options, circumstances)).solve(vector);
+      } catch (error) {
+        const isFailure =
+          error instanceof CovolumeError && (error.code === "not-converged" || error.code === "singular");
+        if (hasFallenBack || !isFailure) throw error;
+        hasFallenBack = true;
+        attempt.release();
+        const message = `The direct solver took over. ${error.message.split(". ")[0]}.`;
+        circumstances.warn({ code: "solver-fallback", message });
+        return (solver = directly(scope, matrix, circumstances)).solve(vector);
+      }
+    },
+  };
+}

@@ -1,0 +1,83 @@
+// Banded LU with partial pivoting.
+import { type Doubles, inRanges, type Scope, withScope } from "../../bindings/blocks.js";
+import * as kernels from "../../bindings/generated/kernels.js";
+import { requireRoom } from "../../bindings/heap.js";
+import { CovolumeError } from "../errors/error.js";
+import { type Inverse, requireRegular, singular, SUSPECT_PIVOT } from "./factor.js";
+
+export interface BandSource {
+  readonly size: number;
+  readonly lower: number;
+  readonly upper: number;
+  /** Writes rows [first, end) to `target`, lower + upper + 1 entries each, with 0 outside the matrix. */
+  read(first: number, end: number, target: Doubles): void;
+}
+
+/** The entries that are loaded and then factored while they are still in the cache. */
+const CHUNK_ENTRIES = 16384;
+
+/** The reciprocal of the largest entry of each column, once the rows are scaled. */
+function columnScaleOf(scope: Scope, source: BandSource, rowScale: Doubles): Doubles {
+  const { size, lower, upper } = source;
+  const width = lower + upper + 1;
+  const largest = new Float64Array(size);
+  const rowsPerChunk = Math.ceil(CHUNK_ENTRIES / width);
+  const chunk = scope.rawDoubles(rowsPerChunk * width);
+  const measure = (first: number, end: number): void => {
+    source.read(first, end, chunk);
+    const [values, scales] = [chunk.view, rowScale.view];
+    for (let row = first; row < end; row++) {
+      for (let column = Math.max(0, row - lower); column < Math.min(size, row + upper + 1); column++) {
+        const value = values[(row - first) * width + column - row + lower];
+        largest[column] = Math.max(largest[column], Math.abs(value) * scales[row]);
+      }
+    }
+  };
+  inRanges(size, measure, rowsPerChunk);
+  return scope.doubles(largest.map((value) => 1 / value));
+}
+
+export function factorBand(scope: Scope, source: BandSource): Inverse {
+  const { size, lower, upper } = source;
+  const width = lower + upper + 1;
+  requireRoom(8 * size * (width + lower + 2), `A band of ${size.toLocaleString("en")} rows and ${width} diagonals`);
+  const rowScale = scope.rawDoubles(size);
+  const band = {
+    size,
+    lower,
+    upper,
+    rows: scope.rawDoubles(size * (width + lower)),
+    scale: rowScale,
+    steps: scope.rawInts(2 * size),
+  };
+  const rowsPerChunk = Math.ceil(CHUNK_ENTRIES / width);
+  const inverse = {
+    size,
+    rowScale,
+    apply(vectors: Doubles): void {
+      for (let start = 0; start < vectors.length; start += size) {
+        const vector = vectors.part(start, size);
+        kernels.multiplyEntries(size, vector, vector, rowScale);
+        inRanges(size, (first, end) => kernels.forwardBand(first, end, band, vector));
+        inRanges(size, (first, end) => kernels.backwardBand(size - end, size - first, band, vector));
+      }
+    },
+  };
+  withScope((scratch) => {
+    const chunk = scratch.rawDoubles(Math.min(size, rowsPerChunk) * width);
+    let [done, smallest] = [0, Infinity];
+    const advance = (first: number, end: number): void => {
+      source.read(first, end, chunk);
+      const badRow = kernels.loadBand(first, end, band, chunk);
+      if (badRow >= 0)
+        throw new CovolumeError("invalid-input", `Row ${badRow} of the matrix holds a value that is not finite.`);
+      const ready = end === size ? size : Math.max(done, end - lower);
+      smallest = Math.min(smallest, kernels.factorBand(done, ready, band));
+      if (smallest === 0) throw singular("a column depends on those before it, or is empty");
+      done = ready;
+    };
+    inRanges(size, advance, rowsPerChunk);
+    if (smallest < SUSPECT_PIVOT) requireRegular(inverse, columnScaleOf(scratch, source, rowScale));
+  });
+  return inverse;
+}

@@ -1,0 +1,92 @@
+// Picks a direct solver by the structure of a matrix.
+import { type Doubles, type Scope, withScope } from "../../bindings/blocks.js";
+import * as kernels from "../../bindings/generated/kernels.js";
+import type { Csr } from "../../bindings/generated/kernels.js";
+import { CovolumeError } from "../errors/error.js";
+import { factorBand } from "./band.js";
+import type { Inverse } from "./factor.js";
+import { factorSparse, type FactorKind, type OnFraction } from "./multifrontal.js";
+import type { Coordinates } from "./ordering.js";
+import { ROUNDING_ASYMMETRY, withSymmetricPattern } from "./storage.js";
+import { analyzePattern } from "./symbolic.js";
+
+export interface DirectSolver {
+  readonly name: "thomas" | "banded-lu" | "cholesky" | "lu";
+  readonly inverse: Inverse;
+}
+
+export interface DirectOptions {
+  /** Asks for one of the sparse factorisations, whatever the structure. */
+  readonly kind?: FactorKind;
+  readonly coordinates?: () => Coordinates;
+  readonly onFraction?: OnFraction;
+}
+
+/** Up to this half-width a band costs less than an ordering and an analysis do. */
+const MOST_HALF_WIDTH = 24;
+
+/** Undefined if the matrix needs pivoting. */
+function tridiagonalInverse(scope: Scope, matrix: Csr): Inverse | undefined {
+  const { size } = matrix;
+  // The kernel may use one entry past each diagonal.
+  const step = size + 1;
+  const sweep = (rhs: Doubles): boolean =>
+    withScope((scratch) => {
+      const band = scratch.doubles(4 * step);
+      kernels.copyToBand(0, size, matrix, 1, band, 1, step);
+      const [lower, diagonal, upper, vector] = [0, 1, 2, 3].map((index) => band.part(index * step, size));
+      vector.view.set(rhs.view);
+      const isSafe = kernels.thomas({ size, lower, diagonal, upper, rhs: vector });
+      rhs.view.set(vector.view);
+      return isSafe;
+    });
+  if (!withScope((scratch) => sweep(scratch.doubles(size)))) return undefined;
+  const rowScale = scope.rawDoubles(size);
+  kernels.scaleRows(matrix, rowScale);
+  return {
+    size,
+    rowScale,
+    apply(vectors) {
+      for (let start = 0; start < vectors.length; start += size) sweep(vectors.part(start, size));
+    },
+  };
+}
+
+function bandInverse(scope: Scope, matrix: Csr, width: number): Inverse {
+  const read = (first: number, end: number, target: Doubles): void => {
+    target.view.fill(0);
+    kernels.copyToBand(first, end, matrix, width, target, 2 * width + 1, 1);
+  };
+  return factorBand(scope, { size: matrix.size, lower: width, upper: width, read });
+}
+
+export function notSymmetric(): CovolumeError {
+  return new CovolumeError(
+    "not-positive-definite",
+    "Cholesky needs a symmetric matrix, with both triangles given, and this one is not symmetric. Use LU.",
+  );
+}
+
+function sparseSolver(scope: Scope, given: Csr, { kind, coordinates, onFraction }: DirectOptions): DirectSolver {
+  const { matrix, asymmetry } = withSymmetricPattern(scope, given);
+  const isSymmetric = asymmetry <= ROUNDING_ASYMMETRY;
+  if (kind === "cholesky" && !isSymmetric) throw notSymmetric();
+  const symbolic = analyzePattern(scope, matrix, coordinates?.());
+  if (isSymmetric && kind !== "lu") {
+    const attempt = scope.child();
+    try {
+      return { name: "cholesky", inverse: factorSparse(attempt, matrix, symbolic, "cholesky", onFraction) };
+    } catch (error) {
+      if (kind || !(error instanceof CovolumeError) || error.code !== "not-positive-definite") throw error;
+      attempt.release();
+    }
+  }
+  return { name: "lu", inverse: factorSparse(scope, matrix, symbolic, "lu", onFraction) };
+}
+
+export function directSolver(scope: Scope, matrix: Csr, options: DirectOptions): DirectSolver {
+  const width = kernels.halfBandwidth(matrix);
+  if (options.kind || width > MOST_HALF_WIDTH) return sparseSolver(scope, matrix, options);
+  const inverse = width <= 1 ? tridiagonalInverse(scope, matrix) : undefined;
+  return inverse ? { name: "thomas", inverse } : { name: "banded-lu", inverse: bandInverse(scope, matrix, width) };
+}

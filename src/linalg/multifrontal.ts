@@ -1,0 +1,153 @@
+// The numeric factorisation of a sparse matrix, and solves with it.
+import { type Doubles, type Scope, withScope } from "../../bindings/blocks.js";
+import * as kernels from "../../bindings/generated/kernels.js";
+import {
+  type Csr,
+  Entry,
+  type Factor,
+  Outcome,
+  Panel,
+  Progress,
+  type Workspace,
+} from "../../bindings/generated/kernels.js";
+import { requireRoom } from "../../bindings/heap.js";
+import { CovolumeError } from "../errors/error.js";
+import { type Inverse, requireRegular, singular, SUSPECT_PIVOT } from "./factor.js";
+import { countEntries, diagonalOf, filled } from "./storage.js";
+import type { Symbolic } from "./symbolic.js";
+
+export type FactorKind = "lu" | "cholesky";
+
+/** Hears the share of a piece of work that is done, and may throw to stop it. */
+export type OnFraction = (fraction: number) => void;
+
+const FRONTS_PER_CALL = 512;
+const MOST_SCALING_SWEEPS = 12;
+
+function scalesOf(scope: Scope, matrix: Csr, kind: FactorKind): Pick<Factor, "rowScale" | "columnScale"> {
+  if (kind === "cholesky") {
+    const scale = diagonalOf(scope, matrix);
+    kernels.invertRoots(matrix.size, scale);
+    return { rowScale: scale, columnScale: scale };
+  }
+  const [rowScale, columnScale] = [filled(scope, matrix.size, 1), filled(scope, matrix.size, 1)];
+  withScope((scratch) => {
+    const largest = scratch.rawDoubles(matrix.size);
+    for (let sweep = 0; sweep < MOST_SCALING_SWEEPS; sweep++) {
+      if (!kernels.equilibrate(matrix, rowScale, columnScale, largest)) break;
+    }
+  });
+  return { rowScale, columnScale };
+}
+
+function frontEntries(capacity: number): number {
+  return (capacity + 4) * (capacity + 5 + 2 * Panel.Width);
+}
+
+function badPivot(kind: FactorKind, unknown: number): CovolumeError {
+  if (kind === "lu") return singular(`column ${unknown} depends on the others, or is empty`);
+  return new CovolumeError(
+    "not-positive-definite",
+    `The matrix is not positive definite: the pivot of row ${unknown} is not positive. If it is regular, use LU.`,
+  );
+}
+
+/** Enlarges the buffer that the kernel stopped for. */
+function enlarge(outcome: Outcome, work: Workspace, scope: Scope, scratch: Scope, symbolic: Symbolic): void {
+  const progress = work.progress.copy();
+  const needed = progress[Progress.Detail];
+  if (outcome === Outcome.NeedsStore) {
+    work.store.shrink(progress[Progress.StoreUsed]);
+    work.storeLength = Math.ceil(needed + symbolic.entries / 4);
+    work.store = scope.rawDoubles(work.storeLength);
+    work.progress.view[Progress.StoreUsed] = 0;
+  } else if (outcome === Outcome.NeedsStack) {
+    const old = work.stack;
+    work.stackLength = Math.ceil(1.5 * needed);
+    work.stack = scratch.rawDoubles(work.stackLength);
+    work.stack.view.set(old.view.subarray(0, progress[Progress.StackUsed]));
+    old.release();
+  } else {
+    work.front.release();
+    work.frontCapacity = Math.ceil(1.1 * needed);
+    work.front = scratch.rawDoubles(frontEntries(work.frontCapacity));
+  }
+}
+
+/** Factors every front, and returns a bound on their sizes. */
+function eliminate(
+  scope: Scope,
+  matrix: Csr,
+  symbolic: Symbolic,
+  factor: Factor,
+  kind: FactorKind,
+  onFraction?: OnFraction,
+): number {
+  const { tree, fronts, entries, largestFront } = symbolic;
+  const isLu = kind === "lu";
+  const storeLength = isLu ? 2 * entries + fronts.rows.length + 6 * fronts.count : entries;
+  const stackLength = Math.ceil(symbolic.stackEntries * (isLu ? 1 : 0.55));
+  const mirrorLength = isLu ? countEntries(matrix) : 0;
+  requireRoom(
+    8 * (storeLength + stackLength + frontEntries(largestFront)) + 4 * (mirrorLength + matrix.size),
+    `Factorising ${matrix.size.toLocaleString("en")} unknowns`,
+  );
+  const store = scope.rawDoubles(storeLength);
+  return withScope((scratch) => {
+    const work: Workspace = {
+      symmetric: Number(!isLu),
+      mirror: scratch.rawInts(mirrorLength),
+      local: scratch.rawInts(matrix.size),
+      store,
+      storeLength,
+      stack: scratch.rawDoubles(stackLength),
+      stackLength,
+      front: scratch.rawDoubles(frontEntries(largestFront)),
+      frontCapacity: largestFront,
+      progress: scratch.ints(Progress.Count),
+    };
+    if (isLu) kernels.findMirrors(matrix, work.local, work.mirror);
+    for (let next = 0; next < fronts.count; next = work.progress.view[Progress.NextFront]) {
+      onFraction?.(next / fronts.count);
+      const outcome = kernels.factorFronts(
+        Math.min(fronts.count, next + FRONTS_PER_CALL),
+        matrix,
+        tree,
+        fronts,
+        factor,
+        work,
+      );
+      if (outcome === Outcome.BadPivot) throw badPivot(kind, tree.order.view[work.progress.view[Progress.Detail]]);
+      if (outcome !== Outcome.Done) enlarge(outcome, work, scope, scratch, symbolic);
+    }
+    return work.frontCapacity;
+  });
+}
+
+/** Factors a matrix with the pattern that was analysed. For Cholesky its values must be symmetric. */
+export function factorSparse(
+  scope: Scope,
+  matrix: Csr,
+  symbolic: Symbolic,
+  kind: FactorKind,
+  onFraction?: OnFraction,
+): Inverse {
+  const { size } = matrix;
+  const { tree, fronts } = symbolic;
+  const factor = { ...scalesOf(scope, matrix, kind), directory: scope.rawInts(fronts.count * Entry.Count) };
+  const largestFront = eliminate(scope, matrix, symbolic, factor, kind, onFraction);
+  const inverse = {
+    size,
+    rowScale: factor.rowScale,
+    apply(vectors: Doubles): void {
+      withScope((scratch) => {
+        const [steps, pivots] = [scratch.rawDoubles(vectors.length), scratch.rawDoubles(vectors.length)];
+        const sweep = { count: vectors.length / size, steps, pivots, front: scratch.rawDoubles(largestFront) };
+        kernels.solveFronts(fronts.count, tree, factor, sweep, vectors, vectors);
+      });
+    },
+  };
+  const pivot = kernels.smallestPivot(fronts.count, factor) ** (kind === "lu" ? 1 : 2);
+  if (pivot < SUSPECT_PIVOT) requireRegular(inverse, factor.columnScale);
+  return inverse;
+}

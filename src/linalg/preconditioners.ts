@@ -1,0 +1,54 @@
+// Preconditioners made of a matrix's own diagonal and triangles.
+import { type Doubles, inRanges, type Scope, withScope } from "../../bindings/blocks.js";
+import * as kernels from "../../bindings/generated/kernels.js";
+import type { Csr } from "../../bindings/generated/kernels.js";
+import { CovolumeError } from "../errors/error.js";
+import { allocateMatrix, copyOf, countEntries, diagonalOf, trimMatrix, unset } from "./storage.js";
+
+/** Writes an approximation of A^-1 residual to `result`, and leaves `residual` as it is. */
+export type Preconditioner = (residual: Doubles, result: Doubles) => void;
+
+export interface Splitting {
+  readonly lower: Csr;
+  readonly upper: Csr;
+  readonly inverseDiagonal: Doubles;
+}
+
+/** Inverts the pivots in place. */
+function inverted(pivots: Doubles): Doubles {
+  const row = kernels.invertEntries(pivots.length, pivots);
+  if (row < 0) return pivots;
+  throw new CovolumeError(
+    "not-converged",
+    `The preconditioner has no usable pivot in row ${row}. Use a direct solver, which pivots, or no preconditioner.`,
+  );
+}
+
+/** Takes over `diagonal`. */
+export function split(scope: Scope, matrix: Csr, diagonal: Doubles): Splitting {
+  const [lower, upper] = [0, 1].map(() => allocateMatrix(scope, matrix.size, countEntries(matrix)));
+  inRanges(matrix.size, (first, end) => kernels.splitRows(first, end, matrix, lower, upper));
+  return { lower: trimMatrix(lower), upper: trimMatrix(upper), inverseDiagonal: inverted(diagonal) };
+}
+
+export function identity(): Preconditioner {
+  return (residual, result) => result.view.set(residual.view);
+}
+
+export function jacobi(scope: Scope, matrix: Csr): Preconditioner {
+  const inverseDiagonal = inverted(diagonalOf(scope, matrix));
+  return (residual, result) => kernels.multiplyEntries(matrix.size, result, residual, inverseDiagonal);
+}
+
+export function incompleteLu(scope: Scope, matrix: Csr): Preconditioner {
+  const { lower, upper, inverseDiagonal } = withScope((scratch) => {
+    const factors = { ...matrix, values: copyOf(scratch, matrix.values) };
+    const [pivots, place] = [scope.rawDoubles(matrix.size), unset(scratch.rawInts(matrix.size))];
+    inRanges(matrix.size, (first, end) => kernels.factorIncomplete(first, end, factors, pivots, place));
+    return split(scope, factors, pivots);
+  });
+  return (residual, result) => {
+    kernels.solveLower(lower, inverseDiagonal, residual, result);
+    kernels.solveUpper(upper, inverseDiagonal, result);
+  };
+}

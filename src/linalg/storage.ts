@@ -1,0 +1,86 @@
+// Sparse matrices in WASM memory.
+import type { Doubles, Ints, Scope } from "../../bindings/blocks.js";
+import * as kernels from "../../bindings/generated/kernels.js";
+import type { Csr } from "../../bindings/generated/kernels.js";
+
+/** A matrix with room for the given number of entries, and no content yet. */
+export function allocateMatrix(scope: Scope, size: number, entries: number): Csr {
+  return { size, rowStart: scope.ints(size + 1), columns: scope.rawInts(entries), values: scope.rawDoubles(entries) };
+}
+
+export function countEntries(matrix: Csr): number {
+  return matrix.rowStart.view[matrix.size];
+}
+
+export function trimMatrix(matrix: Csr): Csr {
+  matrix.columns.shrink(countEntries(matrix));
+  matrix.values.shrink(countEntries(matrix));
+  return matrix;
+}
+
+export function releaseMatrix({ rowStart, columns, values }: Csr): void {
+  for (const block of [rowStart, columns, values]) block.release();
+}
+
+export function transposed(scope: Scope, matrix: Csr, columnCount = matrix.size): Csr {
+  const result = allocateMatrix(scope, columnCount, countEntries(matrix));
+  kernels.transpose(matrix, result);
+  return result;
+}
+
+/** The same matrix with ascending columns and duplicates summed. The given one is released. */
+export function canonical(scope: Scope, matrix: Csr, columnCount = matrix.size): Csr {
+  const flipped = transposed(scope, matrix, columnCount);
+  kernels.sumDuplicates(flipped);
+  kernels.transpose(flipped, matrix);
+  releaseMatrix(flipped);
+  return trimMatrix(matrix);
+}
+
+export function diagonalOf(scope: Scope, matrix: Csr): Doubles {
+  const diagonal = scope.rawDoubles(matrix.size);
+  kernels.extractDiagonal(matrix, diagonal);
+  return diagonal;
+}
+
+export function filled(scope: Scope, size: number, value: number): Doubles {
+  const block = scope.rawDoubles(size);
+  block.view.fill(value);
+  return block;
+}
+
+/** Fills a block with -1. */
+export function unset(block: Ints): Ints {
+  block.view.fill(-1);
+  return block;
+}
+
+export function copyOf(scope: Scope, vector: Doubles): Doubles {
+  const copy = scope.rawDoubles(vector.length);
+  copy.view.set(vector.view);
+  return copy;
+}
+
+/** The Euclidean norm, free of overflow and underflow. */
+export function norm(vector: Doubles): number {
+  const squared = kernels.dot(vector.length, vector, vector);
+  if (squared > 1e-280 && squared < 1e280) return Math.sqrt(squared);
+  const largest = kernels.largestMagnitude(vector.length, vector);
+  if (largest === 0) return 0;
+  return largest * Math.sqrt(vector.view.reduce((sum, value) => sum + (value / largest) ** 2, 0));
+}
+
+/** An asymmetry up to this, relative to the diagonal, is the rounding of an assembly. */
+export const ROUNDING_ASYMMETRY = 1e-13;
+
+/** A matrix with a symmetric pattern: the given one, or a copy with zeros added. And how unsymmetric its values are. */
+export function withSymmetricPattern(scope: Scope, matrix: Csr): { matrix: Csr; asymmetry: number } {
+  const scratch = scope.child();
+  const asymmetry = kernels.measureAsymmetry(matrix, diagonalOf(scratch, matrix), scratch.rawInts(matrix.size));
+  scratch.release();
+  if (asymmetry >= 0) return { matrix, asymmetry };
+  const widened = allocateMatrix(scope, matrix.size, 2 * countEntries(matrix));
+  kernels.widenPattern(matrix, transposed(scratch, matrix), widened);
+  scratch.release();
+  return withSymmetricPattern(scope, trimMatrix(widened));
+}

@@ -1,0 +1,139 @@
+// The points and cells of a mesh, without names.
+import { type Shape, SHAPES } from "./shapes.js";
+
+/**
+ * Each cell has `stride` entries of `vertices`, padded with -1, in the order of its shape. A facet is known by a cell
+ * and one of its sides, as cell * stride + side.
+ */
+export interface Cells {
+  readonly dimension: number;
+  readonly points: Float64Array;
+  readonly stride: number;
+  readonly vertices: Int32Array;
+}
+
+/** No mesh beyond this can be solved on in 4 GiB, and building it could take the process down. */
+export const MOST_CELLS = 50_000_000;
+
+export function countCells({ vertices, stride }: Cells): number {
+  return vertices.length / stride;
+}
+
+export function countPoints({ points, dimension }: Cells): number {
+  return points.length / dimension;
+}
+
+export function countVertices({ vertices, stride }: Cells, cell: number): number {
+  return vertices[(cell + 1) * stride - 1] < 0 ? stride - 1 : stride;
+}
+
+export function shapeOf(cells: Cells, cell: number): Shape {
+  return SHAPES[cells.dimension][countVertices(cells, cell)] as Shape;
+}
+
+export function pointOf({ points, dimension }: Cells, point: number): number[] {
+  return dimension === 1 ? [points[point]] : [points[2 * point], points[2 * point + 1]];
+}
+
+export function verticesOf(cells: Cells, cell: number): number[] {
+  const result = [];
+  for (let k = 0, count = countVertices(cells, cell); k < count; k++)
+    result.push(cells.vertices[cell * cells.stride + k]);
+  return result;
+}
+
+export function cornersOf(cells: Cells, cell: number): number[][] {
+  return verticesOf(cells, cell).map((vertex) => pointOf(cells, vertex));
+}
+
+export function cellOfFacet({ stride }: Cells, facet: number): number {
+  return Math.floor(facet / stride);
+}
+
+/** The vertex at which a facet ends. It starts at `vertices[facet]`; in 1D the two are the same. */
+export function facetEnd({ vertices, stride, dimension }: Cells, facet: number): number {
+  if (dimension === 1) return vertices[facet];
+  const side = facet % stride;
+  return side + 1 < stride && vertices[facet + 1] >= 0 ? vertices[facet + 1] : vertices[facet - side];
+}
+
+export function facetVertices(cells: Cells, facet: number): number[] {
+  return cells.dimension === 1 ? [cells.vertices[facet]] : [cells.vertices[facet], facetEnd(cells, facet)];
+}
+
+/** The mean of some points. */
+export function centreOfPoints(cells: Cells, indices: readonly number[]): number[] {
+  const centre = cells.dimension === 1 ? [0] : [0, 0];
+  for (let axis = 0; axis < centre.length; axis++) {
+    for (const index of indices) centre[axis] += cells.points[index * centre.length + axis];
+    centre[axis] /= indices.length;
+  }
+  return centre;
+}
+
+export function facetCentre(cells: Cells, facet: number): number[] {
+  return centreOfPoints(cells, facetVertices(cells, facet));
+}
+
+export function cellCentre(cells: Cells, cell: number): number[] {
+  return centreOfPoints(cells, verticesOf(cells, cell));
+}
+
+/** The outward normal, as long as the facet. */
+export function facetNormal(cells: Cells, facet: number): number[] {
+  if (cells.dimension === 1) return [facet % 2 === 0 ? -1 : 1];
+  const [start, end] = facetVertices(cells, facet).map((vertex) => pointOf(cells, vertex));
+  return [end[1] - start[1], start[0] - end[0]];
+}
+
+/** The length of a facet; 1 in 1D. */
+export function facetMeasure(cells: Cells, facet: number): number {
+  return Math.hypot(...facetNormal(cells, facet));
+}
+
+/** The length or area of a cell, negative if its vertices run the wrong way. */
+export function cellMeasure(cells: Cells, cell: number): number {
+  const { points, vertices, stride } = cells;
+  const first = cell * stride;
+  if (cells.dimension === 1) return points[vertices[first + 1]] - points[vertices[first]];
+  // Half the cross product of the diagonals; in a triangle the last vertex serves twice.
+  const [a, b, c] = [2 * vertices[first], 2 * vertices[first + 1], 2 * vertices[first + 2]];
+  const d = 2 * vertices[first + countVertices(cells, cell) - 1];
+  return (
+    ((points[c] - points[a]) * (points[d + 1] - points[b + 1]) -
+      (points[c + 1] - points[a + 1]) * (points[d] - points[b])) /
+    2
+  );
+}
+
+/** The least and the greatest coordinate along each axis. */
+export function boundsOf({ points, dimension }: Pick<Cells, "points" | "dimension">): [low: number, high: number][] {
+  return Array.from({ length: dimension }, (_, axis) => {
+    let [low, high] = [Infinity, -Infinity];
+    for (let index = axis; index < points.length; index += dimension) {
+      if (points[index] < low) low = points[index];
+      if (points[index] > high) high = points[index];
+    }
+    return [low, high];
+  });
+}
+
+/** A distance below which two points of the mesh differ by rounding only. */
+export function roundingDistance(cells: Cells): number {
+  return Math.max(...boundsOf(cells).map(([low, high]) => 1e-10 * (high - low) + 2e-15 * Math.max(-low, high)));
+}
+
+/** The numbers in [0, count) that pass a test. */
+export function indicesWhere(count: number, test: (index: number) => boolean): Int32Array {
+  let found = new Int32Array(Math.min(count, 1024));
+  let length = 0;
+  for (let index = 0; index < count; index++) {
+    if (!test(index)) continue;
+    if (length === found.length) {
+      const full = found;
+      (found = new Int32Array(Math.min(count, 4 * length))).set(full);
+    }
+    found[length++] = index;
+  }
+  return found.slice(0, length);
+}

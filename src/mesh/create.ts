@@ -1,0 +1,127 @@
+import * as v from "valibot";
+import { CovolumeError } from "../errors/error.js";
+import {
+  check,
+  checkFields,
+  checkIndices,
+  checkNumbers,
+  invalid,
+  isList,
+  list,
+  oneOf,
+  wholeNumber,
+} from "../errors/validate.js";
+import { formatPoint } from "../errors/wording.js";
+import { type Cells, countPoints, pointOf } from "./cells.js";
+import { Geometry, requireCellCount } from "./geometry.js";
+import { Mesh } from "./mesh.js";
+import { orient } from "./orient.js";
+import { SHAPES } from "./shapes.js";
+
+export interface MeshOptions {
+  /** A list of points, or all their coordinates in one flat array. */
+  readonly points: readonly ArrayLike<number>[] | ArrayLike<number>;
+  /** A list of cells, each the numbers of its points from 0, in either direction; or one flat array of them. */
+  readonly cells: readonly ArrayLike<number>[] | ArrayLike<number>;
+  /** For flat `points`. The default is 2, or 1 if the cells have two points. */
+  readonly dimension?: 1 | 2;
+  /** For flat `cells`. The default is triangles in 2D. */
+  readonly shape?: "interval" | "triangle" | "quadrilateral";
+}
+
+const VERTEX_COUNTS = { interval: 2, triangle: 3, quadrilateral: 4 };
+
+function readPoints(given: ArrayLike<unknown>, dimension: number): Float64Array {
+  if (!isList(given[0])) {
+    if (given.length % dimension !== 0)
+      throw invalid("createMesh: points", `must have ${dimension} numbers for each point`, given);
+    return Float64Array.from(checkNumbers(given, "createMesh: points"));
+  }
+  const points = new Float64Array(given.length * dimension);
+  for (let index = 0; index < given.length; index++) {
+    const point = given[index];
+    const isValid =
+      isList(point) && point.length === dimension && Number.isFinite(point[0]) && Number.isFinite(point[dimension - 1]);
+    if (!isValid) checkNumbers(point, `createMesh: points[${index}]`, dimension);
+    for (let axis = 0; axis < dimension; axis++) points[index * dimension + axis] = (point as number[])[axis];
+  }
+  return points;
+}
+
+function readCells(
+  given: ArrayLike<unknown>,
+  dimension: number,
+  pointCount: number,
+  size?: number,
+): [Int32Array, number] {
+  if (!isList(given[0])) {
+    const stride = size ?? dimension + 1;
+    if (given.length % stride !== 0)
+      throw invalid("createMesh: cells", `must have ${stride} numbers for each cell`, given);
+    return [Int32Array.from(checkIndices(given, "createMesh: cells", pointCount)), stride];
+  }
+  let stride = 0;
+  for (let index = 0; index < given.length; index++) {
+    const cell = given[index];
+    if (!isList(cell) || !SHAPES[dimension][cell.length] || cell.length !== (size ?? cell.length)) {
+      throw invalid(
+        `createMesh: cells[${index}]`,
+        `must list ${size ?? Object.keys(SHAPES[dimension]).join(" or ")} points`,
+        cell,
+      );
+    }
+    stride = Math.max(stride, cell.length);
+  }
+  const vertices = new Int32Array(given.length * stride).fill(-1);
+  for (let index = 0; index < given.length; index++) {
+    const cell = given[index] as number[];
+    for (let corner = 0; corner < cell.length; corner++) {
+      const vertex = (vertices[index * stride + corner] = cell[corner]);
+      if (!Number.isInteger(vertex) || vertex < 0 || vertex >= pointCount) {
+        checkIndices(cell, `createMesh: cells[${index}]`, pointCount);
+      }
+    }
+  }
+  return [vertices, stride];
+}
+
+/** @internal Checks cells from outside the library, and orients them in place. `nameOf` names a cell in messages. */
+export function validGeometry(cells: Cells, nameOf: (cell: number) => string): Geometry {
+  orient(cells, nameOf);
+  const isUsed = new Uint8Array(countPoints(cells));
+  for (const vertex of cells.vertices) if (vertex >= 0) isUsed[vertex] = 1;
+  const unused = isUsed.indexOf(0);
+  if (unused >= 0) {
+    const place = formatPoint(pointOf(cells, unused));
+    throw new CovolumeError(
+      "invalid-mesh",
+      `Point ${unused}, at ${place}, is in no cell. Remove it; points count from 0.`,
+    );
+  }
+  const geometry = new Geometry(cells);
+  // Finding the outer facets also finds any overlap.
+  void geometry.outerFacets;
+  return geometry;
+}
+
+/** A mesh from points and cells, which are copied. Triangles and quadrilaterals may be mixed. */
+export function createMesh(options: MeshOptions): Mesh {
+  const shapes = Object.keys(VERTEX_COUNTS) as (keyof typeof VERTEX_COUNTS)[];
+  const { points, cells, shape, ...given } = checkFields(
+    { points: list, cells: list, dimension: v.optional(wholeNumber(1, 2)), shape: v.optional(oneOf(shapes)) },
+    options,
+    "createMesh",
+  );
+  if (cells.length === 0) throw invalid("createMesh: cells", "must hold at least one cell", cells);
+  const size = shape && VERTEX_COUNTS[shape];
+  const isLine = (size ?? (isList(cells[0]) ? cells[0].length : 0)) === 2;
+  const dimension = given.dimension ?? (isList(points[0]) ? points[0].length : isLine ? 1 : 2);
+  if (dimension === 3)
+    throw new CovolumeError("unsupported", "createMesh: points have 3 coordinates, but meshes are 1D or 2D.");
+  check(wholeNumber(1, 2), dimension, "createMesh: the length of a point");
+  if (size && !SHAPES[dimension][size]) throw invalid("createMesh: shape", `must be a ${dimension}D shape`, shape);
+  const coordinates = readPoints(points, dimension);
+  const [vertices, stride] = readCells(cells, dimension, coordinates.length / dimension, size);
+  requireCellCount(vertices.length / stride, "The mesh");
+  return new Mesh(validGeometry({ dimension, points: coordinates, stride, vertices }, (cell) => `Cell ${cell}`));
+}

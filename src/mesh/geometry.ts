@@ -1,0 +1,48 @@
+import { CovolumeError } from "../errors/error.js";
+import { type Cells, indicesWhere, MOST_CELLS } from "./cells.js";
+import { Locator } from "./locate.js";
+import { connect, OUTER, type Topology } from "./topology.js";
+
+/** Valid cells, with what follows from them. Each part is computed when first needed; renamed meshes share them. */
+export class Geometry implements Cells {
+  readonly dimension: number;
+  readonly points: Float64Array;
+  readonly stride: number;
+  readonly vertices: Int32Array;
+  #outerFacets?: Int32Array;
+  #topology?: Topology;
+  #locator?: Locator;
+
+  /** A generator that knows its outer facets passes them, ascending, and saves the search. */
+  constructor(cells: Cells, outerFacets?: Int32Array) {
+    this.dimension = cells.dimension;
+    this.points = cells.points;
+    this.stride = cells.stride;
+    this.vertices = cells.vertices;
+    this.#outerFacets = outerFacets;
+  }
+
+  get topology(): Topology {
+    return (this.#topology ??= connect(this));
+  }
+
+  get outerFacets(): Int32Array {
+    if (this.#outerFacets) return this.#outerFacets;
+    const { opposite } = this.topology;
+    return (this.#outerFacets = indicesWhere(opposite.length, (facet) => opposite[facet] === OUTER));
+  }
+
+  get locator(): Locator {
+    return (this.#locator ??= new Locator(this));
+  }
+}
+
+/** Refuses a mesh before it is built. */
+export function requireCellCount(count: number, field: string): void {
+  if (count <= MOST_CELLS) return;
+  throw new CovolumeError(
+    "out-of-memory",
+    `${field} would have ${count.toLocaleString("en")} cells, too many for the 4 GiB of WebAssembly memory. ` +
+      `A mesh may have ${MOST_CELLS.toLocaleString("en")}; about 5,000,000 points can be solved for in 2D.`,
+  );
+}

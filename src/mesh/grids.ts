@@ -1,0 +1,140 @@
+// Meshes of an interval and of a rectangle.
+import * as v from "valibot";
+import { CovolumeError } from "../errors/error.js";
+import { check, checkFields, checkNumbers, invalid, list, oneOf, wholeNumber } from "../errors/validate.js";
+import { Geometry, requireCellCount } from "./geometry.js";
+import { Mesh } from "./mesh.js";
+
+export type IntervalOptions =
+  | { /** The two ends; by default 0 and 1. */ readonly x?: ArrayLike<number>; readonly cells: number }
+  | { /** All points, ascending. */ readonly nodes: ArrayLike<number> };
+
+export interface RectangleOptions {
+  /** With `cells`, the two ends (by default 0 and 1); without, every grid line, ascending. */
+  readonly x?: ArrayLike<number>;
+  readonly y?: ArrayLike<number>;
+  /** The cells along x and along y. One number serves for both. */
+  readonly cells?: number | ArrayLike<number>;
+  readonly shape?: "quadrilateral" | "triangle";
+  /**
+   * How squares are cut into triangles: from lower left to upper right (`"up"`, the default), the other way, both in
+   * turn like a chessboard, or both at once into four.
+   */
+  readonly diagonal?: "up" | "down" | "alternating" | "criss-cross";
+}
+
+/** The grid lines along one axis: as given, or `cells` equal steps between two ends. */
+function gridLines(given: ArrayLike<unknown> | undefined, cells: number | undefined, field: string): Float64Array {
+  if (cells === undefined && given === undefined)
+    throw new CovolumeError("invalid-input", `${field} or cells is missing.`);
+  const values = checkNumbers(given ?? [0, 1], field, cells === undefined ? undefined : 2);
+  if (values.length < 2) throw invalid(field, "must have at least 2 entries", values);
+  const lines = cells === undefined ? Float64Array.from(values) : new Float64Array(cells + 1);
+  if (cells !== undefined) {
+    for (let index = 0; index < cells; index++) lines[index] = values[0] + ((values[1] - values[0]) * index) / cells;
+    lines[cells] = values[1];
+  }
+  for (let index = 1; index < lines.length; index++) {
+    if (lines[index] > lines[index - 1]) continue;
+    const [before, after] = cells === undefined ? lines.subarray(index - 1) : [values[0], values[1]];
+    const reason = after > before ? `is too short for ${cells} cells` : `must ascend, but ${after} follows ${before}`;
+    throw new CovolumeError("invalid-mesh", `${field} ${reason}.`);
+  }
+  return lines;
+}
+
+function withSides(cells: ConstructorParameters<typeof Geometry>[0], sides: Record<string, number[]>): Mesh {
+  const boundary = new Map(Object.entries(sides).map(([name, facets]) => [name, Int32Array.from(facets)]));
+  return new Mesh(new Geometry(cells, Int32Array.from(Object.values(sides).flat()).sort()), { boundary });
+}
+
+/** A 1D mesh, with the boundaries `left` and `right`. */
+export function interval(options: IntervalOptions): Mesh {
+  const { x, cells, nodes } = checkFields(
+    { x: v.optional(list), cells: v.optional(wholeNumber(1)), nodes: v.optional(list) },
+    options,
+    "interval",
+  );
+  if (nodes && (x || cells)) throw new CovolumeError("conflict", "interval: give either nodes, or x and cells.");
+  requireCellCount(cells ?? 0, "The interval");
+  const points = gridLines(nodes ?? x, cells, x || cells ? "interval: x" : "interval: nodes");
+  const vertices = new Int32Array(2 * points.length - 2);
+  for (let index = 0; index < vertices.length; index++) vertices[index] = (index + 1) >> 1;
+  return withSides({ dimension: 1, points, stride: 2, vertices }, { left: [0], right: [vertices.length - 1] });
+}
+
+/** The cells of one square, by its corners 0 to 3 anticlockwise from the lower left, and its centre 4. */
+const CUTS = {
+  none: [0, 1, 2, 3],
+  up: [0, 1, 2, 0, 2, 3],
+  down: [0, 1, 3, 1, 2, 3],
+  "criss-cross": [0, 1, 4, 1, 2, 4, 2, 3, 4, 3, 0, 4],
+};
+
+/** Where in a cut the side of the square that starts at corner `side` lies. */
+function placeOfSide(cut: number[], stride: number, side: number): number {
+  const next = (place: number): number => cut[place - (place % stride) + ((place + 1) % stride)];
+  return cut.findIndex((corner, place) => corner === side && next(place) === (side + 1) % 4);
+}
+
+/** A 2D grid, with the boundaries `left`, `right`, `bottom` and `top`. Points are numbered row by row from the bottom. */
+export function rectangle(options: RectangleOptions): Mesh {
+  const { x, y, cells, shape, diagonal } = checkFields(
+    {
+      x: v.optional(list),
+      y: v.optional(list),
+      cells: v.optional(v.unknown()),
+      shape: v.optional(oneOf(["quadrilateral", "triangle"])),
+      diagonal: v.optional(oneOf(["up", "down", "alternating", "criss-cross"])),
+    },
+    options,
+    "rectangle",
+  );
+  if (diagonal && shape !== "triangle")
+    throw new CovolumeError("conflict", 'rectangle: diagonal needs shape: "triangle".');
+  const counts =
+    cells === undefined
+      ? []
+      : Array.from(checkNumbers(typeof cells === "number" ? [cells, cells] : cells, "rectangle: cells", 2), (count) =>
+          check(wholeNumber(1), count, "rectangle: each of cells"),
+        );
+  const cutOf = (i: number, j: number): number[] =>
+    shape !== "triangle"
+      ? CUTS.none
+      : CUTS[diagonal === "alternating" ? ((i + j) % 2 ? "down" : "up") : (diagonal ?? "up")];
+  const stride = shape === "triangle" ? 3 : 4;
+  const perSquare = cutOf(0, 0).length;
+  const [nx, ny] = [x, y].map((lines, axis) => counts[axis] ?? (lines?.length ?? 1) - 1);
+  requireCellCount((nx * ny * perSquare) / stride, "The rectangle");
+  const xs = gridLines(x, counts[0], "rectangle: x");
+  const ys = gridLines(y, counts[1], "rectangle: y");
+
+  const gridPoints = xs.length * ys.length;
+  const points = new Float64Array(2 * (gridPoints + (diagonal === "criss-cross" ? nx * ny : 0)));
+  for (let j = 0, place = 0; j <= ny; j++) {
+    for (let i = 0; i <= nx; i++) {
+      points[place++] = xs[i];
+      points[place++] = ys[j];
+    }
+  }
+  const vertices = new Int32Array(nx * ny * perSquare);
+  const offsets = [0, 1, nx + 2, nx + 1];
+  for (let j = 0, place = 0; j < ny; j++) {
+    for (let i = 0; i < nx; i++) {
+      const centre = gridPoints + j * nx + i;
+      for (const corner of cutOf(i, j)) vertices[place++] = corner < 4 ? j * (nx + 1) + i + offsets[corner] : centre;
+      if (diagonal === "criss-cross") points.set([(xs[i] + xs[i + 1]) / 2, (ys[j] + ys[j + 1]) / 2], 2 * centre);
+    }
+  }
+  const facet = (i: number, j: number, side: number): number =>
+    (j * nx + i) * perSquare + placeOfSide(cutOf(i, j), stride, side);
+  return withSides(
+    { dimension: 2, points, stride, vertices },
+    {
+      left: Array.from({ length: ny }, (_, j) => facet(0, j, 3)),
+      right: Array.from({ length: ny }, (_, j) => facet(nx - 1, j, 1)),
+      bottom: Array.from({ length: nx }, (_, i) => facet(i, 0, 0)),
+      top: Array.from({ length: nx }, (_, i) => facet(i, ny - 1, 2)),
+    },
+  );
+}

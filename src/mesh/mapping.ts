@@ -1,0 +1,47 @@
+// The map from a reference cell to a cell. With numbers it maps one cell; with gathered rows, a block of them.
+import { add, divide, dot, type Expression, multiply, negate, subtract } from "../expression/graph.js";
+import type { Shape } from "./shapes.js";
+
+type Vector = readonly Expression[];
+
+/** The map at one reference point. */
+export interface Frame {
+  readonly position: Expression[];
+  readonly determinant: Expression;
+  /** det(J) J^-1. Row k is the normal, times the size, of the image of a unit facet across reference axis k. */
+  readonly adjugate: Expression[][];
+}
+
+export function column(matrix: readonly Vector[], index: number): Expression[] {
+  return matrix.map((row) => row[index]);
+}
+
+/** The frame at any reference point of the cell with the given corners. */
+export function mapCell(shape: Shape, corners: readonly Vector[]): (point: Vector) => Frame {
+  // Working from the first corner keeps the digits of a small cell that is far from the origin.
+  const [origin] = corners;
+  const offsets = origin.map((start, axis) => corners.slice(1).map((corner) => subtract(corner[axis], start)));
+  return (point) => {
+    const values = shape.values(point).slice(1);
+    const gradients = shape.gradients(point).slice(1);
+    const position = offsets.map((offset, axis) => dot([1, ...values], [origin[axis], ...offset]));
+    const jacobian = offsets.map((offset) => origin.map((_, along) => dot(column(gradients, along), offset)));
+    if (shape.dimension === 1) return { position, determinant: jacobian[0][0], adjugate: [[1]] };
+    const [[a, b], [c, d]] = jacobian;
+    const adjugate = [
+      [d, negate(b)],
+      [negate(c), a],
+    ];
+    return { position, determinant: add(multiply(a, d), negate(multiply(b, c))), adjugate };
+  };
+}
+
+/** The image of a reference normal, scaled as the facet is (Nanson's formula). */
+export function mapNormal({ adjugate }: Frame, normal: Vector): Expression[] {
+  return normal.map((_, axis) => dot(column(adjugate, axis), normal));
+}
+
+/** The gradient in the cell, from the gradient by the reference coordinates. */
+export function mapGradient(frame: Frame, gradient: Vector): Expression[] {
+  return mapNormal(frame, gradient).map((component) => divide(component, frame.determinant));
+}

@@ -1,0 +1,160 @@
+import { CovolumeError, type Warning } from "../errors/error.js";
+import { check, invalid, record, wholeNumber } from "../errors/validate.js";
+import { quote } from "../errors/wording.js";
+import { type Condition, evaluateAt, readScalar } from "../expression/coefficient.js";
+import {
+  cellCentre,
+  cellMeasure,
+  countCells,
+  countPoints,
+  facetCentre,
+  facetMeasure,
+  indicesWhere,
+  pointOf,
+  verticesOf,
+} from "./cells.js";
+import { Geometry, requireCellCount } from "./geometry.js";
+import { refineCells, refineFacets, refineRegion } from "./refine.js";
+
+/** A region is made of cells, a boundary of outer facets, a curve of inner facets, and a marker of points. */
+export type GroupKind = "region" | "boundary" | "curve" | "marker";
+
+/** A named part of a mesh. */
+export interface Group {
+  readonly name: string;
+  readonly kind: GroupKind;
+  /** Its cells, facets or points. */
+  readonly count: number;
+  /** Its area or length. A point counts as 1. */
+  readonly measure: number;
+}
+
+/** @internal The members of each group, ascending. */
+export type NamedSets = Readonly<Record<GroupKind, ReadonlyMap<string, Int32Array>>>;
+
+const NO_SETS: NamedSets = { region: new Map(), boundary: new Map(), curve: new Map(), marker: new Map() };
+
+/** An immutable mesh of intervals, or of triangles and quadrilaterals. */
+export class Mesh {
+  readonly dimension: number;
+  readonly pointCount: number;
+  readonly cellCount: number;
+  /** What the caller should know about how the mesh was read. */
+  readonly warnings: readonly Warning[];
+  /** @internal */
+  readonly geometry: Geometry;
+  /** @internal */
+  readonly sets: NamedSets;
+
+  /** @internal */
+  constructor(geometry: Geometry, sets: Partial<NamedSets> = {}, warnings: readonly Warning[] = []) {
+    this.dimension = geometry.dimension;
+    this.pointCount = countPoints(geometry);
+    this.cellCount = countCells(geometry);
+    this.warnings = Object.freeze([...warnings]);
+    this.geometry = geometry;
+    this.sets = { ...NO_SETS, ...sets };
+    // Hidden from logs and from JSON, where they would bury the rest.
+    Object.defineProperties(this, { geometry: { enumerable: false }, sets: { enumerable: false } });
+    Object.freeze(this);
+  }
+
+  /** The length or area of the whole mesh. */
+  get measure(): number {
+    let sum = 0;
+    for (let cell = 0; cell < this.cellCount; cell++) sum += cellMeasure(this.geometry, cell);
+    return sum;
+  }
+
+  /** The named parts. */
+  get groups(): Group[] {
+    return (Object.keys(this.sets) as GroupKind[]).flatMap((kind) => {
+      const measureOf = kind === "region" ? cellMeasure : kind === "marker" ? () => 1 : facetMeasure;
+      return Array.from(this.sets[kind], ([name, members]) => {
+        const measure = members.reduce((sum, member) => sum + measureOf(this.geometry, member), 0);
+        return { name, kind, count: members.length, measure };
+      });
+    });
+  }
+
+  /** The coordinates of a point. */
+  point(index: number): number[] {
+    return pointOf(this.geometry, check(wholeNumber(0, this.pointCount - 1), index, "point: index"));
+  }
+
+  /** The points of a cell, anticlockwise or from left to right. */
+  cell(index: number): number[] {
+    return verticesOf(this.geometry, check(wholeNumber(0, this.cellCount - 1), index, "cell: index"));
+  }
+
+  /** Names the cells whose centres pass each test. A name that exists is given the new meaning. */
+  withRegions(tests: Readonly<Record<string, Condition>>): Mesh {
+    const cells = indicesWhere(this.cellCount, () => true);
+    return this.#named("region", cells, tests, "withRegions");
+  }
+
+  /** Names the outer facets whose centres pass each test. */
+  withBoundaries(tests: Readonly<Record<string, Condition>>): Mesh {
+    return this.#named("boundary", this.geometry.outerFacets, tests, "withBoundaries");
+  }
+
+  /** Names the inner facets whose centres pass each test. */
+  withCurves(tests: Readonly<Record<string, Condition>>): Mesh {
+    const { opposite } = this.geometry.topology;
+    const inner = indicesWhere(opposite.length, (facet) => opposite[facet] > facet);
+    return this.#named("curve", inner, tests, "withCurves");
+  }
+
+  /** The mesh with every edge halved, `times` over. The names stay, and the old points keep their numbers. */
+  refined(times = 1): Mesh {
+    check(wholeNumber(0), times, "refined: times");
+    requireCellCount(this.cellCount * 2 ** (this.dimension * times), "The refined mesh");
+    if (times === 0) return this;
+    const { geometry, sets } = this;
+    const each = (named: ReadonlyMap<string, Int32Array>, refine: typeof refineRegion): Map<string, Int32Array> =>
+      new Map(Array.from(named, ([name, members]) => [name, refine(geometry, members)]));
+    const finer = new Geometry(refineCells(geometry), refineFacets(geometry, geometry.outerFacets));
+    const names = {
+      region: each(sets.region, refineRegion),
+      boundary: each(sets.boundary, refineFacets),
+      curve: each(sets.curve, refineFacets),
+      marker: sets.marker,
+    };
+    return new Mesh(finer, names, this.warnings).refined(times - 1);
+  }
+
+  #named(kind: GroupKind, candidates: Int32Array, tests: unknown, method: string): Mesh {
+    const { dimension, geometry } = this;
+    const centreOf = kind === "region" ? cellCentre : facetCentre;
+    const centres = new Float64Array(candidates.length * dimension);
+    candidates.forEach((candidate, index) => centres.set(centreOf(geometry, candidate), index * dimension));
+    const named = new Map(this.sets[kind]);
+    for (const [name, test] of Object.entries(check(record, tests, method))) {
+      const field = `${method}: ${quote(name)}`;
+      if (name === "*")
+        throw new CovolumeError("invalid-input", `${field} is reserved for the rest. Choose another name.`);
+      const scalar = readScalar(
+        typeof test === "boolean" ? Number(test) : test,
+        { dimension, parameters: new Map() },
+        field,
+      );
+      const passed = evaluateAt(scalar, centres, dimension);
+      const members = candidates.filter((_, index) => passed[index] !== 0);
+      if (members.length === 0) {
+        throw new CovolumeError(
+          "invalid-input",
+          `${field} holds at the centre of no ${kind === "region" ? "cell" : kind === "curve" ? "inner facet" : "outer facet"}. ` +
+            'To allow for rounding, write "abs(x - 0.3) < 1e-9" in place of "x == 0.3".',
+        );
+      }
+      named.set(name, members);
+    }
+    return new Mesh(geometry, { ...this.sets, [kind]: named }, this.warnings);
+  }
+}
+
+/** @internal */
+export function checkMesh(value: unknown, field: string): Mesh {
+  if (value instanceof Mesh) return value;
+  throw invalid(field, "must be a mesh, as made by interval, rectangle, createMesh or readGmsh", value);
+}

@@ -1,0 +1,32 @@
+/** A quadrature rule: points of a reference cell, with weights that add up to its measure. */
+export type Rule = readonly { readonly point: readonly number[]; readonly weight: number }[];
+
+/** The Legendre polynomial of the given degree at x in (-1, 1), and its derivative. */
+function legendre(degree: number, x: number): [value: number, slope: number] {
+  let [previous, value] = [0, 1];
+  for (let n = 1; n <= degree; n++) [previous, value] = [value, ((2 * n - 1) * x * value - (n - 1) * previous) / n];
+  return [value, (degree * (previous - x * value)) / (1 - x * x)];
+}
+
+/** The Gauss rule on [0, 1] with the fewest points that is exact to the given degree. */
+export function gaussRule(degree: number): Rule {
+  const count = (degree >> 1) + 1;
+  return Array.from({ length: count }, (_, index) => {
+    let root = -Math.cos((Math.PI * (index + 0.75)) / (count + 0.5));
+    // The start is within 2% of the root, from where Newton's method doubles the digits at each step.
+    for (let step = 0; step < 6; step++) {
+      const [value, slope] = legendre(count, root);
+      root -= value / slope;
+    }
+    return { point: [(1 + root) / 2], weight: 1 / ((1 - root * root) * legendre(count, root)[1] ** 2) };
+  });
+}
+
+/** The product of Gauss rules on [0, 1]^dimension, exact to the given degree in each variable. */
+export function cubeRule(dimension: number, degree: number): Rule {
+  if (dimension === 0) return [{ point: [], weight: 1 }];
+  const line = gaussRule(degree);
+  return cubeRule(dimension - 1, degree).flatMap((inner) =>
+    line.map(({ point, weight }) => ({ point: [...inner.point, ...point], weight: inner.weight * weight })),
+  );
+}
