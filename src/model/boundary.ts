@@ -1,0 +1,129 @@
+// Which condition holds on each outer facet.
+import * as v from "valibot";
+import { CovolumeError, type Warning } from "../errors/error.js";
+import { check, checkFields, oneOf, record } from "../errors/validate.js";
+import { findNamed, formatPoint, quote } from "../errors/wording.js";
+import { AXES, type Context, readScalar, type Scalar } from "../expression/coefficient.js";
+import { facetCentre } from "../mesh/cells.js";
+import type { Mesh } from "../mesh/mesh.js";
+import { type PeriodicSides, periodicSides } from "../space/numbering.js";
+
+/** J.n = transfer (u - ambient) - inflow, plus (velocity . n) u if it is open. */
+export interface FluxLaw {
+  readonly transfer?: Scalar;
+  readonly ambient?: Scalar;
+  readonly inflow?: Scalar;
+  readonly open?: boolean;
+}
+
+export interface Boundary {
+  /** In the order in which they were given. */
+  readonly values: readonly { readonly name: string; readonly facets: Int32Array; readonly value: Scalar }[];
+  readonly fluxes: readonly { readonly facets: Int32Array; readonly law: FluxLaw }[];
+  readonly periodic: readonly PeriodicSides[];
+  /** The facets that `"*"` stands for. */
+  readonly rest: Int32Array;
+  /** The facets without a condition. */
+  readonly closed: Int32Array;
+}
+
+const anything = v.optional(v.unknown());
+
+function readCondition(given: unknown, context: Context, field: string): FluxLaw & { value?: Scalar } {
+  if (typeof given !== "object") {
+    throw new CovolumeError("invalid-input", `${field} must be a condition, such as { value: 0 } or { inflow: 1 }.`);
+  }
+  const fields = checkFields(
+    {
+      value: anything,
+      inflow: anything,
+      transfer: anything,
+      ambient: anything,
+      open: v.optional(v.literal(true, "must be true")),
+    },
+    given,
+    field,
+  );
+  const kinds = (["value", "inflow", "transfer", "open"] as const).filter((kind) => fields[kind] !== undefined);
+  if (kinds.length > 1) throw new CovolumeError("conflict", `${field} has both ${kinds[0]} and ${kinds[1]}. Give one.`);
+  if (fields.ambient !== undefined && kinds[0] !== "transfer") {
+    throw new CovolumeError("invalid-input", `${field}.ambient needs transfer beside it.`);
+  }
+  if (kinds.length === 0)
+    throw new CovolumeError("invalid-input", `${field} needs one of value, inflow, transfer and open.`);
+  const [kind] = kinds;
+  if (kind === "open") return { open: true };
+  if (kind !== "transfer") return { [kind]: readScalar(fields[kind], context, `${field}.${kind}`) };
+  return {
+    transfer: readScalar(fields.transfer, context, `${field}.transfer`, "non-negative"),
+    ambient: readScalar(fields.ambient === undefined ? 0 : fields.ambient, context, `${field}.ambient`),
+  };
+}
+
+/** The outer facets of a name. `field` is where it was used. */
+export function findBoundary(mesh: Mesh, name: string, field: string): Int32Array {
+  const { boundary } = mesh.sets;
+  const other = (["curve", "region", "marker"] as const).find((kind) => mesh.sets[kind].has(name));
+  if (boundary.has(name) || !other) return findNamed(boundary, name, "boundary", field);
+  const what = { curve: "lies inside the mesh", region: "is a region", marker: "is a set of points" }[other];
+  throw new CovolumeError(
+    "unknown-name",
+    `${field}: ${quote(name)} ${what}, but a part of the outer boundary is needed.`,
+  );
+}
+
+export function readBoundary(
+  problem: Record<string, unknown>,
+  mesh: Mesh,
+  context: Context,
+  warn: (warning: Warning) => void,
+): Boundary {
+  const owners = new Map<number, string>();
+  const claim = (facets: Int32Array, owner: string): void => {
+    for (const facet of facets) {
+      const earlier = owners.get(facet);
+      if (earlier !== undefined) {
+        const place = formatPoint(facetCentre(mesh.geometry, facet));
+        throw new CovolumeError(
+          "conflict",
+          `${earlier} and ${owner} both hold at ${place}. Give each facet one condition.`,
+        );
+      }
+      owners.set(facet, owner);
+    }
+  };
+  const axes = check(
+    v.array(oneOf(AXES.slice(0, mesh.dimension)), 'must be a list such as ["x"]'),
+    problem.periodic ?? [],
+    "periodic",
+  );
+  const periodic = [...new Set(axes)].map((axis) => periodicSides(mesh, AXES.indexOf(axis)));
+  for (const { axis, low, high } of periodic)
+    for (const facets of [low, high]) claim(facets, `periodic "${AXES[axis]}"`);
+
+  const entries = Object.entries(check(record, problem.boundary ?? {}, "boundary")).filter(
+    ([, given]) => given !== undefined,
+  );
+  for (const [name] of entries) {
+    if (name === "*") continue;
+    claim(findBoundary(mesh, name, "boundary"), `boundary.${name}`);
+    if (!mesh.sets.curve.has(name)) continue;
+    warn({
+      code: "inner-facets",
+      message: `Part of ${quote(name)} lies inside the mesh; its condition holds on the outer part only.`,
+    });
+  }
+  const rest = mesh.geometry.outerFacets.filter((facet) => !owners.has(facet));
+  const conditions = entries.map(([name, given]) => ({
+    name,
+    facets: name === "*" ? rest : findBoundary(mesh, name, "boundary"),
+    ...readCondition(given, context, `boundary.${name}`),
+  }));
+  return {
+    values: conditions.flatMap(({ name, facets, value }) => (value ? [{ name, facets, value }] : [])),
+    fluxes: conditions.flatMap(({ facets, ...law }) => (law.value ? [] : [{ facets, law }])),
+    periodic,
+    rest,
+    closed: entries.some(([name]) => name === "*") ? new Int32Array(0) : rest,
+  };
+}

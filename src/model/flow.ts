@@ -1,0 +1,81 @@
+// What the direction of the flow means for the boundary conditions.
+import type { Warning } from "../errors/error.js";
+import { formatPoint, quote } from "../errors/wording.js";
+import { evaluateAt, type Scalar } from "../expression/coefficient.js";
+import { cellCentre, cellOfFacet, facetCentre, facetNormal } from "../mesh/cells.js";
+import type { Mesh } from "../mesh/mesh.js";
+import type { Boundary } from "./boundary.js";
+import { isZero, type Material, type Materials } from "./materials.js";
+
+/** Below this share of the largest speed nearby, a flow runs along the boundary. */
+const GRAZING = 1e-6;
+
+/** The given facets, by the material of their cells. */
+export function byMaterial({ geometry }: Mesh, materials: Materials, facets: Int32Array): Map<Material, Int32Array> {
+  const lists = new Map<Material, number[]>();
+  for (const facet of facets) {
+    const material = materials.of(cellOfFacet(geometry, facet));
+    (lists.get(material) ?? lists.set(material, []).get(material))?.push(facet);
+  }
+  return new Map(Array.from(lists, ([material, list]) => [material, Int32Array.from(list)]));
+}
+
+/** For each facet, 1 if the sum of the flows leaves through it, -1 if it enters, and otherwise 0. */
+function crossings({ geometry, dimension }: Mesh, facets: Int32Array, flows: (readonly Scalar[])[]): number[] {
+  // Each facet gives a point just inside it, since a flow may be singular on it, and the centre of its cell, for scale.
+  const points = Array.from(facets).flatMap((facet) => {
+    const inside = cellCentre(geometry, cellOfFacet(geometry, facet));
+    return [...facetCentre(geometry, facet).map((value, axis) => value + 1e-9 * (inside[axis] - value)), ...inside];
+  });
+  const components = flows[0].map((_, axis) => {
+    const parts = flows.map((flow) => evaluateAt(flow[axis], Float64Array.from(points), dimension));
+    return parts.reduce((sum, part) => sum.map((value, index) => value + part[index]));
+  });
+  const speed = Math.max(
+    ...components.map((values) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0)),
+  );
+  return Array.from(facets, (facet, index) => {
+    const normal = facetNormal(geometry, facet);
+    const outward =
+      normal.reduce((sum, value, axis) => sum + value * components[axis][2 * index], 0) / Math.hypot(...normal);
+    return Math.abs(outward) > GRAZING * speed ? Math.sign(outward) : 0;
+  });
+}
+
+/** Without diffusion a value can be set only where the flow enters; elsewhere that boundary is open. */
+export function respectFlow(
+  boundary: Boundary,
+  mesh: Mesh,
+  materials: Materials,
+  warn: (warning: Warning) => void,
+): Boundary {
+  for (const [{ velocity }, facets] of byMaterial(mesh, materials, boundary.closed)) {
+    const blocked = isZero(velocity) ? -1 : crossings(mesh, facets, [velocity]).indexOf(1);
+    if (blocked < 0) continue;
+    const place = formatPoint(facetCentre(mesh.geometry, facets[blocked]));
+    const message = `The flow points out at ${place}, where no condition lets anything leave. To let it, use { open: true }.`;
+    warn({ code: "blocked-outflow", message });
+    break;
+  }
+
+  const opened = new Set<number>();
+  const values = boundary.values.map((condition) => {
+    for (const [{ diffusion, velocity, advection }, facets] of byMaterial(mesh, materials, condition.facets)) {
+      if (!diffusion.isZero) continue;
+      crossings(mesh, facets, [velocity, advection]).forEach(
+        (crossing, index) => crossing >= 0 && opened.add(facets[index]),
+      );
+    }
+    const facets = condition.facets.filter((facet) => !opened.has(facet));
+    if (facets.length === 0 && condition.facets.length > 0) {
+      const message = `The value on ${quote(condition.name)} has no effect: there is no diffusion, and no flow enters there.`;
+      warn({ code: "unused-value", message });
+    }
+    return { ...condition, facets };
+  });
+  return {
+    ...boundary,
+    values,
+    fluxes: [...boundary.fluxes, { facets: Int32Array.from(opened), law: { open: true } }],
+  };
+}

@@ -1,0 +1,140 @@
+// The coefficients of a problem, and the cells on which each set of them holds.
+import * as v from "valibot";
+import { CovolumeError } from "../errors/error.js";
+import { check, checkFields, invalid, isList, record } from "../errors/validate.js";
+import { findNamed, formatPoint, quote } from "../errors/wording.js";
+import { type Context, type Point, readScalar, type Scalar } from "../expression/coefficient.js";
+import { add, apply, checked, type Expression, multiply, subtract } from "../expression/graph.js";
+import { cellCentre } from "../mesh/cells.js";
+import type { Mesh } from "../mesh/mesh.js";
+
+export interface Tensor {
+  readonly isZero: boolean;
+  /** A scalar where the tensor is a multiple of the identity; otherwise its rows. */
+  at(point: Point): Expression | Expression[][];
+}
+
+export interface Material {
+  readonly diffusion: Tensor;
+  readonly velocity: readonly Scalar[];
+  readonly advection: readonly Scalar[];
+  readonly reaction: Scalar;
+  readonly source: Scalar;
+  readonly storage: Scalar;
+}
+
+export interface Materials {
+  /** Each material that occurs, with its cells; those are undefined if it has them all. */
+  readonly parts: readonly { readonly material: Material; readonly cells: Int32Array | undefined }[];
+  of(cell: number): Material;
+}
+
+function readVector(given: unknown, context: Context, field: string): Scalar[] {
+  if (!isList(given) && context.dimension === 1) return [readScalar(given, context, field)];
+  if (!isList(given) || given.length !== context.dimension) {
+    throw invalid(field, `must list ${context.dimension} coefficients, one for each axis`, given);
+  }
+  return Array.from(given, (entry, axis) => readScalar(entry, context, `${field}[${axis}]`));
+}
+
+function readTensor(given: unknown, context: Context, field: string): Tensor {
+  const { dimension } = context;
+  if (!isList(given)) return readScalar(given, context, field, "non-negative");
+  const rows = Array.from(given);
+  if (rows.length !== dimension || !rows.every((row) => isList(row) && row.length === dimension)) {
+    const example = dimension === 1 ? "[[k]]" : "[[kxx, kxy], [kyx, kyy]]";
+    throw invalid(field, `must be one coefficient, or rows such as ${example}`, given);
+  }
+  const entries = (rows as unknown[][]).map((row, i) =>
+    Array.from(row, (entry, j) => readScalar(entry, context, `${field}[${i}][${j}]`, i === j ? "non-negative" : "any")),
+  );
+  if (dimension === 1) return entries[0][0];
+  const semidefinite = {
+    least: 0,
+    most: Infinity,
+    fail(_: number, point: number[] | undefined): Error {
+      const place = point ? `at ${formatPoint(point)}` : "everywhere";
+      const reason = "it must have kxx kyy >= ((kxy + kyx) / 2)^2";
+      return new CovolumeError("invalid-coefficient", `${field} is negative in some direction ${place}; ${reason}.`);
+    },
+  };
+  return {
+    isZero: entries.flat().every(({ isZero }) => isZero),
+    at(point) {
+      const [[xx, xy], [yx, yy]] = entries.map((row) => row.map((entry) => entry.at(point)));
+      const bound = multiply(2 + 1e-12, multiply(apply("sqrt", xx), apply("sqrt", yy)));
+      const margin = checked(subtract(bound, apply("abs", add(xy, yx))), semidefinite, point);
+      // Only what is used gets computed, so the check has to be part of an entry. It never changes that entry.
+      const guarded = typeof margin === "number" ? xx : apply("max", xx, apply("min", margin, 0));
+      return [
+        [guarded, xy],
+        [yx, yy],
+      ];
+    },
+  };
+}
+
+const READERS: { [Name in keyof Material]: (given: unknown, context: Context, field: string) => Material[Name] } = {
+  diffusion: readTensor,
+  velocity: readVector,
+  advection: readVector,
+  reaction: readScalar,
+  source: readScalar,
+  storage: (given, context, field) => readScalar(given, context, field, "non-negative"),
+};
+
+const NAMES = Object.keys(READERS) as (keyof Material)[];
+
+export const COEFFICIENT_FIELDS = Object.fromEntries(NAMES.map((name) => [name, v.optional(v.unknown())]));
+
+function readGiven(given: Record<string, unknown>, context: Context, prefix: string): Partial<Material> {
+  const present = NAMES.filter((name) => given[name] !== undefined);
+  return Object.fromEntries(present.map((name) => [name, READERS[name](given[name], context, prefix + name)]));
+}
+
+/** Reads the problem's coefficients and their overrides. Cells that lie in the same regions share a material. */
+export function readMaterials(problem: Record<string, unknown>, mesh: Mesh, context: Context): Materials {
+  const zeros = new Array<number>(mesh.dimension).fill(0);
+  const defaults = readGiven(
+    { diffusion: 0, velocity: zeros, advection: zeros, reaction: 0, source: 0, storage: 1 },
+    context,
+    "",
+  );
+  const base = { ...defaults, ...readGiven(problem, context, "") } as Material;
+  const regions = Object.entries(check(record, problem.regions ?? {}, "regions"));
+  if (regions.length === 0) return { parts: [{ material: base, cells: undefined }], of: () => base };
+
+  // Each material, with the region that each of its overrides came from.
+  const known = [{ material: base, owners: new Map<string, string>() }];
+  const indexOf = new Int32Array(mesh.cellCount);
+  for (const [name, given] of regions) {
+    const cells = findNamed(mesh.sets.region, name, "region", "regions");
+    const overrides = readGiven(checkFields(COEFFICIENT_FIELDS, given, `regions.${name}`), context, `regions.${name}.`);
+    const derived = new Map<number, number>();
+    const derive = (cell: number): number => {
+      const { material, owners } = known[indexOf[cell]];
+      const clash = Object.keys(overrides).find((coefficient) => owners.has(coefficient));
+      if (clash) {
+        const place = formatPoint(cellCentre(mesh.geometry, cell));
+        const both = `${quote(owners.get(clash) as string)} and ${quote(name)}`;
+        throw new CovolumeError(
+          "conflict",
+          `regions: ${both} overlap at ${place}, and both set ${clash}. Set it in one.`,
+        );
+      }
+      const owned = Object.keys(overrides).map((coefficient) => [coefficient, name] as const);
+      derived.set(indexOf[cell], known.length);
+      return known.push({ material: { ...material, ...overrides }, owners: new Map([...owners, ...owned]) }) - 1;
+    };
+    for (const cell of cells) indexOf[cell] = derived.get(indexOf[cell]) ?? derive(cell);
+  }
+  const counts = new Int32Array(known.length);
+  for (const index of indexOf) counts[index]++;
+  const parts = known.map(({ material }, index) => ({ material, cells: new Int32Array(counts[index]) }));
+  for (let cell = indexOf.length - 1; cell >= 0; cell--) parts[indexOf[cell]].cells[--counts[indexOf[cell]]] = cell;
+  return { parts: parts.filter(({ cells }) => cells.length > 0), of: (cell) => known[indexOf[cell]].material };
+}
+
+export function isZero(vector: readonly Scalar[]): boolean {
+  return vector.every((component) => component.isZero);
+}

@@ -1,0 +1,55 @@
+// The scalar problem as users state it.
+import type { Coefficient } from "../expression/coefficient.js";
+import type { SolverOptions } from "../linalg/automatic.js";
+import type { Mesh } from "../mesh/mesh.js";
+import type { Scheme } from "./scheme.js";
+
+/** One entry for each axis. In 1D it may be a scalar. */
+export type VectorCoefficient = Coefficient | readonly Coefficient[];
+
+/** A scalar, or a list of rows. */
+export type TensorCoefficient = Coefficient | readonly (readonly Coefficient[])[];
+
+/** The terms of div(J) + advection . grad u + reaction u = source, with J = velocity u - diffusion grad u. */
+export interface Coefficients {
+  readonly diffusion?: TensorCoefficient;
+  readonly velocity?: VectorCoefficient;
+  readonly advection?: VectorCoefficient;
+  readonly reaction?: Coefficient;
+  readonly source?: Coefficient;
+  /** The factor of u under the time derivative, which is zero in a steady state. */
+  readonly storage?: Coefficient;
+}
+
+export type BoundaryCondition =
+  /** u = value */
+  | { readonly value: Coefficient }
+  /** -J.n = inflow */
+  | { readonly inflow: Coefficient }
+  /** J.n = transfer (u - ambient), where `ambient` is 0 by default */
+  | { readonly transfer: Coefficient; readonly ambient?: Coefficient }
+  /** The flow carries u out, with no diffusive flux. */
+  | { readonly open: true };
+
+export interface Progress {
+  readonly stage: "assembly" | "solve";
+  /** How much of the stage is done, from 0 to 1. */
+  readonly fraction: number;
+}
+
+export interface Problem extends Coefficients {
+  readonly mesh: Mesh;
+  /** By default `fve()`. */
+  readonly scheme?: Scheme;
+  /** Coefficients that replace the ones above in named regions. */
+  readonly regions?: Readonly<Record<string, Coefficients>>;
+  /** Conditions on named boundaries; `"*"` is the rest. What has none has J.n = 0. */
+  readonly boundary?: Readonly<Record<string, BoundaryCondition>>;
+  readonly periodic?: readonly ("x" | "y")[];
+  /** Constants for expressions. Each may be an expression of those before it. */
+  readonly parameters?: Readonly<Record<string, number | string>>;
+  readonly solver?: SolverOptions;
+  readonly onProgress?: (progress: Progress) => void;
+  /** An `AbortSignal`. It is looked at wherever progress is reported. */
+  readonly signal?: { readonly aborted: boolean; readonly reason?: unknown };
+}

@@ -1,0 +1,101 @@
+import { withScope } from "../../bindings/blocks.js";
+import type { Warning } from "../errors/error.js";
+import { evaluateAt } from "../expression/coefficient.js";
+import { store } from "../expression/effects.js";
+import { dot, gather } from "../expression/graph.js";
+import { run } from "../expression/program.js";
+import { centreOf } from "../mesh/shapes.js";
+import { findBoundary } from "../model/boundary.js";
+import { fluxOf } from "../model/flux.js";
+import type { Model } from "../model/model.js";
+import { cellBatches, gradientOf, upload } from "../space/batches.js";
+import { type Field, locate, NodalField, type ProbeOptions } from "../space/field.js";
+import type { Space } from "../space/space.js";
+
+/** How a problem was solved. */
+export interface Report {
+  /** The size of the linear system: the nodes, with periodic images counted once. */
+  readonly unknowns: number;
+  /** `"thomas"`, `"banded-lu"`, `"cholesky"`, `"lu"`, or an iteration and its preconditioner, such as `"cg+amg"`. */
+  readonly solver: string;
+  /** 0 for a direct solver. */
+  readonly iterations: number;
+  /** |b - A u| / |b|, in the Euclidean norm. */
+  readonly residual: number;
+  /** In milliseconds. `assembly` includes the sparsity pattern and the boundary values. */
+  readonly timings: { readonly assembly: number; readonly solve: number; readonly total: number };
+  readonly warnings: readonly Warning[];
+}
+
+export interface Solution extends Field {
+  readonly report: Report;
+  /**
+   * The integral of J.n over a named boundary, or with `"*"` over what the problem's conditions do not name. It is taken
+   * from the discrete equations, so the outflows and the volume terms add up to the solver's residual.
+   */
+  outflow(name: string): number;
+  /** J = velocity u - diffusion grad u, with one entry for each axis. */
+  fluxAt(point: number | ArrayLike<number>, options?: ProbeOptions): number[];
+}
+
+/** @internal */
+export class SteadySolution extends NodalField implements Solution {
+  readonly report: Report;
+  readonly #model: Model;
+  readonly #outflows: ReadonlyMap<number, number>;
+
+  constructor(model: Model, space: Space, values: Float64Array, outflows: ReadonlyMap<number, number>, report: Report) {
+    super(space, values, model.parameters);
+    this.report = report;
+    this.#model = model;
+    this.#outflows = outflows;
+  }
+
+  fluxAt(point: number | ArrayLike<number>, options?: ProbeOptions): number[] {
+    const location = locate(this.mesh, point, options, "fluxAt");
+    const position = typeof point === "number" ? [point] : Array.from(point);
+    const flux = fluxOf(
+      this.#model.materials.of(location.cell),
+      position,
+      this.valueIn(location),
+      this.gradientIn(location),
+    );
+    return flux.map((component) =>
+      typeof component === "number" ? component : evaluateAt({ at: () => component }, new Float64Array(1), 1)[0],
+    );
+  }
+
+  /** J at the centre of each cell, with one entry for each axis. */
+  cellFluxes(): Float64Array {
+    const { dimension, cellCount } = this.mesh;
+    return withScope((scope) => {
+      const [resident, values, fluxes] = [
+        upload(scope, this.space),
+        scope.doubles(this.values),
+        scope.rawDoubles(dimension * cellCount),
+      ];
+      for (const { material, cells } of this.#model.materials.parts) {
+        for (const { shape, element, nodes, cell, count, frameAt } of cellBatches(resident, cells)) {
+          const centre = centreOf(shape);
+          const [frame, nodal] = [frameAt(centre), nodes.map((node) => gather(values, node))];
+          const flux = fluxOf(
+            material,
+            frame.position,
+            dot(element.values(centre), nodal),
+            gradientOf(element, nodal, centre, frame),
+          );
+          run(
+            flux.map((component, axis) => store(fluxes, cell, component, dimension, axis)),
+            count,
+          );
+        }
+      }
+      return fluxes.copy();
+    });
+  }
+
+  outflow(name: string): number {
+    const facets = name === "*" ? this.#model.boundary.rest : findBoundary(this.mesh, name, "outflow");
+    return facets.reduce((sum, facet) => sum + (this.#outflows.get(facet) ?? 0), 0);
+  }
+}

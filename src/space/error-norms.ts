@@ -1,0 +1,152 @@
+// The distance between a field and an exact solution. Two quadrature rules are compared on each cell, and cells where
+// they differ are quartered until three digits stand, so corners and kinks in the exact solution do no harm.
+import { type Doubles, withScope } from "../../bindings/blocks.js";
+import { CovolumeError } from "../errors/error.js";
+import { evaluateAt, type Scalar } from "../expression/coefficient.js";
+import { store, total } from "../expression/effects.js";
+import { apply, divide, dot, type Expression, gather, item, length, multiply, subtract } from "../expression/graph.js";
+import { run } from "../expression/program.js";
+import { column } from "../mesh/mapping.js";
+import { centreOf, meanOf, type Shape } from "../mesh/shapes.js";
+import { type Batch, batchOf, cellBatches, gradientOf, type ResidentSpace, upload } from "./batches.js";
+import type { Space } from "./space.js";
+
+export interface ErrorNorms {
+  readonly l2: number;
+  /** The L2 norm of the error in the gradient, cell by cell. Infinity if the exact gradient has no such norm. */
+  readonly h1: number;
+  /** The largest error at a node. */
+  readonly max: number;
+}
+
+/** Parts of cells. Each is its reference cell, scaled and shifted: `maps` has the scale, then the shift, of each. */
+interface Parts {
+  readonly batch: Batch;
+  readonly maps?: number[];
+}
+
+/** How much of the square of each norm may be in doubt. */
+const TOLERANCE = 2e-4;
+const MOST_DEPTH = 40;
+const MOST_PARTS = 4_000_000;
+
+/** The step of a difference quotient, as a share of the part's height. */
+const REACH = 1e-3;
+
+/** For each part, the squares of the two norms, then the doubt in each. */
+const ENTRIES = 4;
+
+/** Integrates over each part. Adds to `noise` the squares of the two norms that rounding alone could give. */
+function measure(
+  { scope, space }: ResidentSpace,
+  { batch, maps }: Parts,
+  values: Doubles,
+  exact: Scalar,
+  noise: Doubles,
+): Doubles {
+  const { shape, element, frameAt } = batch;
+  const table = maps && scope.doubles(maps);
+  const [scale, ...shift] = [1, ...shape.vertices[0]].map((whole, k) =>
+    table ? gather(table, item, shape.dimension + 1, k) : whole,
+  );
+  const place = (point: readonly number[]): Expression[] =>
+    point.map((value, axis) => dot([1, value], [shift[axis], scale]));
+  const size = apply("abs", scale);
+  const share = shape.dimension === 1 ? size : multiply(size, size);
+  const middle = frameAt(place(centreOf(shape)));
+  const reach = multiply(multiply(REACH, size), divide(middle.determinant, length(middle.adjugate.flat())));
+  const nodal = batch.nodes.map((node) => gather(values, node));
+
+  const [coarse, fine] = [2, shape.name === "triangle" ? 3 : 6].map((extra) => {
+    const rule = shape.rule(2 * space.degree + extra);
+    const squares = rule.map((entry) => {
+      const point = place(entry.point);
+      const frame = frameAt(point);
+      const error = subtract(dot(element.values(point), nodal), exact.at(frame.position));
+      const gradient = exact.gradientAt(frame.position, reach);
+      const slope = gradientOf(element, nodal, point, frame).map((component, axis) =>
+        subtract(component, gradient[axis]),
+      );
+      return [multiply(error, error), dot(slope, slope)].map((square) => multiply(square, frame.determinant));
+    });
+    const weights = rule.map(({ weight }) => weight);
+    return [0, 1].map((norm) => multiply(share, dot(weights, column(squares, norm))));
+  });
+  const results = scope.rawDoubles(ENTRIES * batch.count);
+  const entries = [...fine, ...fine.map((square, norm) => apply("abs", subtract(square, coarse[norm])))];
+  const effects = entries.map((entry, index) => store(results, item, entry, ENTRIES, index));
+  const rounding = multiply(multiply((16 * Number.EPSILON) ** 2, dot(nodal, nodal)), middle.determinant);
+  if (!maps) effects.push(total(noise, 0, rounding), total(noise, 1, divide(rounding, multiply(reach, reach))));
+  run(effects, batch.count);
+  return results;
+}
+
+/** The children of the parts that are marked. */
+function subdivide(resident: ResidentSpace, shape: Shape, { batch, maps }: Parts, marked: number[]): Parts {
+  const width = shape.dimension + 1;
+  const children = shape.children.map(([first, second]) => {
+    const origin = meanOf(shape, first);
+    return { origin, half: meanOf(shape, second)[0] - origin[0] };
+  });
+  const cells: number[] = [];
+  const finer: number[] = [];
+  for (const part of marked) {
+    const scale = maps?.[part * width] ?? 1;
+    for (const { origin, half } of children) {
+      cells.push(batch.cells?.[part] ?? part);
+      finer.push(scale * half);
+      origin.forEach((value, axis) => finer.push((maps?.[part * width + 1 + axis] ?? 0) + scale * value));
+    }
+  }
+  return { batch: batchOf(resident, shape, Int32Array.from(cells)), maps: finer };
+}
+
+function integrateSquares(resident: ResidentSpace, values: Doubles, exact: Scalar): number[] {
+  const noise = resident.scope.doubles(2);
+  const settled = [0, 0, 0, 0];
+  const history: number[] = [];
+  let active: Parts[] = cellBatches(resident).map((batch) => ({ batch }));
+  for (let depth = 0; ; depth++) {
+    const results = active.map((parts) => measure(resident, parts, values, exact, noise));
+    const sums = [0, 0, 0, 0];
+    for (const { view } of results)
+      for (let index = 0; index < view.length; index++) sums[index % ENTRIES] += view[index];
+    const squares = [0, 1].map((norm) => settled[norm] + sums[norm]);
+    const allowed = squares.map((square, norm) => {
+      const tolerance = TOLERANCE * square + 2 * Math.sqrt(square) * Math.sqrt(noise.view[norm]) + noise.view[norm];
+      return Math.max(tolerance - settled[2 + norm], tolerance / 10);
+    });
+    const [isL2Known, isH1Known] = allowed.map((doubt, norm) => sums[2 + norm] <= doubt);
+    if (isL2Known && isH1Known) return squares;
+    const count = active.reduce((sum, { batch }) => sum + batch.count, 0);
+    history.push(sums[3]);
+    if (depth === MOST_DEPTH || (depth > 0 && count > MOST_PARTS)) {
+      if (isL2Known && sums[3] >= history[depth >> 1] / 2) return [squares[0], Infinity];
+      throw new CovolumeError(
+        "not-converged",
+        "error: the exact solution is too rough to integrate to three digits on this mesh. Refine the mesh where it is.",
+      );
+    }
+    const [l2Limit, h1Limit] = allowed.map((doubt) => doubt / (2 * count));
+    active = active.flatMap((parts, index) => {
+      const { view } = results[index];
+      const marked: number[] = [];
+      for (let start = 0; start < view.length; start += ENTRIES) {
+        if (view[start + 2] > l2Limit || view[start + 3] > h1Limit) marked.push(start / ENTRIES);
+        else for (let entry = 0; entry < ENTRIES; entry++) settled[entry] += view[start + entry];
+      }
+      results[index].release();
+      return marked.length > 0 ? [subdivide(resident, parts.batch.shape, parts, marked)] : [];
+    });
+  }
+}
+
+export function errorNorms(space: Space, values: Float64Array, exact: Scalar): ErrorNorms {
+  const nodal = evaluateAt(exact, space.points, space.mesh.dimension);
+  let max = 0;
+  for (let node = 0; node < nodal.length; node++) max = Math.max(max, Math.abs(nodal[node] - values[node]));
+  const [l2, h1] = withScope((scope) => integrateSquares(upload(scope, space), scope.doubles(values), exact)).map(
+    Math.sqrt,
+  );
+  return { l2, h1, max };
+}

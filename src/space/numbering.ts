@@ -1,0 +1,80 @@
+// Which unknown each node is. Periodic images share one, and neighbours get numbers that are close.
+import { CovolumeError } from "../errors/error.js";
+import { formatPoint } from "../errors/wording.js";
+import { AXES } from "../expression/coefficient.js";
+import { boundsOf, facetVertices, roundingDistance } from "../mesh/cells.js";
+import type { Mesh } from "../mesh/mesh.js";
+import { facetNodes, nodePoint, type Space } from "./space.js";
+
+/** The outer facets at the two ends of a periodic axis. */
+export interface PeriodicSides {
+  readonly axis: number;
+  readonly low: Int32Array;
+  readonly high: Int32Array;
+}
+
+export interface Numbering {
+  readonly count: number;
+  /** The unknown of each node. */
+  readonly unknownOf: Int32Array;
+  /** Whether that is the node's own number throughout. */
+  readonly isIdentity: boolean;
+}
+
+export function periodicSides({ geometry }: Mesh, axis: number): PeriodicSides {
+  const tolerance = roundingDistance(geometry);
+  const [low, high] = boundsOf(geometry)[axis].map((end) => {
+    const isAtEnd = (vertex: number): boolean =>
+      Math.abs(geometry.points[vertex * geometry.dimension + axis] - end) <= tolerance;
+    return geometry.outerFacets.filter((facet) => facetVertices(geometry, facet).every(isAtEnd));
+  });
+  if (low.length > 0 && high.length > 0) return { axis, low, high };
+  throw new CovolumeError("invalid-mesh", `periodic: the mesh needs a straight side at each end of ${AXES[axis]}.`);
+}
+
+/** Each node of the high side, with its image on the low side. */
+function pairNodes(space: Space, { axis, low, high }: PeriodicSides): [number, number][] {
+  const { dimension, geometry } = space.mesh;
+  const across = (node: number | undefined): number =>
+    node === undefined ? Infinity : dimension === 1 ? 0 : space.points[2 * node + 1 - axis];
+  const [lows, highs] = [low, high].map((facets) => {
+    return [...new Set(Array.from(facets).flatMap((facet) => facetNodes(space, facet)))].sort(
+      (a, b) => across(a) - across(b),
+    );
+  });
+  // Mesh generators place the two sides separately, and to fewer digits than rounding would allow.
+  const tolerance = 100 * roundingDistance(geometry);
+  return Array.from({ length: Math.max(lows.length, highs.length) }, (_, index) => {
+    const gap = across(lows[index]) - across(highs[index]);
+    if (Math.abs(gap) <= tolerance) return [highs[index], lows[index]];
+    const place = formatPoint(nodePoint(space, gap < 0 ? lows[index] : highs[index]));
+    throw new CovolumeError(
+      "invalid-mesh",
+      `periodic: the point ${place} has no image at the other end of ${AXES[axis]}. Mesh the two sides alike.`,
+    );
+  });
+}
+
+/** The nodes in the order of their unknowns; undefined to keep their own. */
+function localOrder({ mesh, points }: Space): Int32Array | undefined {
+  if (mesh.dimension > 1 || points.every((x, node) => node === 0 || x > points[node - 1])) return undefined;
+  return Int32Array.from(points.keys()).sort((a, b) => points[a] - points[b]);
+}
+
+export function numberUnknowns(space: Space, periodic: readonly PeriodicSides[]): Numbering {
+  const images = new Map(periodic.flatMap((sides) => pairNodes(space, sides)));
+  const order = localOrder(space);
+  const unknownOf = new Int32Array(space.nodeCount);
+  for (const node of images.keys()) unknownOf[node] = -1;
+  let count = 0;
+  for (let index = 0; index < space.nodeCount; index++) {
+    const node = order ? order[index] : index;
+    if (unknownOf[node] === 0) unknownOf[node] = count++;
+  }
+  for (const node of images.keys()) {
+    let original = node;
+    while (images.has(original)) original = images.get(original) as number;
+    unknownOf[node] = unknownOf[original];
+  }
+  return { count, unknownOf, isIdentity: !order && images.size === 0 };
+}
