@@ -1,0 +1,2 @@
+export { readGmsh } from "./gmsh/read.js";
+export type { FileContent } from "./text.js";

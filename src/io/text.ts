@@ -1,0 +1,54 @@
+// Text as editors save it: UTF-8 or UTF-16, with or without a byte-order mark, or Windows-1252.
+import { invalid } from "../errors/validate.js";
+
+/** The content of a file. */
+export type FileContent = string | Uint8Array | ArrayBuffer;
+
+/** Bytes 0x80 to 0x9f. Some versions of Node decode "windows-1252" as Latin-1, which has controls there. */
+const WINDOWS_1252 = "€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ";
+
+function utf16Of(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
+  const [a, b, c, d] = bytes;
+  if ((a === 0xff && b === 0xfe) || (a > 0 && b === 0 && d === 0)) return "utf-16le";
+  return (a === 0xfe && b === 0xff) || (a === 0 && b > 0 && c === 0) ? "utf-16be" : undefined;
+}
+
+/** The bytes of a file, without a byte-order mark, and in an encoding in which ASCII is itself. */
+export function bytesOf(content: unknown, field: string): Uint8Array {
+  if (typeof content === "string") return new TextEncoder().encode(content.replace(/^\ufeff/, ""));
+  const isBuffer = Object.prototype.toString.call(content) === "[object ArrayBuffer]";
+  if (!isBuffer && !ArrayBuffer.isView(content))
+    throw invalid(field, "must be a file's content, as text or bytes", content);
+  const bytes = ArrayBuffer.isView(content)
+    ? new Uint8Array(content.buffer, content.byteOffset, content.byteLength)
+    : new Uint8Array(content as ArrayBuffer);
+  const encoding = utf16Of(bytes);
+  if (encoding) return bytesOf(new TextDecoder(encoding).decode(bytes), field);
+  return bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? bytes.subarray(3) : bytes;
+}
+
+/** UTF-8 if the bytes are valid as such, and Windows-1252 otherwise. */
+export function decode(bytes: Uint8Array): string {
+  try {
+    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+  } catch {
+    return Array.from(bytes, (byte) => WINDOWS_1252[byte - 0x80] ?? String.fromCharCode(byte)).join("");
+  }
+}
+
+const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+
+/** The number that a person means by a text, which may be in quotes or have a typeset minus; otherwise undefined. */
+export function numberIn(text: string): number | undefined {
+  const plain = text
+    .trim()
+    .replace(/^["'“‘](.*)["'”’]$/, "$1")
+    .replace(/[−–]/g, "-")
+    .replace(/(?<=[\d.])d(?=[+-]?\d)/i, "e");
+  return NUMBER.test(plain) ? Number(plain) : undefined;
+}
+
+/** A sentence to add if the text looks like a number with a decimal comma. */
+export function commaAdvice(text: string): string {
+  return /\d,\d/.test(text) ? " Write decimals with a point, and no separator of thousands." : "";
+}
