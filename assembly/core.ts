@@ -1,8 +1,9 @@
 // The kernels that the bindings wrap. They hold no state between calls and use no managed objects.
 export { backwardBand, factorBand, forwardBand, loadBand } from "./banded/lu";
-export { thomas } from "./banded/thomas";
+export { thomas, thomasPair } from "./banded/thomas";
 export { eliminateKnown, joinComponents, numberComponents } from "./cells/constraints";
 export { buildPattern, countIncidence, listIncidence, renumber } from "./cells/pattern";
+export { diagonalise, tridiagonalise } from "./dense/eigen";
 export { Panel } from "./dense/tiles";
 export { combine, dot, largestMagnitude, multiplyEntries } from "./dense/vectors";
 export { Block, Operation } from "./expression/code";
@@ -30,15 +31,17 @@ export {
   inspectMatrix,
   measureAsymmetry,
   multiply,
+  Residual,
   sumDuplicates,
   transpose,
   widenPattern,
 } from "./sparse/csr";
 export { describeVertices, dissect } from "./sparse/dissection";
 export { amalgamate, arrangeFronts, listRows, Measure, measureFronts } from "./sparse/fronts";
+export { fingerprint, lacksDiagonal, matchColumns } from "./sparse/matching";
 export { continueMinimumDegree, Quotient, startMinimumDegree } from "./sparse/minimum-degree";
 export { multiplyRows } from "./sparse/product";
 export { Entry, factorFronts, Outcome, Progress } from "./sparse/multifrontal";
-export { equilibrate, invertRoots, scaleRows } from "./sparse/scaling";
+export { centreExponents, equilibrate, invertRoots, scaleRows } from "./sparse/scaling";
 export { smallestPivot, solveFronts } from "./sparse/substitute";
 export { growTree, invertOrder, postorder, sumSquares, weighColumns } from "./sparse/tree";

@@ -87,3 +87,38 @@ export function thomas(system: Tridiagonal): bool {
   // Whatever is not finite anywhere has spread to an end.
   return i64x2.all_true(v128.and(safe, f64x2.eq(f64x2.sub(value, value), f64x2.splat(0))));
 }
+
+/**
+ * Solves two systems, one in each lane: those that start at `first` and `second` in `diagonal` and `rhs`. Here the
+ * off-diagonals have one entry less for each system. Otherwise as `thomas`.
+ */
+export function thomasPair(systems: Tridiagonal, first: i32, second: i32): bool {
+  const size = systems.size;
+  const diagonal = systems.diagonal.from(first * size);
+  const rhs = systems.rhs.from(first * size);
+  const lower = systems.lower.from(first * (size - 1));
+  const upper = systems.upper.from(first * (size - 1));
+  const apart = (second - first) * size;
+  const offApart = (second - first) * (size - 1);
+  const zero = f64x2.splat(0);
+  let safe = i32x4.splat(-1);
+  let ratio = zero;
+  let value = zero;
+  for (let row = 0; row < size; row++) {
+    const before = row > 0 ? lower.two(row - 1, row - 1 + offApart) : zero;
+    const after = row < size - 1 ? upper.two(row, row + offApart) : zero;
+    const own = diagonal.two(row, row + apart);
+    const subtracted = f64x2.mul(before, ratio);
+    const pivot = f64x2.sub(own, subtracted);
+    ratio = f64x2.div(after, pivot);
+    value = f64x2.div(lessProduct(rhs.two(row, row + apart), before, value), pivot);
+    safe = v128.and(safe, isSafe(before, own, after, subtracted, pivot));
+    storeLanes(diagonal, row, row + apart, ratio);
+    storeLanes(rhs, row, row + apart, value);
+  }
+  for (let row = size - 2; row >= 0; row--) {
+    value = lessProduct(rhs.two(row, row + apart), diagonal.two(row, row + apart), value);
+    storeLanes(rhs, row, row + apart, value);
+  }
+  return i64x2.all_true(v128.and(safe, f64x2.eq(f64x2.sub(value, value), zero)));
+}

@@ -1,5 +1,5 @@
 // Scalings by powers of two, which cause no rounding.
-import { Doubles, larger } from "../arrays";
+import { Doubles, Ints, larger } from "../arrays";
 import { Csr } from "./csr";
 
 /** The binary exponent of a magnitude; 0 for zero. @inline */
@@ -54,4 +54,32 @@ export function equilibrate(matrix: Csr, rowScale: Doubles, columnScale: Doubles
     changed |= shift;
   }
   return changed != 0;
+}
+
+/**
+ * Scales so that the logarithms of the entries are least in the mean square (Curtis and Reid, "On the automatic scaling
+ * of matrices for Gaussian elimination"), by `sweeps` rounds of averaging. Unlike the largest entries, that undoes any
+ * scaling that the matrix came with. The pattern is symmetric, and `mirror` has its transposed places.
+ */
+export function centreExponents(matrix: Csr, mirror: Ints, sweeps: i32, rowScale: Doubles, columnScale: Doubles): void {
+  columnScale.clear(matrix.size);
+  for (let half = 0; half < 2 * sweeps; half++) {
+    const own = half & 1 ? columnScale : rowScale;
+    const other = half & 1 ? rowScale : columnScale;
+    for (let line = 0; line < matrix.size; line++) {
+      let sum: f64 = 0;
+      let count = 0;
+      for (let entry = matrix.rowStart[line]; entry < matrix.rowStart[line + 1]; entry++) {
+        const value = matrix.values[half & 1 ? mirror[entry] : entry];
+        if (value == 0) continue;
+        sum += other[matrix.columns[entry]] + exponentOf(value);
+        count++;
+      }
+      own[line] = -sum / max(1, count);
+    }
+  }
+  for (let line = 0; line < matrix.size; line++) {
+    rowScale[line] = powerOfTwo(<i32>nearest(rowScale[line]));
+    columnScale[line] = powerOfTwo(<i32>nearest(columnScale[line]));
+  }
 }

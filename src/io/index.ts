@@ -1,2 +1,3 @@
 export { readGmsh } from "./gmsh/read.js";
+export { readMatrixMarket, writeMatrixMarket } from "./matrix-market.js";
 export type { FileContent } from "./text.js";

@@ -7,8 +7,8 @@ import { factorBand } from "./band.js";
 import type { Inverse } from "./factor.js";
 import { factorSparse, type FactorKind, type OnFraction } from "./multifrontal.js";
 import type { Coordinates } from "./ordering.js";
-import { ROUNDING_ASYMMETRY, withSymmetricPattern } from "./storage.js";
-import { analyzePattern } from "./symbolic.js";
+import { ROUNDING_ASYMMETRY, type SymmetricPattern, withSymmetricPattern } from "./storage.js";
+import { analyzePattern, type Symbolic } from "./symbolic.js";
 
 export interface DirectSolver {
   readonly name: "thomas" | "banded-lu" | "cholesky" | "lu";
@@ -60,25 +60,24 @@ function bandInverse(scope: Scope, matrix: Csr, width: number): Inverse {
   return factorBand(scope, { size: matrix.size, lower: width, upper: width, read });
 }
 
-export function notSymmetric(): CovolumeError {
-  return new CovolumeError(
-    "not-positive-definite",
-    "Cholesky needs a symmetric matrix, with both triangles given, and this one is not symmetric. Use LU.",
-  );
-}
-
-function sparseSolver(scope: Scope, given: Csr, { kind, coordinates, onFraction }: DirectOptions): DirectSolver {
-  const { matrix, asymmetry } = withSymmetricPattern(scope, given);
+/** The factorisation that was asked for; by default Cholesky where it works, and LU otherwise. */
+export function factorAnalysed(
+  scope: Scope,
+  { matrix, asymmetry }: SymmetricPattern,
+  symbolic: Symbolic,
+  { kind, onFraction }: DirectOptions,
+): DirectSolver & { readonly name: FactorKind } {
   const isSymmetric = asymmetry <= ROUNDING_ASYMMETRY;
-  if (kind === "cholesky" && !isSymmetric) throw notSymmetric();
-  const symbolic = analyzePattern(scope, matrix, coordinates?.());
+  if (kind === "cholesky" && !isSymmetric) {
+    const message =
+      "Cholesky needs a symmetric matrix, with both triangles given, and this one is not symmetric. Use LU.";
+    throw new CovolumeError("not-positive-definite", message);
+  }
   if (isSymmetric && kind !== "lu") {
-    const attempt = scope.child();
     try {
-      return { name: "cholesky", inverse: factorSparse(attempt, matrix, symbolic, "cholesky", onFraction) };
+      return { name: "cholesky", inverse: factorSparse(scope, matrix, symbolic, "cholesky", onFraction) };
     } catch (error) {
       if (kind || !(error instanceof CovolumeError) || error.code !== "not-positive-definite") throw error;
-      attempt.release();
     }
   }
   return { name: "lu", inverse: factorSparse(scope, matrix, symbolic, "lu", onFraction) };
@@ -86,7 +85,10 @@ function sparseSolver(scope: Scope, given: Csr, { kind, coordinates, onFraction 
 
 export function directSolver(scope: Scope, matrix: Csr, options: DirectOptions): DirectSolver {
   const width = kernels.halfBandwidth(matrix);
-  if (options.kind || width > MOST_HALF_WIDTH) return sparseSolver(scope, matrix, options);
+  if (options.kind || width > MOST_HALF_WIDTH) {
+    const widened = withSymmetricPattern(scope, matrix);
+    return factorAnalysed(scope, widened, analyzePattern(scope, widened.matrix, options.coordinates?.()), options);
+  }
   const inverse = width <= 1 ? tridiagonalInverse(scope, matrix) : undefined;
   return inverse ? { name: "thomas", inverse } : { name: "banded-lu", inverse: bandInverse(scope, matrix, width) };
 }

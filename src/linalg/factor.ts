@@ -1,9 +1,9 @@
 // What all direct solvers share: the test for a singular matrix, and iterative refinement.
 import { type Doubles, withScope } from "../../bindings/blocks.js";
 import * as kernels from "../../bindings/generated/kernels.js";
-import type { Csr } from "../../bindings/generated/kernels.js";
+import { type Csr, Residual } from "../../bindings/generated/kernels.js";
 import { CovolumeError } from "../errors/error.js";
-import { copyOf, norm } from "./storage.js";
+import { copyOf, norm, patternless } from "./storage.js";
 
 /** A factorisation in WASM memory, alive as long as the scope that it was made in. */
 export interface Inverse {
@@ -27,11 +27,8 @@ const MOST_CONDITION = 2e14;
 /** Refuses a matrix that is singular to working precision, as two steps of inverse iteration on its scaled form show. */
 export function requireRegular(inverse: Inverse, columnScale: Doubles): void {
   withScope((scope) => {
-    const vector = scope.rawDoubles(inverse.size);
-    const [view, rows, columns] = [vector.view, inverse.rowScale.view, columnScale.view];
-    // Any start without a pattern will do.
-    for (let index = 0; index < view.length; index++) view[index] = 1 + Math.sin(index * index + 1);
-    const [rowScale, solutionScale] = [rows.slice(), columns.slice()];
+    const vector = patternless(scope, inverse.size);
+    const [rowScale, solutionScale] = [inverse.rowScale.copy(), columnScale.copy()];
     for (let step = 0; step < 2; step++) {
       const before = norm(vector);
       vector.view.forEach((value, index, entries) => (entries[index] = value / before / rowScale[index]));
@@ -49,7 +46,7 @@ export function overflow(): CovolumeError {
 }
 
 /** A backward error of a few roundings, which refinement cannot improve. */
-const GOOD_ERROR = 8 * Number.EPSILON;
+const GOOD_ERROR = 16 * Number.EPSILON;
 const MOST_ERROR = 1e-11;
 const MOST_STEPS = 10;
 
@@ -60,6 +57,29 @@ export interface Accuracy {
 }
 
 /**
+ * Writes rhs - A solution to `residual`, and measures it against the terms |A| |solution| + |rhs|: row by row, and as a
+ * whole with the rows weighted. `terms` is the largest of those. All are Infinity if the solution is not finite.
+ * `excess` gets the part of the residual that rounding does not explain.
+ */
+export function backwardError(
+  matrix: Csr,
+  solution: Doubles,
+  rhs: Doubles,
+  weights: Doubles,
+  residual: Doubles,
+  excess = residual,
+): { componentwise: number; normwise: number; terms: number } {
+  return withScope((scope) => {
+    const measures = scope.doubles(Residual.Count);
+    const isFinite = kernels.computeResidual(matrix, solution, rhs, weights, residual, excess, measures);
+    if (!isFinite) return { componentwise: Infinity, normwise: Infinity, terms: Infinity };
+    const { view } = measures;
+    const terms = view[Residual.LargestTerms];
+    return { componentwise: view[Residual.Componentwise], normwise: view[Residual.Largest] / (terms || 1), terms };
+  });
+}
+
+/**
  * Improves `solution` until its backward error is at the level of rounding, and refuses it if that fails (Arioli,
  * Demmel and Duff, "Solving sparse linear systems with sparse backward error").
  */
@@ -67,11 +87,11 @@ export function refine(matrix: Csr, inverse: Inverse, rhs: Doubles, solution: Do
   return withScope((scope) => {
     const residual = scope.rawDoubles(matrix.size);
     for (let iterations = 0, previous = Infinity; ; iterations++) {
-      const error = kernels.computeResidual(matrix, solution, rhs, inverse.rowScale, residual);
+      const { normwise, componentwise: error } = backwardError(matrix, solution, rhs, inverse.rowScale, residual);
       if (!Number.isFinite(error)) throw overflow();
       if (error <= GOOD_ERROR || error > previous / 2 || iterations === MOST_STEPS) {
-        if (error <= MOST_ERROR) return { residual: error === 0 ? 0 : norm(residual) / norm(rhs), iterations };
-        throw singular(`the backward error stays at ${error.toExponential(1)}, so no solution can be trusted`);
+        if (normwise <= MOST_ERROR) return { residual: error === 0 ? 0 : norm(residual) / norm(rhs), iterations };
+        throw singular(`the backward error stays at ${normwise.toExponential(1)}, so no solution can be trusted`);
       }
       previous = error;
       inverse.apply(residual);

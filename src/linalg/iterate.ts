@@ -3,7 +3,7 @@ import { type Doubles, withScope } from "../../bindings/blocks.js";
 import * as kernels from "../../bindings/generated/kernels.js";
 import type { Csr } from "../../bindings/generated/kernels.js";
 import { CovolumeError } from "../errors/error.js";
-import type { Accuracy } from "./factor.js";
+import { type Accuracy, backwardError } from "./factor.js";
 import type { Method } from "./krylov.js";
 import type { OnFraction } from "./multifrontal.js";
 import type { Preconditioner } from "./preconditioners.js";
@@ -20,9 +20,6 @@ export interface Iteration {
   readonly patience?: number;
   readonly onFraction?: OnFraction;
 }
-
-/** At this backward error the residual is rounding, and no iteration can lower it. */
-const ROUNDING = 8 * Number.EPSILON;
 
 /**
  * The residual is also judged with each row scaled to unit size, or the rows of a poor conductor beside a good one would
@@ -56,20 +53,23 @@ export function iterate(matrix: Csr, rhs: Doubles, solution: Doubles, iteration:
       return norm(correction);
     };
     const scaledRhsNorm = scaledNorm(rhs);
+    /** How many times too large a residual is. It may be `correction`, which this uses up. */
+    const shortfall = (vector: Doubles): number =>
+      Math.max(norm(vector) / rhsNorm, scaledNorm(vector) / scaledRhsNorm / SCALED_ALLOWANCE) / tolerance;
     let iterations = 0;
     let milestone = { relative: Infinity, iterations };
     const isSpent = (): boolean => iterations >= maxIterations || iterations - milestone.iterations >= patience;
 
     for (let before = -1; ;) {
-      const backwardError = kernels.computeResidual(matrix, solution, rhs, rowScale, residual);
+      const { terms } = backwardError(matrix, solution, rhs, rowScale, residual, correction);
+      // On a singular system the solution can grow until its rounding hides the right-hand side.
+      if (!(Number.EPSILON * terms < 1e-2 * scaledRhsNorm)) throw stalled(Infinity, iterations, tolerance);
       const residualNorm = norm(residual);
       const relative = residualNorm / rhsNorm;
-      const excess = Math.max(relative, scaledNorm(residual) / scaledRhsNorm / SCALED_ALLOWANCE) / tolerance;
-      // A singular system can reach a small backward error by a huge solution, so that alone is not enough.
-      const isRounding = iterations > 0 && backwardError <= ROUNDING && relative < 1e-4;
-      if (excess <= 1 || isRounding) return { residual: relative, iterations };
-      if (!Number.isFinite(excess) || isSpent() || iterations === before)
-        throw stalled(relative, iterations, tolerance);
+      // No iteration can remove the part of the residual that is rounding, so that part is not held against it.
+      if (shortfall(correction) <= 1) return { residual: relative, iterations };
+      if (isSpent() || iterations === before) throw stalled(relative, iterations, tolerance);
+      const wanted = Math.max(Number.EPSILON, 0.9 / shortfall(residual));
       before = iterations;
 
       const shouldStop = (reduction: number): boolean => {
@@ -77,7 +77,7 @@ export function iterate(matrix: Csr, rhs: Doubles, solution: Doubles, iteration:
         iterations++;
         if (reached < milestone.relative / 10) milestone = { relative: reached, iterations };
         iteration.onFraction?.(Math.min(1, Math.max(0, Math.log(milestone.relative) / Math.log(tolerance))));
-        return !(reduction > Math.max(Number.EPSILON, 0.9 / excess)) || isSpent();
+        return !(reduction > wanted) || isSpent();
       };
       kernels.combine(size, residual, 1 / residualNorm, residual, 0, residual);
       correction.view.fill(0);

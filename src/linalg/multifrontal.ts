@@ -23,8 +23,14 @@ export type OnFraction = (fraction: number) => void;
 
 const FRONTS_PER_CALL = 512;
 const MOST_SCALING_SWEEPS = 12;
+const CENTRING_SWEEPS = 30;
 
-function scalesOf(scope: Scope, matrix: Csr, kind: FactorKind): Pick<Factor, "rowScale" | "columnScale"> {
+function scalesOf(
+  scope: Scope,
+  matrix: Csr,
+  kind: FactorKind,
+  isCentred: boolean,
+): Pick<Factor, "rowScale" | "columnScale"> {
   if (kind === "cholesky") {
     const scale = diagonalOf(scope, matrix);
     kernels.invertRoots(matrix.size, scale);
@@ -32,6 +38,11 @@ function scalesOf(scope: Scope, matrix: Csr, kind: FactorKind): Pick<Factor, "ro
   }
   const [rowScale, columnScale] = [filled(scope, matrix.size, 1), filled(scope, matrix.size, 1)];
   withScope((scratch) => {
+    if (isCentred) {
+      const mirror = scratch.rawInts(countEntries(matrix));
+      kernels.findMirrors(matrix, scratch.rawInts(matrix.size), mirror);
+      kernels.centreExponents(matrix, mirror, CENTRING_SWEEPS, rowScale, columnScale);
+    }
     const largest = scratch.rawDoubles(matrix.size);
     for (let sweep = 0; sweep < MOST_SCALING_SWEEPS; sweep++) {
       if (!kernels.equilibrate(matrix, rowScale, columnScale, largest)) break;
@@ -48,7 +59,7 @@ function badPivot(kind: FactorKind, unknown: number): CovolumeError {
   if (kind === "lu") return singular(`column ${unknown} depends on the others, or is empty`);
   return new CovolumeError(
     "not-positive-definite",
-    `The matrix is not positive definite: the pivot of row ${unknown} is not positive. If it is regular, use LU.`,
+    `The matrix is not positive definite: the pivot of row ${unknown} is not positive. Use LU.`,
   );
 }
 
@@ -124,17 +135,17 @@ function eliminate(
   });
 }
 
-/** Factors a matrix with the pattern that was analysed. For Cholesky its values must be symmetric. */
-export function factorSparse(
+function factorScaled(
   scope: Scope,
   matrix: Csr,
   symbolic: Symbolic,
   kind: FactorKind,
+  isCentred: boolean,
   onFraction?: OnFraction,
 ): Inverse {
   const { size } = matrix;
   const { tree, fronts } = symbolic;
-  const factor = { ...scalesOf(scope, matrix, kind), directory: scope.rawInts(fronts.count * Entry.Count) };
+  const factor = { ...scalesOf(scope, matrix, kind, isCentred), directory: scope.rawInts(fronts.count * Entry.Count) };
   const largestFront = eliminate(scope, matrix, symbolic, factor, kind, onFraction);
   const inverse = {
     size,
@@ -150,4 +161,23 @@ export function factorSparse(
   const pivot = kernels.smallestPivot(fronts.count, factor) ** (kind === "lu" ? 1 : 2);
   if (pivot < SUSPECT_PIVOT) requireRegular(inverse, factor.columnScale);
   return inverse;
+}
+
+/** Factors a matrix with the pattern that was analysed. For Cholesky its values must be symmetric. */
+export function factorSparse(
+  scope: Scope,
+  matrix: Csr,
+  symbolic: Symbolic,
+  kind: FactorKind,
+  onFraction?: OnFraction,
+): Inverse {
+  const attempt = scope.child();
+  try {
+    return factorScaled(attempt, matrix, symbolic, kind, false, onFraction);
+  } catch (error) {
+    attempt.release();
+    if (kind !== "lu" || !(error instanceof CovolumeError) || error.code !== "singular") throw error;
+    // Rows and columns in wildly different units can make a good matrix look singular. The slower scaling tells.
+    return factorScaled(scope, matrix, symbolic, kind, true, onFraction);
+  }
 }

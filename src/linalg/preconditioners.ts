@@ -15,7 +15,7 @@ export interface Splitting {
 }
 
 /** Inverts the pivots in place. */
-function inverted(pivots: Doubles): Doubles {
+export function inverted(pivots: Doubles): Doubles {
   const row = kernels.invertEntries(pivots.length, pivots);
   if (row < 0) return pivots;
   throw new CovolumeError(

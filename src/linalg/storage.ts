@@ -55,6 +55,13 @@ export function unset(block: Ints): Ints {
   return block;
 }
 
+/** A fixed vector without any pattern, so that it has a share of every eigenvector. */
+export function patternless(scope: Scope, size: number): Doubles {
+  const vector = scope.rawDoubles(size);
+  for (let index = 0, view = vector.view; index < size; index++) view[index] = 1 + Math.sin(index * index + 1);
+  return vector;
+}
+
 export function copyOf(scope: Scope, vector: Doubles): Doubles {
   const copy = scope.rawDoubles(vector.length);
   copy.view.set(vector.view);
@@ -73,8 +80,14 @@ export function norm(vector: Doubles): number {
 /** An asymmetry up to this, relative to the diagonal, is the rounding of an assembly. */
 export const ROUNDING_ASYMMETRY = 1e-13;
 
-/** A matrix with a symmetric pattern: the given one, or a copy with zeros added. And how unsymmetric its values are. */
-export function withSymmetricPattern(scope: Scope, matrix: Csr): { matrix: Csr; asymmetry: number } {
+export interface SymmetricPattern {
+  readonly matrix: Csr;
+  /** How unsymmetric its values are, relative to the diagonal. */
+  readonly asymmetry: number;
+}
+
+/** The given matrix, or a copy with zeros added to make its pattern symmetric. */
+export function withSymmetricPattern(scope: Scope, matrix: Csr): SymmetricPattern {
   const scratch = scope.child();
   const asymmetry = kernels.measureAsymmetry(matrix, diagonalOf(scratch, matrix), scratch.rawInts(matrix.size));
   scratch.release();

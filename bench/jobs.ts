@@ -1,0 +1,89 @@
+// One of our timed jobs, in a process of its own so that it starts cold and its peak memory is its own. It prints what
+// it measured as JSON, in seconds and megabytes. `answer` is a figure that the peer must agree with.
+import { fem, fve, rectangle, solve } from "covolume";
+import { readGmsh } from "covolume/io";
+import { cg, factorize, solveBanded, solveTridiagonal } from "covolume/linalg";
+import { readFileSync } from "node:fs";
+import { bandMatrix, MAIN_EXACT, mainJob, stencilMatrix, tridiagonal } from "./workloads.js";
+
+export type Measured = Record<string, number>;
+
+function timed<Result>(work: () => Result): [Result, number] {
+  const start = performance.now();
+  const result = work();
+  return [result, (performance.now() - start) / 1000];
+}
+
+const peakMemory = (): number => (1024 * process.resourceUsage().maxRSS) / 1e6;
+const mean = (values: ArrayLike<number>): number =>
+  Float64Array.from(values).reduce((sum, value) => sum + value) / values.length;
+
+/** Short jobs are repeated, and the fastest counts; the peers do the same. */
+function fastest(repeats: number, work: () => Float64Array): Measured {
+  const runs = Array.from({ length: repeats }, () => timed(work)[1]);
+  return { total: Math.min(...runs), answer: mean(work()) };
+}
+
+const JOBS: Record<string, (...parameters: string[]) => Measured | Promise<Measured>> = {
+  main(scheme, source) {
+    const [mesh, meshing] = timed(() =>
+      source.endsWith(".msh")
+        ? readGmsh(readFileSync(source))
+        : rectangle({ cells: Number(source), shape: "triangle" }),
+    );
+    const u = solve({ ...mainJob(mesh), scheme: scheme === "fem" ? fem() : fve() });
+    const { assembly, solve: solving, total } = u.report.timings;
+    const memory = peakMemory();
+    return {
+      mesh: meshing,
+      assembly: assembly / 1000,
+      solve: solving / 1000,
+      total: meshing + total / 1000,
+      memory,
+      answer: u.error(MAIN_EXACT).l2,
+    };
+  },
+  sparse(kind, side, points, ordering) {
+    const { matrix, coordinates } = stencilMatrix(Number(side), points === "5" ? 5 : 9);
+    const options = {
+      kind: kind as "lu" | "cholesky",
+      coordinates: ordering === "coordinates" ? coordinates : undefined,
+    };
+    const [factors, total] = timed(() => factorize(matrix, options));
+    const solution = factors.solve(new Float64Array(matrix.rowCount).fill(1));
+    return { total, memory: peakMemory(), answer: mean(solution) };
+  },
+  multigrid(side) {
+    const { matrix } = stencilMatrix(Number(side), 5);
+    const before = peakMemory();
+    const [{ iterations }, total] = timed(() => cg(matrix, new Float64Array(matrix.rowCount).fill(1)));
+    return { total, iterations, memory: peakMemory() - before };
+  },
+  band(size, half) {
+    if (half === "1") {
+      const arrays = tridiagonal(Number(size));
+      return fastest(30, () => solveTridiagonal(...arrays));
+    }
+    const [matrix, rhs] = [bandMatrix(Number(size), Number(half)), new Float64Array(Number(size)).fill(1)];
+    return fastest(5, () => solveBanded(matrix, rhs));
+  },
+  async mathjs(side) {
+    const math = await import("mathjs");
+    const { rowStart, columns, values, rowCount } = stencilMatrix(Number(side), 5).matrix;
+    const json = {
+      mathjs: "SparseMatrix",
+      values: [...values],
+      index: [...columns],
+      ptr: [...rowStart],
+      size: [rowCount, rowCount],
+    };
+    const matrix = JSON.parse(
+      JSON.stringify(json),
+      math.reviver as unknown as (key: string, value: unknown) => unknown,
+    ) as math.Matrix;
+    return { total: timed(() => math.slu(matrix, 1, 1))[1] };
+  },
+};
+
+const [job, ...parameters] = process.argv.slice(2);
+console.log(JSON.stringify(await JOBS[job](...parameters)));

@@ -1,0 +1,112 @@
+// Races against other programs. Arguments choose the races whose names contain them; --rounds=N sets the repeats.
+import type { Measured } from "./jobs.js";
+import {
+  type Command,
+  fenics,
+  freefem,
+  measure,
+  nativeSolver,
+  ours,
+  type Peer,
+  unstructuredMesh,
+} from "./processes.js";
+
+interface Race {
+  readonly name: string;
+  /** Undefined if its input cannot be made. */
+  entrants(): { ours: Command; peer: Peer; parameters: string[] } | undefined;
+  /** The greatest ratio of our time to the peer's that we aim at, for each phase. */
+  readonly targets: Record<string, number>;
+  /** How far the two answers may differ, relatively. */
+  readonly agreement: number;
+}
+
+const MILLION = "1000000";
+
+function mainRaces(scheme: string): Race[] {
+  const race = (name: string, peer: () => Peer, source: () => string | undefined, targets: Race["targets"]): Race => ({
+    name: `W1 ${scheme}, ${name}`,
+    entrants() {
+      const mesh = source();
+      return mesh === undefined ? undefined : { ours: ours("main", scheme, mesh), peer: peer(), parameters: [mesh] };
+    },
+    targets,
+    // The answer is the L2 error, and finite volumes have one of their own.
+    agreement: scheme === "fem" ? 0.01 : 0.5,
+  });
+  return [
+    race("grid", freefem, () => "1000", { total: 0.5 }),
+    race("grid", fenics, () => "1000", { assembly: 1, solve: 1 }),
+    race("Gmsh mesh", fenics, unstructuredMesh, { assembly: 1, solve: 1 }),
+  ];
+}
+
+function solverRace(name: string, job: string[], peer: () => Peer, parameters: string[], total: number): Race {
+  return {
+    name,
+    entrants: () => ({ ours: ours(...job), peer: peer(), parameters }),
+    targets: { total },
+    agreement: 1e-8,
+  };
+}
+
+const cholmod = (): Peer => nativeSolver("CHOLMOD", "cholmod");
+const lapack = (): Peer => nativeSolver("LAPACK", "band");
+
+const RACES: Race[] = [
+  ...mainRaces("fve"),
+  ...mainRaces("fem"),
+  solverRace("W2 Cholesky, coordinates", ["sparse", "cholesky", "1000", "9", "coordinates"], cholmod, ["1000"], 0.7),
+  solverRace("W2 Cholesky, no coordinates", ["sparse", "cholesky", "1000", "9"], cholmod, ["1000"], 1.2),
+  solverRace(
+    "W2 LU, coordinates",
+    ["sparse", "lu", "1000", "9", "coordinates"],
+    () => nativeSolver("UMFPACK", "umfpack"),
+    ["1000"],
+    0.7,
+  ),
+  solverRace("W3 tridiagonal", ["band", MILLION, "1"], lapack, [MILLION, "1"], 0.7),
+  solverRace("W3 half-width 3", ["band", MILLION, "3"], lapack, [MILLION, "3"], 1),
+  solverRace("W3 half-width 32", ["band", MILLION, "32"], lapack, [MILLION, "32"], 1),
+  solverRace(
+    "five-point LU, 1e5 unknowns",
+    ["sparse", "lu", "316", "5"],
+    () => ({ name: "mathjs", command: ours("mathjs") }),
+    ["316"],
+    0.03,
+  ),
+];
+
+const median = (runs: Measured[], key: string): number =>
+  runs.map((run) => run[key]).sort((a, b) => a - b)[runs.length >> 1];
+
+function runRace({ name, entrants, targets, agreement }: Race, rounds: number): void {
+  const race = entrants();
+  if (!race) return console.log(`Skipped ${name}: install gmsh.`);
+  const { peer } = race;
+  if ("missing" in peer) return console.log(`Skipped ${name} against ${peer.name}: install ${peer.missing}.`);
+  const runs = Array.from({ length: rounds }, () => [
+    measure(race.ours),
+    measure([...peer.command, ...race.parameters]),
+  ]);
+  const [own, other] = [0, 1].map((side) => runs.map((pair) => pair[side]));
+  if (Math.abs(own[0].answer / other[0].answer - 1) > agreement) {
+    throw new Error(`${name}: our answer is ${own[0].answer}, but that of ${peer.name} is ${other[0].answer}.`);
+  }
+  for (const [phase, target] of Object.entries(targets)) {
+    const [time, peerTime] = [own, other].map((side) => median(side, phase));
+    const ratio = time / peerTime;
+    const memory = own[0].memory ? `${median(own, "memory").toFixed(0)} MB` : "";
+    const verdict = `${target}${ratio <= target ? "" : " (missed)"}`;
+    console.log(
+      `| ${[name, phase, peer.name, time.toPrecision(3), peerTime.toPrecision(3), ratio.toPrecision(2), verdict, memory].join(" | ")} |`,
+    );
+  }
+}
+
+const parameters = process.argv.slice(2);
+const rounds = Number(parameters.find((text) => text.startsWith("--rounds="))?.slice(9) ?? 3);
+const filters = parameters.filter((text) => !text.startsWith("--"));
+console.log(`| Work | Phase | Peer | Ours (s) | Peer (s) | Ratio | Target | Our peak memory |\n${"|---".repeat(8)}|`);
+for (const race of RACES)
+  if (filters.length === 0 || filters.some((filter) => race.name.includes(filter))) runRace(race, rounds);

@@ -1,0 +1,83 @@
+// The workloads that the benchmarks share.
+import type { Mesh, Problem } from "covolume";
+import { type BandedMatrix, csr, type SparseMatrix } from "covolume/linalg";
+
+export const MAIN_EXACT = "sin(pi*x)*sin(pi*y)";
+
+/** W1: diffusion 1 + xy on the unit square, with a known solution. */
+export function mainJob(mesh: Mesh): Problem {
+  return {
+    mesh,
+    diffusion: "1 + x*y",
+    source: "2*pi^2*(1 + x*y)*sin(pi*x)*sin(pi*y) - pi*y*cos(pi*x)*sin(pi*y) - pi*x*sin(pi*x)*cos(pi*y)",
+    boundary: { "*": { value: 0 } },
+  };
+}
+
+/** W2: the five-point or nine-point Laplacian on a square grid. */
+export function stencilMatrix(side: number, points: 5 | 9): { matrix: SparseMatrix; coordinates: Float64Array[] } {
+  const size = side * side;
+  const [rowStart, columns, values] = [
+    new Int32Array(size + 1),
+    new Int32Array(points * size),
+    new Float64Array(points * size),
+  ];
+  const coordinates = [new Float64Array(size), new Float64Array(size)];
+  let count = 0;
+  for (let row = 0; row < size; row++) {
+    const i = (coordinates[0][row] = row % side);
+    const j = (coordinates[1][row] = (row - i) / side);
+    for (let y = Math.max(0, j - 1); y <= Math.min(side - 1, j + 1); y++) {
+      for (let x = Math.max(0, i - 1); x <= Math.min(side - 1, i + 1); x++) {
+        if (points === 5 && x !== i && y !== j) continue;
+        columns[count] = y * side + x;
+        values[count++] = x === i && y === j ? points - 1 : -1;
+      }
+    }
+    rowStart[row + 1] = count;
+  }
+  return {
+    matrix: csr({ rowStart, columns: columns.subarray(0, count), values: values.subarray(0, count) }),
+    coordinates,
+  };
+}
+
+/** W3: a dominant, unsymmetric band. The native peer has the same formula. */
+export function bandEntry(row: number, column: number, half: number): number {
+  return row === column ? 2 * half + 1 : -(((7 * row + 3 * column) % 11) + 1) / 11;
+}
+
+export function bandMatrix(size: number, half: number): BandedMatrix {
+  const width = 2 * half + 1;
+  const values = new Float64Array(size * width);
+  for (let row = 0; row < size; row++) {
+    for (let column = Math.max(0, row - half); column <= Math.min(size - 1, row + half); column++) {
+      values[row * width + column - row + half] = bandEntry(row, column, half);
+    }
+  }
+  return { lower: half, upper: half, values };
+}
+
+export function tridiagonal(size: number): [Float64Array, Float64Array, Float64Array, Float64Array] {
+  return [
+    new Float64Array(size - 1).map((_, row) => bandEntry(row + 1, row, 1)),
+    new Float64Array(size).fill(3),
+    new Float64Array(size - 1).map((_, row) => bandEntry(row, row + 1, 1)),
+    new Float64Array(size).fill(1),
+  ];
+}
+
+/** A Gmsh 4.1 text file of a mesh of triangles. */
+export function gmshText(mesh: Mesh): string {
+  const lines = (count: number, line: (index: number) => string): string =>
+    Array.from({ length: count }, (_, index) => line(index)).join("\n");
+  const { pointCount: points, cellCount: cells } = mesh;
+  return [
+    `$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$Nodes\n1 ${points} 1 ${points}\n2 1 0 ${points}`,
+    lines(points, (point) => String(point + 1)),
+    lines(points, (point) => `${mesh.point(point).join(" ")} 0`),
+    `$EndNodes\n$Elements\n1 ${cells} 1 ${cells}\n2 1 2 ${cells}`,
+    lines(cells, (cell) => [cell, ...mesh.cell(cell)].map((index) => index + 1).join(" ")),
+    "$EndElements\n",
+  ].join("\n");
+}

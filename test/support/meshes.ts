@@ -1,0 +1,31 @@
+import { createMesh, type Mesh, rectangle } from "covolume";
+import { seeded } from "./checks.js";
+
+export const pointsOf = (mesh: Mesh) => Array.from({ length: mesh.pointCount }, (_, index) => mesh.point(index));
+export const cellsOf = (mesh: Mesh) => Array.from({ length: mesh.cellCount }, (_, index) => mesh.cell(index));
+
+export const SIDES = { left: "x == 0", right: "x == 1", bottom: "y == 0", top: "y == 1" };
+
+/** The unit square with its inner points moved at random by up to 0.2 h along each axis. */
+export function distorted(cells: number, shape: "triangle" | "quadrilateral" | "mixed", seed = 1) {
+  const grid = rectangle({ cells });
+  const random = seeded(seed);
+  const points = pointsOf(grid).map((point) =>
+    point.some((value) => value === 0 || value === 1)
+      ? point
+      : point.map((value) => value + (0.4 * (random() - 0.5)) / cells),
+  );
+  const cut = cellsOf(grid).flatMap(([a, b, c, d], index) =>
+    shape === "triangle" || (shape === "mixed" && index % 3 === 0)
+      ? [
+          [a, b, c],
+          [d, c, a],
+        ]
+      : [[a, b, c, d]],
+  );
+  return createMesh({ points, cells: cut }).withBoundaries(SIDES);
+}
+
+export function mapped(mesh: Mesh, map: (point: number[]) => number[]) {
+  return createMesh({ points: pointsOf(mesh).map(map), cells: cellsOf(mesh) });
+}
