@@ -1,7 +1,8 @@
 // The kernels that the bindings wrap. They hold no state between calls and use no managed objects.
 export { backwardBand, factorBand, forwardBand, loadBand } from "./banded/lu";
-export { thomas, thomasPair } from "./banded/thomas";
+export { meetInMiddle, sweepInwards, sweepOutwards, thomasPair } from "./banded/thomas";
 export { eliminateKnown, joinComponents, numberComponents } from "./cells/constraints";
+export { gatherRows, mortonKeys, sortByDigit } from "./cells/locality";
 export { buildPattern, countIncidence, listIncidence, renumber } from "./cells/pattern";
 export { diagonalise, tridiagonalise } from "./dense/eigen";
 export { Panel } from "./dense/tiles";
@@ -21,7 +22,6 @@ export {
   sweepBack,
 } from "./iterative/sweeps";
 export {
-  computeResidual,
   copyToBand,
   dropZeros,
   extractDiagonal,
@@ -31,7 +31,6 @@ export {
   inspectMatrix,
   measureAsymmetry,
   multiply,
-  Residual,
   sumDuplicates,
   transpose,
   widenPattern,
@@ -42,6 +41,7 @@ export { fingerprint, lacksDiagonal, matchColumns } from "./sparse/matching";
 export { continueMinimumDegree, Quotient, startMinimumDegree } from "./sparse/minimum-degree";
 export { multiplyRows } from "./sparse/product";
 export { Entry, factorFronts, Outcome, Progress } from "./sparse/multifrontal";
+export { computeResidual, keepHalf, Residual } from "./sparse/residual";
 export { centreExponents, equilibrate, invertRoots, scaleRows } from "./sparse/scaling";
 export { smallestPivot, solveFronts } from "./sparse/substitute";
 export { growTree, invertOrder, postorder, sumSquares, weighColumns } from "./sparse/tree";

@@ -40,6 +40,7 @@ const JOBS: Record<string, (...parameters: string[]) => Measured | Promise<Measu
       solve: solving / 1000,
       total: meshing + total / 1000,
       memory,
+      iterations: u.report.iterations,
       answer: u.error(MAIN_EXACT).l2,
     };
   },
@@ -50,8 +51,7 @@ const JOBS: Record<string, (...parameters: string[]) => Measured | Promise<Measu
       coordinates: ordering === "coordinates" ? coordinates : undefined,
     };
     const [factors, total] = timed(() => factorize(matrix, options));
-    const solution = factors.solve(new Float64Array(matrix.rowCount).fill(1));
-    return { total, memory: peakMemory(), answer: mean(solution) };
+    return { total, memory: peakMemory(), answer: mean(factors.solve(new Float64Array(matrix.rowCount).fill(1))) };
   },
   multigrid(side) {
     const { matrix } = stencilMatrix(Number(side), 5);

@@ -81,3 +81,8 @@ export function heapUsage(): { allocated: number; reserved: number } {
   const free = gaps.reduce((sum, { start, end }) => sum + end - start, 0);
   return { allocated: HEAP_END - HEAP_START - free, reserved: memory().buffer.byteLength };
 }
+
+/** The bytes that fit in the largest range that was given back. Its pages are resident, so using it costs no memory. */
+export function largestHole(): number {
+  return Math.max(0, ...gaps.slice(0, -1).map(({ start, end }) => end - start - 2 * LINE));
+}

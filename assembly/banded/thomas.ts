@@ -1,7 +1,7 @@
 // The Thomas algorithm. Each row waits for the division of the one before, so the two lanes run two chains at once.
-import { Doubles, high, lessProduct, low } from "../arrays";
+import { Doubles, high, laneSum, lessProduct, low } from "../arrays";
 
-/** Row i is lower[i] x[i - 1] + diagonal[i] x[i] + upper[i] x[i + 1] = rhs[i], with 0 where x has no entry. */
+/** Systems of one size, one after another in each array. The off-diagonals have one entry less for each. */
 @unmanaged
 export class Tridiagonal {
   size!: i32;
@@ -32,65 +32,62 @@ function storeLanes(target: Doubles, first: i32, second: i32, pair: v128): void 
 }
 
 /** @inline */
-function join(first: f64, second: f64): v128 {
-  return f64x2.replace_lane(f64x2.splat(first), 1, second);
+function isFinitePair(pair: v128): v128 {
+  return f64x2.eq(f64x2.sub(pair, pair), f64x2.splat(0));
 }
 
-/**
- * Solves one system, sweeping from both ends to the middle and back. The solution replaces `rhs`, and `diagonal` is used
- * up. Returns false if the system needs pivoting.
- */
-export function thomas(system: Tridiagonal): bool {
-  const lower = system.lower;
-  const diagonal = system.diagonal;
-  const upper = system.upper;
-  const rhs = system.rhs;
-  const last = system.size - 1;
-  const middle = system.size >> 1;
+// One system is swept from both ends to the middle and back. A chunk holds the lower, main and upper diagonal and the
+// right-hand side of some rows, `apart` entries apart. `work` holds two pairs for each step: x[i] = value - ratio x[next].
+
+/** Eliminates `count` rows down from the first of `top`, and up from the last of `bottom`. Returns whether it is safe. */
+export function sweepInwards(count: i32, top: Doubles, bottom: Doubles, apart: i32, work: Doubles): bool {
   let safe = i32x4.splat(-1);
-  let ratio = f64x2.splat(0);
-  let value = ratio;
-  // With an even size the bottom lane has one row less, so it starts on a made-up row past the end.
-  const bottomStart = 2 * middle;
-  if (bottomStart > last) {
-    lower[bottomStart] = upper[bottomStart] = rhs[bottomStart] = 0;
-    diagonal[bottomStart] = 1;
-  }
-  for (let top = 0; top < middle; top++) {
-    const bottom = bottomStart - top;
-    const before = join(lower[top], upper[bottom]);
-    const after = join(upper[top], lower[bottom]);
-    const own = diagonal.two(top, bottom);
+  let ratio = work.pair(0);
+  let value = work.pair(2);
+  let across = <i32>((changetype<usize>(bottom) - changetype<usize>(top)) >> 3) + count - 1;
+  for (let step = 0; step < count; step++, across -= 2) {
+    const row = top.from(step);
+    const before = row.two(0, across + 2 * apart);
+    const after = row.two(2 * apart, across);
+    const own = row.from(apart).two(0, across);
     const subtracted = f64x2.mul(before, ratio);
     const pivot = f64x2.sub(own, subtracted);
     ratio = f64x2.div(after, pivot);
-    value = f64x2.div(lessProduct(rhs.two(top, bottom), before, value), pivot);
+    value = f64x2.div(lessProduct(row.from(3 * apart).two(0, across), before, value), pivot);
     safe = v128.and(safe, isSafe(before, own, after, subtracted, pivot));
-    storeLanes(diagonal, top, bottom, ratio);
-    storeLanes(rhs, top, bottom, value);
+    work = work.from(4);
+    work.setPair(0, ratio);
+    work.setPair(2, value);
   }
-  const sides = join(lower[middle], upper[middle]);
-  const subtracted = f64x2.mul(sides, ratio);
-  const pivot = diagonal[middle] - low(subtracted) - high(subtracted);
-  const known = f64x2.mul(sides, value);
-  rhs[middle] = (rhs[middle] - low(known) - high(known)) / pivot;
-  safe = v128.and(
-    safe,
-    isSafe(lower.twice(middle), diagonal.twice(middle), upper.twice(middle), subtracted, f64x2.splat(pivot)),
-  );
-  value = rhs.twice(middle);
-  for (let top = middle - 1; top >= 0; top--) {
-    const bottom = bottomStart - top;
-    value = lessProduct(rhs.two(top, bottom), diagonal.two(top, bottom), value);
-    storeLanes(rhs, top, bottom, value);
+  return i64x2.all_true(safe);
+}
+
+/** Solves the middle row, given the last step. The solution goes to `row[0]`, and after that step in `work`. */
+export function meetInMiddle(row: Doubles, apart: i32, work: Doubles): bool {
+  const sides = row.two(0, 2 * apart);
+  const subtracted = f64x2.mul(sides, work.pair(0));
+  const pivot = row[apart] - laneSum(subtracted);
+  const safe = isSafe(row.twice(0), row.twice(apart), row.twice(2 * apart), subtracted, f64x2.splat(pivot));
+  row[0] = work[6] = work[7] = (row[3 * apart] - laneSum(f64x2.mul(sides, work.pair(2)))) / pivot;
+  return i64x2.all_true(v128.and(safe, isFinitePair(work.pair(6))));
+}
+
+/** Substitutes back through the `count` steps after `work`, into `top` and `bottom`. Returns whether all is finite. */
+export function sweepOutwards(count: i32, work: Doubles, top: Doubles, bottom: Doubles): bool {
+  let value = work.pair(4 * count + 6);
+  for (let step = count - 1; step >= 0; step--) {
+    const entry = work.from(4 * step + 4);
+    value = lessProduct(entry.pair(2), entry.pair(0), value);
+    top[step] = low(value);
+    bottom[count - 1 - step] = high(value);
   }
-  // Whatever is not finite anywhere has spread to an end.
-  return i64x2.all_true(v128.and(safe, f64x2.eq(f64x2.sub(value, value), f64x2.splat(0))));
+  work.setPair(6, value);
+  return i64x2.all_true(isFinitePair(value));
 }
 
 /**
- * Solves two systems, one in each lane: those that start at `first` and `second` in `diagonal` and `rhs`. Here the
- * off-diagonals have one entry less for each system. Otherwise as `thomas`.
+ * Solves two of the systems, one in each lane. The solutions replace `rhs`, and `diagonal` is used up. Returns false if
+ * one needs pivoting.
  */
 export function thomasPair(systems: Tridiagonal, first: i32, second: i32): bool {
   const size = systems.size;
@@ -120,5 +117,5 @@ export function thomasPair(systems: Tridiagonal, first: i32, second: i32): bool 
     value = lessProduct(rhs.two(row, row + apart), diagonal.two(row, row + apart), value);
     storeLanes(rhs, row, row + apart, value);
   }
-  return i64x2.all_true(v128.and(safe, f64x2.eq(f64x2.sub(value, value), zero)));
+  return i64x2.all_true(v128.and(safe, isFinitePair(value)));
 }

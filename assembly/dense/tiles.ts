@@ -30,7 +30,8 @@ export function subtractProduct(
   leading: i32,
 ): void {
   if (depth == 0) return;
-  const end = right.from(4 * depth);
+  const last = right.from(4 * depth - 4);
+  const end = last.from(4);
   for (; strips > 0; strips--) {
     let top0 = f64x2.splat(0);
     let top1 = top0;
@@ -42,23 +43,39 @@ export function subtractProduct(
     let bottom3 = top0;
     let a = left;
     let b = right;
+    // Two columns a turn, with the offsets inside the loads: each turn also pays for the engine's check of the stack.
     do {
-      const top = a.pair(0);
-      const bottom = a.pair(2);
-      let factor = b.twice(0);
+      let top = a.pair(0);
+      let bottom = a.pair(2);
+      let factor = v128.load64_splat(changetype<usize>(b), 0);
       top0 = addProduct(top0, top, factor);
       bottom0 = addProduct(bottom0, bottom, factor);
-      factor = b.twice(1);
+      factor = v128.load64_splat(changetype<usize>(b), 8);
       top1 = addProduct(top1, top, factor);
       bottom1 = addProduct(bottom1, bottom, factor);
-      factor = b.twice(2);
+      factor = v128.load64_splat(changetype<usize>(b), 16);
       top2 = addProduct(top2, top, factor);
       bottom2 = addProduct(bottom2, bottom, factor);
-      factor = b.twice(3);
+      factor = v128.load64_splat(changetype<usize>(b), 24);
       top3 = addProduct(top3, top, factor);
       bottom3 = addProduct(bottom3, bottom, factor);
-      a = a.from(4);
-      b = b.from(4);
+      if (b == last) break;
+      top = a.pair(4);
+      bottom = a.pair(6);
+      factor = v128.load64_splat(changetype<usize>(b), 32);
+      top0 = addProduct(top0, top, factor);
+      bottom0 = addProduct(bottom0, bottom, factor);
+      factor = v128.load64_splat(changetype<usize>(b), 40);
+      top1 = addProduct(top1, top, factor);
+      bottom1 = addProduct(bottom1, bottom, factor);
+      factor = v128.load64_splat(changetype<usize>(b), 48);
+      top2 = addProduct(top2, top, factor);
+      bottom2 = addProduct(bottom2, bottom, factor);
+      factor = v128.load64_splat(changetype<usize>(b), 56);
+      top3 = addProduct(top3, top, factor);
+      bottom3 = addProduct(bottom3, bottom, factor);
+      a = a.from(8);
+      b = b.from(8);
     } while (b != end);
     subtractColumn(target, top0, bottom0);
     subtractColumn(target.from(leading), top1, bottom1);

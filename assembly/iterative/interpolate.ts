@@ -1,5 +1,6 @@
 // The "extended+i" interpolation of De Sterck, Falgout, Nolting and Yang, "Distance-two interpolation for parallel
-// algebraic multigrid", cut down to its largest weights.
+// algebraic multigrid", reaching to distance two only where two fine unknowns have no coarse one in common,
+// and cut down to its largest weights.
 import { Doubles, Ints } from "../arrays";
 import { Csr } from "../sparse/csr";
 import { Lists } from "./coarsen";
@@ -22,24 +23,33 @@ export class Stencil {
 const DIAGONAL: i32 = 1;
 const FIRST_CANDIDATE: i32 = 2;
 
-/** Gives a place to the coarse unknowns within two strong couplings of `row`, and returns the end of the places. */
+/** Gives a place to each coarse unknown on which `row` depends strongly, from `count` on. Returns the next place. */
+function addCandidates(row: i32, count: i32, strong: Lists, coarseIndex: Ints, stencil: Stencil): i32 {
+  const slot = stencil.slot;
+  for (let entry = strong.start[row], end = strong.start[row + 1]; entry < end; entry++) {
+    const candidate = strong.members[entry];
+    const isNew = i32(coarseIndex[candidate] >= 0) & i32(slot[candidate] == 0);
+    stencil.unknowns[count] = candidate;
+    stencil.weights[count] = 0;
+    slot[candidate] += count & -isNew;
+    count += isNew;
+  }
+  return count;
+}
+
+/** The row's own coarse neighbours, and those of each fine neighbour that shares none. Returns the end of the places. */
 function findCandidates(row: i32, strong: Lists, coarseIndex: Ints, stencil: Stencil): i32 {
   const slot = stencil.slot;
   const members = strong.members;
-  let count = FIRST_CANDIDATE;
+  let count = addCandidates(row, FIRST_CANDIDATE, strong, coarseIndex, stencil);
   for (let entry = strong.start[row], end = strong.start[row + 1]; entry < end; entry++) {
     const neighbour = members[entry];
-    const isFine = coarseIndex[neighbour] < 0;
-    if (isFine) slot[neighbour] = -1;
-    const last = isFine ? strong.start[neighbour + 1] : entry + 1;
-    for (let next = isFine ? strong.start[neighbour] : entry; next < last; next++) {
-      const candidate = members[next];
-      const isNew = i32(coarseIndex[candidate] >= 0) & i32(slot[candidate] == 0);
-      stencil.unknowns[count] = candidate;
-      stencil.weights[count] = 0;
-      slot[candidate] += count & -isNew;
-      count += isNew;
-    }
+    if (slot[neighbour] > 0) continue;
+    slot[neighbour] = -1;
+    let shared = 0;
+    for (let next = strong.start[neighbour], last = strong.start[neighbour + 1]; next < last; next++)
+      shared |= i32(slot[members[next]] > 0);
+    if (!shared) count = addCandidates(neighbour, count, strong, coarseIndex, stencil);
   }
   return count;
 }

@@ -34,59 +34,6 @@ export function multiply(matrix: Csr, vector: Doubles, target: Doubles, other: D
   return sum;
 }
 
-/** What `computeResidual` measures. The terms of a row are |A| |solution| + |rhs|. */
-export const enum Residual {
-  /** The largest residual, and the largest terms, with each row weighted. Their ratio is the backward error. */
-  Largest,
-  LargestTerms,
-  /** The largest ratio of a row's residual to its own terms. */
-  Componentwise,
-  Count,
-}
-
-/** Rounding alone may leave this share of its terms in the residual of a row. */
-const ROUNDING: f64 = 4 * f64.EPSILON;
-
-/**
- * residual = rhs - A solution. `excess`, unless it is the same vector, gets the magnitudes of that beyond rounding.
- * Returns whether all is finite.
- */
-export function computeResidual(
-  matrix: Csr,
-  solution: Doubles,
-  rhs: Doubles,
-  weights: Doubles,
-  residual: Doubles,
-  excess: Doubles,
-  measures: Doubles,
-): bool {
-  const columns = matrix.columns;
-  const values = matrix.values;
-  let largest: f64 = 0;
-  let largestTerms: f64 = 0;
-  let componentwise: f64 = 0;
-  for (let row = 0; row < matrix.size; row++) {
-    let product: f64 = 0;
-    let terms = abs(rhs[row]);
-    for (let entry = matrix.rowStart[row], end = matrix.rowStart[row + 1]; entry < end; entry++) {
-      const term = values[entry] * solution[columns[entry]];
-      product += term;
-      terms += abs(term);
-    }
-    const size = abs(rhs[row] - product);
-    excess[row] = larger(0, size - ROUNDING * terms);
-    residual[row] = rhs[row] - product;
-    if (!isFinite(terms)) return false;
-    largest = larger(largest, weights[row] * size);
-    largestTerms = larger(largestTerms, weights[row] * terms);
-    if (size > componentwise * terms) componentwise = size / terms;
-  }
-  measures[Residual.Largest] = largest;
-  measures[Residual.LargestTerms] = largestTerms;
-  measures[Residual.Componentwise] = componentwise;
-  return true;
-}
-
 /** target = A^T, with ascending columns whatever their order in A. `target.size` is the number of columns of A. */
 export function transpose(matrix: Csr, target: Csr): void {
   const starts = target.rowStart;

@@ -20,7 +20,7 @@ export class Fronts {
 }
 
 // What merging a child into its parent costs and saves, in units of one entry passed from child to parent.
-const COST_OF_ZERO: f64 = 6;
+const COST_OF_ZERO: f64 = 20;
 const COST_OF_OPERATION: f64 = 0.05;
 const COST_OF_FRONT: f64 = 200;
 

@@ -66,18 +66,21 @@ export function lacksDiagonal(matrix: Csr): bool {
   return false;
 }
 
-/** An odd number with well-mixed bits: 2^64 over the golden ratio. */
-const MIXER: u64 = ((<u64>0x9e3779b9) << 32) | 0x7f4a7c15;
+/** Four lanes, each of which changes with any one of its entries. */
+function hashLanes(count: i32, entries: Ints, hash: v128): v128 {
+  const mixer = i32x4.splat(0x9e3779b1);
+  for (let index = 0; index < count; index += 4) {
+    const isInside = i32x4.lt_s(i32x4(0, 1, 2, 3), i32x4.splat(count - index));
+    hash = i32x4.mul(v128.xor(hash, v128.and(entries.four(index), isInside)), mixer);
+    hash = v128.xor(hash, i32x4.shr_u(hash, 15));
+  }
+  return hash;
+}
 
 /** A hash of the pattern, of 53 bits. */
 export function fingerprint(matrix: Csr): f64 {
-  let hash: u64 = matrix.size;
-  for (let row = 0; row < matrix.size; row++) {
-    let sum: u64 = matrix.rowStart[row + 1];
-    for (let entry = matrix.rowStart[row], end = matrix.rowStart[row + 1]; entry < end; entry++) {
-      sum = sum * 1099511628211 + matrix.columns[entry];
-    }
-    hash = rotl<u64>((hash ^ sum) * MIXER, 29);
-  }
-  return <f64>((hash * MIXER) >> 11);
+  const rows = hashLanes(matrix.size + 1, matrix.rowStart, i32x4.splat(1));
+  const hash = hashLanes(matrix.rowStart[matrix.size], matrix.columns, rows);
+  const folded = <u64>(i64x2.extract_lane(hash, 0) * 1099511628211 + i64x2.extract_lane(hash, 1));
+  return <f64>((folded ^ (folded << 11)) >> 11);
 }

@@ -209,7 +209,8 @@ function updateVariable(graph: QuotientGraph, index: i32, pivot: i32, stamp: i32
   }
   // The pivot, or an element that it absorbed, has left the list, so there is room for the new element.
   list[kept] = list[elements];
-  list[elements] = pivot;
+  list[elements] = list[0];
+  list[0] = pivot;
   variable.elements = elements + 1;
   variable.length = kept + 1;
   variable.degree = min(variable.degree, degree);

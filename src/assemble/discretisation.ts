@@ -21,11 +21,13 @@ export interface Contribution<Items extends Batch = Batch> extends LocalSystem {
 }
 
 /** The contributions of all cells, or of the given ones. */
-export function cellContributions({ model, method, resident }: Discretisation, only?: Int32Array): Contribution[] {
-  return model.materials.parts.flatMap(({ material, cells }) => {
-    const chosen = only ? only.filter((cell) => model.materials.of(cell) === material) : cells;
-    if (chosen?.length === 0) return [];
-    return cellBatches(resident, chosen).map((batch) => {
+export function cellContributions(
+  { model, method, resident, numbering }: Discretisation,
+  listed = numbering.cells,
+): Contribution[] {
+  const parts = listed ? model.materials.split(listed) : model.materials.parts;
+  return parts.flatMap(({ material, cells }) => {
+    return cellBatches(resident, cells).map((batch) => {
       return { batch, ...cellSystem(batch, method.tableOf(batch.shape, method.quadrature), material) };
     });
   });

@@ -3,9 +3,14 @@ import * as kernels from "../../bindings/generated/kernels.js";
 import type { Csr } from "../../bindings/generated/kernels.js";
 import { countEntries, unset } from "../linalg/storage.js";
 import type { ResidentSpace } from "../space/batches.js";
+import type { Numbering } from "../space/numbering.js";
 
 /** A matrix of zeros with an entry for every two unknowns that share a cell. Without `unknownOf`, nodes are unknowns. */
-export function emptyMatrix({ scope, space, nodes }: ResidentSpace, size: number, unknownOf?: Ints): Csr {
+export function emptyMatrix(
+  { scope, space, nodes }: ResidentSpace,
+  { count: size, cells }: Numbering,
+  unknownOf?: Ints,
+): Csr {
   const { stride } = space;
   const { cellCount } = space.mesh;
   const rowStart = scope.ints(size + 1);
@@ -13,7 +18,12 @@ export function emptyMatrix({ scope, space, nodes }: ResidentSpace, size: number
   const pattern = { size, rowStart, columns, values: scope.rawDoubles(0) };
   withScope((scratch) => {
     const members = unknownOf ? scratch.rawInts(nodes.length) : nodes;
-    if (unknownOf) inRanges(nodes.length, (first, end) => kernels.renumber(first, end, nodes, unknownOf, members));
+    if (cells) {
+      const order = scratch.ints(cells);
+      inRanges(cellCount, (first, end) => kernels.gatherRows(first, end, order, stride, nodes, members));
+    }
+    if (unknownOf)
+      inRanges(nodes.length, (first, end) => kernels.renumber(first, end, cells ? members : nodes, unknownOf, members));
     const incidence = {
       cellCount,
       stride,

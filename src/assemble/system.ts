@@ -19,7 +19,7 @@ export interface System {
 export function assemble(discretisation: Discretisation): System {
   const { model, resident, numbering, unknownOf } = discretisation;
   model.progress("assembly", 0);
-  const matrix = emptyMatrix(resident, numbering.count, unknownOf);
+  const matrix = emptyMatrix(resident, numbering, unknownOf);
   const [load, anchors] = [resident.scope.doubles(numbering.count), resident.scope.doubles(numbering.count)];
   const contributions = [...cellContributions(discretisation), ...facetContributions(discretisation)];
   const itemCount = contributions.reduce((sum, { batch }) => sum + batch.count, 0);

@@ -37,7 +37,8 @@ function columnScaleOf(scope: Scope, source: BandSource, rowScale: Doubles): Dou
   return scope.doubles(largest.map((value) => 1 / value));
 }
 
-export function factorBand(scope: Scope, source: BandSource): Inverse {
+/** Any `riders` are replaced by their solutions, and take each step while its rows are still in the cache. */
+export function factorBand(scope: Scope, source: BandSource, riders?: Doubles): Inverse {
   const { size, lower, upper } = source;
   const width = lower + upper + 1;
   requireRoom(8 * size * (width + lower + 2), `A band of ${size.toLocaleString("en")} rows and ${width} diagonals`);
@@ -51,15 +52,18 @@ export function factorBand(scope: Scope, source: BandSource): Inverse {
     steps: scope.rawInts(2 * size),
   };
   const rowsPerChunk = Math.ceil(CHUNK_ENTRIES / width);
+  const each = (vectors: Doubles | undefined): Doubles[] =>
+    Array.from({ length: (vectors?.length ?? 0) / size }, (_, index) => (vectors as Doubles).part(index * size, size));
+  const substituteBack = (vector: Doubles): void =>
+    inRanges(size, (first, end) => kernels.backwardBand(size - end, size - first, band, vector));
   const inverse = {
     size,
     rowScale,
     apply(vectors: Doubles): void {
-      for (let start = 0; start < vectors.length; start += size) {
-        const vector = vectors.part(start, size);
+      for (const vector of each(vectors)) {
         kernels.multiplyEntries(size, vector, vector, rowScale);
         inRanges(size, (first, end) => kernels.forwardBand(first, end, band, vector));
-        inRanges(size, (first, end) => kernels.backwardBand(size - end, size - first, band, vector));
+        substituteBack(vector);
       }
     },
   };
@@ -74,10 +78,15 @@ export function factorBand(scope: Scope, source: BandSource): Inverse {
       const ready = end === size ? size : Math.max(done, end - lower);
       smallest = Math.min(smallest, kernels.factorBand(done, ready, band));
       if (smallest === 0) throw singular("a column depends on those before it, or is empty");
+      for (const vector of each(riders)) {
+        kernels.multiplyEntries(end - first, vector.part(first), vector.part(first), rowScale.part(first));
+        kernels.forwardBand(done, ready, band, vector);
+      }
       done = ready;
     };
     inRanges(size, advance, rowsPerChunk);
     if (smallest < SUSPECT_PIVOT) requireRegular(inverse, columnScaleOf(scratch, source, rowScale));
   });
+  each(riders).forEach(substituteBack);
   return inverse;
 }

@@ -89,7 +89,7 @@ function readBlocks(matrix: unknown, field: string): BandSource {
 
 /** @internal */
 export function solveBand(scope: Scope, source: BandSource, rhs: unknown): Float64Array | Float64Array[] {
-  return solveEach(scope, source.size, rhs, (vectors) => factorBand(scope, source).apply(vectors));
+  return solveEach(scope, source.size, rhs, (vectors) => void factorBand(scope, source, vectors));
 }
 
 /** Solves a banded system by LU with partial pivoting. */

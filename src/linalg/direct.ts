@@ -4,11 +4,12 @@ import * as kernels from "../../bindings/generated/kernels.js";
 import type { Csr } from "../../bindings/generated/kernels.js";
 import { CovolumeError } from "../errors/error.js";
 import { factorBand } from "./band.js";
-import type { Inverse } from "./factor.js";
+import { type Inverse, overflow } from "./factor.js";
 import { factorSparse, type FactorKind, type OnFraction } from "./multifrontal.js";
 import type { Coordinates } from "./ordering.js";
 import { ROUNDING_ASYMMETRY, type SymmetricPattern, withSymmetricPattern } from "./storage.js";
 import { analyzePattern, type Symbolic } from "./symbolic.js";
+import { solveByThomas } from "./thomas.js";
 
 export interface DirectSolver {
   readonly name: "thomas" | "banded-lu" | "cholesky" | "lu";
@@ -28,17 +29,16 @@ const MOST_HALF_WIDTH = 24;
 /** Undefined if the matrix needs pivoting. */
 function tridiagonalInverse(scope: Scope, matrix: Csr): Inverse | undefined {
   const { size } = matrix;
-  // The kernel may use one entry past each diagonal.
-  const step = size + 1;
-  const sweep = (rhs: Doubles): boolean =>
-    withScope((scratch) => {
-      const band = scratch.doubles(4 * step);
-      kernels.copyToBand(0, size, matrix, 1, band, 1, step);
-      const [lower, diagonal, upper, vector] = [0, 1, 2, 3].map((index) => band.part(index * step, size));
-      vector.view.set(rhs.view);
-      const isSafe = kernels.thomas({ size, lower, diagonal, upper, rhs: vector });
-      rhs.view.set(vector.view);
-      return isSafe;
+  const sweep = (vector: Doubles): boolean =>
+    solveByThomas({
+      size,
+      read(first, end, target, apart) {
+        const { view } = target;
+        for (const part of [0, 1, 2]) view.fill(0, part * apart, part * apart + end - first);
+        kernels.copyToBand(first, end, matrix, 1, target, 1, apart);
+        view.set(vector.view.subarray(first, end), 3 * apart);
+      },
+      write: (first, values) => vector.view.set(values, first),
     });
   if (!withScope((scratch) => sweep(scratch.doubles(size)))) return undefined;
   const rowScale = scope.rawDoubles(size);
@@ -47,7 +47,8 @@ function tridiagonalInverse(scope: Scope, matrix: Csr): Inverse | undefined {
     size,
     rowScale,
     apply(vectors) {
-      for (let start = 0; start < vectors.length; start += size) sweep(vectors.part(start, size));
+      for (let start = 0; start < vectors.length; start += size)
+        if (!sweep(vectors.part(start, size))) throw overflow();
     },
   };
 }

@@ -14,6 +14,9 @@ export interface Inverse {
   apply(vectors: Doubles): void;
 }
 
+/** A matrix, or the half of a symmetric one that `keepHalf` leaves. */
+export type Stored = Csr & { readonly isHalf?: boolean };
+
 export function singular(detail: string): CovolumeError {
   return new CovolumeError("singular", `The matrix is singular: ${detail}.`);
 }
@@ -62,16 +65,25 @@ export interface Accuracy {
  * `excess` gets the part of the residual that rounding does not explain.
  */
 export function backwardError(
-  matrix: Csr,
+  matrix: Stored,
   solution: Doubles,
   rhs: Doubles,
   weights: Doubles,
   residual: Doubles,
-  excess = residual,
+  excess: Doubles,
 ): { componentwise: number; normwise: number; terms: number } {
   return withScope((scope) => {
     const measures = scope.doubles(Residual.Count);
-    const isFinite = kernels.computeResidual(matrix, solution, rhs, weights, residual, excess, measures);
+    const isFinite = kernels.computeResidual(
+      matrix,
+      matrix.isHalf ?? false,
+      solution,
+      rhs,
+      weights,
+      residual,
+      excess,
+      measures,
+    );
     if (!isFinite) return { componentwise: Infinity, normwise: Infinity, terms: Infinity };
     const { view } = measures;
     const terms = view[Residual.LargestTerms];
@@ -83,11 +95,18 @@ export function backwardError(
  * Improves `solution` until its backward error is at the level of rounding, and refuses it if that fails (Arioli,
  * Demmel and Duff, "Solving sparse linear systems with sparse backward error").
  */
-export function refine(matrix: Csr, inverse: Inverse, rhs: Doubles, solution: Doubles): Accuracy {
+export function refine(matrix: Stored, inverse: Inverse, rhs: Doubles, solution: Doubles): Accuracy {
   return withScope((scope) => {
-    const residual = scope.rawDoubles(matrix.size);
+    const [residual, excess] = [scope.rawDoubles(matrix.size), scope.rawDoubles(matrix.size)];
     for (let iterations = 0, previous = Infinity; ; iterations++) {
-      const { normwise, componentwise: error } = backwardError(matrix, solution, rhs, inverse.rowScale, residual);
+      const { normwise, componentwise: error } = backwardError(
+        matrix,
+        solution,
+        rhs,
+        inverse.rowScale,
+        residual,
+        excess,
+      );
       if (!Number.isFinite(error)) throw overflow();
       if (error <= GOOD_ERROR || error > previous / 2 || iterations === MOST_STEPS) {
         if (normwise <= MOST_ERROR) return { residual: error === 0 ? 0 : norm(residual) / norm(rhs), iterations };
@@ -101,7 +120,7 @@ export function refine(matrix: Csr, inverse: Inverse, rhs: Doubles, solution: Do
 }
 
 /** Solves for right-hand sides that are stored one after another, in place, and checks each solution. */
-export function solveRefined(matrix: Csr, inverse: Inverse, vectors: Doubles): Accuracy {
+export function solveRefined(matrix: Stored, inverse: Inverse, vectors: Doubles): Accuracy {
   return withScope((scope) => {
     const rhs = copyOf(scope, vectors);
     inverse.apply(vectors);

@@ -1,5 +1,6 @@
 import * as v from "valibot";
 import { type Scope, withScope } from "../../bindings/blocks.js";
+import { keepHalf } from "../../bindings/generated/kernels.js";
 import { CovolumeError } from "../errors/error.js";
 import { checkFields, isList, list, oneOf } from "../errors/validate.js";
 import { Analysis, type AnalysisOptions, checkCoordinates, prepare, type Prepared } from "./analysis.js";
@@ -8,6 +9,7 @@ import { type Inverse, solveRefined } from "./factor.js";
 import { Held } from "./held.js";
 import { checkSquare, csr, type SparseMatrix } from "./matrix.js";
 import type { FactorKind } from "./multifrontal.js";
+import { trimMatrix } from "./storage.js";
 import { solveEach, type Vector } from "./transfer.js";
 
 /** A factorisation that can be used many times. It holds WASM memory until it is disposed of or collected. */
@@ -42,8 +44,12 @@ interface Factors extends Prepared {
 
 function factor(scope: Scope, prepared: Prepared, kind: FactorKind | undefined): Factors {
   // With its columns permuted an unsymmetric matrix could pass for a symmetric one.
-  const pattern = prepared.placeOf ? { ...prepared.pattern, asymmetry: Infinity } : prepared.pattern;
-  return { ...prepared, ...factorAnalysed(scope, pattern, prepared.symbolic, { kind }) };
+  let pattern = prepared.placeOf ? { ...prepared.pattern, asymmetry: Infinity } : prepared.pattern;
+  if (kind === "cholesky") {
+    keepHalf(pattern.matrix, prepared.symbolic.tree.position);
+    pattern = { ...pattern, matrix: { ...trimMatrix(pattern.matrix), isHalf: true } };
+  }
+  return { ...prepared, pattern, ...factorAnalysed(scope, pattern, prepared.symbolic, { kind }) };
 }
 
 class Multifrontal implements SparseFactorization {

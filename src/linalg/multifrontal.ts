@@ -10,7 +10,7 @@ import {
   Progress,
   type Workspace,
 } from "../../bindings/generated/kernels.js";
-import { requireRoom } from "../../bindings/heap.js";
+import { largestHole, requireRoom } from "../../bindings/heap.js";
 import { CovolumeError } from "../errors/error.js";
 import { type Inverse, requireRegular, singular, SUSPECT_PIVOT } from "./factor.js";
 import { countEntries, diagonalOf, filled } from "./storage.js";
@@ -22,6 +22,7 @@ export type FactorKind = "lu" | "cholesky";
 export type OnFraction = (fraction: number) => void;
 
 const FRONTS_PER_CALL = 512;
+const LEAST_HOLE = 2 ** 17;
 const MOST_SCALING_SWEEPS = 12;
 const CENTRING_SWEEPS = 30;
 
@@ -64,12 +65,22 @@ function badPivot(kind: FactorKind, unknown: number): CovolumeError {
 }
 
 /** Enlarges the buffer that the kernel stopped for. */
-function enlarge(outcome: Outcome, work: Workspace, scope: Scope, scratch: Scope, symbolic: Symbolic): void {
+function enlarge(
+  outcome: Outcome,
+  work: Workspace,
+  scope: Scope,
+  scratch: Scope,
+  budget: { left: number; increment: number },
+): void {
   const progress = work.progress.copy();
   const needed = progress[Progress.Detail];
   if (outcome === Outcome.NeedsStore) {
     work.store.shrink(progress[Progress.StoreUsed]);
-    work.storeLength = Math.ceil(needed + symbolic.entries / 4);
+    budget.left -= progress[Progress.StoreUsed];
+    // Holes in the heap are filled first; then comes the rest of what was foreseen; then more, for delayed pivots.
+    const hole = Math.floor(largestHole() / 8);
+    const rest = budget.left >= needed ? budget.left : Math.ceil(needed + budget.increment);
+    work.storeLength = hole >= Math.max(needed, LEAST_HOLE) ? Math.min(hole, rest) : rest;
     work.store = scope.rawDoubles(work.storeLength);
     work.progress.view[Progress.StoreUsed] = 0;
   } else if (outcome === Outcome.NeedsStack) {
@@ -103,14 +114,14 @@ function eliminate(
     8 * (storeLength + stackLength + frontEntries(largestFront)) + 4 * (mirrorLength + matrix.size),
     `Factorising ${matrix.size.toLocaleString("en")} unknowns`,
   );
-  const store = scope.rawDoubles(storeLength);
+  const budget = { left: storeLength, increment: entries / 4 };
   return withScope((scratch) => {
     const work: Workspace = {
       symmetric: Number(!isLu),
       mirror: scratch.rawInts(mirrorLength),
       local: scratch.rawInts(matrix.size),
-      store,
-      storeLength,
+      store: scope.rawDoubles(0),
+      storeLength: 0,
       stack: scratch.rawDoubles(stackLength),
       stackLength,
       front: scratch.rawDoubles(frontEntries(largestFront)),
@@ -129,7 +140,7 @@ function eliminate(
         work,
       );
       if (outcome === Outcome.BadPivot) throw badPivot(kind, tree.order.view[work.progress.view[Progress.Detail]]);
-      if (outcome !== Outcome.Done) enlarge(outcome, work, scope, scratch, symbolic);
+      if (outcome !== Outcome.Done) enlarge(outcome, work, scope, scratch, budget);
     }
     return work.frontCapacity;
   });

@@ -81,7 +81,7 @@ export function norm(vector: Doubles): number {
 export const ROUNDING_ASYMMETRY = 1e-13;
 
 export interface SymmetricPattern {
-  readonly matrix: Csr;
+  readonly matrix: Csr & { readonly isHalf?: boolean };
   /** How unsymmetric its values are, relative to the diagonal. */
   readonly asymmetry: number;
 }

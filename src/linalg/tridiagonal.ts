@@ -1,10 +1,11 @@
 // Tridiagonal systems: by the Thomas algorithm where that is stable, and with pivoting where it is not.
 import { withScope } from "../../bindings/blocks.js";
-import { thomas, thomasPair } from "../../bindings/generated/kernels.js";
+import { thomasPair } from "../../bindings/generated/kernels.js";
 import { CovolumeError } from "../errors/error.js";
 import { check, checkNumbers, invalid, list, wholeNumber } from "../errors/validate.js";
 import type { BandSource } from "./band.js";
 import { solveBand } from "./banded.js";
+import { solveByThomas, type TridiagonalSource } from "./thomas.js";
 import { checkLength, type Vector } from "./transfer.js";
 
 const FIELDS = ["lower", "diagonal", "upper", "rhs"];
@@ -39,15 +40,14 @@ function solvePivoting([lower, diagonal, upper, rhs]: Float64Array[]): Float64Ar
 export function solveTridiagonal(lower: Vector, diagonal: Vector, upper: Vector, rhs: Vector): Float64Array {
   const arrays = readArrays([lower, diagonal, upper, rhs], () => 1);
   const size = diagonal.length;
-  const solution = withScope((scope) => {
-    const blocks = arrays.map(() => scope.rawDoubles(size));
-    blocks[0].view[0] = blocks[2].view[size - 1] = 0;
-    arrays.forEach((array, index) => blocks[index].view.set(array, index === 0 ? 1 : 0));
-    return thomas({ size, lower: blocks[0], diagonal: blocks[1], upper: blocks[2], rhs: blocks[3] })
-      ? blocks[3].copy()
-      : undefined;
-  });
-  if (solution) return solution;
+  const solution = new Float64Array(size);
+  const read: TridiagonalSource["read"] = (first, end, { view }, apart) => {
+    if (first === end) return;
+    view[0] = view[2 * apart + end - first - 1] = 0;
+    view.set(arrays[0].subarray(Math.max(0, first - 1), end - 1), first === 0 ? 1 : 0);
+    for (const part of [1, 2, 3]) view.set(arrays[part].subarray(first, end), part * apart);
+  };
+  if (solveByThomas({ size, read, write: (first, values) => solution.set(values, first) })) return solution;
   checkFinite(arrays);
   return solvePivoting(arrays);
 }

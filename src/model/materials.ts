@@ -27,6 +27,8 @@ export interface Materials {
   /** Each material that occurs, with its cells; those are undefined if it has them all. */
   readonly parts: readonly { readonly material: Material; readonly cells: Int32Array | undefined }[];
   of(cell: number): Material;
+  /** The parts of some cells, in their order. */
+  split(cells: Int32Array): Materials["parts"];
 }
 
 function readVector(given: unknown, context: Context, field: string): Scalar[] {
@@ -102,7 +104,12 @@ export function readMaterials(problem: Record<string, unknown>, mesh: Mesh, cont
   );
   const base = { ...defaults, ...readGiven(problem, context, "") } as Material;
   const regions = Object.entries(check(record, problem.regions ?? {}, "regions"));
-  if (regions.length === 0) return { parts: [{ material: base, cells: undefined }], of: () => base };
+  if (regions.length === 0)
+    return {
+      parts: [{ material: base, cells: undefined }],
+      of: () => base,
+      split: (cells) => [{ material: base, cells }],
+    };
 
   // Each material, with the region that each of its overrides came from.
   const known = [{ material: base, owners: new Map<string, string>() }];
@@ -128,11 +135,17 @@ export function readMaterials(problem: Record<string, unknown>, mesh: Mesh, cont
     };
     for (const cell of cells) indexOf[cell] = derived.get(indexOf[cell]) ?? derive(cell);
   }
-  const counts = new Int32Array(known.length);
-  for (const index of indexOf) counts[index]++;
-  const parts = known.map(({ material }, index) => ({ material, cells: new Int32Array(counts[index]) }));
-  for (let cell = indexOf.length - 1; cell >= 0; cell--) parts[indexOf[cell]].cells[--counts[indexOf[cell]]] = cell;
-  return { parts: parts.filter(({ cells }) => cells.length > 0), of: (cell) => known[indexOf[cell]].material };
+  const split = (listed: Int32Array): Materials["parts"] => {
+    const counts = new Int32Array(known.length);
+    for (const cell of listed) counts[indexOf[cell]]++;
+    const parts = known.map(({ material }, index) => ({ material, cells: new Int32Array(counts[index]) }));
+    for (let place = listed.length - 1; place >= 0; place--) {
+      const index = indexOf[listed[place]];
+      parts[index].cells[--counts[index]] = listed[place];
+    }
+    return parts.filter(({ cells }) => cells.length > 0);
+  };
+  return { parts: split(indexOf.map((_, cell) => cell)), of: (cell) => known[indexOf[cell]].material, split };
 }
 
 export function isZero(vector: readonly Scalar[]): boolean {

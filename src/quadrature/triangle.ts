@@ -37,3 +37,28 @@ export function triangleRule(degree: number): Rule {
     })),
   );
 }
+
+/**
+ * The three points of equal weight that have the same moments up to degree 2 as a rule in the plane, with the first on
+ * the line from the centroid to `towards` (Stroud, "Numerical integration formulas of degree two").
+ */
+export function threePointRule(rule: Rule, towards: readonly number[]): Rule {
+  const area = rule.reduce((sum, { weight }) => sum + weight, 0);
+  const mean = (term: (point: readonly number[]) => number): number =>
+    rule.reduce((sum, { point, weight }) => sum + weight * term(point), 0) / area;
+  const [x, y] = [mean((point) => point[0]), mean((point) => point[1])];
+  const [xx, xy, yy] = [
+    mean(([s]) => (s - x) ** 2),
+    mean(([s, t]) => (s - x) * (t - y)),
+    mean(([, t]) => (t - y) ** 2),
+  ];
+  const [dx, dy] = [towards[0] - x, towards[1] - y];
+  // Two conjugate radii of the ellipse of inertia.
+  const [nx, ny] = [xy * dx - xx * dy, yy * dx - xy * dy];
+  const scale = 1 / Math.sqrt(dx * ny - dy * nx);
+  const root = Math.sqrt(xx * yy - xy * xy);
+  return [0, 1, 2].map((third) => {
+    const [along, across] = [Math.cos, Math.sin].map((wave) => Math.SQRT2 * scale * wave((2 * Math.PI * third) / 3));
+    return { point: [x + root * along * dx + across * nx, y + root * along * dy + across * ny], weight: area / 3 };
+  });
+}

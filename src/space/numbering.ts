@@ -4,6 +4,7 @@ import { formatPoint } from "../errors/wording.js";
 import { AXES } from "../expression/coefficient.js";
 import { boundsOf, facetVertices, roundingDistance } from "../mesh/cells.js";
 import type { Mesh } from "../mesh/mesh.js";
+import { cellOrder, nodeOrder } from "./locality.js";
 import { facetNodes, nodePoint, type Space } from "./space.js";
 
 /** The outer facets at the two ends of a periodic axis. */
@@ -19,6 +20,8 @@ export interface Numbering {
   readonly unknownOf: Int32Array;
   /** Whether that is the node's own number throughout. */
   readonly isIdentity: boolean;
+  /** The cells in the order of their unknowns; undefined if that is their own. */
+  readonly cells: Int32Array | undefined;
 }
 
 export function periodicSides({ geometry }: Mesh, axis: number): PeriodicSides {
@@ -55,15 +58,9 @@ function pairNodes(space: Space, { axis, low, high }: PeriodicSides): [number, n
   });
 }
 
-/** The nodes in the order of their unknowns; undefined to keep their own. */
-function localOrder({ mesh, points }: Space): Int32Array | undefined {
-  if (mesh.dimension > 1 || points.every((x, node) => node === 0 || x > points[node - 1])) return undefined;
-  return Int32Array.from(points.keys()).sort((a, b) => points[a] - points[b]);
-}
-
 export function numberUnknowns(space: Space, periodic: readonly PeriodicSides[]): Numbering {
   const images = new Map(periodic.flatMap((sides) => pairNodes(space, sides)));
-  const order = localOrder(space);
+  const order = nodeOrder(space);
   const unknownOf = new Int32Array(space.nodeCount);
   for (const node of images.keys()) unknownOf[node] = -1;
   let count = 0;
@@ -76,5 +73,5 @@ export function numberUnknowns(space: Space, periodic: readonly PeriodicSides[])
     while (images.has(original)) original = images.get(original) as number;
     unknownOf[node] = unknownOf[original];
   }
-  return { count, unknownOf, isIdentity: !order && images.size === 0 };
+  return { count, unknownOf, isIdentity: !order && images.size === 0, cells: order && cellOrder(space, unknownOf) };
 }
