@@ -5,6 +5,10 @@ export type { SolverOptions } from "./linalg/automatic.js";
 export { createMesh, type MeshOptions } from "./mesh/create.js";
 export { interval, type IntervalOptions, rectangle, type RectangleOptions } from "./mesh/grids.js";
 export type { Group, Mesh } from "./mesh/mesh.js";
+export type { PointMap } from "./mesh/map.js";
+export type { MeshQuality } from "./mesh/quality.js";
+export type { Edge, Outline } from "./mesh/triangulate/drawing.js";
+export { triangulate, type TriangulateOptions } from "./mesh/triangulate/triangulate.js";
 export type {
   BoundaryCondition,
   Coefficients,

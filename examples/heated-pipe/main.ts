@@ -41,7 +41,7 @@ mkdirSync("output", { recursive: true });
 const picture = plotSvg(temperature, {
   title: "A pipe that has sagged in its insulation",
   label: "temperature (°C)",
-  colors: "inferno",
+  palette: "inferno",
   arrows: true,
 });
 writeFileSync("output/heated-pipe.svg", picture);

@@ -14,6 +14,11 @@ export const record = v.custom<Record<string, unknown>>(
 
 export const finiteNumber = v.custom<number>(Number.isFinite, "must be a finite number");
 
+export const positiveNumber = v.custom<number>(
+  (value) => Number.isFinite(value) && (value as number) > 0,
+  "must be a positive number",
+);
+
 export function wholeNumber(least: number, most = Infinity): v.GenericSchema<number> {
   return v.custom<number>(
     (value) => Number.isInteger(value) && (value as number) >= least && (value as number) <= most,

@@ -39,11 +39,16 @@ export type Coefficient = number | string | ((variables: Variables) => number);
 /** A test of a point, written like a coefficient: it holds where it is true or not 0. */
 export type Condition = boolean | number | string | ((variables: Variables) => boolean | number);
 
+/** Named constants for expressions. Each may be an expression of those before it. */
+export type Parameters = Readonly<Record<string, number | string>>;
+
 export type Point = readonly Expression[];
 
 export interface Scalar {
   /** Whether it is known to be 0 everywhere. */
   readonly isZero: boolean;
+  /** Its value, if that is known to be the same everywhere. */
+  readonly constant?: number;
   at(point: Point): Expression;
   /** Exact for an expression. For a function, differences that reach no further than `reach` from the point. */
   gradientAt(point: Point, reach: Expression): Expression[];
@@ -132,13 +137,14 @@ function fromExpression(parsed: Expression): Omit<Scalar, "isZero"> {
   };
 }
 
+const SIGNS = {
+  any: { least: -Number.MAX_VALUE, wanted: "finite" },
+  "non-negative": { least: 0, wanted: "finite and not negative" },
+  positive: { least: Number.MIN_VALUE, wanted: "finite and positive" },
+};
+
 /** Reads a coefficient. Its values are checked wherever they are computed: finite, and of the given sign. */
-export function readScalar(
-  given: unknown,
-  context: Context,
-  field: string,
-  sign: "any" | "non-negative" = "any",
-): Scalar {
+export function readScalar(given: unknown, context: Context, field: string, sign: keyof typeof SIGNS = "any"): Scalar {
   if (typeof given !== "number" && typeof given !== "string" && typeof given !== "function") {
     throw invalid(field, "must be a number, an expression or a function", given);
   }
@@ -147,12 +153,12 @@ export function readScalar(
     typeof parsed === "function"
       ? fromFunction(parsed as (variables: Variables) => unknown, field)
       : fromExpression(parsed);
-  const requirement =
-    sign === "any" ? atLeast(-Number.MAX_VALUE, field, "finite") : atLeast(0, field, "finite and not negative");
+  const requirement = atLeast(SIGNS[sign].least, field, SIGNS[sign].wanted);
   const slope = atLeast(-Number.MAX_VALUE, `the gradient of ${field}`, "finite");
   if (typeof parsed === "number") checked(parsed, requirement, []);
   return {
     isZero: parsed === 0,
+    constant: typeof parsed === "number" ? parsed : undefined,
     at: (point) => checked(source.at(point), requirement, point),
     gradientAt: (point, reach) => source.gradientAt(point, reach).map((component) => checked(component, slope, point)),
   };
@@ -169,6 +175,15 @@ export function evaluateAt(scalar: Pick<Scalar, "at">, points: Float64Array, dim
   });
 }
 
+/** A finite number, or an expression of the parameters. */
+export function readNumber(given: unknown, parameters: Names, field: string): number {
+  const parsed = typeof given === "string" ? parse(given, parameters, field) : given;
+  const isComputed = typeof given === "string" && typeof parsed !== "number";
+  const number = isComputed ? evaluateAt({ at: () => parsed as Expression }, new Float64Array(1), 1)[0] : parsed;
+  if (typeof number === "number" && Number.isFinite(number)) return number;
+  throw invalid(field, "must be a finite number", number);
+}
+
 const RESERVED = new Set([...AXES, "t", "u", "pi", "π"]);
 
 /** Reads named constants. Each is a number, or an expression of those before it. */
@@ -181,10 +196,7 @@ export function readParameters(given: unknown): Map<string, number> {
       const reason = NAME.test(name) ? "already has a meaning" : "is not made of letters, digits and underscores";
       throw new CovolumeError("invalid-input", `parameters: the name ${quote(name)} ${reason}. Choose another.`);
     }
-    const parsed = typeof value === "string" ? parse(value, parameters, field) : value;
-    const isComputed = typeof value === "string" && typeof parsed !== "number";
-    const number = isComputed ? evaluateAt({ at: () => parsed as Expression }, new Float64Array(1), 1)[0] : parsed;
-    if (typeof number !== "number" || !Number.isFinite(number)) throw invalid(field, "must be a finite number", number);
+    const number = readNumber(value, parameters, field);
     parameters.set(name, number);
   }
   return parameters;

@@ -10,7 +10,12 @@ export interface Cells {
   readonly points: Float64Array;
   readonly stride: number;
   readonly vertices: Int32Array;
+  /** The true course of the facets that are curved. An inner one is listed from both sides. */
+  readonly bends?: ReadonlyMap<number, Bend>;
 }
+
+/** The point at a share of the way along a facet. */
+export type Bend = (share: number) => readonly number[];
 
 /** No mesh beyond this can be solved on in 4 GiB, and building it could take the process down. */
 export const MOST_CELLS = 50_000_000;

@@ -1,6 +1,7 @@
 import { CovolumeError } from "../errors/error.js";
 import { type Cells, indicesWhere, MOST_CELLS } from "./cells.js";
 import { Locator } from "./locate.js";
+import type { Preimage } from "./map.js";
 import { connect, OUTER, type Topology } from "./topology.js";
 
 /** Valid cells, with what follows from them. Each part is computed when first needed; renamed meshes share them. */
@@ -9,12 +10,16 @@ export class Geometry implements Cells {
   readonly points: Float64Array;
   readonly stride: number;
   readonly vertices: Int32Array;
+  readonly bends: Cells["bends"];
+  readonly preimage: Preimage | undefined;
   #outerFacets?: Int32Array;
   #topology?: Topology;
   #locator?: Locator;
 
   /** A generator that knows its outer facets passes them, ascending, and saves the search. */
-  constructor(cells: Cells, outerFacets?: Int32Array) {
+  constructor(cells: Cells, outerFacets?: Int32Array, preimage?: Preimage) {
+    this.bends = cells.bends;
+    this.preimage = preimage;
     this.dimension = cells.dimension;
     this.points = cells.points;
     this.stride = cells.stride;
@@ -42,7 +47,7 @@ export function requireCellCount(count: number, field: string): void {
   if (count <= MOST_CELLS) return;
   throw new CovolumeError(
     "out-of-memory",
-    `${field} would have ${count.toLocaleString("en")} cells, too many for the 4 GiB of WebAssembly memory. ` +
+    `${field} would have ${count.toLocaleString("en")} cells or more, too many for the 4 GiB of WebAssembly memory. ` +
       `A mesh may have ${MOST_CELLS.toLocaleString("en")}; about 5,000,000 points can be solved for in 2D.`,
   );
 }

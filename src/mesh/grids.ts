@@ -1,12 +1,26 @@
 // Meshes of an interval and of a rectangle.
 import * as v from "valibot";
 import { CovolumeError } from "../errors/error.js";
-import { check, checkFields, checkNumbers, invalid, list, oneOf, wholeNumber } from "../errors/validate.js";
+import {
+  check,
+  checkFields,
+  checkNumbers,
+  invalid,
+  isList,
+  list,
+  oneOf,
+  positiveNumber,
+  wholeNumber,
+} from "../errors/validate.js";
 import { Geometry, requireCellCount } from "./geometry.js";
 import { Mesh } from "./mesh.js";
 
 export type IntervalOptions =
-  | { /** The two ends; by default 0 and 1. */ readonly x?: ArrayLike<number>; readonly cells: number }
+  | {
+      /** The two ends; by default 0 and 1. */ readonly x?: ArrayLike<number>;
+      readonly cells: number;
+      /** The length of the last cell over that of the first; by default 1. */ readonly grading?: number;
+    }
   | { /** All points, ascending. */ readonly nodes: ArrayLike<number> };
 
 export interface RectangleOptions {
@@ -15,6 +29,8 @@ export interface RectangleOptions {
   readonly y?: ArrayLike<number>;
   /** The cells along x and along y. One number serves for both. */
   readonly cells?: number | ArrayLike<number>;
+  /** With `cells`, the size of the last cell over that of the first, along x and along y. */
+  readonly grading?: number | ArrayLike<number>;
   readonly shape?: "quadrilateral" | "triangle";
   /**
    * How squares are cut into triangles: from lower left to upper right (`"up"`, the default), the other way, both in
@@ -23,15 +39,25 @@ export interface RectangleOptions {
   readonly diagonal?: "up" | "down" | "alternating" | "criss-cross";
 }
 
-/** The grid lines along one axis: as given, or `cells` equal steps between two ends. */
-function gridLines(given: ArrayLike<unknown> | undefined, cells: number | undefined, field: string): Float64Array {
+/** The grid lines along one axis: as given, or `cells` steps in geometric progression between two ends. */
+function gridLines(
+  given: ArrayLike<unknown> | undefined,
+  cells: number | undefined,
+  grading: number | undefined,
+  field: string,
+): Float64Array {
+  if (grading !== undefined && cells === undefined)
+    throw new CovolumeError("conflict", `${field} lists every point, so it takes no grading.`);
   if (cells === undefined && given === undefined)
     throw new CovolumeError("invalid-input", `${field} or cells is missing.`);
   const values = checkNumbers(given ?? [0, 1], field, cells === undefined ? undefined : 2);
   if (values.length < 2) throw invalid(field, "must have at least 2 entries", values);
   const lines = cells === undefined ? Float64Array.from(values) : new Float64Array(cells + 1);
   if (cells !== undefined) {
-    for (let index = 0; index < cells; index++) lines[index] = values[0] + ((values[1] - values[0]) * index) / cells;
+    const growth = cells > 1 ? Math.log(grading ?? 1) / (cells - 1) : 0;
+    const reach = (steps: number): number => (growth === 0 ? steps : Math.expm1(growth * steps));
+    for (let index = 0; index < cells; index++)
+      lines[index] = values[0] + ((values[1] - values[0]) * reach(index)) / reach(cells);
     lines[cells] = values[1];
   }
   for (let index = 1; index < lines.length; index++) {
@@ -50,14 +76,19 @@ function withSides(cells: ConstructorParameters<typeof Geometry>[0], sides: Reco
 
 /** A 1D mesh, with the boundaries `left` and `right`. */
 export function interval(options: IntervalOptions): Mesh {
-  const { x, cells, nodes } = checkFields(
-    { x: v.optional(list), cells: v.optional(wholeNumber(1)), nodes: v.optional(list) },
+  const { x, cells, nodes, grading } = checkFields(
+    {
+      x: v.optional(list),
+      cells: v.optional(wholeNumber(1)),
+      nodes: v.optional(list),
+      grading: v.optional(positiveNumber),
+    },
     options,
     "interval",
   );
   if (nodes && (x || cells)) throw new CovolumeError("conflict", "interval: give either nodes, or x and cells.");
   requireCellCount(cells ?? 0, "The interval");
-  const points = gridLines(nodes ?? x, cells, x || cells ? "interval: x" : "interval: nodes");
+  const points = gridLines(nodes ?? x, cells, grading, x || cells ? "interval: x" : "interval: nodes");
   const vertices = new Int32Array(2 * points.length - 2);
   for (let index = 0; index < vertices.length; index++) vertices[index] = (index + 1) >> 1;
   return withSides({ dimension: 1, points, stride: 2, vertices }, { left: [0], right: [vertices.length - 1] });
@@ -77,13 +108,21 @@ function placeOfSide(cut: number[], stride: number, side: number): number {
   return cut.findIndex((corner, place) => corner === side && next(place) === (side + 1) % 4);
 }
 
+/** Two numbers, or one that serves for both. */
+function forEachAxis(given: unknown, schema: v.GenericSchema<number>, field: string): number[] {
+  if (given === undefined) return [];
+  if (!isList(given)) return new Array<number>(2).fill(check(schema, given, field));
+  return Array.from(checkNumbers(given, field, 2), (value, axis) => check(schema, value, `${field}[${axis}]`));
+}
+
 /** A 2D grid, with the boundaries `left`, `right`, `bottom` and `top`. Points are numbered row by row from the bottom. */
 export function rectangle(options: RectangleOptions): Mesh {
-  const { x, y, cells, shape, diagonal } = checkFields(
+  const { x, y, cells, grading, shape, diagonal } = checkFields(
     {
       x: v.optional(list),
       y: v.optional(list),
       cells: v.optional(v.unknown()),
+      grading: v.optional(v.unknown()),
       shape: v.optional(oneOf(["quadrilateral", "triangle"])),
       diagonal: v.optional(oneOf(["up", "down", "alternating", "criss-cross"])),
     },
@@ -92,12 +131,8 @@ export function rectangle(options: RectangleOptions): Mesh {
   );
   if (diagonal && shape !== "triangle")
     throw new CovolumeError("conflict", 'rectangle: diagonal needs shape: "triangle".');
-  const counts =
-    cells === undefined
-      ? []
-      : Array.from(checkNumbers(typeof cells === "number" ? [cells, cells] : cells, "rectangle: cells", 2), (count) =>
-          check(wholeNumber(1), count, "rectangle: each of cells"),
-        );
+  const counts = forEachAxis(cells, wholeNumber(1), "rectangle: cells");
+  const gradings = forEachAxis(grading, positiveNumber, "rectangle: grading");
   const cutOf = (i: number, j: number): number[] =>
     shape !== "triangle"
       ? CUTS.none
@@ -106,8 +141,8 @@ export function rectangle(options: RectangleOptions): Mesh {
   const perSquare = cutOf(0, 0).length;
   const [nx, ny] = [x, y].map((lines, axis) => counts[axis] ?? (lines?.length ?? 1) - 1);
   requireCellCount((nx * ny * perSquare) / stride, "The rectangle");
-  const xs = gridLines(x, counts[0], "rectangle: x");
-  const ys = gridLines(y, counts[1], "rectangle: y");
+  const xs = gridLines(x, counts[0], gradings[0], "rectangle: x");
+  const ys = gridLines(y, counts[1], gradings[1], "rectangle: y");
 
   const gridPoints = xs.length * ys.length;
   const points = new Float64Array(2 * (gridPoints + (diagonal === "criss-cross" ? nx * ny : 0)));

@@ -1,7 +1,7 @@
 import { CovolumeError, type Warning } from "../errors/error.js";
 import { check, invalid, record, wholeNumber } from "../errors/validate.js";
 import { quote } from "../errors/wording.js";
-import { type Condition, evaluateAt, readScalar } from "../expression/coefficient.js";
+import { type Condition, evaluateAt, type Parameters, readParameters, readScalar } from "../expression/coefficient.js";
 import {
   cellCentre,
   cellMeasure,
@@ -14,7 +14,9 @@ import {
   verticesOf,
 } from "./cells.js";
 import { Geometry, requireCellCount } from "./geometry.js";
-import { refineCells, refineFacets, refineRegion } from "./refine.js";
+import { imageOf, mirror, type Mover, type PointMap, readMap } from "./map.js";
+import { type MeshQuality, qualityOf } from "./quality.js";
+import { refineFacets, refineGeometry, refineRegion } from "./refine.js";
 
 /** A region is made of cells, a boundary of outer facets, a curve of inner facets, and a marker of points. */
 export type GroupKind = "region" | "boundary" | "curve" | "marker";
@@ -66,6 +68,11 @@ export class Mesh {
     return sum;
   }
 
+  /** The extremes of its edges and angles. */
+  get quality(): MeshQuality {
+    return qualityOf(this.geometry);
+  }
+
   /** The named parts. */
   get groups(): Group[] {
     return (Object.keys(this.sets) as GroupKind[]).flatMap((kind) => {
@@ -88,21 +95,21 @@ export class Mesh {
   }
 
   /** Names the cells whose centres pass each test. A name that exists is given the new meaning. */
-  withRegions(tests: Readonly<Record<string, Condition>>): Mesh {
+  withRegions(tests: Readonly<Record<string, Condition>>, parameters?: Parameters): Mesh {
     const cells = indicesWhere(this.cellCount, () => true);
-    return this.#named("region", cells, tests, "withRegions");
+    return this.#named("region", cells, tests, parameters, "withRegions");
   }
 
   /** Names the outer facets whose centres pass each test. */
-  withBoundaries(tests: Readonly<Record<string, Condition>>): Mesh {
-    return this.#named("boundary", this.geometry.outerFacets, tests, "withBoundaries");
+  withBoundaries(tests: Readonly<Record<string, Condition>>, parameters?: Parameters): Mesh {
+    return this.#named("boundary", this.geometry.outerFacets, tests, parameters, "withBoundaries");
   }
 
   /** Names the inner facets whose centres pass each test. */
-  withCurves(tests: Readonly<Record<string, Condition>>): Mesh {
+  withCurves(tests: Readonly<Record<string, Condition>>, parameters?: Parameters): Mesh {
     const { opposite } = this.geometry.topology;
     const inner = indicesWhere(opposite.length, (facet) => opposite[facet] > facet);
-    return this.#named("curve", inner, tests, "withCurves");
+    return this.#named("curve", inner, tests, parameters, "withCurves");
   }
 
   /** The mesh with every edge halved, `times` over. The names stay, and the old points keep their numbers. */
@@ -110,20 +117,47 @@ export class Mesh {
     check(wholeNumber(0), times, "refined: times");
     requireCellCount(this.cellCount * 2 ** (this.dimension * times), "The refined mesh");
     if (times === 0) return this;
-    const { geometry, sets } = this;
-    const each = (named: ReadonlyMap<string, Int32Array>, refine: typeof refineRegion): Map<string, Int32Array> =>
-      new Map(Array.from(named, ([name, members]) => [name, refine(geometry, members)]));
-    const finer = new Geometry(refineCells(geometry), refineFacets(geometry, geometry.outerFacets));
-    const names = {
-      region: each(sets.region, refineRegion),
-      boundary: each(sets.boundary, refineFacets),
-      curve: each(sets.curve, refineFacets),
-      marker: sets.marker,
-    };
-    return new Mesh(finer, names, this.warnings).refined(times - 1);
+    const { geometry } = this;
+    const names = this.#renumbered(
+      (cells) => refineRegion(geometry, cells),
+      (facets) => refineFacets(geometry, facets),
+    );
+    return new Mesh(refineGeometry(geometry), names, this.warnings).refined(times - 1);
   }
 
-  #named(kind: GroupKind, candidates: Int32Array, tests: unknown, method: string): Mesh {
+  /** The mesh with its points moved and its names kept. Refining it gives the image of the refined mesh. */
+  mapped(map: PointMap, parameters?: Parameters): Mesh {
+    const { geometry, dimension } = this;
+    const [last, earlier] = [
+      readMap(map, { dimension, parameters: readParameters(parameters) }),
+      geometry.preimage?.move,
+    ];
+    const move: Mover = earlier ? (points) => last(earlier(points)) : last;
+    const source = { ...geometry, ...geometry.preimage };
+    const isMirrored = cellMeasure({ ...source, points: move(source.points) }, 0) < 0;
+    const { cells, facetOf } = isMirrored ? mirror(source) : { cells: source, facetOf: (facet: number) => facet };
+    const renumber = (facets: Int32Array): Int32Array => facets.map(facetOf).sort();
+    const preimage = { points: cells.points, bends: cells.bends, move };
+    const image = new Geometry(imageOf(cells, preimage), renumber(geometry.outerFacets), preimage);
+    return new Mesh(
+      image,
+      this.#renumbered((same) => same, renumber),
+      this.warnings,
+    );
+  }
+
+  #renumbered(...[ofCells, ofFacets]: ((members: Int32Array) => Int32Array)[]): NamedSets {
+    const each = (kind: GroupKind, change: typeof ofCells): Map<string, Int32Array> =>
+      new Map(Array.from(this.sets[kind], ([name, members]) => [name, change(members)]));
+    return {
+      ...this.sets,
+      region: each("region", ofCells),
+      boundary: each("boundary", ofFacets),
+      curve: each("curve", ofFacets),
+    };
+  }
+
+  #named(kind: GroupKind, candidates: Int32Array, tests: unknown, parameters: unknown, method: string): Mesh {
     const { dimension, geometry } = this;
     const centreOf = kind === "region" ? cellCentre : facetCentre;
     const centres = new Float64Array(candidates.length * dimension);
@@ -135,7 +169,7 @@ export class Mesh {
         throw new CovolumeError("invalid-input", `${field} is reserved for the rest. Choose another name.`);
       const scalar = readScalar(
         typeof test === "boolean" ? Number(test) : test,
-        { dimension, parameters: new Map() },
+        { dimension, parameters: readParameters(parameters) },
         field,
       );
       const passed = evaluateAt(scalar, centres, dimension);

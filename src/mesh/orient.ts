@@ -40,6 +40,13 @@ export function orient(cells: Cells, nameOf: (cell: number) => string): void {
       const other = cell * stride + countVertices(cells, cell) - 1;
       [vertices[one], vertices[other]] = [vertices[other], vertices[one]];
     }
+  }
+  requireValid(cells, nameOf);
+}
+
+/** Refuses cells that are degenerate or run the wrong way. */
+export function requireValid(cells: Cells, nameOf: (cell: number) => string): void {
+  for (let cell = 0, count = countCells(cells); cell < count; cell++) {
     const fault = faultOf(cells, cell);
     if (fault === undefined) continue;
     const corners = cornersOf(cells, cell).map(formatPoint).join(", ");

@@ -1,13 +1,23 @@
-import { cellOfFacet, type Cells, countCells, countPoints, countVertices, facetEnd, shapeOf } from "./cells.js";
-import type { Geometry } from "./geometry.js";
+import {
+  type Bend,
+  cellOfFacet,
+  type Cells,
+  countCells,
+  countPoints,
+  countVertices,
+  facetEnd,
+  shapeOf,
+} from "./cells.js";
+import { Geometry } from "./geometry.js";
+import { imageOf } from "./map.js";
+import { requireValid } from "./orient.js";
 
 /** How many children each cell has. Those of cell c are numbered from c times this. */
 function childCount({ dimension }: Cells): number {
   return 2 ** dimension;
 }
 
-/** Halves every edge. The old points keep their numbers. */
-export function refineCells(cells: Geometry): Cells {
+function halveEdges(cells: Cells, opposite: Int32Array | undefined): Cells {
   const { dimension, stride, vertices } = cells;
   const cellCount = countCells(cells);
   const oldCount = countPoints(cells);
@@ -22,7 +32,6 @@ export function refineCells(cells: Geometry): Cells {
     return pointCount++;
   };
 
-  const opposite = dimension > 1 ? cells.topology.opposite : undefined;
   const midpoints = new Int32Array(vertices.length);
   const children = new Int32Array(vertices.length * childCount(cells)).fill(-1);
   for (let cell = 0; cell < cellCount; cell++) {
@@ -32,6 +41,8 @@ export function refineCells(cells: Geometry): Cells {
       for (let facet = first; facet < first + count; facet++) {
         const isKnown = opposite[facet] >= 0 && opposite[facet] < facet;
         midpoints[facet] = isKnown ? midpoints[opposite[facet]] : addMidpoint(vertices[facet], facetEnd(cells, facet));
+        const bend = cells.bends?.get(facet);
+        if (bend && !isKnown) points.set(bend(0.5), 2 * midpoints[facet]);
       }
     } else {
       midpoints[first] = addMidpoint(vertices[first], vertices[first + 1]);
@@ -48,7 +59,29 @@ export function refineCells(cells: Geometry): Cells {
       place += stride;
     }
   }
-  return { dimension, stride, vertices: children, points: points.slice(0, dimension * pointCount) };
+  const bends = Array.from(cells.bends ?? [], ([facet, bend]) =>
+    halvesOf(cells, facet).map((half, index): [number, Bend] => [half, (share) => bend((index + share) / 2)]),
+  );
+  return {
+    dimension,
+    stride,
+    vertices: children,
+    points: points.slice(0, dimension * pointCount),
+    bends: new Map(bends.flat()),
+  };
+}
+
+/** Halves every edge, keeping the numbers of the old points. New points lie on curved facets, and follow any map. */
+export function refineGeometry(geometry: Geometry): Geometry {
+  const { preimage } = geometry;
+  const opposite = geometry.dimension > 1 ? geometry.topology.opposite : undefined;
+  const outerFacets = refineFacets(geometry, geometry.outerFacets);
+  const finer = halveEdges({ ...geometry, ...preimage }, opposite);
+  if (finer.bends?.size && !preimage)
+    requireValid(finer, (cell) => `The curves bend too much for refinement: cell ${cell}`);
+  if (!preimage) return new Geometry(finer, outerFacets);
+  const finerPreimage = { points: finer.points, bends: finer.bends, move: preimage.move };
+  return new Geometry(imageOf(finer, finerPreimage), outerFacets, finerPreimage);
 }
 
 export function refineRegion(cells: Cells, region: Int32Array): Int32Array {
@@ -58,12 +91,14 @@ export function refineRegion(cells: Cells, region: Int32Array): Int32Array {
   );
 }
 
+/** The halves of a facet, from its start to its end. */
+function halvesOf(cells: Cells, facet: number): number[] {
+  const cell = cellOfFacet(cells, facet);
+  const side = facet % cells.stride;
+  return shapeOf(cells, cell).sides[side].map((child) => (cell * childCount(cells) + child) * cells.stride + side);
+}
+
 /** The halves of the given facets, ascending. */
 export function refineFacets(cells: Cells, facets: Int32Array): Int32Array {
-  const halves = Array.from(facets).flatMap((facet) => {
-    const cell = cellOfFacet(cells, facet);
-    const side = facet % cells.stride;
-    return shapeOf(cells, cell).sides[side].map((child) => (cell * childCount(cells) + child) * cells.stride + side);
-  });
-  return Int32Array.from(halves).sort();
+  return Int32Array.from(Array.from(facets).flatMap((facet) => halvesOf(cells, facet))).sort();
 }

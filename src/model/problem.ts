@@ -1,5 +1,5 @@
 // The scalar problem as users state it.
-import type { Coefficient } from "../expression/coefficient.js";
+import type { Coefficient, Parameters } from "../expression/coefficient.js";
 import type { SolverOptions } from "../linalg/automatic.js";
 import type { Mesh } from "../mesh/mesh.js";
 import type { Scheme } from "./scheme.js";
@@ -46,8 +46,7 @@ export interface Problem extends Coefficients {
   /** Conditions on named boundaries; `"*"` is the rest. What has none has J.n = 0. */
   readonly boundary?: Readonly<Record<string, BoundaryCondition>>;
   readonly periodic?: readonly ("x" | "y")[];
-  /** Constants for expressions. Each may be an expression of those before it. */
-  readonly parameters?: Readonly<Record<string, number | string>>;
+  readonly parameters?: Parameters;
   readonly solver?: SolverOptions;
   readonly onProgress?: (progress: Progress) => void;
   /** An `AbortSignal`. It is looked at wherever progress is reported. */

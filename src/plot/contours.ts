@@ -27,7 +27,7 @@ function sample(field: NodalField): { geometry: Geometry; values: Float64Array }
 }
 
 /** Round levels that cover the values, or even steps across a range that was asked for. */
-function levelsOf(values: Float64Array, { range, levels = 16, colors }: PlotOptions): number[] {
+function levelsOf(values: Float64Array, { range, levels = 16, palette }: PlotOptions): number[] {
   if (range) {
     const round = scaleLinear().domain(range).ticks(levels);
     if (round[0] === range[0] && round.at(-1) === range[1]) return round;
@@ -37,7 +37,7 @@ function levelsOf(values: Float64Array, { range, levels = 16, colors }: PlotOpti
   // An overshoot by rounding does not get a band of its own.
   const slack = 1e-6 * (high - low);
   const reach = Math.max(-low, high) - slack;
-  const covered: Range = colors === "diverging" ? [-reach, reach] : [low + slack, high - slack];
+  const covered: Range = palette === "diverging" ? [-reach, reach] : [low + slack, high - slack];
   return scaleLinear().domain(covered).nice(levels).ticks(levels);
 }
 
@@ -46,7 +46,7 @@ export function contourScene(field: NodalField, given: unknown): Scene {
     "label",
     "range",
     "levels",
-    "colors",
+    "palette",
     "mesh",
     "dual",
     "arrows",
@@ -59,7 +59,7 @@ export function contourScene(field: NodalField, given: unknown): Scene {
   const levels = levelsOf(values, options);
   const colours = levels
     .slice(1)
-    .map((_, band) => COLOUR_MAPS[options.colors ?? "viridis"]((band + 0.5) / (levels.length - 1)));
+    .map((_, band) => COLOUR_MAPS[options.palette ?? "viridis"]((band + 0.5) / (levels.length - 1)));
   return planeScene(mesh, options, colourBar(levels, colours, options.label ?? "u"), (frame) => {
     // Each band is painted over those below it, so no seam can show between them. A field that equals a level, to
     // rounding, lies above it.

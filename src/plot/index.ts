@@ -1,4 +1,4 @@
-import { check, finiteNumber, invalid } from "../errors/validate.js";
+import { check, invalid, positiveNumber } from "../errors/validate.js";
 import { Mesh } from "../mesh/mesh.js";
 import { checkField, type Field, NodalField } from "../space/field.js";
 import { type Canvas, toCanvas } from "./canvas.js";
@@ -35,8 +35,7 @@ export function plotCanvas(
   options: PlotOptions & { readonly pixelRatio?: number } = {},
 ): void {
   const { pixelRatio = 1, ...rest } = options;
-  if (!(check(finiteNumber, pixelRatio, "plot: pixelRatio") > 0))
-    throw invalid("plot: pixelRatio", "must be positive", pixelRatio);
+  check(positiveNumber, pixelRatio, "plot: pixelRatio");
   const context = typeof canvas?.getContext === "function" ? canvas.getContext("2d") : null;
   if (!context) throw invalid("plotCanvas: the canvas", "must be a canvas that gives a 2D context", canvas);
   toCanvas(canvas, context, sceneOf(subject, rest), pixelRatio);

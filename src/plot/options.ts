@@ -14,7 +14,7 @@ export interface PlotOptions {
   readonly range?: readonly [number, number];
   /** About how many bands of colour; by default 16. */
   readonly levels?: number;
-  readonly colors?: "viridis" | "inferno" | "blues" | "greys" | "diverging";
+  readonly palette?: "viridis" | "inferno" | "blues" | "greys" | "diverging";
   /** Draws the cells; in 1D, their points. Cells that are too small to see are left out. */
   readonly mesh?: boolean;
   /** Draws the control volumes of the barycentre dual. */
@@ -44,7 +44,7 @@ const FIELDS = {
     ),
   ),
   levels: v.optional(wholeNumber(2, 100)),
-  colors: v.optional(oneOf(["viridis", "inferno", "blues", "greys", "diverging"])),
+  palette: v.optional(oneOf(["viridis", "inferno", "blues", "greys", "diverging"])),
   mesh: flag,
   dual: flag,
   arrows: flag,
