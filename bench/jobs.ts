@@ -1,8 +1,9 @@
 // One of our timed jobs, in a process of its own so that it starts cold and its peak memory is its own. It prints what
 // it measured as JSON, in seconds and megabytes. `answer` is a figure that the peer must agree with.
-import { fem, fve, rectangle, solve } from "covolume";
+import { fem, fve, rectangle, solve, triangulate } from "covolume";
 import { readGmsh } from "covolume/io";
 import { cg, factorize, solveBanded, solveTridiagonal } from "covolume/linalg";
+import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { bandMatrix, MAIN_EXACT, mainJob, stencilMatrix, tridiagonal } from "./workloads.js";
 
@@ -52,6 +53,34 @@ const JOBS: Record<string, (...parameters: string[]) => Measured | Promise<Measu
     };
     const [factors, total] = timed(() => factorize(matrix, options));
     return { total, memory: peakMemory(), answer: mean(factors.solve(new Float64Array(matrix.rowCount).fill(1))) };
+  },
+  meshing(size) {
+    const outline = [
+      [0, 0],
+      [1, 0],
+      [1, 1],
+      [0, 1],
+    ];
+    const [mesh, total] = timed(() => triangulate({ outline, size: Number(size) }));
+    return { total, answer: mesh.cellCount };
+  },
+  gmsh(size) {
+    const parameters = [
+      "-2",
+      "-bin",
+      "-setnumber",
+      "size",
+      size,
+      "bench/peers/square.geo",
+      "-o",
+      "output/bench/small.msh",
+    ];
+    // Gmsh times its own meshing, which leaves out starting up and writing.
+    const phases = execFileSync("gmsh", parameters, { encoding: "utf8" }).matchAll(
+      /Done meshing \dD \(Wall ([\d.e-]+)s/g,
+    );
+    const total = [...phases].reduce((sum, [, seconds]) => sum + Number(seconds), 0);
+    return { total, answer: readGmsh(readFileSync("output/bench/small.msh")).cellCount };
   },
   multigrid(side) {
     const { matrix } = stencilMatrix(Number(side), 5);

@@ -1,9 +1,9 @@
 // Our own timings, which need nothing else installed: how the work grows with the size, and what small problems cost.
 import { createMesh, interval, rectangle, solve } from "covolume";
-import { readGmsh } from "covolume/io";
+import { readGmsh, writeGmsh } from "covolume/io";
 import { Bench } from "tinybench";
 import { measure, ours } from "./processes.js";
-import { gmshText, mainJob } from "./workloads.js";
+import { mainJob } from "./workloads.js";
 
 /** The median milliseconds of each task. A task that returns a number has timed itself. */
 function milliseconds(tasks: Record<string, () => unknown>): Record<string, number> {
@@ -23,7 +23,7 @@ function nanosecondsPerCell(side: number): Record<string, number> {
   const mesh = rectangle({ cells: side, shape: "triangle" });
   const points = Float64Array.from(Array.from({ length: mesh.pointCount }, (_, index) => mesh.point(index)).flat());
   const cells = Int32Array.from(Array.from({ length: mesh.cellCount }, (_, index) => mesh.cell(index)).flat());
-  const file = new TextEncoder().encode(gmshText(mesh));
+  const file = new TextEncoder().encode(writeGmsh(mesh));
   const times = milliseconds({
     rectangle: () => rectangle({ cells: side, shape: "triangle" }),
     createMesh: () => createMesh({ points, cells }),

@@ -4,6 +4,7 @@ import {
   type Command,
   fenics,
   freefem,
+  gmsh,
   measure,
   nativeSolver,
   ours,
@@ -56,6 +57,7 @@ const lapack = (): Peer => nativeSolver("LAPACK", "band");
 const RACES: Race[] = [
   ...mainRaces("fve"),
   ...mainRaces("fem"),
+  { ...solverRace("triangulate, 1e5 cells", ["meshing", "0.0048"], gmsh, ["0.0048"], 1), agreement: 0.1 },
   solverRace("W2 Cholesky, coordinates", ["sparse", "cholesky", "1000", "9", "coordinates"], cholmod, ["1000"], 0.7),
   solverRace("W2 Cholesky, no coordinates", ["sparse", "cholesky", "1000", "9"], cholmod, ["1000"], 1.2),
   solverRace(

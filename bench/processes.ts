@@ -33,6 +33,11 @@ export function freefem(): Peer {
   return { name, command: ["FreeFem++-nw", "-v", "0", "bench/peers/main-job.edp"] };
 }
 
+export function gmsh(): Peer {
+  mkdirSync(FOLDER, { recursive: true });
+  return succeeds("gmsh", "--version") ? { name: "Gmsh", command: ours("gmsh") } : { name: "Gmsh", missing: "gmsh" };
+}
+
 export function fenics(): Peer {
   const name = "FEniCSx";
   const python = ["python3", "/usr/bin/python3"].find((program) => succeeds(program, "-c", "import dolfinx, meshio"));

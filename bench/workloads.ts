@@ -66,18 +66,3 @@ export function tridiagonal(size: number): [Float64Array, Float64Array, Float64A
     new Float64Array(size).fill(1),
   ];
 }
-
-/** A Gmsh 4.1 text file of a mesh of triangles. */
-export function gmshText(mesh: Mesh): string {
-  const lines = (count: number, line: (index: number) => string): string =>
-    Array.from({ length: count }, (_, index) => line(index)).join("\n");
-  const { pointCount: points, cellCount: cells } = mesh;
-  return [
-    `$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$Nodes\n1 ${points} 1 ${points}\n2 1 0 ${points}`,
-    lines(points, (point) => String(point + 1)),
-    lines(points, (point) => `${mesh.point(point).join(" ")} 0`),
-    `$EndNodes\n$Elements\n1 ${cells} 1 ${cells}\n2 1 2 ${cells}`,
-    lines(cells, (cell) => [cell, ...mesh.cell(cell)].map((index) => index + 1).join(" ")),
-    "$EndElements\n",
-  ].join("\n");
-}

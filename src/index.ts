@@ -1,4 +1,10 @@
 export { useWasmModule } from "../bindings/instance.js";
+export {
+  converge,
+  type ConvergenceOptions,
+  type ConvergenceRow,
+  type ConvergenceStudy,
+} from "./analysis/convergence.js";
 export { CovolumeError, type ErrorCode, type Warning } from "./errors/error.js";
 export type { Coefficient, Condition, Variables } from "./expression/coefficient.js";
 export type { SolverOptions } from "./linalg/automatic.js";

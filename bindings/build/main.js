@@ -1,7 +1,7 @@
 // Installs and builds whatever is missing or out of date. It is JavaScript because it runs before any compiler exists.
 import { execFileSync, execSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -52,6 +52,8 @@ try {
       rmSync(`dist/${folder}`, { recursive: true, force: true });
     }
     execFileSync(process.execPath, ["node_modules/typescript/bin/tsc"], { stdio: ["ignore", 2, 2] });
+    chmodSync("dist/src/cli/main.js", 0o755);
+    writeFileSync("dist/problem.schema.json", execFileSync(process.execPath, ["dist/src/cli/main.js", "schema"]));
   });
 } catch (error) {
   console.error(`The build failed: ${error instanceof Error ? error.message : String(error)}`);

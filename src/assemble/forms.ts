@@ -102,6 +102,7 @@ export function facetSystem(batch: FacetBatch, table: ReferenceTable, material: 
     const velocity = material.velocity.map((component) => (law.open ? component.at(frame.position) : 0));
     terms.anchor(weights, element.values(point), add(multiply(length(normal), transfer), dot(normal, velocity)));
     terms.supply(weights, multiply(length(normal), add(inflow, multiply(transfer, ambient))));
+    if (law.incoming) terms.supply(weights, dot(normal, law.incoming(material, frame.position)));
   }
   return terms.contract(element.size);
 }

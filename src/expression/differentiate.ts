@@ -53,6 +53,7 @@ export function differentiate(root: Expression, name: string): Expression {
     (node, changes) => {
       if (node.kind === "variable") return Number(node.name === name);
       if (changes.every((change) => change === 0)) return 0;
+      if (node.kind === "checked") return changes[0];
       if (node.kind === "sum") return weighted(node.weights, changes);
       if (node.kind !== "operation") throw new Error(`A ${node.kind} node has no derivative.`);
       const [a, b] = node.operands;

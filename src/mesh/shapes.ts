@@ -118,3 +118,11 @@ export function facetRule([start, end]: readonly (readonly number[])[], degree: 
     weight,
   }));
 }
+
+/** Each child is the reference cell, scaled and shifted. The middle one of a triangle has a negative scale. */
+export function childMaps(shape: Shape): { origin: number[]; scale: number }[] {
+  return shape.children.map(([first, second]) => {
+    const origin = meanOf(shape, first);
+    return { origin, scale: meanOf(shape, second)[0] - origin[0] };
+  });
+}

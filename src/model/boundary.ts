@@ -3,10 +3,12 @@ import * as v from "valibot";
 import { CovolumeError, type Warning } from "../errors/error.js";
 import { check, checkFields, oneOf, record } from "../errors/validate.js";
 import { findNamed, formatPoint, quote } from "../errors/wording.js";
-import { AXES, type Context, readScalar, type Scalar } from "../expression/coefficient.js";
+import { AXES, type Context, type Point, readScalar, type Scalar } from "../expression/coefficient.js";
+import type { Expression } from "../expression/graph.js";
 import { facetCentre } from "../mesh/cells.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { type PeriodicSides, periodicSides } from "../space/numbering.js";
+import type { Material } from "./materials.js";
 
 /** J.n = transfer (u - ambient) - inflow, plus (velocity . n) u if it is open. */
 export interface FluxLaw {
@@ -14,6 +16,8 @@ export interface FluxLaw {
   readonly ambient?: Scalar;
   readonly inflow?: Scalar;
   readonly open?: boolean;
+  /** A vector whose outward normal part is added to the inflow. */
+  incoming?(material: Material, point: Point): Expression[];
 }
 
 export interface Boundary {

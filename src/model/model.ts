@@ -47,6 +47,8 @@ const FIELDS = {
   ),
 };
 
+export const PROBLEM_FIELDS = Object.keys(FIELDS);
+
 export function readModel(given: unknown): Model {
   const unsupported = UNSUPPORTED.find((field) => typeof given === "object" && given !== null && field in given);
   if (unsupported)

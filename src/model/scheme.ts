@@ -36,11 +36,15 @@ export interface TableScheme {
 /** A way to discretise a problem, as made by `fve` or `fem`. */
 export class Scheme {
   readonly name: string;
+  /** The name, with the options that were given. */
+  readonly label: string;
   /** @internal */
   readonly method: TableScheme;
 
   /** @internal */
-  constructor(name: string, method: TableScheme) {
+  constructor(name: string, options: object, method: TableScheme) {
+    const given = Object.entries(options).filter(([, value]) => value !== undefined);
+    this.label = [name, ...given.map(([option, value]) => `${option} ${String(value)}`)].join(", ");
     this.name = name;
     this.method = method;
   }

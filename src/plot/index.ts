@@ -1,8 +1,10 @@
+import type { ConvergenceStudy } from "../analysis/convergence.js";
 import { check, invalid, positiveNumber } from "../errors/validate.js";
 import { Mesh } from "../mesh/mesh.js";
 import { checkField, type Field, NodalField } from "../space/field.js";
 import { type Canvas, toCanvas } from "./canvas.js";
 import { contourScene } from "./contours.js";
+import { convergenceScene } from "./convergence.js";
 import { curveScene } from "./curves.js";
 import { meshScene } from "./meshes.js";
 import type { PlotOptions } from "./options.js";
@@ -11,19 +13,21 @@ import { toSvg } from "./svg.js";
 
 export type { PlotOptions };
 
-/** A field, several 1D fields, or a mesh. */
-export type Plottable = Field | readonly Field[] | Mesh;
+/** A field, several 1D fields, a mesh, or the result of `converge`. */
+export type Plottable = Field | readonly Field[] | Mesh | ConvergenceStudy;
 
 function sceneOf(subject: unknown, options: unknown): Scene {
   if (subject instanceof Mesh) return meshScene(subject, options);
   if (subject instanceof NodalField)
     return subject.mesh.dimension === 1 ? curveScene([subject], options) : contourScene(subject, options);
+  if (typeof subject === "object" && subject !== null && "series" in subject) return convergenceScene(subject, options);
   const fields = Array.isArray(subject) ? subject.map((entry, index) => checkField(entry, `plot: entry ${index}`)) : [];
   if (fields.length > 0 && fields.every(({ mesh }) => mesh.dimension === 1)) return curveScene(fields, options);
-  throw invalid("What is plotted", "must be a field, a list of 1D fields or a mesh", subject);
+  throw invalid("What is plotted", "must be a field, a list of 1D fields, a mesh or a convergence study", subject);
 }
 
-/** A picture as the text of an SVG file: filled contours in 2D, a graph in 1D, or a mesh with its named parts. */
+/** A picture as the text of an SVG file: filled contours in 2D, a graph in 1D, a mesh with its named parts,
+ * or errors with their slopes. */
 export function plotSvg(subject: Plottable, options?: PlotOptions): string {
   return toSvg(sceneOf(subject, options));
 }

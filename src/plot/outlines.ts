@@ -18,11 +18,15 @@ export class Links {
   /** Uses the links up. `place` appends the pixel of a key. */
   lines(place: (key: number, line: Line) => void): Line[] {
     const lines: Line[] = [];
-    for (const start of this.#next.keys()) {
-      const line: Line = [];
-      for (let key: number | undefined = start; key !== undefined; key = this.#take(key)) place(key, line);
-      lines.push(line);
-    }
+    // Open runs come first, each from its head.
+    const reached = new Set(this.#next.values());
+    const heads = [...this.#next.keys()].filter((key) => !reached.has(key));
+    for (const starts of [heads, this.#next.keys()])
+      for (const start of starts) {
+        const line: Line = [];
+        for (let key: number | undefined = start; key !== undefined; key = this.#take(key)) place(key, line);
+        lines.push(line);
+      }
     return lines;
   }
 

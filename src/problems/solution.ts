@@ -42,13 +42,27 @@ export interface Solution extends Field {
 export class SteadySolution extends NodalField implements Solution {
   readonly report: Report;
   readonly #model: Model;
+  readonly #isFloating: boolean;
   readonly #outflows: ReadonlyMap<number, number>;
 
-  constructor(model: Model, space: Space, values: Float64Array, outflows: ReadonlyMap<number, number>, report: Report) {
+  constructor(
+    model: Model,
+    space: Space,
+    values: Float64Array,
+    outflows: ReadonlyMap<number, number>,
+    report: Report,
+    isFloating: boolean,
+  ) {
     super(space, values, model.parameters);
     this.report = report;
     this.#model = model;
+    this.#isFloating = isFloating;
     this.#outflows = outflows;
+  }
+
+  /** Whether its level is fixed only by its mean. */
+  get isFloating(): boolean {
+    return this.#isFloating;
   }
 
   fluxAt(point: number | ArrayLike<number>, options?: ProbeOptions): number[] {

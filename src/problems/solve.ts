@@ -73,7 +73,8 @@ function solveSystem(
   }
 }
 
-function solveModel(model: Model, started: number): Solution {
+/** @internal */
+export function solveModel(model: Model, started: number): SteadySolution {
   const { method } = model.scheme ?? fve();
   const space = method.spaceOn(model.mesh);
   requireRoom(
@@ -97,7 +98,7 @@ function solveModel(model: Model, started: number): Solution {
     const outflows = facetOutflows(discretisation, scope.doubles(values), added ?? scope.doubles(space.nodeCount));
     const timings = { assembly: assembled - started, solve: solved - assembled, total: performance.now() - started };
     const report = { unknowns: numbering.count, solver, iterations, residual, timings, warnings: model.warnings };
-    return new SteadySolution(model, space, values, outflows, report);
+    return new SteadySolution(model, space, values, outflows, report, added !== undefined);
   });
 }
 

@@ -37,7 +37,7 @@ function galerkinTable(shape: Shape, element: Element, quadrature: number): Refe
 export function fem(options: FemOptions = {}): Scheme {
   const { degree, quadrature = 2 } = checkFields(ELEMENT_FIELDS, options, "fem");
   requireOnly("fem", "degree", degree, 1);
-  return new Scheme("fem", {
+  return new Scheme("fem", options, {
     quadrature,
     spaceOn: linearSpace,
     tableOf: (shape, exactness) => galerkinTable(shape, linearElement(shape), exactness),

@@ -7,7 +7,7 @@ import { store, total } from "../expression/effects.js";
 import { apply, divide, dot, type Expression, gather, item, length, multiply, subtract } from "../expression/graph.js";
 import { run } from "../expression/program.js";
 import { column } from "../mesh/mapping.js";
-import { centreOf, meanOf, type Shape } from "../mesh/shapes.js";
+import { centreOf, childMaps, type Shape } from "../mesh/shapes.js";
 import { type Batch, batchOf, cellBatches, gradientOf, type ResidentSpace, upload } from "./batches.js";
 import type { Space } from "./space.js";
 
@@ -84,15 +84,12 @@ function measure(
 /** The children of the parts that are marked. */
 function subdivide(resident: ResidentSpace, shape: Shape, { batch, maps }: Parts, marked: number[]): Parts {
   const width = shape.dimension + 1;
-  const children = shape.children.map(([first, second]) => {
-    const origin = meanOf(shape, first);
-    return { origin, half: meanOf(shape, second)[0] - origin[0] };
-  });
+  const children = childMaps(shape);
   const cells: number[] = [];
   const finer: number[] = [];
   for (const part of marked) {
     const scale = maps?.[part * width] ?? 1;
-    for (const { origin, half } of children) {
+    for (const { origin, scale: half } of children) {
       cells.push(batch.cells?.[part] ?? part);
       finer.push(scale * half);
       origin.forEach((value, axis) => finer.push((maps?.[part * width + 1 + axis] ?? 0) + scale * value));

@@ -1,5 +1,6 @@
 import { type Doubles, withScope } from "../../bindings/blocks.js";
-import { addTo } from "../expression/effects.js";
+import type { Scalar } from "../expression/coefficient.js";
+import { addTo, total } from "../expression/effects.js";
 import { dot, multiply } from "../expression/graph.js";
 import { run } from "../expression/program.js";
 import { column } from "../mesh/mapping.js";
@@ -27,5 +28,32 @@ export function integrate(space: Space, values: Float64Array, cells?: Int32Array
       (sum, weight, node) => sum + weight * values[node],
       0,
     );
+  });
+}
+
+/** The integral of a smooth coefficient, with more accuracy than the space has. */
+export function integrateScalar(space: Space, scalar: Scalar): number {
+  return withScope((scope) => {
+    const sum = scope.doubles(1);
+    for (const { shape, count, frameAt } of cellBatches(upload(scope, space))) {
+      const rule = shape.rule(2 * space.degree + 3);
+      const terms = rule
+        .map(({ point }) => frameAt(point))
+        .map(({ position, determinant }) => multiply(scalar.at(position), determinant));
+      run(
+        [
+          total(
+            sum,
+            0,
+            dot(
+              rule.map(({ weight }) => weight),
+              terms,
+            ),
+          ),
+        ],
+        count,
+      );
+    }
+    return sum.view[0];
   });
 }

@@ -5,6 +5,8 @@ import type { Basis, Shape } from "../mesh/shapes.js";
 /** A nodal basis on a reference cell. */
 export interface Element extends Basis {
   readonly size: number;
+  /** Where the nodes lie. */
+  readonly points: readonly (readonly number[])[];
   /** The nodes that lie on each side. */
   readonly sideNodes: readonly (readonly number[])[];
 }
@@ -23,7 +25,7 @@ export interface Space {
 }
 
 export function linearElement({ values, gradients, vertices, sides }: Shape): Element {
-  return { values, gradients, size: vertices.length, sideNodes: sides };
+  return { values, gradients, size: vertices.length, points: vertices, sideNodes: sides };
 }
 
 /** Linear on intervals and triangles, and bilinear on the reference square of a quadrilateral. */

@@ -30,7 +30,7 @@ export function fve(options: FveOptions = {}): Scheme {
   requireOnly("fve", "dual", dual, "barycentre");
   requireOnly("fve", "flux", flux, "integrated");
   requireOnly("fve", "load", load, "integrated");
-  return new Scheme("fve", {
+  return new Scheme("fve", options, {
     quadrature,
     spaceOn: linearSpace,
     tableOf: (shape, exactness) => controlVolumeTable(shape, barycentreDual(shape), shape.vertices.length, exactness),

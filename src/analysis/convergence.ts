@@ -1,0 +1,141 @@
+import * as v from "valibot";
+import { CovolumeError, type Warning } from "../errors/error.js";
+import { check, checkFields, isList, record, wholeNumber } from "../errors/validate.js";
+import { readScalar, type Scalar } from "../expression/coefficient.js";
+import { requireCellCount } from "../mesh/geometry.js";
+import { checkMesh, type Mesh } from "../mesh/mesh.js";
+import { type Model, readModel } from "../model/model.js";
+import type { Problem } from "../model/problem.js";
+import { checkScheme, type Scheme } from "../model/scheme.js";
+import type { SteadySolution } from "../problems/solution.js";
+import { solveModel } from "../problems/solve.js";
+import { fve } from "../schemes/fve/fve.js";
+import { errorNorms, type ErrorNorms } from "../space/error-norms.js";
+import { integrate, integrateScalar } from "../space/integrals.js";
+import { prolong } from "../space/prolong.js";
+import { manufacture } from "./manufacture.js";
+
+export interface ConvergenceOptions {
+  /** The solution that the source and the boundary data are derived from. Without it, levels are compared. */
+  readonly exact?: string | number;
+  /** How many meshes: the problem's own, and then each a refinement of the one before. By default 4. */
+  readonly levels?: number;
+  /** A list of schemes, or schemes by the names to show. By default the problem's own. */
+  readonly schemes?: readonly Scheme[] | Readonly<Record<string, Scheme>>;
+}
+
+export interface ConvergenceRow {
+  readonly cells: number;
+  readonly unknowns: number;
+  /** The mean size of a cell: the length, or the root of the area. */
+  readonly size: number;
+  readonly errors: ErrorNorms;
+  /** Against the row before. An order is left out where an error is rounding, or infinite. */
+  readonly orders: Partial<ErrorNorms>;
+  readonly milliseconds: number;
+}
+
+export interface ConvergenceStudy {
+  /** What the errors are measured against. With `"finer"`, the last mesh serves only as the reference. */
+  readonly reference: "exact" | "finer";
+  readonly series: readonly { readonly name: string; readonly rows: readonly ConvergenceRow[] }[];
+  readonly warnings: readonly Warning[];
+}
+
+/** An error below this share of the solution is rounding. */
+const ROUNDING = 1e-12;
+
+function readSchemes(given: unknown): [string, Scheme][] {
+  const entries = isList(given)
+    ? Array.from(given, (scheme) => [checkScheme(scheme).label, scheme] as const)
+    : Object.entries(check(record, given, "converge: schemes"));
+  if (entries.length === 0)
+    throw new CovolumeError("invalid-input", "converge: schemes must hold at least one scheme.");
+  return entries.map(([name, scheme]) => [name, checkScheme(scheme)]);
+}
+
+/** Where only the mean fixes the level of a solution, its mean is made that of the exact one. */
+function errorsOf({ space, values, mesh, isFloating }: SteadySolution, exact: Scalar): ErrorNorms {
+  const shift = isFloating ? (integrateScalar(space, exact) - integrate(space, values)) / mesh.measure : 0;
+  return errorNorms(space, shift === 0 ? values : values.map((value) => value + shift), exact);
+}
+
+function differenceOf(coarse: SteadySolution, fine: SteadySolution): ErrorNorms {
+  const difference = prolong(coarse, fine.space).map((value, node) => value - fine.values[node]);
+  return errorNorms(
+    fine.space,
+    difference,
+    readScalar(0, { dimension: fine.mesh.dimension, parameters: new Map() }, "zero"),
+  );
+}
+
+function rowOf(
+  { mesh, report, values }: SteadySolution,
+  errors: ErrorNorms,
+  before: ConvergenceRow | undefined,
+): ConvergenceRow {
+  const [size, largest] = [
+    (mesh.measure / mesh.cellCount) ** (1 / mesh.dimension),
+    values.reduce((most, value) => Math.max(most, Math.abs(value)), 0),
+  ];
+  const scales = {
+    max: largest,
+    l2: largest * Math.sqrt(mesh.measure),
+    h1: (largest * Math.sqrt(mesh.measure)) / size,
+  };
+  const orders = (["l2", "h1", "max"] as const).flatMap((norm) => {
+    const order = before ? Math.log2(before.errors[norm] / errors[norm]) : NaN;
+    return Number.isFinite(order) && errors[norm] > ROUNDING * scales[norm] ? [[norm, order] as const] : [];
+  });
+  return {
+    cells: mesh.cellCount,
+    unknowns: report.unknowns,
+    size,
+    errors,
+    orders: Object.fromEntries(orders),
+    milliseconds: report.timings.total,
+  };
+}
+
+/** Solves a problem on finer and finer meshes, and measures the errors and the orders at which they fall. */
+export function converge(problem: Problem, options: ConvergenceOptions = {}): ConvergenceStudy {
+  const anything = v.optional(v.unknown());
+  const {
+    exact,
+    levels = 4,
+    ...given
+  } = checkFields({ exact: anything, levels: v.optional(wholeNumber(2)), schemes: anything }, options, "converge");
+  const { mesh, scheme, solver } = check(record, problem, "problem") as Partial<Problem>;
+  const meshes: Mesh[] = [checkMesh(mesh, "mesh")];
+  requireCellCount(
+    meshes[0].cellCount * 2 ** (meshes[0].dimension * (levels - 1)),
+    `converge: with ${levels} levels, the last mesh`,
+  );
+  const warnings = new Map<string, Warning>();
+  const series = readSchemes(given.schemes ?? [scheme ?? fve()]).map(([name, each]) => {
+    const rows: ConvergenceRow[] = [];
+    for (let level = 0, coarse: SteadySolution | undefined; level < levels; level++) {
+      const stated: Model = readModel({
+        ...problem,
+        mesh: (meshes[level] ??= meshes[level - 1].refined()),
+        scheme: each,
+      });
+      // An iteration must not stop while its error could still show among the discretisation's.
+      const model = { ...stated, solver: { ...stated.solver, tolerance: solver?.tolerance ?? 1e-15 } };
+      const derived = exact === undefined ? undefined : manufacture(model, exact);
+      const solution = solveModel(derived?.model ?? model, performance.now());
+      if (derived) rows.push(rowOf(solution, errorsOf(solution, derived.exact), rows.at(-1)));
+      else if (coarse) rows.push(rowOf(coarse, differenceOf(coarse, solution), rows.at(-1)));
+      coarse = solution;
+      for (const warning of model.warnings)
+        if (!derived || warning.code !== "blocked-outflow") warnings.set(warning.code, warning);
+      if (!derived || model.materials.parts.every(({ material }) => material.source.isZero)) continue;
+      warnings.set("source-replaced", {
+        code: "source-replaced",
+        message: "The source and the boundary data are derived from exact, in place of the problem's own.",
+      });
+    }
+    return { name, rows };
+  });
+  return { reference: exact === undefined ? "finer" : "exact", series, warnings: [...warnings.values()] };
+}

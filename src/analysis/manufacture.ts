@@ -1,0 +1,95 @@
+// The method of manufactured solutions: the data of a problem are replaced by those that make a given function solve it.
+import { CovolumeError } from "../errors/error.js";
+import { AXES, atLeast, type Point, readScalar, type Scalar } from "../expression/coefficient.js";
+import { differentiate } from "../expression/differentiate.js";
+import {
+  add,
+  checked,
+  dot,
+  type Expression,
+  inOrder,
+  multiply,
+  substitute,
+  subtract,
+  variable,
+} from "../expression/graph.js";
+import type { FluxLaw } from "../model/boundary.js";
+import { fluxOf } from "../model/flux.js";
+import type { Material, Materials } from "../model/materials.js";
+import type { Model } from "../model/model.js";
+
+const FINITE = atLeast(-Number.MAX_VALUE, "the source that is derived from exact", "finite");
+
+function sourceFor(material: Material, exact: Scalar, dimension: number): Scalar {
+  const point = AXES.slice(0, dimension).map(variable);
+  const [value, gradient] = [exact.at(point), exact.gradientAt(point, 0)];
+  const flux = fluxOf(material, point, value, gradient);
+  if (inOrder(flux).some(({ kind }) => kind === "call")) {
+    const message =
+      "converge: to derive the source, exact, diffusion and velocity must be numbers or expressions, not functions.";
+    throw new CovolumeError("unsupported", message);
+  }
+  const source = add(
+    ...flux.map((component, axis) => differentiate(component, AXES[axis])),
+    dot(
+      material.advection.map((component) => component.at(point)),
+      gradient,
+    ),
+    multiply(material.reaction.at(point), value),
+  );
+  const at = (place: Point): Expression =>
+    checked(substitute(source, { x: place[0], y: place[1], z: place[2] }), FINITE, place);
+  return { isZero: source === 0, at, gradientAt: () => [] };
+}
+
+/** A law of the same kind, with the inflow that `exact` needs. */
+function lawFor({ transfer, open }: FluxLaw, exact: Scalar): FluxLaw {
+  return {
+    transfer,
+    open,
+    ambient: transfer && exact,
+    incoming(material, point) {
+      const flux = fluxOf(material, point, exact.at(point), exact.gradientAt(point, 0));
+      return flux.map((component, axis) =>
+        subtract(open ? multiply(material.velocity[axis].at(point), exact.at(point)) : 0, component),
+      );
+    },
+  };
+}
+
+/** Each boundary keeps its kind of condition. If the problem names none, the whole boundary gets values. */
+export function manufacture(model: Model, given: unknown): { model: Model; exact: Scalar } {
+  const { mesh, materials, boundary } = model;
+  const exact = readScalar(given, { dimension: mesh.dimension, parameters: model.parameters }, "exact");
+  const replaced = new Map(
+    materials.parts.map(({ material }) => [
+      material,
+      { ...material, source: sourceFor(material, exact, mesh.dimension) },
+    ]),
+  );
+  const replace = (parts: Materials["parts"]): Materials["parts"] =>
+    parts.map(({ material, cells }) => ({ cells, material: replaced.get(material) as Material }));
+  const isUnstated =
+    boundary.closed.length ===
+    mesh.geometry.outerFacets.length -
+      boundary.periodic.reduce((sum, { low, high }) => sum + low.length + high.length, 0);
+  const values = isUnstated ? [{ name: "*", facets: boundary.closed }] : boundary.values;
+  const fluxes = isUnstated ? [] : [...boundary.fluxes, { facets: boundary.closed, law: {} }];
+  return {
+    exact,
+    model: {
+      ...model,
+      materials: {
+        parts: replace(materials.parts),
+        of: (cell) => replaced.get(materials.of(cell)) as Material,
+        split: (cells) => replace(materials.split(cells)),
+      },
+      boundary: {
+        ...boundary,
+        values: values.map((condition) => ({ ...condition, value: exact })),
+        fluxes: fluxes.map(({ facets, law }) => ({ facets, law: lawFor(law, exact) })),
+        closed: new Int32Array(0),
+      },
+    },
+  };
+}

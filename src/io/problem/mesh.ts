@@ -1,0 +1,75 @@
+// The `mesh` of a problem file.
+import * as v from "valibot";
+import { CovolumeError } from "../../errors/error.js";
+import { check, checkFields, record, wholeNumber } from "../../errors/validate.js";
+import { quote } from "../../errors/wording.js";
+import { createMesh } from "../../mesh/create.js";
+import { interval, rectangle } from "../../mesh/grids.js";
+import type { Mesh } from "../../mesh/mesh.js";
+import { triangulate } from "../../mesh/triangulate/triangulate.js";
+import { readGmsh } from "../gmsh/read.js";
+import type { FileContent } from "../text.js";
+import type { FieldPath } from "./locate.js";
+import { type Constants, withNumbers } from "./values.js";
+
+export interface MeshContext {
+  readonly constants: Constants;
+  readonly readFile: ((path: string) => FileContent) | undefined;
+  at<Result>(base: FieldPath, action: () => Result): Result;
+}
+
+/** Each checks its own options. */
+export const GENERATORS: Readonly<Record<string, (options: never, parameters: Record<string, number>) => Mesh>> = {
+  interval,
+  rectangle,
+  triangulate: (options: Parameters<typeof triangulate>[0], parameters) => triangulate({ parameters, ...options }),
+  createMesh,
+};
+
+const SOURCES = ["file", ...Object.keys(GENERATORS)];
+const NAMERS = { regions: "withRegions", boundaries: "withBoundaries", curves: "withCurves" } as const;
+export const MESH_FIELDS = [...SOURCES, "map", "refine", ...Object.keys(NAMERS)];
+
+function fromFile(given: unknown, { readFile }: MeshContext): Mesh {
+  const path = check(v.string("must be the path of a Gmsh file"), given, "mesh.file");
+  if (!readFile)
+    throw new CovolumeError(
+      "invalid-input",
+      `The mesh is in the file ${quote(path)}, so readProblem needs the option readFile.`,
+    );
+  const content = readFile(path);
+  try {
+    return readGmsh(content);
+  } catch (error) {
+    throw error instanceof CovolumeError ? new CovolumeError(error.code, `${path}: ${error.message}`) : error;
+  }
+}
+
+/** Makes or reads the mesh, then maps it, refines it, and names its parts. */
+export function readMesh(given: unknown, context: MeshContext): Mesh {
+  const { constants, at } = context;
+  const parameters = Object.fromEntries(constants);
+  const entries = Object.fromEntries(MESH_FIELDS.map((field) => [field, v.optional(v.unknown())]));
+  const fields = at([], () => checkFields(entries, typeof given === "string" ? { file: given } : given, "mesh"));
+  const [source, ...others] = SOURCES.filter((field) => fields[field] !== undefined);
+  let mesh = at(["mesh", source], () => {
+    if (!source || others.length > 0)
+      throw new CovolumeError("invalid-input", `mesh needs just one of ${SOURCES.join(", ")}.`);
+    if (source === "file") return fromFile(fields.file, context);
+    return GENERATORS[source](
+      check(record, withNumbers(fields[source], constants, source), source) as never,
+      parameters,
+    );
+  });
+  if (fields.map !== undefined) mesh = at(["mesh", "map"], () => mesh.mapped(fields.map as string[], parameters));
+  if (fields.refine !== undefined) {
+    mesh = at(["mesh", "refine"], () =>
+      mesh.refined(check(wholeNumber(0), withNumbers(fields.refine, constants, "mesh.refine", true), "mesh.refine")),
+    );
+  }
+  for (const [field, method] of Object.entries(NAMERS)) {
+    if (fields[field] !== undefined)
+      mesh = at(["mesh", field], () => mesh[method](fields[field] as Record<string, string>, parameters));
+  }
+  return mesh;
+}

@@ -1,0 +1,153 @@
+// The JSON Schema of problem files, for editors. The reader does its own checking, with better messages.
+import { SCHEMES } from "../../schemes/catalogue.js";
+import { FORMAT_VERSION } from "./read.js";
+
+type Schema = Readonly<Record<string, unknown>>;
+
+const refer = (name: string): Schema => ({ $ref: `#/definitions/${name}` });
+const about = (description: string, schema: Schema): Schema => ({
+  description,
+  ...("$ref" in schema ? { allOf: [schema] } : schema),
+});
+const either = (...schemas: Schema[]): Schema => ({ anyOf: schemas });
+const listOf = (items: Schema): Schema => ({ type: "array", items });
+const named = (additionalProperties: Schema): Schema => ({ type: "object", additionalProperties });
+const choice = (...names: string[]): Schema => ({ enum: names });
+const fields = (properties: Record<string, Schema>, ...required: string[]): Schema => ({
+  type: "object",
+  properties,
+  required,
+  additionalProperties: false,
+});
+
+const [text, flag] = [{ type: "string" }, { type: "boolean" }];
+const [number, coefficient, point, outline] = ["number", "coefficient", "point", "outline"].map(refer);
+const name = about("A name for the boundary or curve.", either(text, { type: "number" }));
+const perAxis = either(number, listOf(number));
+const vector = either(coefficient, listOf(coefficient));
+
+const COEFFICIENTS = {
+  diffusion: about(
+    "The conductivity: one coefficient, or the rows of a tensor.",
+    either(coefficient, listOf(listOf(coefficient))),
+  ),
+  velocity: about("The flow in the flux J = velocity u - diffusion grad u.", vector),
+  advection: about("The factor of grad u, outside the divergence.", vector),
+  reaction: about("The factor of u.", coefficient),
+  source: about("The right-hand side.", coefficient),
+  storage: about("The factor of u under the time derivative.", coefficient),
+};
+
+const tests = (what: string): Schema =>
+  about(`Names for the ${what} whose centres pass each test.`, named(either(coefficient, flag)));
+
+const MESH = fields({
+  file: about("A Gmsh file, relative to this one.", text),
+  interval: fields({ x: listOf(number), cells: number, grading: number, nodes: listOf(number) }),
+  rectangle: fields({
+    x: listOf(number),
+    y: listOf(number),
+    cells: perAxis,
+    grading: about("The size of the last cell over that of the first.", perAxis),
+    shape: choice("quadrilateral", "triangle"),
+    diagonal: choice("up", "down", "alternating", "criss-cross"),
+  }),
+  triangulate: fields(
+    {
+      outline,
+      holes: listOf(outline),
+      curves: listOf(outline),
+      regions: named(either(outline, fields({ at: point }, "at"))),
+      size: about("The length of the edges.", coefficient),
+    },
+    "outline",
+  ),
+  createMesh: fields(
+    {
+      points: listOf(perAxis),
+      cells: listOf(perAxis),
+      dimension: number,
+      shape: choice("interval", "triangle", "quadrilateral"),
+    },
+    "points",
+    "cells",
+  ),
+  map: about("New coordinates for the points.", listOf(coefficient)),
+  refine: about("How many times every edge is halved.", number),
+  regions: tests("cells"),
+  boundaries: tests("outer facets"),
+  curves: tests("inner facets"),
+});
+
+const CONDITION = either(
+  fields({ value: about("u = value", coefficient) }, "value"),
+  fields({ inflow: about("-J.n = inflow", coefficient) }, "inflow"),
+  fields({ transfer: about("J.n = transfer (u - ambient)", coefficient), ambient: coefficient }, "transfer"),
+  fields({ open: about("The flow carries u out, with no diffusive flux.", { const: true }) }, "open"),
+);
+
+function schemeSchema(): Schema {
+  const forms = Array.from(SCHEMES, ([scheme, { summary, options }]) => {
+    // A number may be an expression.
+    const entries = Object.entries(options).map(([option, schema]) => {
+      const isWord = Array.isArray(schema.enum) && typeof schema.enum[0] === "string";
+      return [option, isWord ? schema : about(schema.description, either(schema, text))] as const;
+    });
+    return about(
+      summary,
+      fields({ name: { const: scheme }, ...Object.fromEntries(entries) }, ...(scheme === "fve" ? [] : ["name"])),
+    );
+  });
+  return either(choice(...SCHEMES.keys()), ...forms);
+}
+
+export function problemSchema(): Schema {
+  const steps = listOf(
+    either(point, fields({ to: point, name, centre: point, clockwise: flag, through: point }, "to")),
+  );
+  return {
+    $schema: "http://json-schema.org/draft-07/schema#",
+    title: "A covolume problem",
+    ...fields(
+      {
+        $schema: text,
+        version: about("The version of this format.", { const: FORMAT_VERSION }),
+        title: text,
+        parameters: about("Named constants. Each may use those before it.", named(number)),
+        mesh: about("The path of a Gmsh file, or how to make the mesh.", either(text, MESH)),
+        scheme: refer("scheme"),
+        schemes: about(
+          "The schemes that a convergence study compares.",
+          either(listOf(refer("scheme")), named(refer("scheme"))),
+        ),
+        ...COEFFICIENTS,
+        regions: about("Coefficients that hold in named regions.", named(fields(COEFFICIENTS))),
+        boundary: about('Conditions on named boundaries; "*" is the rest.', named(CONDITION)),
+        periodic: listOf(choice("x", "y")),
+        solver: fields({
+          method: choice("auto", "direct", "cholesky", "lu", "cg", "bicgstab", "gmres"),
+          preconditioner: choice("none", "jacobi", "ilu", "amg"),
+          tolerance: number,
+          maxIterations: number,
+        }),
+        probes: about("Points at which the solution is printed.", named(perAxis)),
+        exact: about("The exact solution, to measure the error against.", coefficient),
+      },
+      "mesh",
+    ),
+    definitions: {
+      number: about("A number, or an expression of the parameters.", either({ type: "number" }, text)),
+      coefficient: about(
+        "A number, or an expression of the coordinates and the parameters.",
+        either({ type: "number" }, text),
+      ),
+      point: { ...listOf(number), minItems: 2, maxItems: 2 },
+      outline: either(
+        steps,
+        fields({ path: steps, name }, "path"),
+        fields({ centre: point, radius: number, name }, "centre", "radius"),
+      ),
+      scheme: schemeSchema(),
+    },
+  };
+}

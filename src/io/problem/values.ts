@@ -1,0 +1,45 @@
+// The parts of a problem file that are not coefficients. Any number in them may be an expression of the parameters.
+import { check, record } from "../../errors/validate.js";
+import { findNamed } from "../../errors/wording.js";
+import { readNumber } from "../../expression/coefficient.js";
+import type { Scheme } from "../../model/scheme.js";
+import { SCHEMES } from "../../schemes/catalogue.js";
+import { numberIn } from "../text.js";
+import { orderedRecord } from "./document.js";
+
+export type Constants = ReadonlyMap<string, number>;
+
+/** The fields that hold numbers, alone or in lists. Everything else is left as it is, for its own reader. */
+const NUMERIC = new Set([
+  ...["x", "y", "cells", "nodes", "grading", "points", "dimension", "to", "centre", "through", "radius", "at"],
+  ...["outline", "holes", "curves", "path", "degree", "quadrature", "tolerance", "maxIterations"],
+]);
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** A truth value that was put in quotes. */
+export function withTruth(value: unknown): unknown {
+  return typeof value === "string" && /^(true|false)$/i.test(value) ? value.toLowerCase() === "true" : value;
+}
+
+/** Works out the numbers in a value. */
+export function withNumbers(value: unknown, constants: Constants, field: string, isNumeric = false): unknown {
+  if (typeof value === "string") return isNumeric ? (numberIn(value) ?? readNumber(value, constants, field)) : value;
+  if (Array.isArray(value))
+    return value.map((entry, index) => withNumbers(entry, constants, `${field}[${index}]`, true));
+  if (!isRecord(value)) return value;
+  const read = (key: string, entry: unknown): unknown => {
+    if (key === "name" && typeof entry === "number") return String(entry);
+    return key === "clockwise" ? withTruth(entry) : withNumbers(entry, constants, `${field}.${key}`, NUMERIC.has(key));
+  };
+  return orderedRecord(Object.entries(value).map(([key, entry]) => [key, read(key, entry)]));
+}
+
+/** A scheme from its name, or from its name and options. */
+export function readScheme(given: unknown, constants: Constants, field: string): Scheme {
+  const { name = "fve", ...options } =
+    typeof given === "string" ? { name: given } : check(record, withNumbers(given, constants, field), field);
+  return findNamed(SCHEMES, name as string, "scheme", field).create(options as never);
+}

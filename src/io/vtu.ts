@@ -1,0 +1,143 @@
+// The XML formats of VTK ("VTK File Formats", in the VTK documentation), which ParaView reads.
+import { zlibSync } from "fflate";
+import * as v from "valibot";
+import { check, checkFields, finiteNumber, list } from "../errors/validate.js";
+import { countVertices } from "../mesh/cells.js";
+import { Mesh } from "../mesh/mesh.js";
+import { SteadySolution } from "../problems/solution.js";
+import { checkField, type Field } from "../space/field.js";
+import { escapeXml } from "./xml.js";
+
+/** VTK's cell types, by the number of vertices. */
+const CELL_TYPES: Record<number, number> = { 2: 3, 3: 5, 4: 9 };
+
+const BLOCK_BYTES = 2 ** 20;
+
+type Values = Float64Array | Int32Array | Uint8Array;
+
+function base64(bytes: Uint8Array): string {
+  const parts = [];
+  for (let start = 0; start < bytes.length; start += 12_288)
+    parts.push(btoa(String.fromCharCode.apply(null, bytes.subarray(start, start + 12_288) as unknown as number[])));
+  return parts.join("");
+}
+
+/** A header of the number and sizes of the blocks, and then the compressed blocks, each part encoded by itself. */
+function compressed({ buffer, byteOffset, byteLength }: Values): string {
+  const bytes = new Uint8Array(buffer, byteOffset, byteLength);
+  const blocks = Array.from({ length: Math.ceil(byteLength / BLOCK_BYTES) }, (_, index) => {
+    return zlibSync(bytes.subarray(index * BLOCK_BYTES, (index + 1) * BLOCK_BYTES), { level: 1 });
+  });
+  const header = Uint32Array.of(
+    blocks.length,
+    BLOCK_BYTES,
+    byteLength % BLOCK_BYTES,
+    ...blocks.map(({ length }) => length),
+  );
+  const joined = new Uint8Array(blocks.reduce((sum, { length }) => sum + length, 0));
+  blocks.reduce((start, block) => (joined.set(block, start), start + block.length), 0);
+  return base64(new Uint8Array(header.buffer)) + base64(joined);
+}
+
+function dataArray(name: string, values: Values, attributes = ""): string {
+  const type = values instanceof Float64Array ? "Float64" : values instanceof Int32Array ? "Int32" : "UInt8";
+  return `<DataArray type="${type}" Name="${escapeXml(name)}"${attributes} format="binary">${compressed(values)}</DataArray>`;
+}
+
+/** VTK's vectors have three components. */
+function vectorArray(name: string, values: Float64Array, dimension: number): string {
+  const padded = new Float64Array((3 * values.length) / dimension);
+  values.forEach((value, index) => (padded[3 * Math.floor(index / dimension) + (index % dimension)] = value));
+  return dataArray(name, padded, ' NumberOfComponents="3"');
+}
+
+function cellArrays({ geometry, cellCount }: Mesh): string[] {
+  const counts = new Uint8Array(cellCount).map((_, cell) => countVertices(geometry, cell));
+  let end = 0;
+  return [
+    dataArray(
+      "connectivity",
+      geometry.vertices.filter((vertex) => vertex >= 0),
+    ),
+    dataArray(
+      "offsets",
+      new Int32Array(cellCount).map((_, cell) => (end += counts[cell])),
+    ),
+    dataArray(
+      "types",
+      counts.map((count) => CELL_TYPES[count]),
+    ),
+  ];
+}
+
+/** The number, from 1, of the smallest region that each cell is in; 0 for none. */
+function regionNumbers({ sets, cellCount }: Mesh): Int32Array {
+  const numbers = new Int32Array(cellCount);
+  const regions = Array.from(sets.region.values(), (cells, index) => ({ cells, number: index + 1 }));
+  for (const { cells, number } of regions.sort((a, b) => b.cells.length - a.cells.length))
+    for (const cell of cells) numbers[cell] = number;
+  return numbers;
+}
+
+/**
+ * The text of a .vtu file. It holds a field's values as `name` (by default `u`), a solution's `flux` at the centres of
+ * the cells, and the cells' `region` by number, with a field for each region's name that gives its number.
+ */
+export function writeVtu(subject: Field | Mesh, options: { readonly name?: string } = {}): string {
+  const { name = "u" } = checkFields(
+    { name: v.optional(v.pipe(v.string("must be text"), v.nonEmpty("must not be empty"))) },
+    options,
+    "writeVtu",
+  );
+  const field = subject instanceof Mesh ? undefined : checkField(subject, "writeVtu: the argument");
+  const mesh = field?.mesh ?? (subject as Mesh);
+  const regions = [...mesh.sets.region.keys()];
+  const element = (tag: string, children: string[], attributes = ""): string[] =>
+    children.length > 0 ? [`<${tag}${attributes}>`, ...children, `</${tag}>`] : [];
+  const piece = [
+    ...element("Points", [vectorArray("points", mesh.geometry.points, mesh.dimension)]),
+    ...element("Cells", cellArrays(mesh)),
+    ...element(
+      "PointData",
+      field ? [dataArray(name, field.values.subarray(0, mesh.pointCount))] : [],
+      ` Scalars="${escapeXml(name)}"`,
+    ),
+    ...element("CellData", [
+      ...(field instanceof SteadySolution ? [vectorArray("flux", field.cellFluxes(), mesh.dimension)] : []),
+      ...(regions.length > 0 ? [dataArray("region", regionNumbers(mesh))] : []),
+    ]),
+  ];
+  const grid = [
+    ...element(
+      "FieldData",
+      regions.map((region, index) => dataArray(region, Int32Array.of(index + 1), ' NumberOfTuples="1"')),
+    ),
+    ...element("Piece", piece, ` NumberOfPoints="${mesh.pointCount}" NumberOfCells="${mesh.cellCount}"`),
+  ];
+  const attributes =
+    ' type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt32" compressor="vtkZLibDataCompressor"';
+  return [DECLARATION, ...element("VTKFile", element("UnstructuredGrid", grid), attributes), ""].join("\n");
+}
+
+const DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>';
+
+/** The text of a .pvd file, which lists the .vtu files of a time series. Their paths are relative to it. */
+export function writePvd(steps: readonly { readonly time: number; readonly file: string }[]): string {
+  const lines = Array.from(check(list, steps, "writePvd: steps"), (step, index) => {
+    const { time, file } = checkFields(
+      { time: finiteNumber, file: v.string("must be text") },
+      step,
+      `writePvd: steps[${index}]`,
+    );
+    return `<DataSet timestep="${time}" part="0" file="${escapeXml(file)}"/>`;
+  });
+  return [
+    DECLARATION,
+    '<VTKFile type="Collection" version="1.0">',
+    "<Collection>",
+    ...lines,
+    "</Collection>",
+    "</VTKFile>",
+    "",
+  ].join("\n");
+}

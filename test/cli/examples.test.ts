@@ -1,0 +1,53 @@
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { expectRelative } from "../support/checks.js";
+import { covolume } from "../support/command.js";
+
+const run = (command: string, name: string) => JSON.parse(covolume([command, `examples/${name}`, "--json"]).stdout);
+
+test("nafems-t4", () => {
+  const result = run("solve", "nafems-t4.yaml");
+  expect(Object.keys(result)).toEqual(["probes", "outflow", "report"]);
+  expectRelative(result.probes.E, 18.253757, 1e-4);
+});
+
+test("layered-wall", () => {
+  expectRelative(
+    run("solve", "layered-wall.yaml").outflow.left,
+    25 / (1 / 25 + 0.2 / 0.8 + 0.1 / 0.0353 + 0.015 / 0.7 + 1 / 8),
+    1e-12,
+  );
+});
+
+test("coaxial-cable", () => {
+  expectRelative(
+    run("solve", "coaxial-cable.yaml").outflow.shield,
+    (2 * Math.PI) / (Math.LN2 / 4 + Math.log(1.5)),
+    1e-3,
+  );
+});
+
+test("smith-hutton", () => {
+  expect(Object.values(run("solve", "smith-hutton.yaml").probes)).toEqual(
+    [1.94, 1.627, 0.869, 0.209].map((value) => expect.closeTo(value, 3)),
+  );
+});
+
+test("orders", () => {
+  for (const { rows } of run("converge", "orders.json").series) expect(rows.at(-1).orders.l2).toBeCloseTo(2, 1);
+});
+
+test("heated-pipe, as a program and as a file", () => {
+  const printed = execFileSync(process.execPath, ["dist/examples/heated-pipe/main.js"], { encoding: "utf8" });
+  const lost = run("solve", "heated-pipe/pipe.yaml").outflow.jacket;
+  expect(printed).toMatch(new RegExp(`out to the air +${lost.toFixed(4)}`));
+  expect(readFileSync("output/heated-pipe.svg", "utf8")).toContain("temperature (°C)");
+  // Resistances in series, with the shape factor of eccentric cylinders, take the jacket to be at one temperature.
+  const insulation = Math.acosh((0.058 ** 2 + 0.12 ** 2 - 0.025 ** 2) / (2 * 0.058 * 0.12)) / 0.04;
+  expectRelative(
+    lost,
+    (2 * Math.PI * 85) / (1 / (1500 * 0.05) + Math.log(0.058 / 0.05) / 45 + insulation + 1 / (10 * 0.12)),
+    0.01,
+  );
+});
