@@ -16,6 +16,7 @@ let sharedMemory: WebAssembly.Memory | undefined;
 let kernels: Kernels | undefined;
 let words = new Int32Array(0);
 
+/** @internal */
 export function memory(): WebAssembly.Memory {
   return (sharedMemory ??= new WebAssembly.Memory({ initial: HEAP_START / PAGE_BYTES }));
 }

@@ -34,6 +34,7 @@ export interface SolverOptions {
   readonly maxIterations?: number;
 }
 
+/** @internal */
 export const tolerance = v.custom<number>(
   (value) => typeof value === "number" && value > 0 && value < 1,
   "must be a number between 0 and 1",

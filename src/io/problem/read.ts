@@ -136,9 +136,7 @@ export function readProblem(content: FileContent, options: ReadProblemOptions = 
     }) as ProblemFile["probes"];
     const exact = fields.exact as ProblemFile["exact"];
     if (exact !== undefined) readScalar(exact, { dimension: mesh.dimension, parameters: constants }, "exact");
-    const title =
-      fields.title === undefined
-        ? undefined
+    const title = (fields.title ?? undefined) === undefined ? undefined
         : String(check(v.union([v.string(), v.number()], "must be text"), fields.title, "title"));
     const schemes = readSchemes(fields.schemes, constants, at);
     const monitored = (monitors: unknown, method: string): Problem => {
