@@ -3,6 +3,7 @@ export { backwardBand, factorBand, forwardBand, loadBand } from "./banded/lu";
 export { meetInMiddle, sweepInwards, sweepOutwards, thomasPair } from "./banded/thomas";
 export { eliminateKnown, joinComponents, numberComponents } from "./cells/constraints";
 export { gatherRows, mortonKeys, sortByDigit } from "./cells/locality";
+export { numberNodes } from "./cells/nodes";
 export { buildPattern, countIncidence, listIncidence, renumber } from "./cells/pattern";
 export { diagonalise, tridiagonalise } from "./dense/eigen";
 export { Panel } from "./dense/tiles";

@@ -5,8 +5,13 @@ export {
   type ConvergenceRow,
   type ConvergenceStudy,
 } from "./analysis/convergence.js";
+export { extrapolate } from "./analysis/extrapolate.js";
+export { recoverGradient } from "./analysis/recovery/recover.js";
+export type { RecoveredGradient, RecoveryOptions } from "./analysis/recovery/types.js";
+export { type StabilityIndicator, stabilityIndicator } from "./analysis/stability.js";
 export { CovolumeError, type ErrorCode, type Warning } from "./errors/error.js";
-export type { Coefficient, Condition, Variables } from "./expression/coefficient.js";
+export type { Variables } from "./expression/callback.js";
+export type { Coefficient, Condition } from "./expression/coefficient.js";
 export type { SolverOptions } from "./linalg/automatic.js";
 export { createMesh, type MeshOptions } from "./mesh/create.js";
 export { interval, type IntervalOptions, rectangle, type RectangleOptions } from "./mesh/grids.js";
@@ -15,6 +20,7 @@ export type { PointMap } from "./mesh/map.js";
 export type { MeshQuality } from "./mesh/quality.js";
 export type { Edge, Outline } from "./mesh/triangulate/drawing.js";
 export { triangulate, type TriangulateOptions } from "./mesh/triangulate/triangulate.js";
+export { voronoi, type VoronoiOptions } from "./mesh/voronoi.js";
 export type {
   BoundaryCondition,
   Coefficients,
@@ -27,6 +33,11 @@ export type { Scheme } from "./model/scheme.js";
 export type { Report, Solution } from "./problems/solution.js";
 export { solve } from "./problems/solve.js";
 export { fem, type FemOptions } from "./schemes/fem.js";
-export { fve, type FveOptions } from "./schemes/fve/fve.js";
+export { analyzeDualPoints, type DualPointsAnalysis, dualPointsFor } from "./schemes/fve/dual-points.js";
+export { fve } from "./schemes/fve/fve.js";
+export { hermiteFve, type HermiteFveOptions } from "./schemes/fve/hermite.js";
+export { nonconformingFv, type NonconformingFvOptions } from "./schemes/fve/nonconforming.js";
+export type { FveOptions } from "./schemes/fve/options.js";
+export { serendipityFve, type SerendipityFveOptions } from "./schemes/fve/serendipity.js";
 export type { ErrorNorms } from "./space/error-norms.js";
 export type { Field, ProbeOptions } from "./space/field.js";

@@ -1,7 +1,8 @@
 import * as v from "valibot";
 import { CovolumeError, type Warning } from "../errors/error.js";
 import { check, checkFields, isList, record, wholeNumber } from "../errors/validate.js";
-import { readScalar, type Scalar } from "../expression/coefficient.js";
+import { discoveringNonlinearity } from "../expression/callback.js";
+import type { Scalar } from "../expression/coefficient.js";
 import { requireCellCount } from "../mesh/geometry.js";
 import { checkMesh, type Mesh } from "../mesh/mesh.js";
 import { type Model, readModel } from "../model/model.js";
@@ -12,7 +13,7 @@ import { solveModel } from "../problems/solve.js";
 import { fve } from "../schemes/fve/fve.js";
 import { errorNorms, type ErrorNorms } from "../space/error-norms.js";
 import { integrate, integrateScalar } from "../space/integrals.js";
-import { prolong } from "../space/prolong.js";
+import { differenceOf } from "./difference.js";
 import { manufacture } from "./manufacture.js";
 
 export interface ConvergenceOptions {
@@ -60,15 +61,6 @@ function errorsOf({ space, values, mesh, isFloating }: SteadySolution, exact: Sc
   return errorNorms(space, shift === 0 ? values : values.map((value) => value + shift), exact);
 }
 
-function differenceOf(coarse: SteadySolution, fine: SteadySolution): ErrorNorms {
-  const difference = prolong(coarse, fine.space).map((value, node) => value - fine.values[node]);
-  return errorNorms(
-    fine.space,
-    difference,
-    readScalar(0, { dimension: fine.mesh.dimension, parameters: new Map() }, "zero"),
-  );
-}
-
 function rowOf(
   { mesh, report, values }: SteadySolution,
   errors: ErrorNorms,
@@ -99,6 +91,10 @@ function rowOf(
 
 /** Solves a problem on finer and finer meshes, and measures the errors and the orders at which they fall. */
 export function converge(problem: Problem, options: ConvergenceOptions = {}): ConvergenceStudy {
+  return discoveringNonlinearity(() => study(problem, options));
+}
+
+function study(problem: Problem, options: ConvergenceOptions): ConvergenceStudy {
   const anything = v.optional(v.unknown());
   const {
     exact,
@@ -129,7 +125,11 @@ export function converge(problem: Problem, options: ConvergenceOptions = {}): Co
       coarse = solution;
       for (const warning of model.warnings)
         if (!derived || warning.code !== "blocked-outflow") warnings.set(warning.code, warning);
-      if (!derived || model.materials.parts.every(({ material }) => material.source.isZero)) continue;
+      if (
+        !derived ||
+        model.materials.parts.every(({ material }) => material.source.isZero || material.source.dependsOnU)
+      )
+        continue;
       warnings.set("source-replaced", {
         code: "source-replaced",
         message: "The source and the boundary data are derived from exact, in place of the problem's own.",

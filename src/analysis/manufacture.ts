@@ -24,7 +24,7 @@ function sourceFor(material: Material, exact: Scalar, dimension: number): Scalar
   const point = AXES.slice(0, dimension).map(variable);
   const [value, gradient] = [exact.at(point), exact.gradientAt(point, 0)];
   const flux = fluxOf(material, point, value, gradient);
-  if (inOrder(flux).some(({ kind }) => kind === "call")) {
+  if (inOrder([...flux, value]).some(({ kind }) => kind === "call")) {
     const message =
       "converge: to derive the source, exact, diffusion and velocity must be numbers or expressions, not functions.";
     throw new CovolumeError("unsupported", message);
@@ -32,26 +32,35 @@ function sourceFor(material: Material, exact: Scalar, dimension: number): Scalar
   const source = add(
     ...flux.map((component, axis) => differentiate(component, AXES[axis])),
     dot(
-      material.advection.map((component) => component.at(point)),
+      material.advection.map((component) => component.at(point, value)),
       gradient,
     ),
-    multiply(material.reaction.at(point), value),
+    multiply(material.reaction.at(point, value), value),
   );
   const at = (place: Point): Expression =>
     checked(substitute(source, { x: place[0], y: place[1], z: place[2] }), FINITE, place);
-  return { isZero: source === 0, at, gradientAt: () => [] };
+  return withDeparture(material.source, exact, at);
+}
+
+/** `derived`, plus how far `stated` departs from its value at the exact solution: what is nonlinear stays so. */
+function withDeparture(stated: Scalar, exact: Scalar, derived: (point: Point) => Expression): Scalar {
+  const departure = (point: Point, u?: Expression): Expression =>
+    stated.dependsOnU ? subtract(stated.at(point, u), stated.at(point, exact.at(point))) : 0;
+  return { ...stated, isZero: false, constant: undefined, at: (point, u) => add(derived(point), departure(point, u)) };
 }
 
 /** A law of the same kind, with the inflow that `exact` needs. */
-function lawFor({ transfer, open }: FluxLaw, exact: Scalar): FluxLaw {
+function lawFor({ transfer, ambient, inflow, open }: FluxLaw, exact: Scalar): FluxLaw {
   return {
     transfer,
     open,
-    ambient: transfer && exact,
+    ambient: ambient && withDeparture(ambient, exact, (point) => exact.at(point)),
+    inflow: inflow && withDeparture(inflow, exact, () => 0),
     incoming(material, point) {
-      const flux = fluxOf(material, point, exact.at(point), exact.gradientAt(point, 0));
+      const value = exact.at(point);
+      const flux = fluxOf(material, point, value, exact.gradientAt(point, 0));
       return flux.map((component, axis) =>
-        subtract(open ? multiply(material.velocity[axis].at(point), exact.at(point)) : 0, component),
+        subtract(open ? multiply(material.velocity[axis].at(point, value), value) : 0, component),
       );
     },
   };
@@ -80,6 +89,7 @@ export function manufacture(model: Model, given: unknown): { model: Model; exact
     model: {
       ...model,
       materials: {
+        ...materials,
         parts: replace(materials.parts),
         of: (cell) => replaced.get(materials.of(cell)) as Material,
         split: (cells) => replace(materials.split(cells)),

@@ -1,17 +1,11 @@
 // The flux through each outer facet, taken from the discrete equations so that everything balances.
 import type { Doubles } from "../../bindings/blocks.js";
 import { addTo, store } from "../expression/effects.js";
-import { add, dot, type Expression, gather, item, negate, subtract } from "../expression/graph.js";
+import { add, item, negate } from "../expression/graph.js";
 import { run } from "../expression/program.js";
 import { facetMeasure, indicesWhere } from "../mesh/cells.js";
 import { facetNodes, type Space } from "../space/space.js";
-import { cellContributions, type Contribution, type Discretisation, facetContributions } from "./discretisation.js";
-
-/** For each node of the current item, load - A u: what the item leaves for that node to pass on. */
-function surpluses({ batch, matrix, load }: Contribution, values: Doubles): Expression[] {
-  const nodal = batch.nodes.map((node) => gather(values, node));
-  return matrix.map((row, i) => subtract(load[i], dot(row, nodal)));
-}
+import { cellContributions, type Discretisation, facetContributions } from "./discretisation.js";
 
 function cellsTouching({ resident: { space } }: Discretisation, facets: Int32Array[]): Int32Array {
   const { nodes, stride } = space;
@@ -52,29 +46,35 @@ function shares(ends: FacetEnd[], ownerOf: (node: number) => number): [FacetEnd,
 }
 
 /**
- * The integral of J.n over each facet where it is not 0. `values` is the solution at the nodes. `surplus` holds any load
+ * The integral of J.n over each facet where it is not 0. The solution is the present state. `surplus` holds any load
  * that was added at each node after assembly, and is used up.
  *
  * A flux law gives its facets' outflow directly. What is left over at a node with a prescribed value, or on a periodic
  * side, leaves through the facets of that kind that meet there, in proportion to their sizes.
  */
-export function facetOutflows(discretisation: Discretisation, values: Doubles, surplus: Doubles): Map<number, number> {
+export function facetOutflows(discretisation: Discretisation, surplus: Doubles): Map<number, number> {
   const { model, resident, numbering } = discretisation;
   const outflows = new Map<number, number>();
   const fixed = model.boundary.values.map(({ facets }) => facets);
   const periodic = model.boundary.periodic.map(({ low, high }) => [low, high]);
   for (const local of facetContributions(discretisation)) {
     const { nodes, facets, count } = local.batch;
-    const parts = surpluses(local, values);
+    const parts = local.surpluses();
     const totals = resident.scope.rawDoubles(count);
-    run([store(totals, item, negate(add(...parts))), ...nodes.map((node, i) => addTo(surplus, node, parts[i]))], count);
+    run(
+      [
+        store(totals, item, negate(add(...parts.slice(0, local.batch.view.element.valueCount)))),
+        ...nodes.map((node, i) => addTo(surplus, node, parts[i])),
+      ],
+      count,
+    );
     totals.view.forEach((outflow, index) => outflows.set(facets[index], outflow));
   }
   for (const local of cellContributions(
     discretisation,
     cellsTouching(discretisation, [...fixed, ...periodic.flat()]),
   )) {
-    const parts = surpluses(local, values);
+    const parts = local.surpluses();
     run(
       local.batch.nodes.map((node, i) => addTo(surplus, node, parts[i])),
       local.batch.count,

@@ -22,6 +22,8 @@ export type ErrorCode =
 export class CovolumeError extends Error {
   override readonly name = "CovolumeError";
   readonly code: ErrorCode;
+  /** Where a nonlinear iteration failed: its relative residuals. */
+  declare readonly history?: readonly number[];
 
   constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
     super(message, options);

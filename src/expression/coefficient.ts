@@ -1,37 +1,16 @@
 // Turns what users write as a coefficient into expressions of a point.
 import { withScope } from "../../bindings/blocks.js";
 import { CovolumeError } from "../errors/error.js";
-import { check, describe, invalid, record } from "../errors/validate.js";
+import { check, invalid, record } from "../errors/validate.js";
 import { formatNumber, formatPoint, quote } from "../errors/wording.js";
+import { fromFunction, NO_UNKNOWN, type Source, type Variables } from "./callback.js";
 import { differentiate } from "./differentiate.js";
 import { store } from "./effects.js";
 import { functions } from "./functions.js";
-import {
-  add,
-  apply,
-  checked,
-  divide,
-  type Expression,
-  gather,
-  item,
-  multiply,
-  type Requirement,
-  substitute,
-  subtract,
-  variable,
-} from "./graph.js";
+import { checked, type Expression, gather, inOrder, item, type Requirement, substitute, variable } from "./graph.js";
 import { type Names, parse } from "./parse.js";
 import { run } from "./program.js";
 import { NAME } from "./tokens.js";
-
-/** What a function is told. Coordinates that the mesh lacks are 0, and so is `t` in a steady problem. */
-export interface Variables {
-  readonly x: number;
-  readonly y: number;
-  readonly z: number;
-  readonly t: number;
-  readonly u: number;
-}
 
 /** A number, an expression such as `"1 + x*y"`, or a function. Expressions are the fastest and can be stored. */
 export type Coefficient = number | string | ((variables: Variables) => number);
@@ -44,31 +23,32 @@ export type Parameters = Readonly<Record<string, number | string>>;
 
 export type Point = readonly Expression[];
 
-export interface Scalar {
+export interface Scalar extends Source {
   /** Whether it is known to be 0 everywhere. */
   readonly isZero: boolean;
   /** Its value, if that is known to be the same everywhere. */
   readonly constant?: number;
-  at(point: Point): Expression;
-  /** Exact for an expression. For a function, differences that reach no further than `reach` from the point. */
-  gradientAt(point: Point, reach: Expression): Expression[];
 }
 
 /** What a coefficient may refer to. */
 export interface Context {
   readonly dimension: number;
   readonly parameters: ReadonlyMap<string, number>;
+  readonly mayUseU?: boolean;
 }
 
 export const AXES = ["x", "y", "z"] as const;
 
-const NO_UNKNOWN = "a coefficient that depends on u makes the problem nonlinear, which is not supported.";
-
-function namesFor({ dimension, parameters }: Context): Names {
+function namesFor({ dimension, parameters, mayUseU }: Context): Names {
   const axes = AXES.map((axis, index) => {
     return [axis, index < dimension ? variable(axis) : `a ${dimension}D mesh has no coordinate ${axis}.`] as const;
   });
-  return new Map<string, Expression | string>([...axes, ["t", 0], ["u", NO_UNKNOWN], ...parameters]);
+  return new Map<string, Expression | string>([
+    ...axes,
+    ["t", 0],
+    ["u", mayUseU ? variable("u") : NO_UNKNOWN],
+    ...parameters,
+  ]);
 }
 
 /** The requirement that the coefficient `field` is finite and at least `least`. */
@@ -86,54 +66,17 @@ export function atLeast(least: number, field: string, wanted: string): Requireme
   };
 }
 
-class Position implements Variables {
-  readonly t = 0;
-
-  constructor(
-    readonly x: number,
-    readonly y = 0,
-    readonly z = 0,
-  ) {}
-
-  get u(): number {
-    throw new CovolumeError("unsupported", NO_UNKNOWN);
-  }
-}
-
-function fromFunction(given: (variables: Variables) => unknown, field: string): Omit<Scalar, "isZero"> {
-  const evaluate = (point: number[]): number => {
-    let result: unknown;
-    try {
-      result = given(new Position(point[0], point[1], point[2]));
-    } catch (cause) {
-      const code = cause instanceof CovolumeError ? cause.code : "invalid-coefficient";
-      const reason = cause instanceof Error ? cause.message : String(cause);
-      throw new CovolumeError(code, `${field} failed at ${formatPoint(point)}: ${reason}`, { cause });
-    }
-    if (typeof result === "number" || typeof result === "boolean") return Number(result);
-    throw new CovolumeError(
-      "invalid-coefficient",
-      `${field} returned ${describe(result)} at ${formatPoint(point)}; it must return a number. ` +
-        "A vector or a tensor is an array of coefficients.",
-    );
-  };
-  const at = (point: Point): Expression => ({ kind: "call", evaluate, operands: point });
+function fromExpression(parsed: Expression): Source {
+  const place = (expression: Expression, [x, y, z]: Point, u: Expression = NaN): Expression =>
+    substitute(expression, { x, y, z, u });
+  const slope = inOrder([parsed]).some((node) => node.kind === "variable" && node.name === "u")
+    ? differentiate(parsed, "u")
+    : undefined;
   return {
-    at,
-    gradientAt: (point, reach) =>
-      point.map((coordinate, axis) => {
-        const step = apply("max", reach, multiply(1e-14, apply("abs", coordinate)));
-        const [ahead, behind] = [add(coordinate, step), subtract(coordinate, step)];
-        return divide(subtract(at(point.with(axis, ahead)), at(point.with(axis, behind))), subtract(ahead, behind));
-      }),
-  };
-}
-
-function fromExpression(parsed: Expression): Omit<Scalar, "isZero"> {
-  const place = (expression: Expression, [x, y, z]: Point): Expression => substitute(expression, { x, y, z });
-  return {
-    at: (point) => place(parsed, point),
+    dependsOnU: slope !== undefined,
+    at: (point, u) => place(parsed, point, u),
     gradientAt: (point) => point.map((_, axis) => place(differentiate(parsed, AXES[axis]), point)),
+    slopeAt: (point, u) => place(slope ?? 0, point, u),
   };
 }
 
@@ -151,15 +94,17 @@ export function readScalar(given: unknown, context: Context, field: string, sign
   const parsed = typeof given === "string" ? parse(given, namesFor(context), field) : given;
   const source =
     typeof parsed === "function"
-      ? fromFunction(parsed as (variables: Variables) => unknown, field)
+      ? fromFunction(parsed as (variables: Variables) => unknown, field, context.dimension, context.mayUseU ?? false)
       : fromExpression(parsed);
   const requirement = atLeast(SIGNS[sign].least, field, SIGNS[sign].wanted);
-  const slope = atLeast(-Number.MAX_VALUE, `the gradient of ${field}`, "finite");
+  const slope = atLeast(-Number.MAX_VALUE, `the derivative of ${field}`, "finite");
   if (typeof parsed === "number") checked(parsed, requirement, []);
   return {
     isZero: parsed === 0,
     constant: typeof parsed === "number" ? parsed : undefined,
-    at: (point) => checked(source.at(point), requirement, point),
+    dependsOnU: source.dependsOnU,
+    at: (point, u) => checked(source.at(point, u), requirement, point),
+    slopeAt: (point, u, scale) => checked(source.slopeAt(point, u, scale), slope, point),
     gradientAt: (point, reach) => source.gradientAt(point, reach).map((component) => checked(component, slope, point)),
   };
 }

@@ -5,6 +5,7 @@ import { checkFields, checkNumbers, wholeNumber } from "../errors/validate.js";
 import { formatPoint } from "../errors/wording.js";
 import { AXES } from "../expression/coefficient.js";
 import { checkField, type Field, type NodalField } from "../space/field.js";
+import { locateAll } from "../space/probe.js";
 import { nodePoint } from "../space/space.js";
 
 export interface CsvOptions {
@@ -34,7 +35,7 @@ function samplesAlong(field: NodalField, from: number[], to: number[], count: nu
   const rows = Array.from({ length: count }, (_, index) => {
     const point =
       index === count - 1 ? to : from.map((value, axis) => value + ((to[axis] - value) * index) / (count - 1));
-    const [location] = field.mesh.geometry.locator.find(point);
+    const [location] = locateAll(field.space, point);
     return [(length * index) / (count - 1), ...point, location ? field.valueIn(location) : ""];
   });
   if (rows.some((row) => row.at(-1) !== "")) return rows;
@@ -63,7 +64,10 @@ export function writeCsv(field: Field, options: CsvOptions = {}): string {
   if (Object.values(line).every((value) => value === undefined)) {
     return csvLines([
       heading,
-      ...Array.from(checked.values, (value, node) => [...nodePoint(checked.space, node), value]),
+      ...Array.from(checked.values.subarray(0, checked.space.valueCount), (value, node) => [
+        ...nodePoint(checked.space, node),
+        value,
+      ]),
     ]);
   }
   const [from, to] = (["from", "to"] as const).map((end) => {

@@ -2,14 +2,17 @@
 import { zlibSync } from "fflate";
 import * as v from "valibot";
 import { check, checkFields, finiteNumber, list } from "../errors/validate.js";
-import { countVertices } from "../mesh/cells.js";
+import { countVertices, shapeOf } from "../mesh/cells.js";
 import { Mesh } from "../mesh/mesh.js";
 import { SteadySolution } from "../problems/solution.js";
 import { checkField, type Field } from "../space/field.js";
+import type { Space } from "../space/space.js";
 import { escapeXml } from "./xml.js";
 
-/** VTK's cell types, by the number of vertices. */
+/** VTK's cell types, by the number of vertices. Those of degree 2 list their nodes in the same order as we do. */
 const CELL_TYPES: Record<number, number> = { 2: 3, 3: 5, 4: 9 };
+const QUADRATIC_TYPES: Record<number, number> = { 2: 21, 3: 22, 4: 28 };
+const POLYGON = 7;
 
 const BLOCK_BYTES = 2 ** 20;
 
@@ -51,21 +54,23 @@ function vectorArray(name: string, values: Float64Array, dimension: number): str
   return dataArray(name, padded, ' NumberOfComponents="3"');
 }
 
-function cellArrays({ geometry, cellCount }: Mesh): string[] {
+/** With a space, its nodes in place of the vertices. */
+function cellArrays({ geometry, cellCount }: Mesh, quadratic: Space | undefined): string[] {
   const counts = new Uint8Array(cellCount).map((_, cell) => countVertices(geometry, cell));
+  const sizeOf = (cell: number): number => quadratic?.elementOf(shapeOf(geometry, cell)).size ?? counts[cell];
   let end = 0;
   return [
     dataArray(
       "connectivity",
-      geometry.vertices.filter((vertex) => vertex >= 0),
+      (quadratic?.nodes ?? geometry.vertices).filter((node) => node >= 0),
     ),
     dataArray(
       "offsets",
-      new Int32Array(cellCount).map((_, cell) => (end += counts[cell])),
+      new Int32Array(cellCount).map((_, cell) => (end += sizeOf(cell))),
     ),
     dataArray(
       "types",
-      counts.map((count) => CELL_TYPES[count]),
+      counts.map((count) => (quadratic ? QUADRATIC_TYPES : CELL_TYPES)[count] ?? POLYGON),
     ),
   ];
 }
@@ -91,15 +96,18 @@ export function writeVtu(subject: Field | Mesh, options: { readonly name?: strin
   );
   const field = subject instanceof Mesh ? undefined : checkField(subject, "writeVtu: the argument");
   const mesh = field?.mesh ?? (subject as Mesh);
+  const isQuadratic = field?.space.degree === 2 && !field.space.elementOf(mesh.geometry.shapes[0]).isPhysical;
+  const quadratic = isQuadratic ? field.space : undefined;
+  const pointCount = quadratic?.nodeCount ?? mesh.pointCount;
   const regions = [...mesh.sets.region.keys()];
   const element = (tag: string, children: string[], attributes = ""): string[] =>
     children.length > 0 ? [`<${tag}${attributes}>`, ...children, `</${tag}>`] : [];
   const piece = [
-    ...element("Points", [vectorArray("points", mesh.geometry.points, mesh.dimension)]),
-    ...element("Cells", cellArrays(mesh)),
+    ...element("Points", [vectorArray("points", (quadratic ?? mesh.geometry).points, mesh.dimension)]),
+    ...element("Cells", cellArrays(mesh, quadratic)),
     ...element(
       "PointData",
-      field ? [dataArray(name, field.values.subarray(0, mesh.pointCount))] : [],
+      field ? [dataArray(name, field.values.subarray(0, pointCount))] : [],
       ` Scalars="${escapeXml(name)}"`,
     ),
     ...element("CellData", [
@@ -112,7 +120,7 @@ export function writeVtu(subject: Field | Mesh, options: { readonly name?: strin
       "FieldData",
       regions.map((region, index) => dataArray(region, Int32Array.of(index + 1), ' NumberOfTuples="1"')),
     ),
-    ...element("Piece", piece, ` NumberOfPoints="${mesh.pointCount}" NumberOfCells="${mesh.cellCount}"`),
+    ...element("Piece", piece, ` NumberOfPoints="${pointCount}" NumberOfCells="${mesh.cellCount}"`),
   ];
   const attributes =
     ' type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt32" compressor="vtkZLibDataCompressor"';

@@ -20,6 +20,7 @@ const METHODS = {
   bicgstab: stabilisedBiconjugateGradients,
   gmres: minimalResidual(DEFAULT_RESTART),
 };
+/** @internal */
 export const PRECONDITIONERS = { none: identity, jacobi, ilu: incompleteLu, amg: multigrid };
 
 export type PreconditionerName = "none" | "jacobi" | "ilu" | "amg";
@@ -32,6 +33,10 @@ export interface SolverOptions {
   /** The relative residual at which an iteration stops; by default 1e-10. A direct solver goes to rounding. */
   readonly tolerance?: number;
   readonly maxIterations?: number;
+  /** For a nonlinear problem: the error that may be left, relative to the solution; by default 1e-10. */
+  readonly nonlinearTolerance?: number;
+  /** The most Newton and Picard steps; by default 50. */
+  readonly maxSteps?: number;
 }
 
 /** @internal */
@@ -47,6 +52,8 @@ export function readSolverOptions(given: unknown): SolverOptions {
       preconditioner: v.optional(oneOf(["none", "jacobi", "ilu", "amg"])),
       tolerance: v.optional(tolerance),
       maxIterations: v.optional(wholeNumber(1)),
+      nonlinearTolerance: v.optional(tolerance),
+      maxSteps: v.optional(wholeNumber(1)),
     },
     given ?? {},
     "solver",
@@ -68,7 +75,7 @@ export interface LinearSolver {
 }
 
 export interface Circumstances extends Omit<DirectOptions, "kind"> {
-  readonly dimension: number;
+  readonly suitsMultigrid: boolean;
   warn(warning: Warning): void;
 }
 
@@ -115,7 +122,7 @@ function iteratively(scope: Scope, matrix: Csr, options: SolverOptions, { onFrac
   };
 }
 
-/** A solver for `matrix`, whose stored zeros it may drop. It lives as long as `scope`. */
+/** A solver for `matrix`, whose stored zeros it drops unless the pattern is to be used again. It lives as long as `scope`. */
 export function linearSolver(
   scope: Scope,
   matrix: Csr,
@@ -123,9 +130,9 @@ export function linearSolver(
   circumstances: Circumstances,
 ): LinearSolver {
   const { method = "auto" } = options;
-  kernels.dropZeros(matrix);
+  if (!circumstances.analyses) kernels.dropZeros(matrix);
   if (method === "cholesky" || method === "lu") return directly(scope, matrix, { ...circumstances, kind: method });
-  const isLarge = circumstances.dimension > 1 && matrix.size >= LEAST_FOR_MULTIGRID;
+  const isLarge = circumstances.suitsMultigrid && matrix.size >= LEAST_FOR_MULTIGRID;
   if (method === "direct" || (method === "auto" && !isLarge && !options.preconditioner)) {
     return directly(scope, matrix, circumstances);
   }

@@ -8,7 +8,7 @@ import { type Inverse, overflow } from "./factor.js";
 import { factorSparse, type FactorKind, type OnFraction } from "./multifrontal.js";
 import type { Coordinates } from "./ordering.js";
 import { ROUNDING_ASYMMETRY, type SymmetricPattern, withSymmetricPattern } from "./storage.js";
-import { analyzePattern, type Symbolic } from "./symbolic.js";
+import { type AnalysisCache, analyzePattern, type Symbolic } from "./symbolic.js";
 import { solveByThomas } from "./thomas.js";
 
 export interface DirectSolver {
@@ -20,6 +20,8 @@ export interface DirectOptions {
   /** Asks for one of the sparse factorisations, whatever the structure. */
   readonly kind?: FactorKind;
   readonly coordinates?: () => Coordinates;
+  /** For a series of matrices with one pattern. */
+  readonly analyses?: AnalysisCache;
   readonly onFraction?: OnFraction;
 }
 
@@ -88,7 +90,8 @@ export function directSolver(scope: Scope, matrix: Csr, options: DirectOptions):
   const width = kernels.halfBandwidth(matrix);
   if (options.kind || width > MOST_HALF_WIDTH) {
     const widened = withSymmetricPattern(scope, matrix);
-    return factorAnalysed(scope, widened, analyzePattern(scope, widened.matrix, options.coordinates?.()), options);
+    const analyze = (owner: Scope): Symbolic => analyzePattern(owner, widened.matrix, options.coordinates?.());
+    return factorAnalysed(scope, widened, options.analyses?.get(analyze) ?? analyze(scope), options);
   }
   const inverse = width <= 1 ? tridiagonalInverse(scope, matrix) : undefined;
   return inverse ? { name: "thomas", inverse } : { name: "banded-lu", inverse: bandInverse(scope, matrix, width) };

@@ -94,3 +94,14 @@ export function analyzePattern(scope: Scope, graph: Csr, coordinates?: Coordinat
   const cheaper = costOf(graph, other) < costOf(graph, dissected) ? other : dissected;
   return analyzeOrder(scope, graph, cheaper, Infinity) as Symbolic;
 }
+
+/** Keeps the analysis of one pattern for as long as a scope lasts. */
+export class AnalysisCache {
+  #symbolic: Symbolic | undefined;
+
+  constructor(private readonly scope: Scope) {}
+
+  get(analyze: (scope: Scope) => Symbolic): Symbolic {
+    return (this.#symbolic ??= analyze(this.scope));
+  }
+}

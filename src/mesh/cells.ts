@@ -1,5 +1,5 @@
 // The points and cells of a mesh, without names.
-import { type Shape, SHAPES } from "./shapes.js";
+import { type Shape, shapeWith } from "./shapes.js";
 
 /**
  * Each cell has `stride` entries of `vertices`, padded with -1, in the order of its shape. A facet is known by a cell
@@ -10,6 +10,8 @@ export interface Cells {
   readonly points: Float64Array;
   readonly stride: number;
   readonly vertices: Int32Array;
+  /** Whether a quadrilateral may have a side of no length. */
+  readonly hasCollapsedSides?: boolean;
   /** The true course of the facets that are curved. An inner one is listed from both sides. */
   readonly bends?: ReadonlyMap<number, Bend>;
 }
@@ -29,11 +31,13 @@ export function countPoints({ points, dimension }: Cells): number {
 }
 
 export function countVertices({ vertices, stride }: Cells, cell: number): number {
-  return vertices[(cell + 1) * stride - 1] < 0 ? stride - 1 : stride;
+  let count = stride;
+  while (vertices[cell * stride + count - 1] < 0) count--;
+  return count;
 }
 
 export function shapeOf(cells: Cells, cell: number): Shape {
-  return SHAPES[cells.dimension][countVertices(cells, cell)] as Shape;
+  return shapeWith(cells.dimension, countVertices(cells, cell));
 }
 
 export function pointOf({ points, dimension }: Cells, point: number): number[] {
@@ -101,14 +105,33 @@ export function cellMeasure(cells: Cells, cell: number): number {
   const { points, vertices, stride } = cells;
   const first = cell * stride;
   if (cells.dimension === 1) return points[vertices[first + 1]] - points[vertices[first]];
-  // Half the cross product of the diagonals; in a triangle the last vertex serves twice.
-  const [a, b, c] = [2 * vertices[first], 2 * vertices[first + 1], 2 * vertices[first + 2]];
-  const d = 2 * vertices[first + countVertices(cells, cell) - 1];
-  return (
-    ((points[c] - points[a]) * (points[d + 1] - points[b + 1]) -
-      (points[c + 1] - points[a + 1]) * (points[d] - points[b])) /
-    2
-  );
+  const a = 2 * vertices[first];
+  let twice = 0;
+  for (let corner = first + 2; corner < first + stride && vertices[corner] >= 0; corner++) {
+    const b = 2 * vertices[corner - 1];
+    const c = 2 * vertices[corner];
+    twice +=
+      (points[b] - points[a]) * (points[c + 1] - points[a + 1]) -
+      (points[b + 1] - points[a + 1]) * (points[c] - points[a]);
+  }
+  return twice / 2;
+}
+
+/** The parabola between the ends of a facet whose middle lies `bulge` off theirs. */
+export function parabola(cells: Cells, facet: number, bulge: readonly number[]): Bend {
+  const [from, to] = facetVertices(cells, facet).map((vertex) => pointOf(cells, vertex));
+  return (share) =>
+    from.map((start, axis) => start + share * (to[axis] - start) + 4 * share * (1 - share) * bulge[axis]);
+}
+
+/** For each side of a cell, how far the middle of its curve lies off that of its chord; undefined if all are straight. */
+export function bulgesOf(cells: Cells, cell: number): number[][] | undefined {
+  const facets = verticesOf(cells, cell).map((_, side) => cell * cells.stride + side);
+  if (!facets.some((facet) => cells.bends?.has(facet))) return undefined;
+  return facets.map((facet) => {
+    const middle = facetCentre(cells, facet);
+    return (cells.bends?.get(facet)?.(0.5) ?? middle).map((value, axis) => value - middle[axis]);
+  });
 }
 
 /** The least and the greatest coordinate along each axis. */

@@ -16,7 +16,7 @@ import { type Cells, countPoints, pointOf } from "./cells.js";
 import { Geometry, requireCellCount } from "./geometry.js";
 import { Mesh } from "./mesh.js";
 import { orient } from "./orient.js";
-import { SHAPES } from "./shapes.js";
+import { MOST_VERTICES } from "./shapes.js";
 
 export interface MeshOptions {
   /** A list of points, or all their coordinates in one flat array. */
@@ -27,9 +27,15 @@ export interface MeshOptions {
   readonly dimension?: 1 | 2;
   /** For flat `cells`. The default is triangles in 2D. */
   readonly shape?: "interval" | "triangle" | "quadrilateral";
+  /** Lets a quadrilateral have two neighbouring points at one place, which `nonconformingFv` can take. */
+  readonly collapsedSides?: boolean;
 }
 
 const VERTEX_COUNTS = { interval: 2, triangle: 3, quadrilateral: 4 };
+
+function isShape(dimension: number, vertexCount: number): boolean {
+  return dimension === 1 ? vertexCount === 2 : vertexCount >= 3 && vertexCount <= MOST_VERTICES;
+}
 
 function readPoints(given: ArrayLike<unknown>, dimension: number): Float64Array {
   if (!isList(given[0])) {
@@ -63,10 +69,10 @@ function readCells(
   let stride = 0;
   for (let index = 0; index < given.length; index++) {
     const cell = given[index];
-    if (!isList(cell) || !SHAPES[dimension][cell.length] || cell.length !== (size ?? cell.length)) {
+    if (!isList(cell) || !isShape(dimension, cell.length) || cell.length !== (size ?? cell.length)) {
       throw invalid(
         `createMesh: cells[${index}]`,
-        `must list ${size ?? Object.keys(SHAPES[dimension]).join(" or ")} points`,
+        `must list ${size ?? (dimension === 1 ? 2 : `3 to ${MOST_VERTICES}`)} points`,
         cell,
       );
     }
@@ -104,11 +110,17 @@ export function validGeometry(cells: Cells, nameOf: (cell: number) => string): G
   return geometry;
 }
 
-/** A mesh from points and cells, which are copied. Triangles and quadrilaterals may be mixed. */
+/** A mesh from points and cells, which are copied. Triangles, quadrilaterals and convex polygons may be mixed. */
 export function createMesh(options: MeshOptions): Mesh {
   const shapes = Object.keys(VERTEX_COUNTS) as (keyof typeof VERTEX_COUNTS)[];
   const { points, cells, shape, ...given } = checkFields(
-    { points: list, cells: list, dimension: v.optional(wholeNumber(1, 2)), shape: v.optional(oneOf(shapes)) },
+    {
+      points: list,
+      cells: list,
+      dimension: v.optional(wholeNumber(1, 2)),
+      shape: v.optional(oneOf(shapes)),
+      collapsedSides: v.optional(v.boolean("must be true or false")),
+    },
     options,
     "createMesh",
   );
@@ -119,9 +131,14 @@ export function createMesh(options: MeshOptions): Mesh {
   if (dimension === 3)
     throw new CovolumeError("unsupported", "createMesh: points have 3 coordinates, but meshes are 1D or 2D.");
   check(wholeNumber(1, 2), dimension, "createMesh: the length of a point");
-  if (size && !SHAPES[dimension][size]) throw invalid("createMesh: shape", `must be a ${dimension}D shape`, shape);
+  if (size && !isShape(dimension, size)) throw invalid("createMesh: shape", `must be a ${dimension}D shape`, shape);
   const coordinates = readPoints(points, dimension);
   const [vertices, stride] = readCells(cells, dimension, coordinates.length / dimension, size);
   requireCellCount(vertices.length / stride, "The mesh");
-  return new Mesh(validGeometry({ dimension, points: coordinates, stride, vertices }, (cell) => `Cell ${cell}`));
+  return new Mesh(
+    validGeometry(
+      { dimension, points: coordinates, stride, vertices, hasCollapsedSides: given.collapsedSides },
+      (cell) => `Cell ${cell}`,
+    ),
+  );
 }

@@ -1,7 +1,8 @@
 import { CovolumeError } from "../errors/error.js";
-import { type Cells, indicesWhere, MOST_CELLS } from "./cells.js";
+import { type Cells, countCells, countVertices, indicesWhere, MOST_CELLS } from "./cells.js";
 import { Locator } from "./locate.js";
 import type { Preimage } from "./map.js";
+import { type Shape, shapeWith } from "./shapes.js";
 import { connect, OUTER, type Topology } from "./topology.js";
 
 /** Valid cells, with what follows from them. Each part is computed when first needed; renamed meshes share them. */
@@ -11,14 +12,18 @@ export class Geometry implements Cells {
   readonly stride: number;
   readonly vertices: Int32Array;
   readonly bends: Cells["bends"];
+  readonly hasCollapsedSides: boolean;
   readonly preimage: Preimage | undefined;
   #outerFacets?: Int32Array;
   #topology?: Topology;
   #locator?: Locator;
+  #curvedLocator?: Locator;
+  #shapes?: Shape[];
 
   /** A generator that knows its outer facets passes them, ascending, and saves the search. */
   constructor(cells: Cells, outerFacets?: Int32Array, preimage?: Preimage) {
     this.bends = cells.bends;
+    this.hasCollapsedSides = cells.hasCollapsedSides ?? false;
     this.preimage = preimage;
     this.dimension = cells.dimension;
     this.points = cells.points;
@@ -35,6 +40,21 @@ export class Geometry implements Cells {
     if (this.#outerFacets) return this.#outerFacets;
     const { opposite } = this.topology;
     return (this.#outerFacets = indicesWhere(opposite.length, (facet) => opposite[facet] === OUTER));
+  }
+
+  /** Those that occur. */
+  get shapes(): Shape[] {
+    if (this.#shapes) return this.#shapes;
+    const isPresent = new Uint8Array(this.stride + 1);
+    if (this.stride <= this.dimension + 1) isPresent[this.stride] = 1;
+    else for (let cell = countCells(this) - 1; cell >= 0; cell--) isPresent[countVertices(this, cell)] = 1;
+    return (this.#shapes = Array.from(isPresent).flatMap((present, count) =>
+      present ? shapeWith(this.dimension, count) : [],
+    ));
+  }
+
+  get curvedLocator(): Locator {
+    return (this.#curvedLocator ??= new Locator(this, true));
   }
 
   get locator(): Locator {

@@ -1,15 +1,7 @@
 // Point location in a tree of bounding boxes. A box is split when a search first enters it, so one probe costs about as
 // much as reading the mesh twice, and many probes cost a logarithm each.
-import { type Cells, cornersOf, countCells, roundingDistance, shapeOf } from "./cells.js";
-import { mapCell } from "./mapping.js";
-import { centreOf } from "./shapes.js";
-
-export interface Location {
-  readonly cell: number;
-  readonly reference: number[];
-  /** How far the point is outside the cell. */
-  readonly distance: number;
-}
+import { type Cells, countCells, facetCentre, roundingDistance } from "./cells.js";
+import { type Location, locateInCell } from "./inversion.js";
 
 interface Box {
   readonly first: number;
@@ -21,41 +13,29 @@ interface Box {
 
 const LEAF = 8;
 
-/** Inverts the map of one cell by Newton's method, staying inside the reference cell. */
-function locateInCell(cells: Cells, cell: number, point: readonly number[]): Location {
-  const shape = shapeOf(cells, cell);
-  const corners = cornersOf(cells, cell).map((corner) => corner.map((value, axis) => value - point[axis]));
-  const frameAt = mapCell(shape, corners);
-  let reference = centreOf(shape);
-  for (let step = 0; ; step++) {
-    const frame = frameAt(reference);
-    const miss = frame.position as number[];
-    const next = shape.clamp(
-      (frame.adjugate as number[][]).map((row, axis) => {
-        return (
-          reference[axis] - row.reduce((sum, entry, k) => sum + entry * miss[k], 0) / (frame.determinant as number)
-        );
-      }),
-    );
-    const moves = next.some((value, axis) => Math.abs(value - reference[axis]) > 4 * Number.EPSILON);
-    if (!moves || step === 40 || !next.every(Number.isFinite))
-      return { cell, reference, distance: Math.hypot(...miss) };
-    reference = next;
-  }
-}
-
 export class Locator {
   readonly #cells: Cells;
   readonly #order: Int32Array;
   readonly #root: Box;
   readonly #tolerance: number;
 
-  constructor(cells: Cells) {
+  /** How far a cell can reach outside the box of its vertices. */
+  readonly #margin: number;
+
+  /** With `isCurved`, cells follow the curved facets. */
+  constructor(
+    cells: Cells,
+    private readonly isCurved = false,
+  ) {
     this.#cells = cells;
     this.#order = new Int32Array(countCells(cells));
     for (let cell = 0; cell < this.#order.length; cell++) this.#order[cell] = cell;
     this.#root = this.#box(0, this.#order.length);
-    this.#tolerance = roundingDistance(cells);
+    this.#margin = this.#tolerance = roundingDistance(cells);
+    for (const [facet, bend] of isCurved ? (cells.bends ?? []) : []) {
+      const [middle, [x, y]] = [bend(0.5), facetCentre(cells, facet)];
+      this.#margin = Math.max(this.#margin, 1.1 * Math.hypot(middle[0] - x, middle[1] - y));
+    }
   }
 
   /** The cells that hold the point to within rounding, the best first. None if it is outside the mesh. */
@@ -63,7 +43,7 @@ export class Locator {
     const found: Location[] = [];
     const holds = ({ bounds }: Box): boolean =>
       point.every(
-        (value, axis) => value >= bounds[2 * axis] - this.#tolerance && value <= bounds[2 * axis + 1] + this.#tolerance,
+        (value, axis) => value >= bounds[2 * axis] - this.#margin && value <= bounds[2 * axis + 1] + this.#margin,
       );
     const pending = [this.#root];
     for (let box = pending.pop(); box; box = pending.pop()) {
@@ -71,7 +51,7 @@ export class Locator {
       if (box.end - box.first > 1) {
         pending.push(...(box.halves ?? this.#split(box)));
       } else {
-        const location = locateInCell(this.#cells, this.#order[box.first], point);
+        const location = locateInCell(this.#cells, this.#order[box.first], point, this.isCurved);
         if (location.distance <= this.#tolerance) found.push(location);
       }
     }

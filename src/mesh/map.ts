@@ -3,7 +3,18 @@ import { CovolumeError } from "../errors/error.js";
 import { checkNumbers, invalid, isList } from "../errors/validate.js";
 import { formatPoint } from "../errors/wording.js";
 import { type Coefficient, type Context, evaluateAt, readScalar } from "../expression/coefficient.js";
-import { type Bend, cellCentre, cellMeasure, cellOfFacet, type Cells, countCells, countVertices } from "./cells.js";
+import {
+  type Bend,
+  cellCentre,
+  cellMeasure,
+  cellOfFacet,
+  type Cells,
+  countCells,
+  countVertices,
+  facetCentre,
+  facetNormal,
+  parabola,
+} from "./cells.js";
 import { requireValid } from "./orient.js";
 
 /** The new coordinates: a coefficient for each axis, or one function of the point. */
@@ -52,21 +63,39 @@ export function mirror(cells: Cells): { cells: Cells; facetOf(facet: number): nu
   const bends = new Map(
     Array.from(cells.bends ?? [], ([facet, bend]): [number, Bend] => [facetOf(facet), (share) => bend(1 - share)]),
   );
-  return { cells: { dimension, stride, points: cells.points, vertices, bends }, facetOf };
+  return { cells: { ...cells, vertices, bends }, facetOf };
 }
 
-/** The image of some cells. It is refused if the map folds or flattens any. */
-export function imageOf({ dimension, stride, vertices }: Cells, { points, bends, move }: Preimage): Cells {
-  const moved = Array.from(bends ?? [], ([facet, bend]): [number, Bend] => [
-    facet,
-    (share) => [...move(Float64Array.from(bend(share)))],
-  ]);
-  const image = { dimension, stride, vertices, points: move(points), bends: new Map(moved) };
+/** The parabolas through the images of the middles of some facets, for those that the map bends. */
+function bendsOf(image: Cells, { points, bends, move }: Preimage, facets: number[]): Map<number, Bend> {
+  const middles = move(
+    Float64Array.from(facets.flatMap((facet) => bends?.get(facet)?.(0.5) ?? facetCentre({ ...image, points }, facet))),
+  );
+  return new Map(
+    facets.flatMap((facet, index) => {
+      const [centre, normal] = [facetCentre(image, facet), facetNormal(image, facet)];
+      const bulge = centre.map((value, axis) => middles[2 * index + axis] - value);
+      const isBent = Math.abs(bulge[0] * normal[0] + bulge[1] * normal[1]) > 1e-8 * (normal[0] ** 2 + normal[1] ** 2);
+      return isBent ? [[facet, parabola(image, facet, bulge)] as const] : [];
+    }),
+  );
+}
+
+/** The image of some cells, whose outer facets may bend. It is refused if the map folds or flattens any. */
+export function imageOf(
+  { dimension, stride, vertices, hasCollapsedSides }: Cells,
+  preimage: Preimage,
+  outerFacets: Int32Array,
+): Cells {
+  const { points, bends, move } = preimage;
+  const image = { dimension, stride, vertices, hasCollapsedSides, points: move(points) };
   for (let cell = 0; cell < countCells(image); cell++) {
     if (cellMeasure(image, cell) >= 0) continue;
     const place = formatPoint(cellCentre({ ...image, points }, cell));
     throw new CovolumeError("invalid-mesh", `mapped: the map folds the mesh over at ${place}. It must be one to one.`);
   }
   requireValid(image, (cell) => `mapped: the image of cell ${cell}`);
-  return image;
+  return dimension === 1
+    ? image
+    : { ...image, bends: bendsOf(image, preimage, [...outerFacets, ...(bends?.keys() ?? [])]) };
 }

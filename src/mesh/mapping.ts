@@ -1,5 +1,6 @@
 // The map from a reference cell to a cell. With numbers it maps one cell; with gathered rows, a block of them.
 import { add, divide, dot, type Expression, multiply, negate, subtract } from "../expression/graph.js";
+import { affine, combination, type Jet, product } from "../expression/jet.js";
 import type { Shape } from "./shapes.js";
 
 type Vector = readonly Expression[];
@@ -16,14 +17,53 @@ export function column(matrix: readonly Vector[], index: number): Expression[] {
   return matrix.map((row) => row[index]);
 }
 
-/** The frame at any reference point of the cell with the given corners. */
-export function mapCell(shape: Shape, corners: readonly Vector[]): (point: Vector) => Frame {
+/** The frame of points that are offsets from `origin`. */
+export function shiftedFrame(origin: Vector, offset: Vector): Frame {
+  const adjugate = origin.map((_, row) => origin.map((_entry, axis) => Number(row === axis)));
+  return { position: origin.map((start, axis) => add(start, offset[axis])), determinant: 1, adjugate };
+}
+
+/** For each side, the quadratic that is 1 at its middle and 0 on the other sides. */
+function bubblesAt(shape: Shape, point: Vector): Jet[] {
+  const [s, t] = [affine(0, [1, 0], point), affine(0, [0, 1], point)];
+  const [left, below, rest] = [
+    [-1, 0],
+    [0, -1],
+    [-1, -1],
+  ].map((slope) => affine(1, slope, point));
+  const factors =
+    shape.name === "triangle"
+      ? [
+          [rest, s],
+          [s, t],
+          [t, rest],
+        ]
+      : [
+          [s, left, below],
+          [t, below, s],
+          [s, left, t],
+          [t, below, left],
+        ];
+  return factors.map((jets) => combination([4], [product(...jets)]));
+}
+
+/** The frame at any reference point of the cell with the given corners. With `bulges`, its sides are parabolas. */
+export function mapCell(
+  shape: Shape,
+  corners: readonly Vector[],
+  bulges?: readonly Vector[],
+): (point: Vector) => Frame {
   // Working from the first corner keeps the digits of a small cell that is far from the origin.
   const [origin] = corners;
-  const offsets = origin.map((start, axis) => corners.slice(1).map((corner) => subtract(corner[axis], start)));
+  if (shape.name === "polygon") return (point) => shiftedFrame(origin, point);
+  const offsets = origin.map((start, axis) => [
+    ...corners.slice(1).map((corner) => subtract(corner[axis], start)),
+    ...column(bulges ?? [], axis),
+  ]);
   return (point) => {
-    const values = shape.values(point).slice(1);
-    const gradients = shape.gradients(point).slice(1);
+    const bubbles = bulges ? bubblesAt(shape, point) : [];
+    const values = [...shape.values(point).slice(1), ...bubbles.map(({ value }) => value)];
+    const gradients = [...shape.gradients(point).slice(1), ...bubbles.map(({ slope }) => slope)];
     const position = offsets.map((offset, axis) => dot([1, ...values], [origin[axis], ...offset]));
     const jacobian = offsets.map((offset) => origin.map((_, along) => dot(column(gradients, along), offset)));
     if (shape.dimension === 1) return { position, determinant: jacobian[0][0], adjugate: [[1]] };

@@ -16,7 +16,7 @@ import {
 import { Geometry, requireCellCount } from "./geometry.js";
 import { imageOf, mirror, type Mover, type PointMap, readMap } from "./map.js";
 import { type MeshQuality, qualityOf } from "./quality.js";
-import { refineFacets, refineGeometry, refineRegion } from "./refine.js";
+import { Refinement } from "./refine.js";
 
 /** A region is made of cells, a boundary of outer facets, a curve of inner facets, and a marker of points. */
 export type GroupKind = "region" | "boundary" | "curve" | "marker";
@@ -36,7 +36,7 @@ export type NamedSets = Readonly<Record<GroupKind, ReadonlyMap<string, Int32Arra
 
 const NO_SETS: NamedSets = { region: new Map(), boundary: new Map(), curve: new Map(), marker: new Map() };
 
-/** An immutable mesh of intervals, or of triangles and quadrilaterals. */
+/** An immutable mesh of intervals, or of triangles, quadrilaterals and convex polygons. */
 export class Mesh {
   readonly dimension: number;
   readonly pointCount: number;
@@ -117,12 +117,12 @@ export class Mesh {
     check(wholeNumber(0), times, "refined: times");
     requireCellCount(this.cellCount * 2 ** (this.dimension * times), "The refined mesh");
     if (times === 0) return this;
-    const { geometry } = this;
+    const refinement = new Refinement(this.geometry);
     const names = this.#renumbered(
-      (cells) => refineRegion(geometry, cells),
-      (facets) => refineFacets(geometry, facets),
+      (cells) => refinement.childrenOf(cells),
+      (facets) => refinement.halvesOf(facets),
     );
-    return new Mesh(refineGeometry(geometry), names, this.warnings).refined(times - 1);
+    return new Mesh(refinement.apply(), names, this.warnings).refined(times - 1);
   }
 
   /** The mesh with its points moved and its names kept. Refining it gives the image of the refined mesh. */
@@ -138,7 +138,8 @@ export class Mesh {
     const { cells, facetOf } = isMirrored ? mirror(source) : { cells: source, facetOf: (facet: number) => facet };
     const renumber = (facets: Int32Array): Int32Array => facets.map(facetOf).sort();
     const preimage = { points: cells.points, bends: cells.bends, move };
-    const image = new Geometry(imageOf(cells, preimage), renumber(geometry.outerFacets), preimage);
+    const outerFacets = renumber(geometry.outerFacets);
+    const image = new Geometry(imageOf(cells, preimage, outerFacets), outerFacets, preimage);
     return new Mesh(
       image,
       this.#renumbered((same) => same, renumber),

@@ -10,7 +10,7 @@ function faultOf(cells: Cells, cell: number): string | undefined {
     return cellMeasure(cells, cell) > Number.EPSILON * Math.abs(points[vertices[first]]) ? undefined : "has no length";
   }
   const count = countVertices(cells, cell);
-  let flatCorners = 0;
+  let [flatCorners, winding] = [0, 0];
   for (let corner = 0; corner < (count === 3 ? 1 : count); corner++) {
     const here = 2 * vertices[first + corner];
     const next = 2 * vertices[first + ((corner + 1) % count)];
@@ -19,7 +19,12 @@ function faultOf(cells: Cells, cell: number): string | undefined {
     const ay = points[next + 1] - points[here + 1];
     const bx = points[previous] - points[here];
     const by = points[previous + 1] - points[here + 1];
-    if ((ax === 0 && ay === 0) || (bx === 0 && by === 0)) return "has two vertices at one place";
+    const isCollapsed = (ax === 0 && ay === 0) || (bx === 0 && by === 0);
+    if (isCollapsed && !(cells.hasCollapsedSides && count === 4 && here !== next))
+      return "has two vertices at one place";
+    // Each of its ends counts as half a straight corner.
+    if (isCollapsed) flatCorners -= 0.5;
+    winding += Number(by > 0 && ay >= 0 && (ay > 0 || ax > 0));
     const [width, height] = [Math.abs(ax) + Math.abs(bx), Math.abs(ay) + Math.abs(by)];
     const noise =
       Number.EPSILON * (width * (height + Math.abs(points[here + 1])) + height * (width + Math.abs(points[here])));
@@ -27,7 +32,9 @@ function faultOf(cells: Cells, cell: number): string | undefined {
     if (turn < -noise && count > 3) return "is not convex";
     if (!(turn > noise)) flatCorners++;
   }
-  // A quadrilateral may have one straight corner: its map is still regular inside.
+  // A star turns left at every corner too, but has more than one lowest one.
+  if (winding > 1) return "is not convex";
+  // Straight corners do no harm while three others are left.
   return flatCorners > count - 3 ? "has no area" : undefined;
 }
 
@@ -35,9 +42,12 @@ function faultOf(cells: Cells, cell: number): string | undefined {
 export function orient(cells: Cells, nameOf: (cell: number) => string): void {
   const { vertices, stride, dimension } = cells;
   for (let cell = 0, count = countCells(cells); cell < count; cell++) {
-    if (cellMeasure(cells, cell) < 0) {
-      const one = cell * stride + dimension - 1;
-      const other = cell * stride + countVertices(cells, cell) - 1;
+    if (cellMeasure(cells, cell) >= 0) continue;
+    for (
+      let one = cell * stride + dimension - 1, other = cell * stride + countVertices(cells, cell) - 1;
+      one < other;
+      one++, other--
+    ) {
       [vertices[one], vertices[other]] = [vertices[other], vertices[one]];
     }
   }

@@ -17,6 +17,7 @@ export function qualityOf(cells: Cells): MeshQuality {
     });
     edges.forEach(([dx, dy, length], k) => {
       const following = edges[(k + 1) % edges.length];
+      if (length === 0 || following[2] === 0) return void (shortestEdge = 0);
       const cosine = -(dx * following[0] + dy * following[1]) / (length * following[2]);
       shortestEdge = Math.min(shortestEdge, length);
       longestEdge = Math.max(longestEdge, length);

@@ -12,93 +12,110 @@ import { Geometry } from "./geometry.js";
 import { imageOf } from "./map.js";
 import { requireValid } from "./orient.js";
 
-/** How many children each cell has. Those of cell c are numbered from c times this. */
-function childCount({ dimension }: Cells): number {
-  return 2 ** dimension;
-}
+/** Where the cells and facets of a mesh go when every edge is halved. A polygon becomes a quadrilateral for each vertex. */
+export class Refinement {
+  readonly stride: number;
+  /** The children of cell c are those from entry c up to entry c + 1. */
+  readonly firstChild: Int32Array;
 
-function halveEdges(cells: Cells, opposite: Int32Array | undefined): Cells {
-  const { dimension, stride, vertices } = cells;
-  const cellCount = countCells(cells);
-  const oldCount = countPoints(cells);
-  const points = new Float64Array(dimension * (oldCount + vertices.length + cellCount));
-  points.set(cells.points);
-  let pointCount = oldCount;
-  const addMidpoint = (first: number, second: number): number => {
-    for (let axis = 0; axis < dimension; axis++) {
-      points[pointCount * dimension + axis] =
-        (points[first * dimension + axis] + points[second * dimension + axis]) / 2;
-    }
-    return pointCount++;
-  };
+  constructor(private readonly geometry: Geometry) {
+    this.stride = Math.min(4, geometry.stride);
+    this.firstChild = new Int32Array(countCells(geometry) + 1);
+    for (let cell = 0; cell + 1 < this.firstChild.length; cell++)
+      this.firstChild[cell + 1] = this.firstChild[cell] + shapeOf(geometry, cell).children.length;
+  }
 
-  const midpoints = new Int32Array(vertices.length);
-  const children = new Int32Array(vertices.length * childCount(cells)).fill(-1);
-  for (let cell = 0; cell < cellCount; cell++) {
-    const first = cell * stride;
-    const count = countVertices(cells, cell);
-    if (opposite) {
-      for (let facet = first; facet < first + count; facet++) {
+  childrenOf(cells: Int32Array): Int32Array {
+    const { firstChild } = this;
+    const children = new Int32Array(cells.reduce((sum, cell) => sum + firstChild[cell + 1] - firstChild[cell], 0));
+    let place = 0;
+    for (const cell of cells)
+      for (let child = firstChild[cell]; child < firstChild[cell + 1]; child++) children[place++] = child;
+    return children;
+  }
+
+  /** Ascending. */
+  halvesOf(facets: Int32Array): Int32Array {
+    return Int32Array.from(Array.from(facets).flatMap((facet) => this.#halves(facet))).sort();
+  }
+
+  /** The old points keep their numbers. New points lie on curved facets, and follow any map. */
+  apply(): Geometry {
+    const { geometry } = this;
+    const { preimage } = geometry;
+    const outerFacets = this.halvesOf(geometry.outerFacets);
+    const finer = this.#halveEdges({ ...geometry, ...preimage });
+    if (finer.bends?.size && !preimage)
+      requireValid(finer, (cell) => `The curves bend too much for refinement: cell ${cell}`);
+    if (!preimage) return new Geometry(finer, outerFacets);
+    const finerPreimage = { points: finer.points, bends: finer.bends, move: preimage.move };
+    return new Geometry(imageOf(finer, finerPreimage, outerFacets), outerFacets, finerPreimage);
+  }
+
+  /** From the start of the facet to its end. */
+  #halves(facet: number): number[] {
+    const cell = cellOfFacet(this.geometry, facet);
+    const side = facet % this.geometry.stride;
+    const { name, sides } = shapeOf(this.geometry, cell);
+    return sides[side].map(
+      (child, end) => (this.firstChild[cell] + child) * this.stride + (name === "polygon" ? 3 * end : side),
+    );
+  }
+
+  #halveEdges(cells: Cells): Cells {
+    const { dimension, stride, vertices } = cells;
+    const cellCount = countCells(cells);
+    let pointCount = countPoints(cells);
+    const points = new Float64Array(dimension * (pointCount + vertices.length + cellCount));
+    points.set(cells.points);
+    const addMean = (parents: ArrayLike<number>): number => {
+      for (let axis = 0; axis < dimension; axis++) {
+        let sum = 0;
+        for (let index = 0; index < parents.length; index++) sum += points[parents[index] * dimension + axis];
+        points[pointCount * dimension + axis] = sum / parents.length;
+      }
+      return pointCount++;
+    };
+
+    const opposite = dimension > 1 ? this.geometry.topology.opposite : undefined;
+    const midpoints = new Int32Array(vertices.length);
+    const children = new Int32Array(this.stride * this.firstChild[cellCount]).fill(-1);
+    for (let cell = 0; cell < cellCount; cell++) {
+      const first = cell * stride;
+      const count = countVertices(cells, cell);
+      if (!opposite) midpoints[first] = addMean([vertices[first], vertices[first + 1]]);
+      for (let facet = first; opposite && facet < first + count; facet++) {
         const isKnown = opposite[facet] >= 0 && opposite[facet] < facet;
-        midpoints[facet] = isKnown ? midpoints[opposite[facet]] : addMidpoint(vertices[facet], facetEnd(cells, facet));
+        midpoints[facet] = isKnown ? midpoints[opposite[facet]] : addMean([vertices[facet], facetEnd(cells, facet)]);
         const bend = cells.bends?.get(facet);
         if (bend && !isKnown) points.set(bend(0.5), 2 * midpoints[facet]);
       }
-    } else {
-      midpoints[first] = addMidpoint(vertices[first], vertices[first + 1]);
-    }
-    const centre = count === 4 ? addMidpoint(midpoints[first], midpoints[first + 2]) : -1;
-    let place = first * childCount(cells);
-    for (const child of shapeOf(cells, cell).children) {
-      for (let corner = 0; corner < count; corner++) {
-        const parents = child[corner];
-        const entry = first + parents[0];
-        children[place + corner] =
-          parents.length === 1 ? vertices[entry] : parents.length === 2 ? midpoints[entry] : centre;
+      const centre = count > 3 ? addMean(midpoints.subarray(first, first + count)) : -1;
+      // A curved side moves the centre of a quadrilateral by half of its bulge, which is twice what that mean has.
+      if (count === 4 && cells.bends?.size) {
+        const straight = addMean(vertices.subarray(first, first + count));
+        for (const axis of [0, 1])
+          points[2 * centre + axis] = 2 * points[2 * centre + axis] - points[2 * straight + axis];
+        pointCount--;
       }
-      place += stride;
+      shapeOf(cells, cell).children.forEach((child, index) => {
+        child.forEach((parents, corner) => {
+          const entry = first + parents[0];
+          children[(this.firstChild[cell] + index) * this.stride + corner] =
+            parents.length === 1 ? vertices[entry] : parents.length === 2 ? midpoints[entry] : centre;
+        });
+      });
     }
+    const bends = Array.from(cells.bends ?? [], ([facet, bend]) =>
+      this.#halves(facet).map((half, index): [number, Bend] => [half, (share) => bend((index + share) / 2)]),
+    );
+    return {
+      dimension,
+      stride: this.stride,
+      vertices: children,
+      points: points.slice(0, dimension * pointCount),
+      bends: new Map(bends.flat()),
+      hasCollapsedSides: cells.hasCollapsedSides,
+    };
   }
-  const bends = Array.from(cells.bends ?? [], ([facet, bend]) =>
-    halvesOf(cells, facet).map((half, index): [number, Bend] => [half, (share) => bend((index + share) / 2)]),
-  );
-  return {
-    dimension,
-    stride,
-    vertices: children,
-    points: points.slice(0, dimension * pointCount),
-    bends: new Map(bends.flat()),
-  };
-}
-
-/** Halves every edge, keeping the numbers of the old points. New points lie on curved facets, and follow any map. */
-export function refineGeometry(geometry: Geometry): Geometry {
-  const { preimage } = geometry;
-  const opposite = geometry.dimension > 1 ? geometry.topology.opposite : undefined;
-  const outerFacets = refineFacets(geometry, geometry.outerFacets);
-  const finer = halveEdges({ ...geometry, ...preimage }, opposite);
-  if (finer.bends?.size && !preimage)
-    requireValid(finer, (cell) => `The curves bend too much for refinement: cell ${cell}`);
-  if (!preimage) return new Geometry(finer, outerFacets);
-  const finerPreimage = { points: finer.points, bends: finer.bends, move: preimage.move };
-  return new Geometry(imageOf(finer, finerPreimage), outerFacets, finerPreimage);
-}
-
-export function refineRegion(cells: Cells, region: Int32Array): Int32Array {
-  const count = childCount(cells);
-  return new Int32Array(region.length * count).map(
-    (_, index) => region[Math.floor(index / count)] * count + (index % count),
-  );
-}
-
-/** The halves of a facet, from its start to its end. */
-function halvesOf(cells: Cells, facet: number): number[] {
-  const cell = cellOfFacet(cells, facet);
-  const side = facet % cells.stride;
-  return shapeOf(cells, cell).sides[side].map((child) => (cell * childCount(cells) + child) * cells.stride + side);
-}
-
-/** The halves of the given facets, ascending. */
-export function refineFacets(cells: Cells, facets: Int32Array): Int32Array {
-  return Int32Array.from(Array.from(facets).flatMap((facet) => halvesOf(cells, facet))).sort();
 }

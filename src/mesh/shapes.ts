@@ -12,17 +12,15 @@ export interface Basis {
 
 /** A reference cell, with the basis of degree 1 that maps it to a cell of the mesh. */
 export interface Shape extends Basis {
-  readonly name: "interval" | "triangle" | "quadrilateral";
+  readonly name: "interval" | "triangle" | "quadrilateral" | "polygon";
   readonly dimension: number;
   /** Anticlockwise, or from left to right. */
   readonly vertices: readonly (readonly number[])[];
   /** The vertices of each side. Side k starts at vertex k. */
   readonly sides: readonly (readonly number[])[];
-  /** The outward normal of each side, as long as the side. */
-  readonly normals: readonly (readonly number[])[];
   /**
    * The cells that refinement gives. Each of their vertices is the mean of the listed vertices of the parent. Child k
-   * holds vertex k, and each child's sides run parallel to the parent's sides of the same number.
+   * holds vertex k. Except in a polygon, a child's sides run parallel to the parent's sides of the same number.
    */
   readonly children: readonly (readonly (readonly number[])[])[];
   rule(degree: number): Rule;
@@ -38,7 +36,6 @@ export const INTERVAL: Shape = {
   dimension: 1,
   vertices: [[0], [1]],
   sides: [[0], [1]],
-  normals: [[-1], [1]],
   children: [[[0], [0, 1]], [[0, 1], [1]]],
   rule: (degree) => cubeRule(1, degree),
   clamp: clampToCube,
@@ -52,7 +49,6 @@ export const TRIANGLE: Shape = {
   dimension: 2,
   vertices: [[0, 0], [1, 0], [0, 1]],
   sides: [[0, 1], [1, 2], [2, 0]],
-  normals: [[0, -1], [1, 1], [-1, 0]],
   children: [
     [[0], [0, 1], [2, 0]],
     [[0, 1], [1], [1, 2]],
@@ -74,7 +70,6 @@ export const QUADRILATERAL: Shape = {
   dimension: 2,
   vertices: [[0, 0], [1, 0], [1, 1], [0, 1]],
   sides: [[0, 1], [1, 2], [2, 3], [3, 0]],
-  normals: [[0, -1], [1, 0], [0, 1], [-1, 0]],
   children: [
     [[0], [0, 1], [0, 1, 2, 3], [3, 0]],
     [[0, 1], [1], [1, 2], [0, 1, 2, 3]],
@@ -93,11 +88,36 @@ export const QUADRILATERAL: Shape = {
   },
 };
 
-/** The shapes of each dimension, by their number of vertices. */
-export const SHAPES: Readonly<Record<number, Readonly<Record<number, Shape | undefined>>>> = {
-  1: { 2: INTERVAL },
-  2: { 3: TRIANGLE, 4: QUADRILATERAL },
-};
+/** The most vertices that a cell may have. */
+export const MOST_VERTICES = 32;
+
+function noReference(): never {
+  throw new Error("A polygon has no reference cell.");
+}
+
+/** In place of reference points, a polygon has offsets from its first vertex. */
+function polygon(count: number): Shape {
+  const all = [...Array(count).keys()];
+  const sides = all.map((vertex) => [vertex, (vertex + 1) % count]);
+  const children = all.map((vertex) => [[vertex], sides[vertex], all, sides[(vertex + count - 1) % count]]);
+  return {
+    name: "polygon",
+    dimension: 2,
+    vertices: [],
+    sides,
+    children,
+    rule: noReference,
+    clamp: noReference,
+    values: noReference,
+    gradients: noReference,
+  };
+}
+
+const PLANE_SHAPES: Shape[] = Object.assign([], { 3: TRIANGLE, 4: QUADRILATERAL });
+
+export function shapeWith(dimension: number, vertexCount: number): Shape {
+  return dimension === 1 ? INTERVAL : (PLANE_SHAPES[vertexCount] ??= polygon(vertexCount));
+}
 
 /** The mean of some of a shape's vertices. */
 export function meanOf(shape: Shape, vertices: readonly number[]): number[] {
@@ -108,15 +128,6 @@ export function meanOf(shape: Shape, vertices: readonly number[]): number[] {
 
 export function centreOf(shape: Shape): number[] {
   return meanOf(shape, [...shape.vertices.keys()]);
-}
-
-/** A rule on the point or the segment with the given ends. Its weights add up to 1. */
-export function facetRule([start, end]: readonly (readonly number[])[], degree: number): Rule {
-  if (!end) return [{ point: start, weight: 1 }];
-  return cubeRule(1, degree).map(({ point: [s], weight }) => ({
-    point: start.map((value, axis) => value + s * (end[axis] - value)),
-    weight,
-  }));
 }
 
 /** Each child is the reference cell, scaled and shifted. The middle one of a triangle has a negative scale. */

@@ -57,7 +57,8 @@ function readCondition(given: unknown, context: Context, field: string): FluxLaw
     throw new CovolumeError("invalid-input", `${field} needs one of value, inflow, transfer and open.`);
   const [kind] = kinds;
   if (kind === "open") return { open: true };
-  if (kind !== "transfer") return { [kind]: readScalar(fields[kind], context, `${field}.${kind}`) };
+  if (kind !== "transfer")
+    return { [kind]: readScalar(fields[kind], { ...context, mayUseU: kind === "inflow" }, `${field}.${kind}`) };
   return {
     transfer: readScalar(fields.transfer, context, `${field}.transfer`, "non-negative"),
     ambient: readScalar(fields.ambient === undefined ? 0 : fields.ambient, context, `${field}.ambient`),

@@ -1,5 +1,5 @@
 // What the direction of the flow means for the boundary conditions.
-import type { Warning } from "../errors/error.js";
+import { CovolumeError, type Warning } from "../errors/error.js";
 import { formatPoint, quote } from "../errors/wording.js";
 import { evaluateAt, type Scalar } from "../expression/coefficient.js";
 import { cellCentre, cellOfFacet, facetCentre, facetNormal } from "../mesh/cells.js";
@@ -50,7 +50,10 @@ export function respectFlow(
   warn: (warning: Warning) => void,
 ): Boundary {
   for (const [{ velocity }, facets] of byMaterial(mesh, materials, boundary.closed)) {
-    const blocked = isZero(velocity) ? -1 : crossings(mesh, facets, [velocity]).indexOf(1);
+    const blocked =
+      isZero(velocity) || velocity.some(({ dependsOnU }) => dependsOnU)
+        ? -1
+        : crossings(mesh, facets, [velocity]).indexOf(1);
     if (blocked < 0) continue;
     const place = formatPoint(facetCentre(mesh.geometry, facets[blocked]));
     const message = `The flow points out at ${place}, where no condition lets anything leave. To let it, use { open: true }.`;
@@ -62,6 +65,12 @@ export function respectFlow(
   const values = boundary.values.map((condition) => {
     for (const [{ diffusion, velocity, advection }, facets] of byMaterial(mesh, materials, condition.facets)) {
       if (!diffusion.isZero) continue;
+      if ([...velocity, ...advection].some(({ dependsOnU }) => dependsOnU)) {
+        throw new CovolumeError(
+          "unsupported",
+          "A flow that depends on u needs some diffusion, or it is not known where values act.",
+        );
+      }
       crossings(mesh, facets, [velocity, advection]).forEach(
         (crossing, index) => crossing >= 0 && opened.add(facets[index]),
       );

@@ -11,7 +11,9 @@ import type { Mesh } from "../mesh/mesh.js";
 export interface Tensor {
   readonly isZero: boolean;
   /** A scalar where the tensor is a multiple of the identity; otherwise its rows. */
-  at(point: Point): Expression | Expression[][];
+  at(point: Point, u?: Expression): Expression | Expression[][];
+  slopeAt(point: Point, u: Expression, scale: Expression): Expression | Expression[][];
+  readonly dependsOnU: boolean;
 }
 
 export interface Material {
@@ -27,6 +29,8 @@ export interface Materials {
   /** Each material that occurs, with its cells; those are undefined if it has them all. */
   readonly parts: readonly { readonly material: Material; readonly cells: Int32Array | undefined }[];
   of(cell: number): Material;
+  /** Equal for cells that have the same diffusion and velocity, between which the gradient does not jump. */
+  fluxKindOf(cell: number): number;
   /** The parts of some cells, in their order. */
   split(cells: Int32Array): Materials["parts"];
 }
@@ -39,7 +43,7 @@ function readVector(given: unknown, context: Context, field: string): Scalar[] {
   return Array.from(given, (entry, axis) => readScalar(entry, context, `${field}[${axis}]`));
 }
 
-function readTensor(given: unknown, context: Context, field: string): Tensor {
+export function readTensor(given: unknown, context: Context, field: string): Tensor {
   const { dimension } = context;
   if (!isList(given)) return readScalar(given, context, field, "non-negative");
   const rows = Array.from(given);
@@ -62,8 +66,10 @@ function readTensor(given: unknown, context: Context, field: string): Tensor {
   };
   return {
     isZero: entries.flat().every(({ isZero }) => isZero),
-    at(point) {
-      const [[xx, xy], [yx, yy]] = entries.map((row) => row.map((entry) => entry.at(point)));
+    dependsOnU: entries.flat().some(({ dependsOnU }) => dependsOnU),
+    slopeAt: (point, u, scale) => entries.map((row) => row.map((entry) => entry.slopeAt(point, u, scale))),
+    at(point, u) {
+      const [[xx, xy], [yx, yy]] = entries.map((row) => row.map((entry) => entry.at(point, u)));
       const bound = multiply(2 + 1e-12, multiply(apply("sqrt", xx), apply("sqrt", yy)));
       const margin = checked(subtract(bound, apply("abs", add(xy, yx))), semidefinite, point);
       // Only what is used gets computed, so the check has to be part of an entry. It never changes that entry.
@@ -108,6 +114,7 @@ export function readMaterials(problem: Record<string, unknown>, mesh: Mesh, cont
     return {
       parts: [{ material: base, cells: undefined }],
       of: () => base,
+      fluxKindOf: () => 0,
       split: (cells) => [{ material: base, cells }],
     };
 
@@ -145,9 +152,22 @@ export function readMaterials(problem: Record<string, unknown>, mesh: Mesh, cont
     }
     return parts.filter(({ cells }) => cells.length > 0);
   };
-  return { parts: split(indexOf.map((_, cell) => cell)), of: (cell) => known[indexOf[cell]].material, split };
+  const kinds = known.map(({ material: { diffusion, velocity } }) =>
+    known.findIndex(({ material }) => material.diffusion === diffusion && material.velocity === velocity),
+  );
+  return {
+    fluxKindOf: (cell) => kinds[indexOf[cell]],
+    parts: split(indexOf.map((_, cell) => cell)),
+    of: (cell) => known[indexOf[cell]].material,
+    split,
+  };
 }
 
 export function isZero(vector: readonly Scalar[]): boolean {
   return vector.every((component) => component.isZero);
+}
+
+/** Whether any coefficient that acts in a steady state depends on u. */
+export function dependsOnU({ diffusion, velocity, advection, reaction, source }: Material): boolean {
+  return [diffusion, ...velocity, ...advection, reaction, source].some((coefficient) => coefficient.dependsOnU);
 }

@@ -47,6 +47,8 @@ export interface Problem extends Coefficients {
   readonly boundary?: Readonly<Record<string, BoundaryCondition>>;
   readonly periodic?: readonly ("x" | "y")[];
   readonly parameters?: Parameters;
+  /** Where the iteration starts, if something depends on u. By default the mean of the values and ambients. */
+  readonly initial?: Coefficient;
   readonly solver?: SolverOptions;
   readonly onProgress?: (progress: Progress) => void;
   /** An `AbortSignal`. It is looked at wherever progress is reported. */

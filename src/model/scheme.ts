@@ -1,52 +1,83 @@
-// What a scheme is: a trial space, and a table of numbers for each reference cell.
+// What a scheme is: a trial space, and a table of points and weights for each cell.
 import { invalid } from "../errors/validate.js";
-import type { Mesh } from "../mesh/mesh.js";
-import type { Shape } from "../mesh/shapes.js";
-import type { Space } from "../space/space.js";
+import type { Expression } from "../expression/graph.js";
+import type { BoundSlope } from "../space/elements/hermite.js";
+import type { Space, Vector } from "../space/space.js";
+import type { CellView } from "../space/view.js";
+import type { Model } from "./model.js";
 
-/** @internal A reference point, with what each test functional gives to a quantity there. */
-export interface TablePoint<Weight> {
-  readonly point: readonly number[];
-  readonly weights: readonly Weight[];
-}
-
-/**
- * @internal The equation of test functional i is
- *
- *     - sum over `flux` of  weights[i] . adj(J) (velocity u - diffusion grad u)
- *     + sum over `volume` of  weights[i] det(J) (advection . grad u + reaction u - source)
- *     + sum over `sides` of  weights[i] |side| (the flux out through the boundary)  =  0.
- *
- * There is a functional for each node. They add up to the integral over the cell, which makes the scheme conservative.
- */
-export interface ReferenceTable {
-  readonly flux: readonly TablePoint<readonly number[]>[];
-  readonly volume: readonly TablePoint<number>[];
-  readonly sides: readonly (readonly TablePoint<number>[])[];
+/** @internal A point of the element's chart, with what some test functionals give to a quantity there. */
+export interface TablePoint {
+  readonly point: Vector;
+  readonly weights: readonly (readonly [test: number, weight: Expression])[];
+  /** Where the coefficients are taken, in x and y, if not at the point. */
+  readonly position?: Vector;
 }
 
 /** @internal */
-export interface TableScheme {
-  /** The polynomial degree that the tables integrate exactly. */
-  readonly quadrature: number;
-  spaceOn(mesh: Mesh): Space;
-  tableOf(shape: Shape, quadrature: number): ReferenceTable;
+export interface FluxPoint extends TablePoint {
+  readonly direction: Vector;
 }
 
-/** A way to discretise a problem, as made by `fve` or `fem`. */
+/** @internal */
+export interface VolumePoint extends TablePoint {
+  /** In place of det(J). */
+  readonly measure?: Expression;
+  /** The node whose value stands for u here, in place of the trial function. */
+  readonly node?: number;
+}
+
+/**
+ * @internal With J the Jacobian of the chart, the equation of a test functional is
+ *
+ *     - sum over `flux` of  weight direction . adj(J) (velocity u - diffusion grad u)
+ *     + sum of  weight det(J) times: advection . grad u over `advection`, reaction u over `mass`, -source over `load`
+ *     + sum over `sides` of  weight |side| (the flux out through the boundary)  =  0.
+ *
+ * The part of the source that depends on u goes with `mass`. There is a functional for each node, and those of the
+ * values add up to the integral over the cell, which makes the scheme conservative. On a reference cell a table is plain
+ * numbers; it may also depend on the cell.
+ */
+export interface Table {
+  readonly flux: readonly FluxPoint[];
+  readonly advection: readonly VolumePoint[];
+  readonly mass: readonly VolumePoint[];
+  readonly load: readonly VolumePoint[];
+  readonly sides: readonly (readonly TablePoint[])[];
+}
+
+/** @internal A scheme, fitted to one problem. */
+export interface Method {
+  readonly space: Space & { readonly boundSlopes?: readonly BoundSlope[] };
+  /** The polynomial degree that the tables integrate exactly. */
+  readonly quadrature: number;
+  /** In 1D, the points of the reference cell at which the slope is superconvergent; in 2D, along each axis of a square. */
+  readonly stressPoints?: readonly number[];
+  /** Whether its matrices are known not to suit multigrid. */
+  readonly needsDirectSolver?: boolean;
+  tableOf(view: CellView, quadrature: number): Table;
+}
+
+/** A way to discretise a problem, as made by a factory such as `fve`. */
 export class Scheme {
   readonly name: string;
   /** The name, with the options that were given. */
   readonly label: string;
-  /** @internal */
-  readonly method: TableScheme;
+  /** @internal Refuses a problem that the scheme cannot take, naming one that can. */
+  readonly fitTo: (model: Model) => Method;
 
   /** @internal */
-  constructor(name: string, options: object, method: TableScheme) {
+  constructor(name: string, options: object, fitTo: (model: Model) => Method) {
     const given = Object.entries(options).filter(([, value]) => value !== undefined);
-    this.label = [name, ...given.map(([option, value]) => `${option} ${String(value)}`)].join(", ");
+    const show = (value: unknown): string =>
+      typeof value === "number"
+        ? String(Number(value.toPrecision(4)))
+        : Array.isArray(value)
+          ? value.map(show).join(" ")
+          : String(value);
     this.name = name;
-    this.method = method;
+    this.label = [name, ...given.map(([option, value]) => `${option} ${show(value)}`)].join(", ");
+    this.fitTo = fitTo;
   }
 }
 

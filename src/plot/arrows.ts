@@ -1,5 +1,6 @@
 import { boundsOf } from "../mesh/cells.js";
-import type { Solution } from "../problems/solution.js";
+import type { SteadySolution } from "../problems/solution.js";
+import { locateAll } from "../space/probe.js";
 import type { Frame } from "./axes.js";
 import { INK, type Mark } from "./scene.js";
 
@@ -9,7 +10,7 @@ const SPACING = 28;
 const ARROW = [-0.5, 0.045, 0.15, 0.045, 0.12, 0.19, 0.5, 0, 0.12, -0.19, 0.15, -0.045, -0.5, -0.045, -0.5, 0.045];
 
 /** Arrows on a regular grid, as long as the flux is strong. The strongest tenth are cut to one length. */
-export function fluxArrows(solution: Solution, frame: Frame): Mark {
+export function fluxArrows(solution: SteadySolution, frame: Frame): Mark {
   const { geometry } = solution.mesh;
   const [xs, ys] = boundsOf(geometry).map(([low, high], axis) => {
     const map = axis === 0 ? frame.x : frame.y;
@@ -18,7 +19,7 @@ export function fluxArrows(solution: Solution, frame: Frame): Mark {
   });
   const samples = xs
     .flatMap((x) => ys.map((y) => [x, y]))
-    .filter((point) => geometry.locator.find(point).length > 0)
+    .filter((point) => locateAll(solution.space, point).length > 0)
     .map((point) => ({ point, flux: solution.fluxAt(point) }));
   const sizes = samples.map(({ flux }) => Math.hypot(...flux));
   const full = sizes.toSorted((a, b) => a - b)[Math.floor(0.9 * sizes.length)];

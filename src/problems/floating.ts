@@ -9,9 +9,10 @@ import type { System } from "../assemble/system.js";
 import { CovolumeError } from "../errors/error.js";
 import { formatNumber, formatPoint } from "../errors/wording.js";
 import { addTo } from "../expression/effects.js";
-import { add, apply, lookup } from "../expression/graph.js";
+import { add, apply } from "../expression/graph.js";
 import { run } from "../expression/program.js";
 import { isZero } from "../model/materials.js";
+import type { Method } from "../model/scheme.js";
 import { basisIntegrals } from "../space/integrals.js";
 import { nodePoint } from "../space/space.js";
 
@@ -80,15 +81,22 @@ function sumByPart({ parts, partOf }: Floating, term: (unknown: number) => numbe
   return sums;
 }
 
-/** For each part, the net supply and the gross supply by sources and inflows, with a rule of the given degree. */
-function supplies(discretisation: Discretisation, floating: Floating, quadrature: number): Float64Array[] {
-  const { resident, method, numbering, unknownOf } = discretisation;
-  const accurate = { ...discretisation, method: { ...method, quadrature } };
+/** For each part, the net supply and the gross supply by sources and inflows, with a rule of `extra` more degrees than the scheme's. */
+function supplies(discretisation: Discretisation, floating: Floating, extra: number): Float64Array[] {
+  const { resident, method, numbering } = discretisation;
+  const tableOf: Method["tableOf"] = (view, quadrature) => {
+    const table = method.tableOf(view, quadrature + extra);
+    return extra === 0 ? table : { ...table, load: table.advection };
+  };
+  const accurate = { ...discretisation, method: { ...method, tableOf } };
   const [net, gross] = [0, 1].map(() => resident.scope.doubles(numbering.count));
-  for (const { batch, load } of [...cellContributions(accurate), ...facetContributions(accurate)]) {
-    const unknown = unknownOf ? lookup(unknownOf, batch.nodes[0]) : batch.nodes[0];
+  for (const { batch, load, unknowns } of [...cellContributions(accurate), ...facetContributions(accurate)]) {
+    const parts = load.slice(0, batch.view.element.valueCount);
     run(
-      [addTo(net, unknown, add(...load)), addTo(gross, unknown, add(...load.map((entry) => apply("abs", entry))))],
+      [
+        addTo(net, unknowns[0], add(...parts)),
+        addTo(gross, unknowns[0], add(...parts.map((entry) => apply("abs", entry)))),
+      ],
       batch.count,
     );
   }
@@ -107,10 +115,8 @@ function judge(
   sizes: Float64Array,
 ): void {
   if (imbalance.every((excess, part) => Math.abs(excess) <= ROUNDING * gross[part])) return;
-  const { model, method, resident, numbering } = discretisation;
-  const [[own, scale], [better], [best]] = [0, 3, 5].map((extra) =>
-    supplies(discretisation, floating, method.quadrature + extra),
-  );
+  const { model, resident, numbering } = discretisation;
+  const [[own, scale], [better], [best]] = [0, 3, 5].map((extra) => supplies(discretisation, floating, extra));
   const counts = sumByPart(floating, () => 1);
   floating.parts.forEach(({ pin, hasAdvection }, part) => {
     const excess = imbalance[part];
@@ -133,20 +139,29 @@ function judge(
 }
 
 /**
- * Replaces the load by the solution that has zero mean on each floating part. `solve` replaces a vector by its solution
- * with the springs. Returns the load that was added at each node to balance the data.
+ * Replaces the load by the change that gives the present state zero mean on each floating part. `solve` replaces a
+ * vector by its solution with the springs. Returns the load that was added at each node to balance the data.
  */
 export function solveFloating(
   discretisation: Discretisation,
   floating: Floating,
   load: Doubles,
   solve: (vector: Doubles) => void,
-): Doubles {
-  const { resident, numbering } = discretisation;
+  isJudged: boolean,
+): Float64Array {
+  const {
+    model,
+    resident,
+    numbering: { count, unknownOf },
+  } = discretisation;
   const { parts, partOf } = floating;
-  const added = basisIntegrals(resident);
-  const weights = new Float64Array(numbering.count);
-  added.view.forEach((weight, node) => (weights[numbering.unknownOf[node]] += weight));
+  const integrals = basisIntegrals(resident).copy();
+  // The nodes of a constant are 1, except for slopes.
+  const [weights, constant] = [new Float64Array(count), new Float64Array(count)];
+  integrals.forEach((weight, node) => {
+    weights[unknownOf[node]] += weight;
+    constant[unknownOf[node]] = Number(node < resident.space.valueCount);
+  });
   const solved = (vector: Float64Array): Float64Array => {
     const block = resident.scope.doubles(vector);
     solve(block);
@@ -154,33 +169,35 @@ export function solveFloating(
   };
 
   const given = load.copy();
-  const sizes = sumByPart(floating, (unknown) => weights[unknown]);
-  let density = sumByPart(floating, (unknown) => given[unknown]).map((net, part) => net / sizes[part]);
+  const totalOf = (values: Float64Array, factors: Float64Array): Float64Array =>
+    sumByPart(floating, (unknown) => factors[unknown] * values[unknown]);
+  const sizes = totalOf(weights, constant);
+  let density = totalOf(given, constant).map((net, part) => net / sizes[part]);
   if (parts.some(({ hasAdvection }) => hasAdvection)) {
     const [underLoad, underUniform] = [given, weights].map(solved);
     density = density.map((_, part) => underLoad[parts[part].pin] / underUniform[parts[part].pin]);
   }
-  const gross = sumByPart(floating, (unknown) => Math.abs(given[unknown]));
-  judge(
-    discretisation,
-    floating,
-    density.map((value, part) => value * sizes[part]),
-    gross,
-    sizes,
-  );
+  if (isJudged)
+    judge(
+      discretisation,
+      floating,
+      density.map((value, part) => value * sizes[part]),
+      totalOf(given.map(Math.abs), constant),
+      sizes,
+    );
   const densityAt = (unknown: number): number => (partOf[unknown] < 0 ? 0 : density[partOf[unknown]]);
 
-  // The solutions without any load: constants, unless a velocity piles u up.
-  let free: Float64Array = new Float64Array(numbering.count).fill(1);
-  if (parts.some(({ hasVelocity }) => hasVelocity)) {
-    free = solved(free.map((_, unknown) => Number(parts[partOf[unknown]]?.pin === unknown)));
-  }
-  const solution = solved(given.map((value, unknown) => value - densityAt(unknown) * weights[unknown]));
-  const [mean, freeMean] = [solution, free].map((values) =>
-    sumByPart(floating, (unknown) => weights[unknown] * values[unknown]),
+  // The solutions without any load: constants, unless a velocity piles u up, or a Jacobian acts like one.
+  const isPiled = model.isNonlinear || parts.some(({ hasVelocity }) => hasVelocity);
+  const free = isPiled
+    ? solved(constant.map((_, unknown) => Number(parts[partOf[unknown]]?.pin === unknown)))
+    : constant;
+  const change = solved(given.map((value, unknown) => value - densityAt(unknown) * weights[unknown]));
+  const [mean, present, freeMean] = [change, discretisation.state.view, free].map((values) => totalOf(values, weights));
+  partOf.forEach(
+    (part, unknown) =>
+      part >= 0 && (change[unknown] -= ((mean[part] + present[part]) / freeMean[part]) * free[unknown]),
   );
-  partOf.forEach((part, unknown) => part >= 0 && (solution[unknown] -= (mean[part] / freeMean[part]) * free[unknown]));
-  load.view.set(solution);
-  added.view.forEach((weight, node, entries) => (entries[node] = -weight * densityAt(numbering.unknownOf[node])));
-  return added;
+  load.view.set(change);
+  return integrals.map((weight, node) => -weight * densityAt(unknownOf[node]));
 }

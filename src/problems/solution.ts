@@ -4,13 +4,13 @@ import { evaluateAt } from "../expression/coefficient.js";
 import { store } from "../expression/effects.js";
 import { dot, gather } from "../expression/graph.js";
 import { run } from "../expression/program.js";
-import { centreOf } from "../mesh/shapes.js";
 import { findBoundary } from "../model/boundary.js";
 import { fluxOf } from "../model/flux.js";
 import type { Model } from "../model/model.js";
-import { cellBatches, gradientOf, upload } from "../space/batches.js";
-import { type Field, locate, NodalField, type ProbeOptions } from "../space/field.js";
-import type { Space } from "../space/space.js";
+import type { Method } from "../model/scheme.js";
+import { cellBatches, upload } from "../space/batches.js";
+import { type Field, NodalField, type ProbeOptions } from "../space/field.js";
+import { locate } from "../space/probe.js";
 
 /** How a problem was solved. */
 export interface Report {
@@ -18,10 +18,12 @@ export interface Report {
   readonly unknowns: number;
   /** `"thomas"`, `"banded-lu"`, `"cholesky"`, `"lu"`, or an iteration and its preconditioner, such as `"cg+amg"`. */
   readonly solver: string;
-  /** 0 for a direct solver. */
+  /** Of the linear solver, in all; 0 for a direct one. */
   readonly iterations: number;
-  /** |b - A u| / |b|, in the Euclidean norm. */
+  /** |b - A u| / |b|, in the Euclidean norm. For a nonlinear problem, the last of `history`. */
   readonly residual: number;
+  /** For a nonlinear problem, the residual at the start and after each step, relative to the first. */
+  readonly history?: readonly number[];
   /** In milliseconds. `assembly` includes the sparsity pattern and the boundary values. */
   readonly timings: { readonly assembly: number; readonly solve: number; readonly total: number };
   readonly warnings: readonly Warning[];
@@ -42,22 +44,32 @@ export interface Solution extends Field {
 export class SteadySolution extends NodalField implements Solution {
   readonly report: Report;
   readonly #model: Model;
+  readonly #method: Method;
   readonly #isFloating: boolean;
   readonly #outflows: ReadonlyMap<number, number>;
 
   constructor(
     model: Model,
-    space: Space,
+    method: Method,
     values: Float64Array,
     outflows: ReadonlyMap<number, number>,
     report: Report,
     isFloating: boolean,
   ) {
-    super(space, values, model.parameters);
+    super(method.space, values, model.parameters);
     this.report = report;
     this.#model = model;
+    this.#method = method;
     this.#isFloating = isFloating;
     this.#outflows = outflows;
+  }
+
+  get model(): Model {
+    return this.#model;
+  }
+
+  get method(): Method {
+    return this.#method;
   }
 
   /** Whether its level is fixed only by its mean. */
@@ -66,7 +78,7 @@ export class SteadySolution extends NodalField implements Solution {
   }
 
   fluxAt(point: number | ArrayLike<number>, options?: ProbeOptions): number[] {
-    const location = locate(this.mesh, point, options, "fluxAt");
+    const location = locate(this.space, point, options, "fluxAt");
     const position = typeof point === "number" ? [point] : Array.from(point);
     const flux = fluxOf(
       this.#model.materials.of(location.cell),
@@ -89,15 +101,9 @@ export class SteadySolution extends NodalField implements Solution {
         scope.rawDoubles(dimension * cellCount),
       ];
       for (const { material, cells } of this.#model.materials.parts) {
-        for (const { shape, element, nodes, cell, count, frameAt } of cellBatches(resident, cells)) {
-          const centre = centreOf(shape);
-          const [frame, nodal] = [frameAt(centre), nodes.map((node) => gather(values, node))];
-          const flux = fluxOf(
-            material,
-            frame.position,
-            dot(element.values(centre), nodal),
-            gradientOf(element, nodal, centre, frame),
-          );
+        for (const { view, nodes, cell, count } of cellBatches(resident, cells)) {
+          const [sample, nodal] = [view.sample(view.centre), nodes.map((node) => gather(values, node))];
+          const flux = fluxOf(material, sample.frame.position, dot(sample.values, nodal), sample.gradientOf(nodal));
           run(
             flux.map((component, axis) => store(fluxes, cell, component, dimension, axis)),
             count,

@@ -30,3 +30,20 @@ export function cubeRule(dimension: number, degree: number): Rule {
     line.map(({ point, weight }) => ({ point: [...inner.point, ...point], weight: inner.weight * weight })),
   );
 }
+
+export function gaussPoints(count: number): number[] {
+  return gaussRule(2 * count - 1).map(({ point: [x] }) => x);
+}
+
+/** The ends of [0, 1], and between them the extrema of the Legendre polynomial of the given degree. */
+export function lobattoPoints(degree: number): number[] {
+  const inner = Array.from({ length: degree - 1 }, (_, index) => {
+    let root = -Math.cos((Math.PI * (index + 1)) / degree);
+    for (let step = 0; step < 8; step++) {
+      const [value, slope] = legendre(degree, root);
+      root += ((1 - root * root) * slope) / (degree * (degree + 1) * value);
+    }
+    return root;
+  });
+  return [0, ...inner.map((root, index) => 0.5 + (root - inner[inner.length - 1 - index]) / 4), 1];
+}

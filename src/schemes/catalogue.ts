@@ -2,6 +2,11 @@
 import type { Scheme } from "../model/scheme.js";
 import { fem } from "./fem.js";
 import { fve } from "./fve/fve.js";
+import { hermiteFve } from "./fve/hermite.js";
+import { nonconformingFv } from "./fve/nonconforming.js";
+import { FLUX_RULES } from "./fve/options.js";
+import { serendipityFve } from "./fve/serendipity.js";
+import { MASSES } from "./checks.js";
 
 /** A JSON Schema, with a description. */
 export type OptionSchema = { readonly description: string } & Readonly<Record<string, unknown>>;
@@ -13,29 +18,55 @@ export interface CatalogueEntry {
   create(options: never): Scheme;
 }
 
-const ELEMENT_OPTIONS = {
-  degree: { description: "the polynomial degree", enum: [1] },
-  quadrature: {
-    description: "the polynomial degree that is integrated exactly",
-    type: "integer",
-    minimum: 0,
-    maximum: 30,
-  },
-};
+const choice = (description: string, ...names: string[]): OptionSchema => ({ description, enum: names });
 
-export const SCHEMES: ReadonlyMap<string, CatalogueEntry> = new Map<string, CatalogueEntry>([
-  [
-    "fve",
-    {
+const degree = { description: "the polynomial degree", type: "integer", minimum: 1 };
+const quadrature = { description: "the polynomial degree that is integrated exactly", type: "integer", minimum: 0 };
+const mass = choice("the rule for terms in u itself", ...MASSES);
+const alpha = { description: "the share of each side that belongs to a vertex", type: "number" };
+const beta = { description: "how far a vertex's volume reaches towards the centre", type: "number" };
+
+export const SCHEMES: ReadonlyMap<string, CatalogueEntry> = new Map(
+  Object.entries<CatalogueEntry>({
+    fve: {
       summary: "Finite volume elements: fluxes balance around every node. The default.",
       create: fve,
       options: {
-        ...ELEMENT_OPTIONS,
-        dual: { description: "the control volumes", enum: ["barycentre"] },
-        flux: { description: "the rule for fluxes", enum: ["integrated"] },
-        load: { description: "the rule for source and reaction", enum: ["integrated"] },
+        degree,
+        dual: choice("the control volumes on triangles", "barycentre", "circumcentre"),
+        flux: choice("the rule for fluxes", ...Object.keys(FLUX_RULES)),
+        load: choice("the rule for the source", "integrated", "nodal", "centroid"),
+        mass,
+        dualPoints: { description: "the cuts in (-1, 1), or one of the names 3-1, 4-1, 5-1 and 6-1", type: "array" },
+        alpha,
+        beta,
+        quadrature,
       },
     },
-  ],
-  ["fem", { summary: "Galerkin finite elements.", create: fem, options: ELEMENT_OPTIONS }],
-]);
+    fem: { summary: "Galerkin finite elements.", create: fem, options: { degree, quadrature } },
+    hermiteFve: {
+      summary: "Finite volumes with Hermite cubics, on intervals and triangles.",
+      create: hermiteFve,
+      options: {
+        form: choice("how diffusion is taken in 1D", "consistent", "symmetric"),
+        boundarySlopes: choice("the slopes along a boundary with values", "fixed", "free"),
+        quadrature,
+      },
+    },
+    nonconformingFv: {
+      summary: "Nonconforming finite volumes on quadrilaterals.",
+      create: nonconformingFv,
+      options: {
+        trial: choice("the functions on a cell", "linear", "bilinear"),
+        test: choice("the control volumes", "median", "rectangle", "overlapping", "galerkin"),
+        mass,
+        quadrature,
+      },
+    },
+    serendipityFve: {
+      summary: "Quadratic finite volume elements on convex polygons.",
+      create: serendipityFve,
+      options: { alpha, beta, quadrature },
+    },
+  }),
+);

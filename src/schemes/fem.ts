@@ -1,45 +1,32 @@
-import { checkFields } from "../errors/validate.js";
-import { facetRule, type Shape } from "../mesh/shapes.js";
-import { type ReferenceTable, Scheme } from "../model/scheme.js";
-import type { Rule } from "../quadrature/gauss.js";
-import { type Element, linearElement, linearSpace } from "../space/space.js";
-import { ELEMENT_FIELDS, type ElementOptions, requireOnly } from "./options.js";
+import * as v from "valibot";
+import { checkFields, wholeNumber } from "../errors/validate.js";
+import { Scheme } from "../model/scheme.js";
+import { gaussPoints } from "../quadrature/gauss.js";
+import { lagrangeSpace } from "../space/elements/lagrange.js";
+import { quadrature, requireDegree, requireShapes } from "./checks.js";
+import type { QuadratureOption } from "./options.js";
+import { galerkinTable } from "./tables.js";
 
-export type FemOptions = ElementOptions;
-
-/** The test functions are the trial functions. */
-function galerkinTable(shape: Shape, element: Element, quadrature: number): ReferenceTable {
-  const scaled = (weight: number, values: unknown[]): number[] => values.map((value) => weight * (value as number));
-  const tested = (rule: Rule): ReferenceTable["volume"] =>
-    rule.map(({ point, weight }) => ({ point, weights: scaled(weight, element.values(point)) }));
-  const rule = shape.rule(quadrature);
-  return {
-    flux: rule.map(({ point, weight }) => ({
-      point,
-      weights: element.gradients(point).map((gradient) => scaled(weight, gradient)),
-    })),
-    volume: tested(rule),
-    sides: shape.sides.map((ends) =>
-      tested(
-        facetRule(
-          ends.map((end) => shape.vertices[end]),
-          quadrature,
-        ),
-      ),
-    ),
-  };
+export interface FemOptions extends QuadratureOption {
+  /** By default 1. */
+  readonly degree?: number;
 }
 
 /**
- * Galerkin finite elements (Ciarlet, "The Finite Element Method for Elliptic Problems"): linear on intervals and
- * triangles, bilinear on quadrilaterals. Order 2 in L2 and 1 in H1. Symmetric problems give symmetric matrices.
+ * Galerkin finite elements (Ciarlet, "The Finite Element Method for Elliptic Problems") on intervals, triangles and
+ * quadrilaterals. Degree k has order k + 1 in L2 and k in H1. Symmetric problems give symmetric matrices.
  */
 export function fem(options: FemOptions = {}): Scheme {
-  const { degree, quadrature = 2 } = checkFields(ELEMENT_FIELDS, options, "fem");
-  requireOnly("fem", "degree", degree, 1);
-  return new Scheme("fem", options, {
-    quadrature,
-    spaceOn: linearSpace,
-    tableOf: (shape, exactness) => galerkinTable(shape, linearElement(shape), exactness),
+  const { degree = 1, ...given } = checkFields({ degree: v.optional(wholeNumber(1)), quadrature }, options, "fem");
+  return new Scheme("fem", options, ({ mesh }) => {
+    requireShapes("fem", mesh, ["interval", "triangle", "quadrilateral"]);
+    requireDegree("fem", mesh, degree);
+    return {
+      space: lagrangeSpace(mesh, degree),
+      quadrature: given.quadrature ?? 2 * degree + (mesh.dimension === 1 ? 2 : 0),
+      stressPoints: gaussPoints(degree),
+      needsDirectSolver: degree > 2,
+      tableOf: galerkinTable,
+    };
   });
 }

@@ -1,20 +1,19 @@
-// The options that all schemes of continuous elements share.
-import * as v from "valibot";
-import { CovolumeError } from "../errors/error.js";
-import { wholeNumber } from "../errors/validate.js";
+// Options that several factories have.
 
-export interface ElementOptions {
-  /** The polynomial degree. Only 1 is supported. */
-  readonly degree?: number;
+export interface QuadratureOption {
   /** The polynomial degree that is integrated exactly. The default keeps the scheme's order. */
   readonly quadrature?: number;
 }
 
-export const ELEMENT_FIELDS = { degree: v.optional(wholeNumber(1)), quadrature: v.optional(wholeNumber(0, 30)) };
+export interface MassOption {
+  /** How the terms in u itself are taken: throughout, at the node, as their interpolant, or at each cell's centre. */
+  readonly mass?: "consistent" | "lumped" | "interpolated" | "centre";
+}
 
-/** Refuses an option that is given with any value but the one that is supported. */
-export function requireOnly<Value>(scheme: string, option: string, given: Value | undefined, supported: Value): void {
-  if (given === undefined || given === supported) return;
-  const [wanted, offered] = [given, supported].map((value) => JSON.stringify(value));
-  throw new CovolumeError("unsupported", `${scheme}: ${option} ${wanted} is not supported. Use ${offered}.`);
+/** The control volumes of quadratic elements on triangles and polygons. */
+export interface QuadraticDualOptions {
+  /** The share of each side that belongs to the vertex at its end, below 1/2. */
+  readonly alpha?: number;
+  /** How far a vertex's volume reaches towards the mean of the vertices, below 1. */
+  readonly beta?: number;
 }

@@ -1,10 +1,10 @@
 // Cells in batches of one shape, as the items of a program.
 import type { Doubles, Ints, Scope } from "../../bindings/blocks.js";
-import { dot, type Expression, gather, item, lookup, type Node } from "../expression/graph.js";
-import { cellOfFacet, countVertices, indicesWhere } from "../mesh/cells.js";
-import { column, type Frame, mapCell, mapGradient } from "../mesh/mapping.js";
-import { type Shape, SHAPES } from "../mesh/shapes.js";
-import type { Element, Space } from "./space.js";
+import { gather, item, lookup, type Node } from "../expression/graph.js";
+import { bulgesOf, cellOfFacet, countVertices, indicesWhere } from "../mesh/cells.js";
+import { type Shape, shapeWith } from "../mesh/shapes.js";
+import type { Space } from "./space.js";
+import { CellView } from "./view.js";
 
 /** A space with its tables in WASM memory. */
 export interface ResidentSpace {
@@ -13,59 +13,87 @@ export interface ResidentSpace {
   readonly points: Doubles;
   readonly vertices: Ints;
   readonly nodes: Ints;
+  readonly nodeData: Doubles;
 }
 
 export function upload(scope: Scope, space: Space): ResidentSpace {
   const { geometry } = space.mesh;
   const vertices = scope.ints(geometry.vertices);
   const nodes = space.nodes === geometry.vertices ? vertices : scope.ints(space.nodes);
-  return { scope, space, points: scope.doubles(geometry.points), vertices, nodes };
+  return {
+    scope,
+    space,
+    points: scope.doubles(geometry.points),
+    vertices,
+    nodes,
+    nodeData: scope.doubles(space.nodeData ?? 0),
+  };
 }
 
+/** Cells of one shape, which are all straight or all curved. */
 export interface Batch {
   readonly count: number;
   /** The cell of each item; undefined if they are all the cells, in order. */
   readonly cells: Int32Array | undefined;
-  readonly shape: Shape;
-  readonly element: Element;
-  /** The current item's cell, and its nodes. */
+  /** The current item's cell, its nodes, and its map and basis. */
   readonly cell: Node;
   readonly nodes: Node[];
-  frameAt(point: readonly Expression[]): Frame;
+  readonly view: CellView;
 }
 
-export function batchOf(resident: ResidentSpace, shape: Shape, cells: Int32Array | undefined): Batch {
-  const { space } = resident;
-  const { dimension, stride } = space.mesh.geometry;
-  const cell = cells ? lookup(resident.scope.ints(cells), item) : item;
-  const corners = shape.vertices.map((vertex, corner) => {
-    const index = lookup(resident.vertices, cell, stride, corner);
-    return vertex.map((_, axis) => gather(resident.points, index, dimension, axis));
-  });
+export function batchOf(
+  resident: ResidentSpace,
+  shape: Shape,
+  cells: Int32Array | undefined,
+  isCurved: boolean,
+): Batch {
+  const { space, scope } = resident;
+  const { geometry } = space.mesh;
+  const { dimension, stride } = geometry;
+  const vectorAt = (table: Doubles, index: Node, width = dimension, start = 0): Node[] =>
+    Array.from({ length: dimension }, (_, axis) => gather(table, index, width, start + axis));
+  const cell = cells ? lookup(scope.ints(cells), item) : item;
+  const corners = shape.sides.map((_, corner) =>
+    vectorAt(resident.points, lookup(resident.vertices, cell, stride, corner)),
+  );
   const element = space.elementOf(shape);
   const nodes = Array.from({ length: element.size }, (_, node) => lookup(resident.nodes, cell, space.stride, node));
-  return {
-    count: cells?.length ?? space.mesh.cellCount,
-    cells,
-    shape,
-    element,
-    cell,
-    nodes,
-    frameAt: mapCell(shape, corners),
-  };
+  const table =
+    isCurved && cells ? scope.doubles(Array.from(cells, (each) => bulgesOf(geometry, each) ?? []).flat(2)) : undefined;
+  const bulges = table && corners.map((_, side) => vectorAt(table, item, dimension * corners.length, dimension * side));
+  const view = new CellView(shape, element, corners, (node) => vectorAt(resident.nodeData, nodes[node]), bulges);
+  return { count: cells?.length ?? space.mesh.cellCount, cells, cell, nodes, view };
 }
 
-/** Splits the given cells, or all, by shape. */
+/** Sorts entries by the kind of the cell that each belongs to. */
+function byKind(
+  { mesh: { geometry }, isCurved }: Space,
+  entries: Int32Array,
+  cellOf: (entry: number) => number,
+): { shape: Shape; isCurved: boolean; entries: Int32Array }[] {
+  const curved = new Uint8Array(isCurved ? geometry.vertices.length / geometry.stride : 0);
+  if (isCurved) for (const facet of geometry.bends?.keys() ?? []) curved[cellOfFacet(geometry, facet)] = 1;
+  const kinds = entries.map(
+    (entry) => 2 * countVertices(geometry, cellOf(entry)) + (isCurved ? curved[cellOf(entry)] : 0),
+  );
+  const counts: number[] = [];
+  for (const kind of kinds) counts[kind] = (counts[kind] ?? 0) + 1;
+  const lists = counts.map((count) => new Int32Array(count));
+  for (let index = entries.length - 1; index >= 0; index--)
+    lists[kinds[index]][--counts[kinds[index]]] = entries[index];
+  return lists.flatMap((list, kind) => [
+    { shape: shapeWith(geometry.dimension, kind >> 1), isCurved: kind % 2 === 1, entries: list },
+  ]);
+}
+
+/** Splits the given cells, or all, by kind. */
 export function cellBatches(resident: ResidentSpace, cells?: Int32Array): Batch[] {
-  const { geometry, cellCount } = resident.space.mesh;
-  const shapes = SHAPES[geometry.dimension];
-  const isMixed = shapes[geometry.stride - 1] && geometry.vertices.includes(-1);
-  if (!isMixed) return [batchOf(resident, shapes[geometry.stride] as Shape, cells)];
-  return [geometry.stride - 1, geometry.stride].flatMap((count) => {
-    const fits = (cell: number): boolean => countVertices(geometry, cell) === count;
-    const chosen = cells ? cells.filter(fits) : indicesWhere(cellCount, fits);
-    return chosen.length > 0 ? [batchOf(resident, shapes[count] as Shape, chosen)] : [];
-  });
+  const { space } = resident;
+  const { shapes } = space.mesh.geometry;
+  if (shapes.length === 1 && !space.isCurved)
+    return cells?.length === 0 ? [] : [batchOf(resident, shapes[0], cells, false)];
+  const kinds = byKind(space, cells ?? indicesWhere(space.mesh.cellCount, () => true), (cell) => cell);
+  return kinds.map(({ shape, isCurved, entries }) => batchOf(resident, shape, entries, isCurved));
 }
 
 export interface FacetBatch extends Batch {
@@ -73,33 +101,14 @@ export interface FacetBatch extends Batch {
   readonly facets: Int32Array;
 }
 
-/** Splits facets by the shape of their cell and the side that they are of it. */
+/** Splits facets by the kind of their cell and the side that they are of it. */
 export function facetBatches(resident: ResidentSpace, all: Int32Array): FacetBatch[] {
   const { geometry } = resident.space.mesh;
-  return (Object.values(SHAPES[geometry.dimension]) as Shape[]).flatMap((shape) =>
+  const cellOf = (facet: number): number => cellOfFacet(geometry, facet);
+  return byKind(resident.space, all, cellOf).flatMap(({ shape, isCurved, entries }) =>
     shape.sides.flatMap((_, side) => {
-      const facets = all.filter((facet) => {
-        return (
-          facet % geometry.stride === side &&
-          countVertices(geometry, cellOfFacet(geometry, facet)) === shape.vertices.length
-        );
-      });
-      const cells = facets.map((facet) => cellOfFacet(geometry, facet));
-      return facets.length > 0 ? [{ ...batchOf(resident, shape, cells), side, facets }] : [];
+      const facets = entries.filter((facet) => facet % geometry.stride === side);
+      return facets.length > 0 ? [{ ...batchOf(resident, shape, facets.map(cellOf), isCurved), side, facets }] : [];
     }),
-  );
-}
-
-/** The gradient, at a reference point, of the function with the given nodal values. */
-export function gradientOf(
-  element: Element,
-  values: readonly Expression[],
-  point: readonly Expression[],
-  frame: Frame,
-): Expression[] {
-  const gradients = element.gradients(point);
-  return mapGradient(
-    frame,
-    point.map((_, axis) => dot(column(gradients, axis), values)),
   );
 }

@@ -7,8 +7,8 @@ import { store, total } from "../expression/effects.js";
 import { apply, divide, dot, type Expression, gather, item, length, multiply, subtract } from "../expression/graph.js";
 import { run } from "../expression/program.js";
 import { column } from "../mesh/mapping.js";
-import { centreOf, childMaps, type Shape } from "../mesh/shapes.js";
-import { type Batch, batchOf, cellBatches, gradientOf, type ResidentSpace, upload } from "./batches.js";
+import { centreOf, childMaps } from "../mesh/shapes.js";
+import { type Batch, batchOf, cellBatches, type ResidentSpace, upload } from "./batches.js";
 import type { Space } from "./space.js";
 
 export interface ErrorNorms {
@@ -22,6 +22,8 @@ export interface ErrorNorms {
 /** Parts of cells. Each is its reference cell, scaled and shifted: `maps` has the scale, then the shift, of each. */
 interface Parts {
   readonly batch: Batch;
+  /** Which piece of the cells they are parts of. */
+  readonly piece: number;
   readonly maps?: number[];
 }
 
@@ -39,12 +41,13 @@ const ENTRIES = 4;
 /** Integrates over each part. Adds to `noise` the squares of the two norms that rounding alone could give. */
 function measure(
   { scope, space }: ResidentSpace,
-  { batch, maps }: Parts,
+  { batch, piece, maps }: Parts,
   values: Doubles,
   exact: Scalar,
   noise: Doubles,
 ): Doubles {
-  const { shape, element, frameAt } = batch;
+  const part = batch.view.pieces[piece];
+  const { shape, frameAt } = part;
   const table = maps && scope.doubles(maps);
   const [scale, ...shift] = [1, ...shape.vertices[0]].map((whole, k) =>
     table ? gather(table, item, shape.dimension + 1, k) : whole,
@@ -60,13 +63,10 @@ function measure(
   const [coarse, fine] = [2, shape.name === "triangle" ? 3 : 6].map((extra) => {
     const rule = shape.rule(2 * space.degree + extra);
     const squares = rule.map((entry) => {
-      const point = place(entry.point);
-      const frame = frameAt(point);
-      const error = subtract(dot(element.values(point), nodal), exact.at(frame.position));
+      const { frame, values: basis, gradientOf } = part.sample(place(entry.point));
+      const error = subtract(dot(basis, nodal), exact.at(frame.position));
       const gradient = exact.gradientAt(frame.position, reach);
-      const slope = gradientOf(element, nodal, point, frame).map((component, axis) =>
-        subtract(component, gradient[axis]),
-      );
+      const slope = gradientOf(nodal).map((component, axis) => subtract(component, gradient[axis]));
       return [multiply(error, error), dot(slope, slope)].map((square) => multiply(square, frame.determinant));
     });
     const weights = rule.map(({ weight }) => weight);
@@ -75,14 +75,16 @@ function measure(
   const results = scope.rawDoubles(ENTRIES * batch.count);
   const entries = [...fine, ...fine.map((square, norm) => apply("abs", subtract(square, coarse[norm])))];
   const effects = entries.map((entry, index) => store(results, item, entry, ENTRIES, index));
-  const rounding = multiply(multiply((16 * Number.EPSILON) ** 2, dot(nodal, nodal)), middle.determinant);
+  const levels = nodal.slice(0, batch.view.element.valueCount);
+  const rounding = multiply(multiply((16 * Number.EPSILON) ** 2, dot(levels, levels)), middle.determinant);
   if (!maps) effects.push(total(noise, 0, rounding), total(noise, 1, divide(rounding, multiply(reach, reach))));
   run(effects, batch.count);
   return results;
 }
 
 /** The children of the parts that are marked. */
-function subdivide(resident: ResidentSpace, shape: Shape, { batch, maps }: Parts, marked: number[]): Parts {
+function subdivide(resident: ResidentSpace, { batch, piece, maps }: Parts, marked: number[]): Parts {
+  const { shape } = batch.view.pieces[piece];
   const width = shape.dimension + 1;
   const children = childMaps(shape);
   const cells: number[] = [];
@@ -95,14 +97,20 @@ function subdivide(resident: ResidentSpace, shape: Shape, { batch, maps }: Parts
       origin.forEach((value, axis) => finer.push((maps?.[part * width + 1 + axis] ?? 0) + scale * value));
     }
   }
-  return { batch: batchOf(resident, shape, Int32Array.from(cells)), maps: finer };
+  return {
+    batch: batchOf(resident, batch.view.shape, Int32Array.from(cells), batch.view.bulges !== undefined),
+    piece,
+    maps: finer,
+  };
 }
 
 function integrateSquares(resident: ResidentSpace, values: Doubles, exact: Scalar): number[] {
   const noise = resident.scope.doubles(2);
   const settled = [0, 0, 0, 0];
   const history: number[] = [];
-  let active: Parts[] = cellBatches(resident).map((batch) => ({ batch }));
+  let active: Parts[] = cellBatches(resident).flatMap((batch) =>
+    batch.view.pieces.map((_, piece) => ({ batch, piece })),
+  );
   for (let depth = 0; ; depth++) {
     const results = active.map((parts) => measure(resident, parts, values, exact, noise));
     const sums = [0, 0, 0, 0];
@@ -133,13 +141,17 @@ function integrateSquares(resident: ResidentSpace, values: Doubles, exact: Scala
         else for (let entry = 0; entry < ENTRIES; entry++) settled[entry] += view[start + entry];
       }
       results[index].release();
-      return marked.length > 0 ? [subdivide(resident, parts.batch.shape, parts, marked)] : [];
+      return marked.length > 0 ? [subdivide(resident, parts, marked)] : [];
     });
   }
 }
 
 export function errorNorms(space: Space, values: Float64Array, exact: Scalar): ErrorNorms {
-  const nodal = evaluateAt(exact, space.points, space.mesh.dimension);
+  const nodal = evaluateAt(
+    exact,
+    space.points.subarray(0, space.mesh.dimension * space.valueCount),
+    space.mesh.dimension,
+  );
   let max = 0;
   for (let node = 0; node < nodal.length; node++) max = Math.max(max, Math.abs(nodal[node] - values[node]));
   const [l2, h1] = withScope((scope) => integrateSquares(upload(scope, space), scope.doubles(values), exact)).map(

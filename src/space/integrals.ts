@@ -1,21 +1,33 @@
 import { type Doubles, withScope } from "../../bindings/blocks.js";
 import type { Scalar } from "../expression/coefficient.js";
 import { addTo, total } from "../expression/effects.js";
-import { dot, multiply } from "../expression/graph.js";
+import { dot, type Expression, multiply } from "../expression/graph.js";
 import { run } from "../expression/program.js";
 import { column } from "../mesh/mapping.js";
 import { cellBatches, type ResidentSpace, upload } from "./batches.js";
 import type { Space } from "./space.js";
+import type { CellView, Sample } from "./view.js";
+
+/** The points of a rule on a cell, each with its share of the cell's measure. */
+export function samplesOn(view: CellView, degree: number): { samples: Sample[]; weights: Expression[] } {
+  const points = view.pieces.flatMap((piece) =>
+    piece.shape.rule(degree).map(({ point, weight }) => ({ sample: piece.sample(point), weight })),
+  );
+  return {
+    samples: points.map(({ sample }) => sample),
+    weights: points.map(({ sample, weight }) => multiply(weight, sample.frame.determinant)),
+  };
+}
 
 /** The integral of each node's basis function, over the given cells or all. */
 export function basisIntegrals(resident: ResidentSpace, cells?: Int32Array): Doubles {
-  const integrals = resident.scope.doubles(resident.space.nodeCount);
-  for (const { shape, element, nodes, count, frameAt } of cellBatches(resident, cells)) {
-    const rule = shape.rule(resident.space.degree + shape.dimension - 1);
-    const sizes = rule.map(({ point, weight }) => multiply(weight, frameAt(point).determinant));
-    const values = rule.map(({ point }) => element.values(point));
+  const { degree, nodeCount } = resident.space;
+  const integrals = resident.scope.doubles(nodeCount);
+  for (const { view, nodes, count } of cellBatches(resident, cells)) {
+    const { samples, weights } = samplesOn(view, degree + (view.bulges || view.element.isPhysical ? 3 : 1));
+    const values = samples.map((sample) => sample.values);
     run(
-      nodes.map((node, index) => addTo(integrals, node, dot(column(values, index), sizes))),
+      nodes.map((node, index) => addTo(integrals, node, dot(column(values, index), weights))),
       count,
     );
   }
@@ -32,22 +44,19 @@ export function integrate(space: Space, values: Float64Array, cells?: Int32Array
 }
 
 /** The integral of a smooth coefficient, with more accuracy than the space has. */
-export function integrateScalar(space: Space, scalar: Scalar): number {
+export function integrateScalar(space: Space, scalar: Pick<Scalar, "at">): number {
   return withScope((scope) => {
     const sum = scope.doubles(1);
-    for (const { shape, count, frameAt } of cellBatches(upload(scope, space))) {
-      const rule = shape.rule(2 * space.degree + 3);
-      const terms = rule
-        .map(({ point }) => frameAt(point))
-        .map(({ position, determinant }) => multiply(scalar.at(position), determinant));
+    for (const { view, count } of cellBatches(upload(scope, space))) {
+      const { samples, weights } = samplesOn(view, 2 * space.degree + 3);
       run(
         [
           total(
             sum,
             0,
             dot(
-              rule.map(({ weight }) => weight),
-              terms,
+              weights,
+              samples.map(({ frame }) => scalar.at(frame.position)),
             ),
           ),
         ],

@@ -5,7 +5,7 @@ import { AXES } from "../expression/coefficient.js";
 import { boundsOf, facetVertices, roundingDistance } from "../mesh/cells.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { cellOrder, nodeOrder } from "./locality.js";
-import { facetNodes, nodePoint, type Space } from "./space.js";
+import { facetNodes, nodePoint, slopeNodes, type Space } from "./space.js";
 
 /** The outer facets at the two ends of a periodic axis. */
 export interface PeriodicSides {
@@ -60,6 +60,8 @@ function pairNodes(space: Space, { axis, low, high }: PeriodicSides): [number, n
 
 export function numberUnknowns(space: Space, periodic: readonly PeriodicSides[]): Numbering {
   const images = new Map(periodic.flatMap((sides) => pairNodes(space, sides)));
+  for (const [node, original] of [...images])
+    slopeNodes(space, node).forEach((slope, axis) => images.set(slope, slopeNodes(space, original)[axis]));
   const order = nodeOrder(space);
   const unknownOf = new Int32Array(space.nodeCount);
   for (const node of images.keys()) unknownOf[node] = -1;

@@ -1,44 +1,77 @@
+import type { Expression } from "../expression/graph.js";
+import type { Jet } from "../expression/jet.js";
 import { cellOfFacet, shapeOf } from "../mesh/cells.js";
 import type { Mesh } from "../mesh/mesh.js";
-import type { Basis, Shape } from "../mesh/shapes.js";
+import type { Shape } from "../mesh/shapes.js";
 
-/** A nodal basis on a reference cell. */
-export interface Element extends Basis {
-  readonly size: number;
-  /** Where the nodes lie. */
-  readonly points: readonly (readonly number[])[];
-  /** The nodes that lie on each side. */
-  readonly sideNodes: readonly (readonly number[])[];
+export type Vector = readonly Expression[];
+
+/** The functions of an element at a point, with their gradients by the coordinates of that point. */
+export type Basis = (point: Vector) => Jet[];
+
+/** What a basis or a table may depend on: numbers for one cell, or gathered rows for a batch. */
+export interface CellData {
+  readonly shape: Shape;
+  /** The vertices, less the first. */
+  readonly offsets: readonly Vector[];
+  /** The entries of `Space.nodeData` for one of the cell's nodes. */
+  dataOf(node: number): Vector;
+  /** The value, once it is known to be at least `least`; otherwise the cell is refused with `reason`. */
+  require(value: Expression, least: number, reason: string): Expression;
 }
 
-/** Continuous piecewise polynomials on a mesh. The mesh's points are the first nodes. */
+/** The nodes of a cell are its vertices, then those inside each side, then those inside it, then any slopes. */
+export interface Element {
+  readonly size: number;
+  /** The nodes that are values. */
+  readonly valueCount: number;
+  /** Where the nodes inside a side lie, as shares of it. They are symmetric. */
+  readonly sideShares: readonly number[];
+  /** The reference points of the nodes inside the cell. */
+  readonly innerPoints: readonly (readonly number[])[];
+  /** Whether its points are offsets from the cell's first vertex, and not points of the reference cell. */
+  readonly isPhysical?: boolean;
+  basisOn(cell: CellData): Basis;
+}
+
+/** Piecewise polynomials, or the like, on a mesh. The mesh's points are the first nodes. */
 export interface Space {
   readonly mesh: Mesh;
   readonly degree: number;
   readonly nodeCount: number;
+  /** The nodes that are values. Any others are slopes: one for each axis, for each point of the mesh. */
+  readonly valueCount: number;
   /** The coordinates of the nodes. */
   readonly points: Float64Array;
   /** `stride` nodes for each cell, in the order of its element, padded with -1. */
   readonly nodes: Int32Array;
   readonly stride: number;
+  /** Whether cells follow the mesh's curved facets, as parabolas. */
+  readonly isCurved: boolean;
+  /** A vector for each node. For a slope, what the gradient gains for each unit of it. */
+  readonly nodeData?: Float64Array;
   elementOf(shape: Shape): Element;
 }
 
-export function linearElement({ values, gradients, vertices, sides }: Shape): Element {
-  return { values, gradients, size: vertices.length, points: vertices, sideNodes: sides };
-}
-
-/** Linear on intervals and triangles, and bilinear on the reference square of a quadrilateral. */
-export function linearSpace(mesh: Mesh): Space {
-  const { points, vertices, stride } = mesh.geometry;
-  return { mesh, degree: 1, nodeCount: mesh.pointCount, points, nodes: vertices, stride, elementOf: linearElement };
+/** The nodes on a side that are values: its ends, then those between. */
+export function sideNodes({ sides }: Shape, { sideShares }: Element, side: number): number[] {
+  return [...sides[side], ...sideShares.map((_, index) => sides.length + side * sideShares.length + index)];
 }
 
 export function facetNodes(space: Space, facet: number): number[] {
   const { geometry } = space.mesh;
   const cell = cellOfFacet(geometry, facet);
-  const { sideNodes } = space.elementOf(shapeOf(geometry, cell));
-  return sideNodes[facet % geometry.stride].map((node) => space.nodes[cell * space.stride + node]);
+  const shape = shapeOf(geometry, cell);
+  return sideNodes(shape, space.elementOf(shape), facet % geometry.stride).map(
+    (node) => space.nodes[cell * space.stride + node],
+  );
+}
+
+/** The slopes at a point of the mesh, if the space has any. */
+export function slopeNodes({ valueCount, nodeCount, mesh: { dimension, pointCount } }: Space, point: number): number[] {
+  return valueCount < nodeCount && point < pointCount
+    ? Array.from({ length: dimension }, (_, axis) => valueCount + point * dimension + axis)
+    : [];
 }
 
 export function nodePoint({ points, mesh: { dimension } }: Space, node: number): number[] {

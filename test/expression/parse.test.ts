@@ -189,7 +189,7 @@ describe("mistakes", () => {
     ["sine(x)", "unknown-name", 'Did you mean "sin"'],
     ["Pi", "unknown-name", 'Did you mean "pi"'],
     ["z", "unsupported", "2D mesh"],
-    ["1 + u", "unsupported", "nonlinear"],
+    ["1 + u", "unsupported", "the unknown"],
     ["constructor", "unknown-name", "not a variable"],
     ["__proto__(x)", "unknown-name", "no function"],
     ["toString(x)", "unknown-name", "no function"],

@@ -112,7 +112,7 @@ describe("createMesh", () => {
     ],
     [[[0, 1, 2, 3]], "invalid-mesh", "Point 4"],
     [[[0, 1, 5]], "invalid-input", "cells[0][2]"],
-    [[[0, 1]], "invalid-input", "3 or 4 points"],
+    [[[0, 1]], "invalid-input", "3 to 32 points"],
   ])("refuses %j", (cells, code, message) => {
     expectError(() => createMesh({ points, cells }), code, message);
   });

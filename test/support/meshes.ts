@@ -29,3 +29,13 @@ export function distorted(cells: number, shape: "triangle" | "quadrilateral" | "
 export function mapped(mesh: Mesh, map: (point: number[]) => number[]) {
   return createMesh({ points: pointsOf(mesh).map(map), cells: cellsOf(mesh) });
 }
+
+/** A grid of quadrilaterals whose point (i, j) lies at `place(i, j)`. */
+export function gridOf(nx: number, ny: number, place: (i: number, j: number) => number[], collapsedSides = false) {
+  const grid = rectangle({ cells: [nx, ny] });
+  return createMesh({
+    points: pointsOf(grid).map((_, k) => place(k % (nx + 1), Math.floor(k / (nx + 1)))),
+    cells: cellsOf(grid),
+    collapsedSides,
+  });
+}

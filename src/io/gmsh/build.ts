@@ -2,7 +2,7 @@
 import { CovolumeError, type Warning } from "../../errors/error.js";
 import { formatNumber, quote } from "../../errors/wording.js";
 import { AXES } from "../../expression/coefficient.js";
-import { boundsOf, type Cells } from "../../mesh/cells.js";
+import { type Bend, boundsOf, type Cells, facetCentre, facetMeasure, parabola } from "../../mesh/cells.js";
 import { validGeometry } from "../../mesh/create.js";
 import type { Geometry } from "../../mesh/geometry.js";
 import { type GroupKind, Mesh } from "../../mesh/mesh.js";
@@ -118,6 +118,26 @@ function nameGroups(
   return { region, boundary, curve, marker };
 }
 
+/** Notes the sides of second-order cells that are not straight. */
+function addBends(
+  bends: Map<number, Bend>,
+  { elements, coordinates }: Content,
+  geometry: Geometry,
+  pointOf: Int32Array,
+): void {
+  const { table, middles } = elements[2];
+  middles.forEach((node, entry) => {
+    const [first, side] = [(entry >> 2) * WIDTH, entry & 3];
+    const next = side === 3 || table[first + side + 1] < 0 ? 0 : side + 1;
+    const found = geometry.topology.find(pointOf[table[first + side]], pointOf[table[first + next]]);
+    const middle = facetCentre(geometry, found);
+    const bulge = middle.map((value, axis) => coordinates[3 * node + axis] - value);
+    if (Math.hypot(...bulge) <= 1e-8 * facetMeasure(geometry, found)) return;
+    for (const facet of [found, geometry.topology.opposite[found]])
+      if (facet >= 0) bends.set(facet, parabola(geometry, facet, bulge));
+  });
+}
+
 export function buildMesh(content: Content): Mesh {
   const dimension = content.elements.findLastIndex(({ count }) => count > 0);
   if (dimension < 1)
@@ -144,11 +164,16 @@ export function buildMesh(content: Content): Mesh {
     vertices,
     points: flatten(content.coordinates, pointOf, pointCount, dimension),
   };
-  const geometry = validGeometry(cells, (cell) => `Element ${table[elementOf[cell] * WIDTH + TAG]} of the Gmsh file`);
+  const bends = new Map<number, Bend>();
+  const geometry = validGeometry(
+    { ...cells, bends },
+    (cell) => `Element ${table[elementOf[cell] * WIDTH + TAG]} of the Gmsh file`,
+  );
+  addBends(bends, content, geometry, pointOf);
   const warnings: Warning[] = [];
   if (elements.hasCurvedType) {
     const message =
-      "The cells are of second or higher order. They are read by their corners, so curved edges become straight.";
+      "The cells are of second or higher order. Schemes of degree 1 take them by their corners; from degree 2, second-order sides are followed.";
     warnings.push({ code: "second-order-cells", message });
   }
   return new Mesh(geometry, nameGroups(content, geometry, cellOf, pointOf, warnings), warnings);

@@ -6,6 +6,8 @@ export interface ElementType {
   readonly dimension: number;
   readonly corners: number;
   readonly nodes: number;
+  /** Whether it is a surface with one node inside each side. */
+  readonly isQuadratic: boolean;
 }
 
 /** By the number of corners: Gmsh's numbers for the types of that shape, and the nodes of each. */
@@ -23,7 +25,12 @@ const typeByNumber = new Map<number, ElementType>(
     Object.entries(types).map(([number, nodes]) => {
       return [
         Number(number),
-        { dimension: Math.min(2, Number(corners) - 1), corners: Number(corners), nodes },
+        {
+          dimension: Math.min(2, Number(corners) - 1),
+          corners: Number(corners),
+          nodes,
+          isQuadratic: [9, 10, 16].includes(Number(number)),
+        },
       ] as const;
     }),
   ),
@@ -45,6 +52,8 @@ export class Elements {
   count = 0;
   mostCorners = 0;
   hasCurvedType = false;
+  /** The nodes in the middle of the sides of second-order cells: four entries for each element. */
+  readonly middles: number[] = [];
 
   /** Returns where the new element's entries start. */
   append(type: ElementType): number {
@@ -97,6 +106,8 @@ export class Content {
       const node = this.nodeOf(nodeTag);
       if (node < 0) throw values.scanner.error(`element ${tag} uses node ${nodeTag}, which the file does not define.`);
       if (index < type.corners) table[start + index] = node;
+      else if (type.isQuadratic && index < 2 * type.corners)
+        elements.middles[4 * (elements.count - 1) + index - type.corners] = node;
     }
     table[start + GROUPS] = groups;
     table[start + TAG] = tag;

@@ -38,6 +38,8 @@ function layerOf(
 export function writeGmsh(given: Mesh): string {
   const mesh = checkMesh(given, "writeGmsh: the mesh");
   const { geometry, dimension, pointCount } = mesh;
+  if (geometry.stride > 4)
+    throw new CovolumeError("unsupported", "writeGmsh: the format has no polygons. Use writeVtu.");
   const layers = [
     ...(dimension === 2 ? [layerOf(mesh, ["marker"], (point) => [point])] : []),
     layerOf(mesh, ["boundary", "curve"], (facet) => facetVertices(geometry, facet)),

@@ -7,6 +7,7 @@ import { createMesh } from "../../mesh/create.js";
 import { interval, rectangle } from "../../mesh/grids.js";
 import type { Mesh } from "../../mesh/mesh.js";
 import { triangulate } from "../../mesh/triangulate/triangulate.js";
+import { voronoi } from "../../mesh/voronoi.js";
 import { readGmsh } from "../gmsh/read.js";
 import type { FileContent } from "../text.js";
 import type { FieldPath } from "./locate.js";
@@ -23,6 +24,7 @@ export const GENERATORS: Readonly<Record<string, (options: never, parameters: Re
   interval,
   rectangle,
   triangulate: (options: Parameters<typeof triangulate>[0], parameters) => triangulate({ parameters, ...options }),
+  voronoi,
   createMesh,
 };
 

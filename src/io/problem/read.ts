@@ -9,7 +9,7 @@ import type { Problem } from "../../model/problem.js";
 import type { Scheme } from "../../model/scheme.js";
 import type { Solution } from "../../problems/solution.js";
 import { solve } from "../../problems/solve.js";
-import { locate } from "../../space/field.js";
+import { locate } from "../../space/probe.js";
 import type { FileContent } from "../text.js";
 import { orderedRecord, readDocument } from "./document.js";
 import { type FieldPath, inFile } from "./locate.js";
@@ -131,12 +131,14 @@ export function readProblem(content: FileContent, options: ReadProblemOptions = 
       const point = Array.from(
         checkNumbers([withNumbers(given, constants, field, true)].flat(), field, mesh.dimension),
       );
-      locate(mesh, point, undefined, field);
+      locate({ mesh, isCurved: false }, point, undefined, field);
       return point;
     }) as ProblemFile["probes"];
     const exact = fields.exact as ProblemFile["exact"];
     if (exact !== undefined) readScalar(exact, { dimension: mesh.dimension, parameters: constants }, "exact");
-    const title = (fields.title ?? undefined) === undefined ? undefined
+    const title =
+      (fields.title ?? undefined) === undefined
+        ? undefined
         : String(check(v.union([v.string(), v.number()], "must be text"), fields.title, "title"));
     const schemes = readSchemes(fields.schemes, constants, at);
     const monitored = (monitors: unknown, method: string): Problem => {

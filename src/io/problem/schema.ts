@@ -62,11 +62,13 @@ const MESH = fields({
     },
     "outline",
   ),
+  voronoi: fields({ x: listOf(number), y: listOf(number), cells: number, seed: number, smoothing: number }, "cells"),
   createMesh: fields(
     {
       points: listOf(perAxis),
       cells: listOf(perAxis),
       dimension: number,
+      collapsedSides: flag,
       shape: choice("interval", "triangle", "quadrilateral"),
     },
     "points",
@@ -124,11 +126,14 @@ export function problemSchema(): Schema {
         regions: about("Coefficients that hold in named regions.", named(fields(COEFFICIENTS))),
         boundary: about('Conditions on named boundaries; "*" is the rest.', named(CONDITION)),
         periodic: listOf(choice("x", "y")),
+        initial: about("Where the iteration starts, if something depends on u.", coefficient),
         solver: fields({
           method: choice("auto", "direct", "cholesky", "lu", "cg", "bicgstab", "gmres"),
           preconditioner: choice("none", "jacobi", "ilu", "amg"),
           tolerance: number,
           maxIterations: number,
+          nonlinearTolerance: number,
+          maxSteps: number,
         }),
         probes: about("Points at which the solution is printed.", named(perAxis)),
         exact: about("The exact solution, to measure the error against.", coefficient),

@@ -12,7 +12,22 @@ export type Constants = ReadonlyMap<string, number>;
 /** The fields that hold numbers, alone or in lists. Everything else is left as it is, for its own reader. */
 const NUMERIC = new Set([
   ...["x", "y", "cells", "nodes", "grading", "points", "dimension", "to", "centre", "through", "radius", "at"],
-  ...["outline", "holes", "curves", "path", "degree", "quadrature", "tolerance", "maxIterations"],
+  ...[
+    "outline",
+    "holes",
+    "curves",
+    "path",
+    "degree",
+    "quadrature",
+    "tolerance",
+    "maxIterations",
+    "nonlinearTolerance",
+    "maxSteps",
+    "alpha",
+    "beta",
+    "seed",
+    "smoothing",
+  ],
 ]);
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
@@ -32,7 +47,9 @@ export function withNumbers(value: unknown, constants: Constants, field: string,
   if (!isRecord(value)) return value;
   const read = (key: string, entry: unknown): unknown => {
     if (key === "name" && typeof entry === "number") return String(entry);
-    return key === "clockwise" ? withTruth(entry) : withNumbers(entry, constants, `${field}.${key}`, NUMERIC.has(key));
+    return key === "clockwise" || key === "collapsedSides"
+      ? withTruth(entry)
+      : withNumbers(entry, constants, `${field}.${key}`, NUMERIC.has(key));
   };
   return orderedRecord(Object.entries(value).map(([key, entry]) => [key, read(key, entry)]));
 }

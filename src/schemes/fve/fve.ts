@@ -1,38 +1,84 @@
-import * as v from "valibot";
-import { checkFields, oneOf } from "../../errors/validate.js";
-import { Scheme } from "../../model/scheme.js";
-import { barycentreDual } from "../../space/dual.js";
-import { linearSpace } from "../../space/space.js";
-import { ELEMENT_FIELDS, type ElementOptions, requireOnly } from "../options.js";
-import { controlVolumeTable } from "./table.js";
+import type { Mesh } from "../../mesh/mesh.js";
+import { Scheme, type Table } from "../../model/scheme.js";
+import { circumcentreOf, type DualCell, medianDual, quadraticDual, tensorDual } from "../../space/dual.js";
+import { lagrangeSpace } from "../../space/elements/lagrange.js";
+import type { CellView } from "../../space/view.js";
+import { requireNoCheckerboard } from "../checkerboard.js";
+import { hasShape, refusal, requireDegree, requireShapes } from "../checks.js";
+import { controlVolumeTable, SIMPLIFIED, withMass } from "../tables.js";
+import { centroidsOf } from "./centroids.js";
+import {
+  DEFAULT_ALPHA,
+  DEFAULT_BETA,
+  FLUX_RULES,
+  type FveOptions,
+  type FveSettings,
+  readFveOptions,
+} from "./options.js";
 
-export interface FveOptions extends ElementOptions {
-  readonly dual?: "barycentre";
-  readonly flux?: "integrated";
-  readonly load?: "integrated";
+function checkMesh(mesh: Mesh, { degree, dual, alpha, beta, cuts, hasDualPoints }: FveSettings): void {
+  requireShapes("fve", mesh, ["interval", "triangle", "quadrilateral"]);
+  const [hasTriangles, hasQuadrilaterals] = [hasShape(mesh, "triangle"), hasShape(mesh, "quadrilateral")];
+  if (hasTriangles && degree > 2)
+    throw refusal("fve", `degree ${degree} on triangles`, `fem({ degree: ${degree} }) or hermiteFve()`);
+  requireDegree("fve", mesh, degree);
+  if (dual === "circumcentre" && hasQuadrilaterals)
+    throw refusal("fve", 'dual "circumcentre" on quadrilaterals', 'dual: "barycentre"');
+  if ((alpha ?? beta) !== undefined && !hasTriangles)
+    throw refusal("fve", "alpha and beta without triangles", "dualPoints, or serendipityFve()");
+  if (hasDualPoints && hasTriangles && !hasQuadrilaterals)
+    throw refusal("fve", "dualPoints on triangles", "alpha and beta");
+  if (degree === 2 && hasTriangles && hasQuadrilaterals && Math.abs((alpha ?? DEFAULT_ALPHA) - cuts[0]) > 1e-12) {
+    throw refusal(
+      "fve",
+      "triangles and quadrilaterals that cut their common sides differently",
+      "dualPoints of ±(1 - 2 alpha)",
+    );
+  }
 }
 
-const FIELDS = {
-  ...ELEMENT_FIELDS,
-  dual: v.optional(oneOf(["barycentre", "circumcentre"])),
-  flux: v.optional(oneOf(["integrated", "edge-midpoint", "centre"])),
-  load: v.optional(oneOf(["integrated", "nodal"])),
-};
+function dualOf(
+  view: CellView,
+  { degree, dual, cuts, alpha = DEFAULT_ALPHA, beta = DEFAULT_BETA }: FveSettings,
+): DualCell {
+  const { shape } = view;
+  if (degree === 1 && shape.dimension > 1)
+    return medianDual(shape.vertices, dual === "circumcentre" ? circumcentreOf(view) : undefined);
+  return shape.name === "triangle" ? quadraticDual(shape.vertices, alpha, beta) : tensorDual(shape, cuts);
+}
 
 /**
  * The finite volume element method (Li, Chen and Wu, "Generalized Difference Methods for Differential Equations",
- * chapters 2 and 3): a linear or bilinear solution whose fluxes balance over the control volume of every node. It takes
- * intervals, triangles and convex quadrilaterals, and has order 2 in L2 and 1 in H1.
+ * chapters 2 and 3): a continuous piecewise polynomial whose fluxes balance over the control volume of every node. It
+ * takes degrees 1 and 2 on triangles, and any degree on intervals and convex quadrilaterals. With the default control
+ * volumes, degree k has order k + 1 in L2 and k in H1.
  */
 export function fve(options: FveOptions = {}): Scheme {
-  const { degree, dual, flux, load, quadrature = 2 } = checkFields(FIELDS, options, "fve");
-  requireOnly("fve", "degree", degree, 1);
-  requireOnly("fve", "dual", dual, "barycentre");
-  requireOnly("fve", "flux", flux, "integrated");
-  requireOnly("fve", "load", load, "integrated");
-  return new Scheme("fve", options, {
-    quadrature,
-    spaceOn: linearSpace,
-    tableOf: (shape, exactness) => controlVolumeTable(shape, barycentreDual(shape), shape.vertices.length, exactness),
+  const settings = readFveOptions(options);
+  const { degree, flux, load, mass } = settings;
+  return new Scheme("fve", options, (model) => {
+    const { mesh } = model;
+    checkMesh(mesh, settings);
+    const space = lagrangeSpace(mesh, degree);
+    if (flux === "centre" && hasShape(mesh, "quadrilateral")) {
+      requireNoCheckerboard('fve with flux "centre"', model, space, { transfer: true, reaction: mass !== "centre" });
+    }
+    const balances = (view: CellView, quadrature: number): Table =>
+      controlVolumeTable(view, dualOf(view, settings), quadrature, FLUX_RULES[flux]);
+    return {
+      space: load === "centroid" ? { ...space, nodeData: centroidsOf(space, (view) => balances(view, 3)) } : space,
+      quadrature: settings.quadrature ?? (mesh.dimension === 1 ? 2 * degree + 2 : degree + 1),
+      stressPoints: settings.cuts,
+      needsDirectSolver: degree > 2,
+      tableOf(view, quadrature) {
+        const table = withMass(view, balances(view, quadrature), mass);
+        if (load === "integrated") return table;
+        const nodal = mass === "lumped" ? table.mass : SIMPLIFIED.lumped(view, table.load);
+        return {
+          ...table,
+          load: load === "nodal" ? nodal : nodal.map((entry, node) => ({ ...entry, position: view.dataOf(node) })),
+        };
+      },
+    };
   });
 }

@@ -1,0 +1,92 @@
+// Solves the assembled systems of one problem, and keeps what can serve the next.
+import { type Doubles, withScope } from "../../bindings/blocks.js";
+import type { Discretisation } from "../assemble/discretisation.js";
+import type { System } from "../assemble/system.js";
+import { CovolumeError } from "../errors/error.js";
+import { formatPoint } from "../errors/wording.js";
+import { linearSolver } from "../linalg/automatic.js";
+import type { Coordinates } from "../linalg/ordering.js";
+import { AnalysisCache } from "../linalg/symbolic.js";
+import { nodePoint } from "../space/space.js";
+import { solveFloating, tieDown } from "./floating.js";
+import type { Report } from "./solution.js";
+
+export class LinearStep {
+  outcome: Pick<Report, "solver" | "iterations" | "residual"> = { solver: "none", iterations: 0, residual: 0 };
+  /** The load that was added at each node to balance a floating problem. */
+  added: Float64Array | undefined;
+  readonly #analyses: AnalysisCache | undefined;
+  #needsDirectSolver: boolean;
+
+  constructor(
+    private readonly discretisation: Discretisation,
+    private readonly system: System,
+  ) {
+    const { model, method, resident } = discretisation;
+    this.#analyses = model.isNonlinear ? new AnalysisCache(resident.scope) : undefined;
+    this.#needsDirectSolver = method.needsDirectSolver ?? false;
+  }
+
+  /** Replaces the system's load by its solution. */
+  solve(onFraction: (fraction: number) => void): void {
+    const { discretisation, system } = this;
+    const { model, resident } = discretisation;
+    const floating = tieDown(discretisation, system);
+    try {
+      withScope((scope) => {
+        const solver = linearSolver(scope, system.matrix, model.solver, {
+          suitsMultigrid: model.mesh.dimension > 1 && !this.#needsDirectSolver,
+          coordinates: () => this.#coordinates(),
+          analyses: this.#analyses,
+          onFraction,
+          warn: (warning) => {
+            this.#needsDirectSolver = true;
+            if (!model.warnings.some(({ code }) => code === warning.code)) model.warnings.push(warning);
+          },
+        });
+        const solve = (vector: Doubles): void => {
+          const outcome = solver.solve(vector);
+          this.outcome = { ...outcome, iterations: this.outcome.iterations + outcome.iterations };
+        };
+        if (!floating) return solve(system.load);
+        const added = solveFloating(
+          { ...discretisation, resident: { ...resident, scope } },
+          floating,
+          system.load,
+          solve,
+          !this.added,
+        );
+        this.added ??= added;
+      });
+    } catch (error) {
+      throw error instanceof CovolumeError && error.code === "singular" ? this.#explain(error) : error;
+    }
+  }
+
+  #coordinates(): Coordinates {
+    const { method, numbering, model } = this.discretisation;
+    const { points, nodeCount } = method.space;
+    const { dimension } = model.mesh;
+    return Array.from({ length: dimension }, (_, axis) => {
+      const values = new Float64Array(numbering.count);
+      for (let node = 0; node < nodeCount; node++) values[numbering.unknownOf[node]] = points[node * dimension + axis];
+      return values;
+    });
+  }
+
+  /** Says what a singular matrix means for the problem, and where, if some equation is empty. */
+  #explain(cause: CovolumeError): CovolumeError {
+    const { method, numbering, model } = this.discretisation;
+    if (model.isNonlinear) return new CovolumeError("singular", "the linearised equations are singular.", { cause });
+    const [rowStart, values] = [this.system.matrix.rowStart.view, this.system.matrix.values.view];
+    const node = numbering.unknownOf.findIndex((row) =>
+      values.subarray(rowStart[row], rowStart[row + 1]).every((value) => value === 0),
+    );
+    const reason =
+      node >= 0
+        ? `no term acts on u at ${formatPoint(nodePoint(method.space, node))}. Give diffusion or reaction there.`
+        : "its matrix is singular. Check that a value or a transfer holds on some boundary, that diffusion is not 0, " +
+          "and that a negative reaction is not at resonance.";
+    return new CovolumeError("singular", `The problem has no unique solution: ${reason}`, { cause });
+  }
+}

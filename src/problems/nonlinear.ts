@@ -1,0 +1,108 @@
+// A discretised problem whose coefficients depend on u, as Newton's method sees it.
+import type { Discretisation } from "../assemble/discretisation.js";
+import { eliminate, type Prescribed } from "../assemble/prescribed.js";
+import type { Assembly, System } from "../assemble/system.js";
+import { CovolumeError } from "../errors/error.js";
+import { evaluateAt } from "../expression/coefficient.js";
+import { norm } from "../linalg/storage.js";
+import { facetCentre } from "../mesh/cells.js";
+import { type NonlinearSystem, solveNonlinear } from "../nonlinear/newton.js";
+import type { LinearStep } from "./linear-step.js";
+
+const DEFAULT_TOLERANCE = 1e-10;
+const DEFAULT_STEPS = 50;
+
+/** The mean of the values and the ambients on the boundary: a guess at the level of u. */
+function typicalLevel(
+  { model: { boundary, mesh }, method, numbering }: Discretisation,
+  prescribed: Prescribed,
+): number {
+  const slopes = new Set(method.space.boundSlopes?.map(({ node }) => numbering.unknownOf[node]));
+  const levels = [...prescribed].flatMap(([unknown, value]) => (slopes.has(unknown) ? [] : value));
+  for (const { facets, law } of boundary.fluxes) {
+    if (!law.ambient || law.ambient.dependsOnU) continue;
+    const centres = Float64Array.from(Array.from(facets).flatMap((facet) => facetCentre(mesh.geometry, facet)));
+    for (const level of evaluateAt(law.ambient, centres, mesh.dimension)) levels.push(level);
+  }
+  return levels.reduce((sum, level) => sum + level / levels.length, 0);
+}
+
+/** The states to start from, in turn. At u = 0 many problems are singular or undefined, so 1 is tried as well. */
+function starts(discretisation: Discretisation, prescribed: Prescribed): (() => Float64Array)[] {
+  const { model, method, numbering } = discretisation;
+  const { points, valueCount } = method.space;
+  const { initial, mesh } = model;
+  const level = initial ? 0 : typicalLevel(discretisation, prescribed);
+  const guesses = initial ? [initial] : [level, ...(level === 0 ? [1] : [])].map((value) => ({ at: () => value }));
+  return guesses.map((guess) => () => {
+    const state = new Float64Array(numbering.count);
+    evaluateAt(guess, points.subarray(0, mesh.dimension * valueCount), mesh.dimension).forEach(
+      (value, node) => (state[numbering.unknownOf[node]] = value),
+    );
+    for (const [unknown, value] of prescribed) state[unknown] = value;
+    return state;
+  });
+}
+
+/** Leaves the solution in the discretisation's state. Returns the relative residual after each step, from the start. */
+export function solveByNewton(
+  discretisation: Discretisation,
+  system: System,
+  prescribed: Prescribed,
+  step: LinearStep,
+  timed: (work: () => void) => void,
+): number[] {
+  const { model, numbering, state: resident } = discretisation;
+  const { nonlinearTolerance: tolerance = DEFAULT_TOLERANCE, maxSteps = DEFAULT_STEPS } = model.solver;
+  let [residuals, fraction] = [[] as number[], 0];
+  const report = (): void => model.progress("solve", fraction);
+  const place = (state: Float64Array): void => {
+    resident.view.set(state);
+    let size = 0;
+    for (let node = 0; node < model.mesh.pointCount; node++)
+      size = Math.max(size, Math.abs(state[numbering.unknownOf[node]]));
+    resident.view[numbering.count] = size || 1;
+  };
+  const fill = (state: Float64Array, assembly: Assembly): void => {
+    place(state);
+    timed(() => system.fill(assembly, report));
+    const load = system.load.view;
+    step.added?.forEach((extra, node) => (load[numbering.unknownOf[node]] += extra));
+    for (const unknown of prescribed.keys()) load[unknown] = 0;
+  };
+  const equations: NonlinearSystem = {
+    residualAt(state) {
+      fill(state, "residual");
+      return norm(system.load);
+    },
+    changeAt(state, kind) {
+      fill(state, kind);
+      eliminate(system, prescribed, 0);
+      step.solve(report);
+      return system.load.copy();
+    },
+  };
+  const onResidual = (residual: number): void => {
+    residuals.push(residual);
+    fraction = Math.min(0.99, Math.max(fraction, Math.log(residual / residuals[0]) / Math.log(tolerance) || 0));
+    report();
+  };
+
+  let firstFailure: CovolumeError | undefined;
+  for (const start of starts(discretisation, prescribed)) {
+    try {
+      residuals = [];
+      place(solveNonlinear(equations, start(), { tolerance, maxSteps, onResidual }));
+      return residuals.map((residual) => residual / (residuals[0] || 1));
+    } catch (error) {
+      if (!(error instanceof CovolumeError) || (error.code !== "not-converged" && error.code !== "invalid-coefficient"))
+        throw error;
+      const hasStarted = residuals.length > 1;
+      if (hasStarted) throw error;
+      const advice =
+        error.code === "invalid-coefficient" ? " If the first guess of u is to blame, give another as initial." : "";
+      firstFailure ??= Object.assign(error, { message: error.message + advice });
+    }
+  }
+  throw firstFailure as CovolumeError;
+}

@@ -1,0 +1,50 @@
+// What the factories of schemes share: the checks of their options, and ways to refuse a problem.
+import * as v from "valibot";
+import { CovolumeError } from "../errors/error.js";
+import { oneOf, wholeNumber } from "../errors/validate.js";
+import type { Mesh } from "../mesh/mesh.js";
+import type { Shape } from "../mesh/shapes.js";
+
+export const quadrature = v.optional(wholeNumber(0, 60));
+
+export const MASSES = ["consistent", "lumped", "interpolated", "centre"] as const;
+export const mass = v.optional(oneOf(MASSES));
+
+export function openInterval(low: number, high: number): v.GenericSchema<number | undefined> {
+  return v.optional(
+    v.custom<number>(
+      (value) => typeof value === "number" && value > low && value < high,
+      `must be between ${low} and ${high}`,
+    ),
+  );
+}
+
+/** `remedy` names what would do. */
+export function refusal(scheme: string, what: string, remedy: string): CovolumeError {
+  return new CovolumeError("unsupported", `${scheme} does not support ${what}. Use ${remedy}.`);
+}
+
+export function hasShape({ geometry }: Mesh, name: Shape["name"]): boolean {
+  return geometry.shapes.some((shape) => shape.name === name);
+}
+
+/** Refuses the shapes that are not listed, and quadrilaterals with a collapsed side unless it `takesCollapsed`. */
+export function requireShapes(
+  scheme: string,
+  mesh: Mesh,
+  names: readonly Shape["name"][],
+  takesCollapsed = false,
+): void {
+  const other = mesh.geometry.shapes.find(({ name }) => !names.includes(name));
+  if (other) throw refusal(scheme, `${other.name}s`, other.name === "polygon" ? "serendipityFve()" : "fve() or fem()");
+  if (mesh.geometry.hasCollapsedSides && !takesCollapsed)
+    throw refusal(scheme, "collapsed sides", "nonconformingFv(), or triangles");
+}
+
+/** Beyond these the element matrices take too long to set up, and gain no more digits. */
+const MOST_DEGREE = { interval: 24, quadrilateral: 10, triangle: 6, polygon: 2 };
+
+export function requireDegree(scheme: string, { geometry }: Mesh, degree: number): void {
+  const shape = geometry.shapes.find(({ name }) => degree > MOST_DEGREE[name]);
+  if (shape) throw refusal(scheme, `degree ${degree} on ${shape.name}s`, `at most degree ${MOST_DEGREE[shape.name]}`);
+}

@@ -1,0 +1,158 @@
+// The two ways to make a table: test with the trial functions, or balance over control volumes.
+import { add, dot, type Expression, multiply } from "../expression/graph.js";
+import { mapCell } from "../mesh/mapping.js";
+import { INTERVAL, QUADRILATERAL, TRIANGLE } from "../mesh/shapes.js";
+import type { FluxPoint, Table, TablePoint, VolumePoint } from "../model/scheme.js";
+import { gaussRule, type Rule } from "../quadrature/gauss.js";
+import { threePointRule } from "../quadrature/triangle.js";
+import { type DualCell, normalOf } from "../space/dual.js";
+import type { Vector } from "../space/space.js";
+import { between, type CellView, meanOfPoints } from "../space/view.js";
+
+type Points = readonly { readonly point: Vector; readonly weight: Expression }[];
+
+/** A rule on the interval, triangle or quadrilateral with the given corners, exact to the given degree. */
+export function ruleOn(corners: readonly Vector[], degree: number): Points {
+  const shape = [INTERVAL, TRIANGLE, QUADRILATERAL][corners.length - 2];
+  const frameAt = mapCell(shape, corners);
+  const isParallel =
+    corners.length < 4 ||
+    corners[0].every((value, axis) => add(value, corners[2][axis]) === add(corners[1][axis], corners[3][axis]));
+  // Unless it is a parallelogram, the map of a quadrilateral adds a degree.
+  const rule = shape.rule(isParallel ? degree : degree + 1).map(({ point, weight }) => {
+    const { position, determinant } = frameAt(point);
+    return { point: position, weight: multiply(weight, determinant) };
+  });
+  const isNumeric = corners.flat().every((value) => typeof value === "number");
+  return isNumeric && !isParallel && degree === 2 ? threePointRule(rule as Rule, corners[0] as number[]) : rule;
+}
+
+/** A rule on a point or a segment, by shares of the way. Its weights add up to those of `line`. */
+function ruleAlong([start, end]: readonly Vector[], line: Rule): { point: Vector; weight: number }[] {
+  return end
+    ? line.map(({ point: [share], weight }) => ({ point: between(start, end, share), weight }))
+    : [{ point: start, weight: 1 }];
+}
+
+function sideRule({ shape, chartCorners }: CellView, side: number, line: Rule): { point: Vector; weight: number }[] {
+  return ruleAlong(
+    shape.sides[side].map((corner) => chartCorners[corner]),
+    line,
+  );
+}
+
+export function galerkinTable(view: CellView, quadrature: number): Table {
+  const { shape, basis, chartCorners, element } = view;
+  const rule = element.isPhysical ? ruleOn(chartCorners, quadrature) : shape.rule(quadrature);
+  const tested = (points: Points): TablePoint[] =>
+    points.map(({ point, weight }) => ({
+      point,
+      weights: basis(point).map(({ value }, test) => [test, multiply(weight, value)]),
+    }));
+  const flux = rule.flatMap(({ point, weight }): FluxPoint[] => {
+    const jets = basis(point);
+    return point.map((_, axis) => ({
+      point,
+      direction: point.map((_entry, along) => Number(along === axis)),
+      weights: jets.map(({ slope }, test) => [test, multiply(weight, slope[axis])]),
+    }));
+  });
+  const volume = tested(rule);
+  return {
+    flux,
+    advection: volume,
+    mass: volume,
+    load: volume,
+    sides: shape.sides.map((_, side) => tested(sideRule(view, side, gaussRule(quadrature)))),
+  };
+}
+
+/** `faceRule` is on [0, 1], from the first corner of each face to its second. */
+export function controlVolumeTable(
+  view: CellView,
+  dual: DualCell,
+  quadrature: number,
+  faceRule = gaussRule(quadrature),
+): Table {
+  const share = 1 / (dual.cover ?? 1);
+  const flux = dual.faces.flatMap(({ from, to, corners }) => {
+    const direction = normalOf(corners);
+    return ruleAlong(corners, faceRule).map(({ point, weight }): FluxPoint => {
+      return {
+        point,
+        direction,
+        weights: [[from, -share * weight], ...(to === undefined ? [] : [[to, share * weight] as const])],
+      };
+    });
+  });
+  const volume = dual.volumes.flatMap(({ node, corners }) =>
+    ruleOn(corners, quadrature).map(({ point, weight }): VolumePoint => ({
+      point,
+      weights: [[node, multiply(share, weight)]],
+    })),
+  );
+  const sides = dual.sides.map((stretches, side) =>
+    stretches.flatMap(({ node, from, to }) => {
+      const line = gaussRule(quadrature).map(({ point: [along], weight }) => ({
+        point: [from + along * (to - from)],
+        weight: weight * (to - from),
+      }));
+      return sideRule(view, side, line).map(({ point, weight }): TablePoint => ({
+        point,
+        weights: [[node, share * weight]],
+      }));
+    }),
+  );
+  return { flux, advection: volume, mass: volume, load: volume, sides };
+}
+
+/** For each test, the integral of `factor` by a rule. */
+export function testIntegrals(
+  view: CellView,
+  volume: readonly VolumePoint[],
+  factor: (point: Vector) => Expression = () => 1,
+): Expression[] {
+  const terms = Array.from({ length: view.element.size }, (): [Expression[], Expression[]] => [[], []]);
+  for (const { point, weights } of volume) {
+    const quantity = multiply(view.chartAt(point).determinant, factor(point));
+    for (const [test, weight] of weights) {
+      terms[test][0].push(weight);
+      terms[test][1].push(quantity);
+    }
+  }
+  return terms.map(([weights, quantities]) => dot(weights, quantities));
+}
+
+/** Rules that replace an accurate one, and take their integrand at few points. */
+export const SIMPLIFIED: Record<
+  "lumped" | "interpolated" | "centre",
+  (view: CellView, volume: readonly VolumePoint[]) => VolumePoint[]
+> = {
+  /** Each test takes it at its own node. */
+  lumped(view, volume) {
+    const measures = testIntegrals(view, volume);
+    return view.nodePoints.map((point, node) => ({ point, node, measure: measures[node], weights: [[node, 1]] }));
+  },
+  /** The tests take its interpolant. */
+  interpolated(view, volume) {
+    const values = new Map(volume.map(({ point }) => [point, view.basis(point)]));
+    return view.nodePoints.map((point, node) => {
+      const integrals = testIntegrals(view, volume, (place) => values.get(place)?.[node].value ?? 0);
+      return { point, node, measure: 1, weights: integrals.map((integral, test) => [test, integral]) };
+    });
+  },
+  /** All take it at the mean of the vertices. */
+  centre(view, volume) {
+    return [
+      {
+        point: meanOfPoints(view.chartCorners),
+        measure: 1,
+        weights: testIntegrals(view, volume).map((integral, test) => [test, integral]),
+      },
+    ];
+  },
+};
+
+export function withMass(view: CellView, table: Table, mass: "consistent" | keyof typeof SIMPLIFIED): Table {
+  return mass === "consistent" ? table : { ...table, mass: SIMPLIFIED[mass](view, table.advection) };
+}

@@ -1,0 +1,56 @@
+// Finds a caller's point in a space.
+import * as v from "valibot";
+import { CovolumeError } from "../errors/error.js";
+import { checkFields, checkNumbers } from "../errors/validate.js";
+import { findNamed, formatNumber, formatPoint, quote } from "../errors/wording.js";
+import { AXES } from "../expression/coefficient.js";
+import { boundsOf } from "../mesh/cells.js";
+import type { Location } from "../mesh/inversion.js";
+import type { Space } from "./space.js";
+
+type Domain = Pick<Space, "mesh" | "isCurved">;
+
+/** The cells that hold a point, the best first. Straight cells also answer for what lies between them and their arcs. */
+export function locateAll({ mesh: { geometry }, isCurved }: Domain, point: readonly number[]): Location[] {
+  const found = isCurved ? [] : geometry.locator.find(point);
+  return found.length > 0 || !geometry.bends?.size ? found : geometry.curvedLocator.find(point);
+}
+
+function hasMember(members: Int32Array, member: number): boolean {
+  let [low, high] = [0, members.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (members[middle] < member) low = middle + 1;
+    else high = middle;
+  }
+  return members[low] === member;
+}
+
+/** Checks the arguments of `method`, and picks the cell that they ask for. */
+export function locate(domain: Domain, given: unknown, options: unknown, method: string): Location {
+  const { mesh } = domain;
+  const coordinates = typeof given === "number" && mesh.dimension === 1 ? [given] : given;
+  const point = Array.from(checkNumbers(coordinates, `${method}: the point`, mesh.dimension));
+  const found = locateAll(domain, point);
+  if (found.length === 0) {
+    const extent = boundsOf(mesh.geometry).map(
+      (ends, axis) => `${AXES[axis]} from ${ends.map(formatNumber).join(" to ")}`,
+    );
+    throw new CovolumeError(
+      "outside-mesh",
+      `${method}: [${point.join(", ")}] is outside the mesh, which spans ${extent.join(" and ")}.`,
+    );
+  }
+  const { side } =
+    options === undefined ? {} : checkFields({ side: v.optional(v.string("must be a name")) }, options, method);
+  if (side === undefined) return found[0];
+  if (mesh.dimension === 1 && (side === "minus" || side === "plus")) {
+    // The cell on the left holds the point at its right end.
+    found.sort((a, b) => a.reference[0] - b.reference[0]);
+    return found[side === "plus" ? 0 : found.length - 1];
+  }
+  const region = findNamed(mesh.sets.region, side, "region", `${method}: side`);
+  const inside = found.find(({ cell }) => hasMember(region, cell));
+  if (inside) return inside;
+  throw new CovolumeError("outside-mesh", `${method}: ${formatPoint(point)} is not in the region ${quote(side)}.`);
+}

@@ -1,0 +1,154 @@
+// One cell of a space, or a batch of them: its map and its basis.
+import { CovolumeError } from "../errors/error.js";
+import { formatPoint } from "../errors/wording.js";
+import { add, checked, dot, type Expression, subtract, weighted } from "../expression/graph.js";
+import type { Jet } from "../expression/jet.js";
+import { bulgesOf, cornersOf, shapeOf } from "../mesh/cells.js";
+import { type Frame, mapCell, mapGradient, shiftedFrame } from "../mesh/mapping.js";
+import { centreOf, type Shape, TRIANGLE } from "../mesh/shapes.js";
+import type { Basis, CellData, Element, Space, Vector } from "./space.js";
+
+/** The basis at one point. */
+export interface Sample {
+  readonly frame: Frame;
+  readonly values: Expression[];
+  /** The gradient of the function with the given nodal values. */
+  gradientOf(nodal: Vector): Expression[];
+}
+
+/** A part of a cell that is the image of a reference cell. Only a polygon has more than one. */
+export interface Piece {
+  readonly shape: Shape;
+  frameAt(point: Vector): Frame;
+  sample(point: Vector): Sample;
+}
+
+export function meanOfPoints(points: readonly Vector[]): Expression[] {
+  const weights = points.map(() => 1 / points.length);
+  return points[0].map((_, axis) =>
+    weighted(
+      weights,
+      points.map((point) => point[axis]),
+    ),
+  );
+}
+
+export function between(from: Vector, to: Vector, share: number): Expression[] {
+  return from.map((value, axis) => weighted([1 - share, share], [value, to[axis]]));
+}
+
+export function sampleOf(frame: Frame, jets: readonly Jet[]): Sample {
+  return {
+    frame,
+    values: jets.map(({ value }) => value),
+    gradientOf: (nodal) =>
+      mapGradient(
+        frame,
+        frame.position.map((_, axis) =>
+          dot(
+            jets.map(({ slope }) => slope[axis]),
+            nodal,
+          ),
+        ),
+      ),
+  };
+}
+
+/**
+ * There are two kinds of points. The mesh's are on the reference cell, or for a polygon offsets from its first vertex.
+ * The element's, its chart, are the same unless it is physical; then they are always such offsets.
+ */
+export class CellView implements CellData {
+  readonly offsets: readonly Vector[];
+  /** The map from the mesh's points. */
+  readonly frameAt: (point: Vector) => Frame;
+  /** The map from the chart. */
+  readonly chartAt: (point: Vector) => Frame;
+  /** The vertices in the chart. */
+  readonly chartCorners: readonly Vector[];
+  #basis: Basis | undefined;
+
+  /** `bulges` says for each side how far its middle lies off its chord. */
+  constructor(
+    readonly shape: Shape,
+    readonly element: Element,
+    readonly corners: readonly Vector[],
+    readonly dataOf: (node: number) => Vector,
+    readonly bulges?: readonly Vector[],
+  ) {
+    this.offsets = corners.map((corner) => corner.map((value, axis) => subtract(value, corners[0][axis])));
+    this.frameAt = mapCell(shape, corners, bulges);
+    this.chartAt = element.isPhysical ? (point) => shiftedFrame(corners[0], point) : this.frameAt;
+    this.chartCorners = element.isPhysical ? this.offsets : shape.vertices;
+  }
+
+  /** In the chart. */
+  get basis(): Basis {
+    return (this.#basis ??= this.element.basisOn(this));
+  }
+
+  /** Among the mesh's points. */
+  get centre(): Vector {
+    return this.shape.name === "polygon" ? meanOfPoints(this.offsets) : centreOf(this.shape);
+  }
+
+  /** Where the nodes that are values lie in the chart. */
+  get nodePoints(): Vector[] {
+    const { shape, element, chartCorners } = this;
+    const onSides = shape.sides.flatMap(([from, to]) =>
+      element.sideShares.map((share) => between(chartCorners[from], chartCorners[to], share)),
+    );
+    return [...chartCorners, ...onSides, ...element.innerPoints];
+  }
+
+  require(value: Expression, least: number, reason: string): Expression {
+    const fail = (_: number, point: number[] | undefined): Error =>
+      new CovolumeError(
+        "unsupported",
+        `The scheme cannot take the cell${point ? ` around ${formatPoint(point)}` : ""}: ${reason}`,
+      );
+    return checked(value, { least, most: Number.MAX_VALUE, fail }, meanOfPoints(this.corners));
+  }
+
+  /** At one of the mesh's points. */
+  sample(point: Vector): Sample {
+    const frame = this.frameAt(point);
+    if (!this.element.isPhysical) return sampleOf(frame, this.basis(point));
+    const offset = mapCell(this.shape, this.offsets)(point).position;
+    return { ...sampleOf(this.chartAt(offset), this.basis(offset)), frame };
+  }
+
+  get pieces(): Piece[] {
+    const { shape, offsets, corners, centre } = this;
+    if (shape.name !== "polygon") return [this];
+    return offsets.map((offset, side) => {
+      const inCell = mapCell(TRIANGLE, [offset, offsets[(side + 1) % offsets.length], centre]);
+      const frameAt = (point: Vector): Frame => {
+        const frame = inCell(point);
+        return { ...frame, position: frame.position.map((value, axis) => add(corners[0][axis], value)) };
+      };
+      return {
+        shape: TRIANGLE,
+        frameAt,
+        sample: (point) => ({ ...this.sample(inCell(point).position), frame: frameAt(point) }),
+      };
+    });
+  }
+}
+
+/** One cell, in numbers. */
+export function viewOf(space: Space, cell: number): CellView {
+  const { geometry, dimension } = space.mesh;
+  const shape = shapeOf(geometry, cell);
+  const dataOf = (node: number): number[] => {
+    const start = dimension * space.nodes[cell * space.stride + node];
+    return Array.from(space.nodeData?.subarray(start, start + dimension) ?? []);
+  };
+  return new CellView(
+    shape,
+    space.elementOf(shape),
+    cornersOf(geometry, cell),
+    dataOf,
+    space.isCurved ? bulgesOf(geometry, cell) : undefined,
+  );
+}

@@ -1,0 +1,89 @@
+// Compares our results with the tables of a paper. `npm test` takes the coarse rows; `npm run papers` takes all, and
+// prints ours beside the published figures.
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+
+type Cell = number | string | null;
+
+/**
+ * A table with a `tolerance` must be met as printed, but for its `misprints`. One with `recomputed` values cannot be
+ * reproduced as printed, and must meet those, which were computed independently, within 1%.
+ */
+interface Figures {
+  columns: string[];
+  printed: Cell[][];
+  tolerance?: number;
+  misprints?: { row: number; column: number; corrected: number }[];
+  recomputed?: Cell[][];
+}
+
+export interface Reproduction {
+  /** How many columns say what the row is, as opposed to holding results. */
+  keys: number;
+  /** Our results for a row. Undefined stands for a cell that the scheme does not define. */
+  compute(...keys: never[]): (number | undefined)[];
+  isCoarse?(...keys: never[]): boolean;
+}
+
+export const isFullRun = import.meta.env.MODE === "papers";
+
+/** Entries below this are rounding. */
+const FLOOR = 1e-13;
+
+const show = (cell: Cell | undefined) =>
+  typeof cell === "number" && !Number.isInteger(cell) ? cell.toPrecision(5) : String(cell ?? "-");
+
+export function reproduce(paper: string, reproductionOf: (table: string) => Reproduction) {
+  const { source, tables } = JSON.parse(
+    readFileSync(new URL(`../papers/figures/${paper}.json`, import.meta.url), "utf8"),
+  );
+  test.each(Object.entries<Figures>(tables))(
+    "table %s",
+    (name, { columns, printed, tolerance = 0.01, misprints = [], recomputed }) => {
+      const { keys, compute, isCoarse = () => true } = reproductionOf(name);
+      const targets = structuredClone(recomputed ?? printed);
+      for (const { row, column, corrected } of misprints) targets[row][column] = corrected;
+      const lines = [columns];
+      const deviations = targets.flatMap((target, row) => {
+        const given = printed[row].slice(0, keys) as never[];
+        if (!isFullRun && !isCoarse(...given)) return [];
+        const ours = compute(...given);
+        expect(ours).toHaveLength(columns.length - keys);
+        lines.push([...given.map(show), ...ours.map((value, k) => `${show(value)} (${show(printed[row][keys + k])})`)]);
+        return ours.flatMap((value, k) => {
+          const wanted = target[keys + k] as number | null;
+          if (wanted === null || value === undefined) return [];
+          return Math.abs(wanted) < FLOOR ? Number(!(Math.abs(value) < 10 * FLOOR)) : Math.abs(value / wanted - 1);
+        });
+      });
+      const worst = Math.max(...deviations);
+      if (isFullRun) {
+        const widths = columns.map((_, column) => Math.max(...lines.map((line) => line[column].length)));
+        const verdict =
+          worst > tolerance
+            ? "MISSED"
+            : recomputed
+              ? "the print is not reproducible; recomputed values met"
+              : "reproduced";
+        const body = lines
+          .map((line) => line.map((cell, column) => cell.padStart(widths[column])).join("  "))
+          .join("\n");
+        process.stdout.write(
+          `\n${source}\nTable ${name}, ours (printed)\n${body}\nVerdict: ${verdict}, within ${worst.toExponential(1)} of ${tolerance} allowed\n`,
+        );
+      }
+      expect(deviations.length).toBeGreaterThan(0);
+      expect(worst).toBeLessThanOrEqual(tolerance);
+    },
+  );
+}
+
+/** Remembers results, since several tables share their solutions. */
+export function cached<Keys extends unknown[], Result>(compute: (...keys: Keys) => Result) {
+  const results = new Map<string, Result>();
+  return (...keys: Keys) =>
+    (results.get(keys.join()) ?? results.set(keys.join(), compute(...keys)).get(keys.join())) as Result;
+}
+
+export const rootMeanSquare = (values: number[]) =>
+  Math.sqrt(values.reduce((sum, value) => sum + value * value, 0) / values.length);
