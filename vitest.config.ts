@@ -10,5 +10,10 @@ export default defineConfig({
       { find: /^covolume\/(\w+)$/, replacement: `${source}/$1/index.ts` },
     ],
   },
-  test: { include: ["test/**/*.test.ts"], testTimeout: 300_000, setupFiles: ["test/support/setup.ts"] },
+  test: {
+    include: ["test/**/*.test.ts"],
+    maxWorkers: "100%",
+    testTimeout: 300_000,
+    setupFiles: ["test/support/setup.ts"],
+  },
 });

@@ -1,11 +1,11 @@
 // One of our timed jobs, in a process of its own so that it starts cold and its peak memory is its own. It prints what
 // it measured as JSON, in seconds and megabytes. `answer` is a figure that the peer must agree with.
-import { fem, fve, rectangle, solve, triangulate } from "covolume";
+import { fem, fve, type Progress, rectangle, solve, triangulate } from "covolume";
 import { readGmsh } from "covolume/io";
 import { cg, factorize, solveBanded, solveTridiagonal } from "covolume/linalg";
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { bandMatrix, MAIN_EXACT, mainJob, stencilMatrix, tridiagonal } from "./workloads.js";
+import { ASSEMBLY_JOBS, bandMatrix, MAIN_EXACT, mainJob, stencilMatrix, tridiagonal } from "./workloads.js";
 
 export type Measured = Record<string, number>;
 
@@ -44,6 +44,24 @@ const JOBS: Record<string, (...parameters: string[]) => Measured | Promise<Measu
       iterations: u.report.iterations,
       answer: u.error(MAIN_EXACT).l2,
     };
+  },
+  assembly(name) {
+    const { mesh, scheme } = ASSEMBLY_JOBS[name]();
+    const [stop, start] = [new AbortController(), performance.now()];
+    let assembly = NaN;
+    const onProgress = ({ stage }: Progress): void => {
+      if (stage !== "solve") return;
+      assembly = (performance.now() - start) / 1000;
+      stop.abort();
+    };
+    try {
+      solve({ ...mainJob(mesh), scheme, onProgress, signal: stop.signal });
+    } catch (error) {
+      if (!stop.signal.aborted) throw error;
+    }
+    const memory = peakMemory();
+    const small = ASSEMBLY_JOBS[name](0.1);
+    return { assembly, memory, answer: solve({ ...mainJob(small.mesh), scheme }).error(MAIN_EXACT).l2 };
   },
   sparse(kind, side, points, ordering) {
     const { matrix, coordinates } = stencilMatrix(Number(side), points === "5" ? 5 : 9);

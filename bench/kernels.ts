@@ -38,18 +38,19 @@ function printTable(header: string[], rows: (string | number)[][]): void {
   console.log([header, header.map(() => "---"), ...cells].map((row) => `| ${row.join(" | ")} |\n`).join(""));
 }
 
-const [smaller, larger] = [224, 707].map(nanosecondsPerCell);
-printTable(
-  ["Nanoseconds a cell", "1e5 cells", "1e6 cells", "Ratio"],
-  Object.keys(smaller).map((name) => [name, smaller[name], larger[name], larger[name] / smaller[name]]),
-);
-
+// A child process starts with its parent's peak memory, so this comes first.
 printTable(
   ["Multigrid, unknowns", "Iterations", "Microseconds an unknown", "Bytes an unknown"],
   [316, 1000, 2000].map((side) => {
     const { iterations, total, memory } = measure(ours("multigrid", String(side)));
     return [(side ** 2).toExponential(0), iterations, (1e6 * total) / side ** 2, (1e6 * memory) / side ** 2];
   }),
+);
+
+const [smaller, larger] = [224, 707].map(nanosecondsPerCell);
+printTable(
+  ["Nanoseconds a cell", "1e5 cells", "1e6 cells", "Ratio"],
+  Object.keys(smaller).map((name) => [name, smaller[name], larger[name], larger[name] / smaller[name]]),
 );
 
 const line = { mesh: interval({ cells: 1000 }), diffusion: "1 + x", source: 1, boundary: { left: { value: 0 } } };

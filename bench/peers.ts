@@ -12,14 +12,16 @@ import {
   unstructuredMesh,
 } from "./processes.js";
 
+import { ASSEMBLY_JOBS } from "./workloads.js";
+
 interface Race {
   readonly name: string;
   /** Undefined if its input cannot be made. */
   entrants(): { ours: Command; peer: Peer; parameters: string[] } | undefined;
   /** The greatest ratio of our time to the peer's that we aim at, for each phase. */
   readonly targets: Record<string, number>;
-  /** How far the two answers may differ, relatively. */
-  readonly agreement: number;
+  /** How far the two answers may differ, relatively, if both sides run comparable schemes. */
+  readonly agreement?: number;
 }
 
 const MILLION = "1000000";
@@ -51,12 +53,24 @@ function solverRace(name: string, job: string[], peer: () => Peer, parameters: s
   };
 }
 
+function assemblyRace(name: string): Race {
+  const element = /[PQ]2$/.exec(name)?.[0];
+  const peer = (): Peer => (element ? fenics("quadratic.py") : { name: "our fve P2", command: ours("assembly") });
+  return {
+    name: `1e6 unknowns, ${name}`,
+    entrants: () => ({ ours: ours("assembly", name), peer: peer(), parameters: [element ?? "fve P2"] }),
+    targets: { assembly: element ? 1 : 5 },
+    agreement: element === undefined ? undefined : name.startsWith("fem") ? 0.01 : 0.5,
+  };
+}
+
 const cholmod = (): Peer => nativeSolver("CHOLMOD", "cholmod");
 const lapack = (): Peer => nativeSolver("LAPACK", "band");
 
 const RACES: Race[] = [
   ...mainRaces("fve"),
   ...mainRaces("fem"),
+  ...Object.keys(ASSEMBLY_JOBS).map(assemblyRace),
   { ...solverRace("triangulate, 1e5 cells", ["meshing", "0.0048"], gmsh, ["0.0048"], 1), agreement: 0.1 },
   solverRace("W2 Cholesky, coordinates", ["sparse", "cholesky", "1000", "9", "coordinates"], cholmod, ["1000"], 0.7),
   solverRace("W2 Cholesky, no coordinates", ["sparse", "cholesky", "1000", "9"], cholmod, ["1000"], 1.2),
@@ -92,7 +106,7 @@ function runRace({ name, entrants, targets, agreement }: Race, rounds: number): 
     measure([...peer.command, ...race.parameters]),
   ]);
   const [own, other] = [0, 1].map((side) => runs.map((pair) => pair[side]));
-  if (Math.abs(own[0].answer / other[0].answer - 1) > agreement) {
+  if (agreement !== undefined && Math.abs(own[0].answer / other[0].answer - 1) > agreement) {
     throw new Error(`${name}: our answer is ${own[0].answer}, but that of ${peer.name} is ${other[0].answer}.`);
   }
   for (const [phase, target] of Object.entries(targets)) {

@@ -38,11 +38,11 @@ export function gmsh(): Peer {
   return succeeds("gmsh", "--version") ? { name: "Gmsh", command: ours("gmsh") } : { name: "Gmsh", missing: "gmsh" };
 }
 
-export function fenics(): Peer {
+export function fenics(script = "main-job.py"): Peer {
   const name = "FEniCSx";
   const python = ["python3", "/usr/bin/python3"].find((program) => succeeds(program, "-c", "import dolfinx, meshio"));
   return python
-    ? { name, command: [python, "bench/peers/main-job.py"] }
+    ? { name, command: [python, `bench/peers/${script}`] }
     : { name, missing: "python3-dolfinx and python3-meshio" };
 }
 

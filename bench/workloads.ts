@@ -1,5 +1,16 @@
 // The workloads that the benchmarks share.
-import type { Mesh, Problem } from "covolume";
+import {
+  fem,
+  fve,
+  hermiteFve,
+  type Mesh,
+  nonconformingFv,
+  type Problem,
+  rectangle,
+  type Scheme,
+  serendipityFve,
+  voronoi,
+} from "covolume";
 import { type BandedMatrix, csr, type SparseMatrix } from "covolume/linalg";
 
 export const MAIN_EXACT = "sin(pi*x)*sin(pi*y)";
@@ -13,6 +24,25 @@ export function mainJob(mesh: Mesh): Problem {
     boundary: { "*": { value: 0 } },
   };
 }
+
+const triangles = (side: number): Mesh => rectangle({ cells: Math.round(side), shape: "triangle" });
+const squares = (side: number): Mesh => rectangle({ cells: Math.round(side) });
+
+/** Schemes on meshes that give them a million unknowns, or `scale` squared times as many. */
+export const ASSEMBLY_JOBS: Record<string, (scale?: number) => { mesh: Mesh; scheme: Scheme }> = {
+  "fve P2": (scale = 1) => ({ mesh: triangles(500 * scale), scheme: fve({ degree: 2 }) }),
+  "fem P2": (scale = 1) => ({ mesh: triangles(500 * scale), scheme: fem({ degree: 2 }) }),
+  "fve Q2": (scale = 1) => ({ mesh: squares(500 * scale), scheme: fve({ degree: 2 }) }),
+  "fem Q2": (scale = 1) => ({ mesh: squares(500 * scale), scheme: fem({ degree: 2 }) }),
+  "circumcentre dual": (scale = 1) => ({ mesh: triangles(1000 * scale), scheme: fve({ dual: "circumcentre" }) }),
+  hermiteFve: (scale = 1) => ({ mesh: triangles(447 * scale), scheme: hermiteFve() }),
+  nonconformingFv: (scale = 1) => ({ mesh: squares(1000 * scale), scheme: nonconformingFv() }),
+  "serendipityFve, squares": (scale = 1) => ({ mesh: squares(577 * scale), scheme: serendipityFve() }),
+  "serendipityFve, Voronoi": (scale = 1) => ({
+    mesh: voronoi({ cells: Math.round(200_000 * scale ** 2) }),
+    scheme: serendipityFve(),
+  }),
+};
 
 /** W2: the five-point or nine-point Laplacian on a square grid. */
 export function stencilMatrix(side: number, points: 5 | 9): { matrix: SparseMatrix; coordinates: Float64Array[] } {

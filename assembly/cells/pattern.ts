@@ -39,8 +39,29 @@ export function listIncidence(first: i32, end: i32, unknowns: i32, incidence: In
   if (end == incidence.cellCount) rewind(incidence.start, unknowns);
 }
 
-/** Writes rows [first, end) of the pattern. `lastRow` is scratch: -1 at first, with one entry more than the unknowns. */
-export function buildPattern(first: i32, end: i32, incidence: Incidence, matrix: Csr, lastRow: Ints): void {
+/** Counts the smaller entries for each, which takes no branch that depends on them. @inline */
+function sortDistinct(entries: Ints, count: i32, spare: Ints): void {
+  for (let index = 0; index < count; index++) spare[index] = entries[index];
+  for (let first = 0; first < count; first += 4) {
+    const four = spare.four(first);
+    let ranks = i32x4.splat(0);
+    for (let other = 0; other < count; other++) ranks = i32x4.sub(ranks, i32x4.lt_s(i32x4.splat(spare[other]), four));
+    entries[i32x4.extract_lane(ranks, 0)] = spare[first];
+    if (first + 1 < count) entries[i32x4.extract_lane(ranks, 1)] = spare[first + 1];
+    if (first + 2 < count) entries[i32x4.extract_lane(ranks, 2)] = spare[first + 2];
+    if (first + 3 < count) entries[i32x4.extract_lane(ranks, 3)] = spare[first + 3];
+  }
+}
+
+/** Writes rows [first, end) of the pattern. `lastRow`, -1 at first, and `spare` have one entry more than the unknowns. */
+export function buildPattern(
+  first: i32,
+  end: i32,
+  incidence: Incidence,
+  matrix: Csr,
+  lastRow: Ints,
+  spare: Ints,
+): void {
   const stride = incidence.stride;
   const columns = matrix.columns;
   // Shifted, so that the padding has a place too and can be marked as seen.
@@ -58,12 +79,7 @@ export function buildPattern(first: i32, end: i32, incidence: Incidence, matrix:
         seen[column] = row;
       }
     }
-    for (let next = start + 1; next < count; next++) {
-      const column = columns[next];
-      let place = next;
-      for (; place > start && columns[place - 1] > column; place--) columns[place] = columns[place - 1];
-      columns[place] = column;
-    }
+    sortDistinct(columns.from(start), count - start, spare);
     matrix.rowStart[row + 1] = count;
   }
 }

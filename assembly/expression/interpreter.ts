@@ -44,13 +44,13 @@ function addToMatrix(words: Ints, length: i32, lanes: i32): void {
   const columns = ints(words, 1);
   const values = doubles(words, 2);
   const rows = ints(words, 3);
-  for (let pair = 4; pair < length; pair += 2) {
-    const wanted = ints(words, pair);
-    const added = doubles(words, pair + 1);
-    for (let lane = 0; lane < lanes; lane++) {
-      const start = rowStart[rows[lane]];
-      const entry = values.from(start + findColumn(columns.from(start), wanted[lane]));
-      entry[0] += added[lane];
+  for (let lane = 0; lane < lanes; lane++) {
+    const start = rowStart[rows[lane]];
+    const rowColumns = columns.from(start);
+    const rowValues = values.from(start);
+    for (let pair = 4; pair < length; pair += 2) {
+      const entry = rowValues.from(findColumn(rowColumns, ints(words, pair)[lane]));
+      entry[0] += doubles(words, pair + 1)[lane];
     }
   }
 }

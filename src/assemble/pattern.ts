@@ -33,8 +33,8 @@ export function emptyMatrix(
     };
     inRanges(cellCount, (first, end) => kernels.countIncidence(first, end, incidence));
     inRanges(cellCount, (first, end) => kernels.listIncidence(first, end, size, incidence));
-    const lastRow = unset(scratch.rawInts(size + 1));
-    inRanges(size, (first, end) => kernels.buildPattern(first, end, incidence, pattern, lastRow));
+    const [lastRow, spare] = [unset(scratch.rawInts(size + 1)), scratch.rawInts(size + 1)];
+    inRanges(size, (first, end) => kernels.buildPattern(first, end, incidence, pattern, lastRow, spare));
   });
   columns.shrink(countEntries(pattern));
   return { ...pattern, values: scope.doubles(columns.length) };

@@ -98,6 +98,12 @@ export function divide(a: Expression, b: Expression): Expression {
 
 /** The sum of first[k] second[k]. Where one factor is a number, it becomes a weight of a single sum. */
 export function dot(first: readonly Expression[], second: readonly Expression[]): Expression {
+  for (let index = 0, sum = -0; ; index++) {
+    if (index === first.length) return sum;
+    const [a, b] = [first[index], second[index]];
+    if (typeof a !== "number" || typeof b !== "number") break;
+    sum += a * b;
+  }
   const weights = first.map((a, index) =>
     typeof a === "number" ? a : typeof second[index] === "number" ? second[index] : 1,
   );

@@ -1,5 +1,5 @@
 // Encodes effects for the block interpreter, and runs them.
-import { type Doubles, withScope } from "../../bindings/blocks.js";
+import { type Doubles, type Scope, withScope } from "../../bindings/blocks.js";
 import { Block, Operation, runBlock } from "../../bindings/generated/kernels.js";
 import type { Effect } from "./effects.js";
 import type { Node } from "./graph.js";
@@ -8,6 +8,9 @@ import { schedule, type Step } from "./schedule.js";
 
 /** Blocks between two reports of progress. */
 const BLOCKS_PER_REPORT = 1024;
+
+/** Of an instruction, besides its inputs. */
+const MOST_FIXED_WORDS = 5;
 
 /** The numbers that a step reads from memory. */
 function constantsOf({ action }: Step): readonly number[] {
@@ -64,40 +67,45 @@ function serve({ action, inputs, target }: Step, rows: Doubles, lanes: number): 
   if (target >= 0) view.fill(view[start + lanes - 1], start + lanes, start + Block.Lanes);
 }
 
-/** Carries out the effects for each item in [0, count). `onProgress` hears how many are done. */
-export function run(effects: readonly Effect[], count: number, onProgress?: (done: number) => void): void {
-  if (count === 0) return;
-  const { steps, rowCount, constants } = schedule(effects);
-  withScope((scope) => {
-    const rows = scope.rawDoubles(rowCount * Block.Lanes);
-    const tables = steps.map(constantsOf);
-    let tableAddress = scope.doubles(tables.flat()).address;
-    const addressOf = (row: number): number => rows.address + 8 * Block.Lanes * row;
-    const words: number[] = [];
-    const stepAt = new Map<number, Step>();
-    steps.forEach((step, index) => {
-      const [operation, ...rest] = encode(
-        step.action,
-        addressOf(step.target),
-        step.inputs.map(addressOf),
-        tableAddress,
-      );
-      stepAt.set(words.length, step);
-      words.push(operation, rest.length + 2, ...rest);
-      tableAddress += 8 * tables[index].length;
-    });
-    const code = scope.ints(words);
-    const view = rows.view;
-    for (const { row, value } of constants) view.fill(value, row * Block.Lanes, (row + 1) * Block.Lanes);
+/** Carries out some effects for each item in [0, count). `onProgress` hears how many are done. */
+export type Program = (count: number, onProgress?: (done: number) => void) => void;
 
+/** A program that can run for as long as `scope` and the tables of the effects last. */
+export function compile(scope: Scope, effects: readonly Effect[]): Program {
+  const { steps, rowCount, constants } = schedule(effects);
+  const rows = scope.rawDoubles(rowCount * Block.Lanes);
+  const tables = steps.map(constantsOf);
+  const numbers = scope.rawDoubles(tables.reduce((sum, { length }) => sum + length, 0));
+  const code = scope.rawInts(steps.reduce((sum, { inputs }) => sum + MOST_FIXED_WORDS + inputs.length, 0));
+  const [numberView, words, rowView, start] = [numbers.view, code.view, rows.view, rows.address];
+  const addressOf = (row: number): number => start + 8 * Block.Lanes * row;
+  const pauses = new Map<number, { step: Step; next: number }>();
+  let [length, used] = [0, 0];
+  steps.forEach((step, index) => {
+    const { action, target, inputs } = step;
+    const instruction = encode(action, addressOf(target), inputs.map(addressOf), numbers.address + 8 * used);
+    const next = length + instruction.length + 1;
+    if (instruction[0] === Operation.Pause || instruction[0] === Operation.Check) pauses.set(length, { step, next });
+    words.set(instruction, length + 1);
+    words.set([instruction[0], next - length], length);
+    numberView.set(tables[index], used);
+    [length, used] = [next, used + tables[index].length];
+  });
+  for (const { row, value } of constants) rowView.fill(value, row * Block.Lanes, (row + 1) * Block.Lanes);
+
+  return (count, onProgress) => {
     for (let first = 0, block = 1; first < count; first += Block.Lanes, block++) {
       const lanes = Math.min(Block.Lanes, count - first);
-      let place = runBlock(code, words.length, 0, first, lanes);
-      while (place >= 0) {
-        serve(stepAt.get(place) as Step, rows, lanes);
-        place = runBlock(code, words.length, place + words[place + 1], first, lanes);
+      for (let pause = pauses.get(runBlock(code, length, 0, first, lanes)); pause;) {
+        serve(pause.step, rows, lanes);
+        pause = pauses.get(runBlock(code, length, pause.next, first, lanes));
       }
       if (block % BLOCKS_PER_REPORT === 0) onProgress?.(first + lanes);
     }
-  });
+  };
+}
+
+/** Compiles the effects and runs them once. */
+export function run(effects: readonly Effect[], count: number, onProgress?: (done: number) => void): void {
+  if (count > 0) withScope((scope) => compile(scope, effects)(count, onProgress));
 }

@@ -16,28 +16,52 @@ export interface Schedule {
   readonly constants: { row: number; value: number }[];
 }
 
-function numberKey(value: number): string {
-  return Object.is(value, -0) ? "-0" : String(value);
-}
-
-/** A text that is equal for nodes that do the same to their operands. */
-function signature(node: Node, identify: (thing: object) => number): string {
+/** What a node does to its operands, as numbers that are equal if that is. */
+function signature(node: Node, identify: (thing: unknown) => number): number[] {
   switch (node.kind) {
     case "sum":
-      return `sum ${node.bias} ${node.weights.join()}`;
+      return [0, node.bias, ...node.weights];
     case "operation":
-      return node.name;
+      return [1, identify(node.name)];
     case "call":
-      return `call ${identify(node.evaluate)}`;
+      return [2, identify(node.evaluate)];
     case "checked":
-      return `checked ${identify(node.requirement)}`;
+      return [3, identify(node.requirement)];
     case "lookup":
     case "gather":
-      return `${node.kind} ${node.table.address} ${node.stride}`;
+      return [4, identify(node.kind), node.table.address, node.stride];
     case "item":
-      return node.kind;
+      return [5];
     case "variable":
       throw new Error(`The variable ${node.name} has no value.`);
+  }
+}
+
+const double = new Float64Array(1);
+const halves = new Int32Array(double.buffer);
+
+/** Values by lists of numbers. */
+class Dictionary {
+  size = 0;
+  readonly #buckets = new Map<number, { key: number[]; value: number }[]>();
+
+  /** The value of a key. A new one gets what `create` returns. */
+  get(key: number[], create: () => number): number {
+    let hash = 0;
+    for (const number of key) {
+      double[0] = number;
+      hash =
+        Math.imul(hash ^ (hash >>> 15) ^ halves[0], 0x2c1b3c6d) + Math.imul(halves[1] ^ (halves[1] >>> 16), 0x297a2d39);
+    }
+    const bucket = this.#buckets.get(hash >> 2) ?? [];
+    const known = bucket.find(
+      (entry) => entry.key.length === key.length && key.every((number, k) => Object.is(number, entry.key[k])),
+    );
+    if (known) return known.value;
+    const value = create();
+    this.#buckets.set(hash >> 2, [...bucket, { key, value }]);
+    this.size++;
+    return value;
   }
 }
 
@@ -45,31 +69,28 @@ function signature(node: Node, identify: (thing: object) => number): string {
 function numberValues(effects: readonly Effect[]): Schedule {
   const steps: Step[] = [];
   const constants: Schedule["constants"] = [];
-  const byKey = new Map<string, number>();
+  const byKey = new Dictionary();
   const byNode = new Map<Node, number>();
-  const identities = new Map<object, number>();
-  const identify = (thing: object): number => identities.get(thing) ?? identities.set(thing, identities.size).size - 1;
+  const identities = new Map<unknown, number>();
+  const identify = (thing: unknown): number => identities.get(thing) ?? identities.set(thing, identities.size).size - 1;
   const valueOf = (operand: Expression): number => {
     if (typeof operand !== "number") return byNode.get(operand) as number;
-    const key = numberKey(operand);
-    if (!byKey.has(key)) {
+    return byKey.get([-1, operand], () => {
       constants.push({ row: byKey.size, value: operand });
-      byKey.set(key, byKey.size);
-    }
-    return byKey.get(key) as number;
+      return byKey.size;
+    });
   };
   const seen = new Set<Node>();
   for (const effect of effects) {
     for (const node of inOrder(effect.operands, seen)) {
       const inputs = node.operands.map(valueOf);
       if (node.kind === "operation" && node.name === "multiply") inputs.sort((a, b) => a - b);
-      const key = `${signature(node, identify)}:${inputs.join()}`;
-      if (!byKey.has(key)) {
+      const value = byKey.get(signature(node, identify).concat(inputs), () => {
         const target = node.kind === "checked" ? -1 : byKey.size;
         steps.push({ action: node, inputs, target });
-        byKey.set(key, target < 0 ? inputs[0] : target);
-      }
-      byNode.set(node, byKey.get(key) as number);
+        return target < 0 ? inputs[0] : target;
+      });
+      byNode.set(node, value);
     }
     steps.push({ action: effect, inputs: effect.operands.map(valueOf), target: -1 });
   }
@@ -90,7 +111,11 @@ export function schedule(effects: readonly Effect[]): Schedule {
   const free: number[] = [];
   const steps = values.steps.map(({ action, inputs, target }, index) => {
     if (target >= 0) rowOf[target] = free.pop() ?? rowCount++;
-    for (const value of new Set(inputs)) if (lastUse[value] === index) free.push(rowOf[value]);
+    for (const value of inputs) {
+      if (lastUse[value] !== index) continue;
+      free.push(rowOf[value]);
+      lastUse[value] = -1;
+    }
     return { action, inputs: inputs.map((value) => rowOf[value]), target: target < 0 ? -1 : rowOf[target] };
   });
   return { steps, rowCount, constants };

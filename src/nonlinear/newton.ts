@@ -18,7 +18,10 @@ export interface NewtonOptions {
 }
 
 const MOST_HALVINGS = 45;
-const PICARD_RUN = 5;
+const PICARD_RUN = 3;
+
+/** A Newton step that has to be cut further is a poor guide. */
+const LEAST_LENGTH = 0.5;
 
 /** From this relative change down, rounding may hide what a step does to the residual. */
 const SMALL_CHANGE = 1e-5;
@@ -26,7 +29,7 @@ const SMALL_CHANGE = 1e-5;
 const FAILURES = new Set(["invalid-coefficient", "singular", "not-positive-definite", "not-converged"]);
 
 /** The result, or the failure that a poor state can cause. */
-function attempt<Result>(action: () => Result): Result | CovolumeError {
+export function attempt<Result>(action: () => Result): Result | CovolumeError {
   try {
     return action();
   } catch (error) {
@@ -84,6 +87,8 @@ export function solveNonlinear(
   onResidual(current.residual);
   let [picardSteps, previousChange, scale] = [0, Infinity, 0];
   let trouble: string | undefined;
+  // The short Newton step that Picard steps have replaced, to go back to if they fail.
+  let [damped, picardHelps] = [undefined as Iterate | undefined, true];
   while (current.residual > 0) {
     if (history.length > maxSteps)
       throw failure(`${maxSteps} steps were not enough${trouble ? `, and ${trouble}` : ""}`, history);
@@ -100,9 +105,14 @@ export function solveNonlinear(
       (kind === "picard" && residual < 1e3 * history[0]);
     const next =
       change instanceof CovolumeError ? change.message.replace(/\.$/, "") : search(system, current, change, isGood);
-    if (typeof next === "string") {
-      if (kind === "picard") throw failure(trouble ?? next, history);
-      [trouble, picardSteps] = [next, PICARD_RUN];
+    if (kind === "picard" && typeof next === "string") {
+      if (!damped) throw failure(trouble ?? next, history);
+      [current, damped, picardSteps, picardHelps] = [damped, undefined, 0, false];
+      continue;
+    }
+    if (typeof next === "string" || (kind === "newton" && next.length < LEAST_LENGTH && picardHelps)) {
+      [trouble, damped] = typeof next === "string" ? [next, undefined] : [trouble, next];
+      picardSteps = PICARD_RUN;
       continue;
     }
     current = next;

@@ -6,7 +6,7 @@ import { CovolumeError } from "../errors/error.js";
 import { evaluateAt } from "../expression/coefficient.js";
 import { norm } from "../linalg/storage.js";
 import { facetCentre } from "../mesh/cells.js";
-import { type NonlinearSystem, solveNonlinear } from "../nonlinear/newton.js";
+import { attempt, type NonlinearSystem, solveNonlinear } from "../nonlinear/newton.js";
 import type { LinearStep } from "./linear-step.js";
 
 const DEFAULT_TOLERANCE = 1e-10;
@@ -39,7 +39,6 @@ function starts(discretisation: Discretisation, prescribed: Prescribed): (() => 
     evaluateAt(guess, points.subarray(0, mesh.dimension * valueCount), mesh.dimension).forEach(
       (value, node) => (state[numbering.unknownOf[node]] = value),
     );
-    for (const [unknown, value] of prescribed) state[unknown] = value;
     return state;
   });
 }
@@ -82,6 +81,26 @@ export function solveByNewton(
       return system.load.copy();
     },
   };
+  // Values set on the boundary alone would leave a layer one cell wide, which misleads Newton's method.
+  const withValues = (guess: Float64Array): Float64Array => {
+    const gaps = new Map(Array.from(prescribed, ([unknown, value]) => [unknown, value - guess[unknown]]));
+    const spread = (): Float64Array => {
+      fill(guess, "newton");
+      system.load.view.fill(0);
+      eliminate(system, gaps, 1);
+      step.solve(report);
+      const state = system.load.copy().map((change, unknown) => change + guess[unknown]);
+      for (const [unknown, value] of prescribed) state[unknown] = value;
+      equations.residualAt(state);
+      return state;
+    };
+    const isNeeded =
+      !model.initial && [...gaps].some(([unknown, gap]) => Math.abs(gap) > 1e-9 * Math.abs(guess[unknown]));
+    const state = isNeeded ? attempt(spread) : undefined;
+    if (state instanceof Float64Array) return state;
+    for (const [unknown, value] of prescribed) guess[unknown] = value;
+    return guess;
+  };
   const onResidual = (residual: number): void => {
     residuals.push(residual);
     fraction = Math.min(0.99, Math.max(fraction, Math.log(residual / residuals[0]) / Math.log(tolerance) || 0));
@@ -92,7 +111,7 @@ export function solveByNewton(
   for (const start of starts(discretisation, prescribed)) {
     try {
       residuals = [];
-      place(solveNonlinear(equations, start(), { tolerance, maxSteps, onResidual }));
+      place(solveNonlinear(equations, withValues(start()), { tolerance, maxSteps, onResidual }));
       return residuals.map((residual) => residual / (residuals[0] || 1));
     } catch (error) {
       if (!(error instanceof CovolumeError) || (error.code !== "not-converged" && error.code !== "invalid-coefficient"))

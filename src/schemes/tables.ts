@@ -1,5 +1,6 @@
 // The two ways to make a table: test with the trial functions, or balance over control volumes.
 import { add, dot, type Expression, multiply } from "../expression/graph.js";
+import { solveDense } from "../linalg/dense.js";
 import { mapCell } from "../mesh/mapping.js";
 import { INTERVAL, QUADRILATERAL, TRIANGLE } from "../mesh/shapes.js";
 import type { FluxPoint, Table, TablePoint, VolumePoint } from "../model/scheme.js";
@@ -121,6 +122,37 @@ export function testIntegrals(
     }
   }
   return terms.map(([weights, quantities]) => dot(weights, quantities));
+}
+
+/**
+ * Replaces each control volume by its projection on the trial functions, so that all share the few points of one rule
+ * on the reference cell. Each volume still integrates those functions exactly, and their sum is that rule.
+ */
+export function projected(view: CellView, volume: readonly VolumePoint[], degree: number): VolumePoint[] {
+  const valuesAt = (point: Vector): number[] => view.basis(point).map(({ value }) => value as number);
+  const rule = view.shape.rule(2 * degree);
+  const values = rule.map(({ point }) => valuesAt(point));
+  const weights = rule.map(({ weight }) => weight);
+  const gram = values[0].map((_, i) =>
+    values[0].map(
+      (_value, j) =>
+        dot(
+          weights,
+          values.map((row) => row[i] * row[j]),
+        ) as number,
+    ),
+  );
+  const moments = gram.map((row) => row.map(() => 0));
+  for (const entry of volume) {
+    const basis = valuesAt(entry.point);
+    for (const [test, weight] of entry.weights)
+      basis.forEach((value, j) => (moments[test][j] += (weight as number) * value));
+  }
+  const tests = solveDense(gram, moments).map((factors) => Array.from(factors));
+  return rule.map(({ point, weight }, index) => ({
+    point,
+    weights: tests.map((factors, test) => [test, multiply(weight, dot(factors, values[index]))]),
+  }));
 }
 
 /** Rules that replace an accurate one, and take their integrand at few points. */

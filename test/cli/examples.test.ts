@@ -34,6 +34,13 @@ test("smith-hutton", () => {
   );
 });
 
+test("radiating-fin", () => {
+  const { probes, outflow } = run("solve", "radiating-fin.yaml");
+  // Half the square of the flux is the integral of conductivity times loss, from the tip's temperature to the root's.
+  const primitive = (u: number) => ((1.6 * 5.67e-8) / 0.002) * (((54 + 0.03 * 293) * u ** 5) / 5 - (0.03 * u ** 6) / 6);
+  expectRelative(-outflow.left, Math.sqrt(2 * (primitive(600) - primitive(probes.tip))), 1e-6);
+});
+
 test("orders", () => {
   for (const { rows } of run("converge", "orders.json").series) expect(rows.at(-1).orders.l2).toBeCloseTo(2, 1);
 });

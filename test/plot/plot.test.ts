@@ -1,5 +1,5 @@
 import { initWasm, Resvg } from "@resvg/resvg-wasm";
-import { converge, interval, rectangle, solve, triangulate } from "covolume";
+import { converge, fve, interval, rectangle, solve, triangulate } from "covolume";
 import { plotCanvas, plotSvg } from "covolume/plot";
 import { interpolateViridis } from "d3-scale-chromatic";
 import { readFileSync } from "node:fs";
@@ -57,7 +57,12 @@ test("names stay text", () => {
 });
 
 test("a million cells give a small file, even of noise", () => {
-  const u = solve({ mesh: rectangle({ cells: 1000 }), reaction: 1, source: "sin(9*x)*cos(7*y)" });
+  const u = solve({
+    mesh: rectangle({ cells: 1000 }),
+    scheme: fve({ mass: "lumped" }),
+    reaction: 1,
+    source: "sin(9*x)*cos(7*y)",
+  });
   expect(plotSvg(u, { mesh: true }).length).toBeLessThan(100_000);
   expect(plotSvg(u.mesh).length).toBeLessThan(10_000);
   const noise = solve({ mesh: rectangle({ cells: 250 }), reaction: 1, source: "sin(1e6*x*y)" });

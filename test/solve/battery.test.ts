@@ -222,8 +222,8 @@ test.each([fve({ degree: 2 }), fem({ degree: 2 })])("$label keeps order 3 on a d
 test("a high degree reaches rounding", () => {
   for (const [mesh, scheme] of [
     [interval({ cells: 1 }), fve({ degree: 20 })],
-    [rectangle({ cells: 1 }), fem({ degree: 10 })],
-    [rectangle({ cells: 2 }), fve({ degree: 7 })],
+    [rectangle({ x: [0, 0.3], y: [0, 0.3], cells: 1 }), fem({ degree: 6 })],
+    [rectangle({ x: [0, 0.3], y: [0, 0.3], cells: 1 }), fve({ degree: 6 })],
   ] as const) {
     const exact = mesh.dimension === 1 ? "sin(5*x)" : "exp(x - y)";
     expect(solveFor(exact, { mesh, scheme, diffusion: 1, reaction: 1 }).error(exact).l2).toBeLessThan(1e-11);

@@ -1,9 +1,14 @@
 // Ways into the library's parts, for the norms and identities of the papers.
 import { type Field, type Mesh, type Problem, type Solution } from "covolume";
+import { withScope } from "../../bindings/blocks.js";
 import { manufacture } from "../../src/analysis/manufacture.js";
 import { cellSystem } from "../../src/assemble/forms.js";
+import { store } from "../../src/expression/effects.js";
+import { dot, gather, item, multiply } from "../../src/expression/graph.js";
+import { run } from "../../src/expression/program.js";
 import { readModel } from "../../src/model/model.js";
 import { solveModel } from "../../src/problems/solve.js";
+import { cellBatches, upload } from "../../src/space/batches.js";
 import { NodalField } from "../../src/space/field.js";
 import { nodePoint } from "../../src/space/space.js";
 import { viewOf } from "../../src/space/view.js";
@@ -27,20 +32,35 @@ export function lessInterpolant(field: Field, exact: (point: number[]) => number
 
 /** The points of a Gauss rule on each cell, with the field's value and gradient there. */
 export function gaussSamples(field: Field, degree: number) {
-  return Array.from({ length: field.mesh.cellCount }, (_, cell) => {
-    const [view, nodal] = [viewOf(spaceOf(field), cell), (field as NodalField).valuesOf(cell)];
-    return view.shape.rule(degree).map(({ point, weight }) => {
-      const { frame, values, gradientOf } = view.sample(point);
-      const value = values.reduce((sum: number, basis, node) => sum + (basis as number) * nodal[node], 0);
-      return {
-        cell,
-        point: frame.position as number[],
-        weight: weight * (frame.determinant as number),
-        value,
-        gradient: gradientOf(nodal) as number[],
-      };
+  return withScope((scope) => {
+    const values = scope.doubles(field.values);
+    return cellBatches(upload(scope, spaceOf(field))).flatMap(({ view, nodes, cells, count }) => {
+      const nodal = nodes.map((node) => gather(values, node));
+      const { dimension } = view.shape;
+      const rows = view.shape.rule(degree).map(({ point, weight }) => {
+        const { frame, values: basis, gradientOf } = view.sample(point);
+        return [multiply(weight, frame.determinant), dot(basis, nodal), ...frame.position, ...gradientOf(nodal)];
+      });
+      const entries = rows.flat();
+      const table = scope.doubles(count * entries.length);
+      run(
+        entries.map((entry, index) => store(table, item, entry, entries.length, index)),
+        count,
+      );
+      const numbers = table.copy();
+      return Array.from({ length: count * rows.length }, (_, index) => {
+        const [weight, value, ...rest] = numbers.subarray(index * rows[0].length, (index + 1) * rows[0].length);
+        const own = Math.floor(index / rows.length);
+        return {
+          cell: cells?.[own] ?? own,
+          weight,
+          value,
+          point: rest.slice(0, dimension),
+          gradient: rest.slice(dimension),
+        };
+      });
     });
-  }).flat();
+  });
 }
 
 /** The element matrix and load of the first cell, for constant coefficients. */

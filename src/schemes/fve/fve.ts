@@ -5,7 +5,7 @@ import { lagrangeSpace } from "../../space/elements/lagrange.js";
 import type { CellView } from "../../space/view.js";
 import { requireNoCheckerboard } from "../checkerboard.js";
 import { hasShape, refusal, requireDegree, requireShapes } from "../checks.js";
-import { controlVolumeTable, SIMPLIFIED, withMass } from "../tables.js";
+import { controlVolumeTable, projected, SIMPLIFIED, withMass } from "../tables.js";
 import { centroidsOf } from "./centroids.js";
 import {
   DEFAULT_ALPHA,
@@ -63,8 +63,12 @@ export function fve(options: FveOptions = {}): Scheme {
     if (flux === "centre" && hasShape(mesh, "quadrilateral")) {
       requireNoCheckerboard('fve with flux "centre"', model, space, { transfer: true, reaction: mass !== "centre" });
     }
-    const balances = (view: CellView, quadrature: number): Table =>
-      controlVolumeTable(view, dualOf(view, settings), quadrature, FLUX_RULES[flux]);
+    const balances = (view: CellView, quadrature: number): Table => {
+      const table = controlVolumeTable(view, dualOf(view, settings), quadrature, FLUX_RULES[flux]);
+      if (degree !== 2 || mesh.dimension === 1 || settings.quadrature !== undefined) return table;
+      const volume = projected(view, table.load, degree);
+      return { ...table, advection: volume, mass: volume, load: volume };
+    };
     return {
       space: load === "centroid" ? { ...space, nodeData: centroidsOf(space, (view) => balances(view, 3)) } : space,
       quadrature: settings.quadrature ?? (mesh.dimension === 1 ? 2 * degree + 2 : degree + 1),
