@@ -4,10 +4,10 @@ export { meetInMiddle, sweepInwards, sweepOutwards, thomasPair } from "./banded/
 export { eliminateKnown, joinComponents, numberComponents } from "./cells/constraints";
 export { gatherRows, mortonKeys, sortByDigit } from "./cells/locality";
 export { numberNodes } from "./cells/nodes";
-export { buildPattern, countIncidence, listIncidence, renumber } from "./cells/pattern";
+export { buildPattern, countIncidence, listIncidence, renumber, widenToBlocks } from "./cells/pattern";
 export { diagonalise, tridiagonalise } from "./dense/eigen";
 export { Panel } from "./dense/tiles";
-export { combine, dot, largestMagnitude, multiplyEntries } from "./dense/vectors";
+export { combine, combineMany, dot, largestInGroups, largestMagnitude, multiplyEntries } from "./dense/vectors";
 export { Block, Operation } from "./expression/code";
 export { runBlock } from "./expression/interpreter";
 export { chooseCoarse, findStrong, listDependants } from "./iterative/coarsen";
@@ -23,6 +23,7 @@ export {
   sweepBack,
 } from "./iterative/sweeps";
 export {
+  addScaledProduct,
   copyToBand,
   dropZeros,
   extractDiagonal,

@@ -1,11 +1,11 @@
 // One of our timed jobs, in a process of its own so that it starts cold and its peak memory is its own. It prints what
 // it measured as JSON, in seconds and megabytes. `answer` is a figure that the peer must agree with.
-import { fem, fve, type Progress, rectangle, solve, triangulate } from "covolume";
+import { evolve, fem, fve, type Stepper, type Progress, rectangle, solve, triangulate } from "covolume";
 import { readGmsh } from "covolume/io";
 import { cg, factorize, solveBanded, solveTridiagonal } from "covolume/linalg";
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { ASSEMBLY_JOBS, bandMatrix, MAIN_EXACT, mainJob, stencilMatrix, tridiagonal } from "./workloads.js";
+import { ASSEMBLY_JOBS, bandMatrix, heatingJob, MAIN_EXACT, mainJob, stencilMatrix, tridiagonal } from "./workloads.js";
 
 export type Measured = Record<string, number>;
 
@@ -62,6 +62,11 @@ const JOBS: Record<string, (...parameters: string[]) => Measured | Promise<Measu
     const memory = peakMemory();
     const small = ASSEMBLY_JOBS[name](0.1);
     return { assembly, memory, answer: solve({ ...mainJob(small.mesh), scheme }).error(MAIN_EXACT).l2 };
+  },
+  steps(count, stepper) {
+    const time = { end: 0.01 * Number(count), step: 0.01, stepper: stepper as Stepper };
+    const [u, total] = timed(() => evolve({ ...heatingJob(316), time }));
+    return { total, memory: peakMemory(), answer: u.integral() };
   },
   sparse(kind, side, points, ordering) {
     const { matrix, coordinates } = stencilMatrix(Number(side), points === "5" ? 5 : 9);

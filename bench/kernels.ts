@@ -1,23 +1,9 @@
-// Our own timings, which need nothing else installed: how the work grows with the size, and what small problems cost.
+// How the work grows with the size, and what small problems cost.
 import { createMesh, interval, rectangle, solve } from "covolume";
 import { readGmsh, writeGmsh } from "covolume/io";
-import { Bench } from "tinybench";
 import { measure, ours } from "./processes.js";
+import { milliseconds, printTable } from "./tables.js";
 import { mainJob } from "./workloads.js";
-
-/** The median milliseconds of each task. A task that returns a number has timed itself. */
-function milliseconds(tasks: Record<string, () => unknown>): Record<string, number> {
-  const bench = new Bench({ time: 500, iterations: 5, warmupIterations: 2, warmupTime: 200, throws: true });
-  for (const [name, task] of Object.entries(tasks)) {
-    bench.add(name, () => {
-      const result = task();
-      return typeof result === "number" ? { overriddenDuration: result } : undefined;
-    });
-  }
-  return Object.fromEntries(
-    bench.runSync().map(({ name, result }) => [name, "latency" in result ? result.latency.p50 : NaN]),
-  );
-}
 
 function nanosecondsPerCell(side: number): Record<string, number> {
   const mesh = rectangle({ cells: side, shape: "triangle" });
@@ -33,29 +19,31 @@ function nanosecondsPerCell(side: number): Record<string, number> {
   return Object.fromEntries(Object.entries(times).map(([name, time]) => [name, (1e6 * time) / mesh.cellCount]));
 }
 
-function printTable(header: string[], rows: (string | number)[][]): void {
-  const cells = rows.map((row) => row.map((cell) => (typeof cell === "number" ? Number(cell.toPrecision(3)) : cell)));
-  console.log([header, header.map(() => "---"), ...cells].map((row) => `| ${row.join(" | ")} |\n`).join(""));
+export function benchMultigrid(): void {
+  printTable(
+    ["Multigrid, unknowns", "Iterations", "Microseconds an unknown", "Bytes an unknown"],
+    [316, 1000, 2000].map((side) => {
+      const { iterations, total, memory } = measure(ours("multigrid", String(side)));
+      return [(side ** 2).toExponential(0), iterations, (1e6 * total) / side ** 2, (1e6 * memory) / side ** 2];
+    }),
+  );
 }
 
-// A child process starts with its parent's peak memory, so this comes first.
-printTable(
-  ["Multigrid, unknowns", "Iterations", "Microseconds an unknown", "Bytes an unknown"],
-  [316, 1000, 2000].map((side) => {
-    const { iterations, total, memory } = measure(ours("multigrid", String(side)));
-    return [(side ** 2).toExponential(0), iterations, (1e6 * total) / side ** 2, (1e6 * memory) / side ** 2];
-  }),
-);
+export function benchGrowth(): void {
+  const [smaller, larger] = [224, 707].map(nanosecondsPerCell);
+  printTable(
+    ["Nanoseconds a cell", "1e5 cells", "1e6 cells", "Ratio"],
+    Object.keys(smaller).map((name) => [name, smaller[name], larger[name], larger[name] / smaller[name]]),
+  );
+}
 
-const [smaller, larger] = [224, 707].map(nanosecondsPerCell);
-printTable(
-  ["Nanoseconds a cell", "1e5 cells", "1e6 cells", "Ratio"],
-  Object.keys(smaller).map((name) => [name, smaller[name], larger[name], larger[name] / smaller[name]]),
-);
-
-const line = { mesh: interval({ cells: 1000 }), diffusion: "1 + x", source: 1, boundary: { left: { value: 0 } } };
-const squares = [10, 100, 316].map((cells) => [`${cells} x ${cells} squares`, mainJob(rectangle({ cells }))] as const);
-const tasks = [["1,000 intervals", line] as const, ...squares].map(
-  ([name, problem]) => [name, () => solve(problem)] as const,
-);
-printTable(["A whole solve, warm", "Milliseconds"], Object.entries(milliseconds(Object.fromEntries(tasks))));
+export function benchSmallProblems(): void {
+  const line = { mesh: interval({ cells: 1000 }), diffusion: "1 + x", source: 1, boundary: { left: { value: 0 } } };
+  const squares = [10, 100, 316].map(
+    (cells) => [`${cells} x ${cells} squares`, mainJob(rectangle({ cells }))] as const,
+  );
+  const tasks = [["1,000 intervals", line] as const, ...squares].map(
+    ([name, problem]) => [name, () => solve(problem)] as const,
+  );
+  printTable(["A whole solve, warm", "Milliseconds"], Object.entries(milliseconds(Object.fromEntries(tasks))));
+}

@@ -72,6 +72,10 @@ const RACES: Race[] = [
   ...mainRaces("fem"),
   ...Object.keys(ASSEMBLY_JOBS).map(assemblyRace),
   { ...solverRace("triangulate, 1e5 cells", ["meshing", "0.0048"], gmsh, ["0.0048"], 1), agreement: 0.1 },
+  {
+    ...solverRace("W4, 200 implicit steps", ["steps", "200", "backward-euler"], () => freefem("heating.edp"), [], 0.5),
+    agreement: 1e-5,
+  },
   solverRace("W2 Cholesky, coordinates", ["sparse", "cholesky", "1000", "9", "coordinates"], cholmod, ["1000"], 0.7),
   solverRace("W2 Cholesky, no coordinates", ["sparse", "cholesky", "1000", "9"], cholmod, ["1000"], 1.2),
   solverRace(

@@ -27,10 +27,10 @@ export function ours(...parameters: string[]): Command {
 /** How to call a peer, or what to install for it. */
 export type Peer = { readonly name: string } & ({ readonly command: Command } | { readonly missing: string });
 
-export function freefem(): Peer {
+export function freefem(script = "main-job.edp"): Peer {
   const name = "FreeFEM";
   if (spawnSync("FreeFem++-nw").error) return { name, missing: "freefem++" };
-  return { name, command: ["FreeFem++-nw", "-v", "0", "bench/peers/main-job.edp"] };
+  return { name, command: ["FreeFem++-nw", "-v", "0", `bench/peers/${script}`] };
 }
 
 export function gmsh(): Peer {

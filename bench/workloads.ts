@@ -25,6 +25,16 @@ export function mainJob(mesh: Mesh): Problem {
   };
 }
 
+/** W4: a square that heats up from 0 under a unit source. */
+export function heatingJob(side: number): Problem {
+  return {
+    mesh: rectangle({ cells: side, shape: "triangle" }),
+    diffusion: 1,
+    source: 1,
+    boundary: { "*": { value: 0 } },
+  };
+}
+
 const triangles = (side: number): Mesh => rectangle({ cells: Math.round(side), shape: "triangle" });
 const squares = (side: number): Mesh => rectangle({ cells: Math.round(side) });
 

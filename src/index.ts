@@ -6,6 +6,7 @@ export {
   type ConvergenceStudy,
 } from "./analysis/convergence.js";
 export { extrapolate } from "./analysis/extrapolate.js";
+export { postprocess, type PostprocessOptions } from "./analysis/postprocess.js";
 export { recoverGradient } from "./analysis/recovery/recover.js";
 export type { RecoveredGradient, RecoveryOptions } from "./analysis/recovery/types.js";
 export { type StabilityIndicator, stabilityIndicator } from "./analysis/stability.js";
@@ -24,14 +25,18 @@ export { voronoi, type VoronoiOptions } from "./mesh/voronoi.js";
 export type {
   BoundaryCondition,
   Coefficients,
+  PointSource,
   Problem,
   Progress,
   TensorCoefficient,
   VectorCoefficient,
 } from "./model/problem.js";
 export type { Scheme } from "./model/scheme.js";
+export type { Species, SystemProblem, TimeProblem, WaveProblem } from "./model/transient.js";
+export { evolve, evolveSystem, evolveWave, march, marchSystem, marchWave } from "./problems/evolve.js";
 export type { Report, Solution } from "./problems/solution.js";
 export { solve } from "./problems/solve.js";
+export type { SystemSolution, TimeReport, TimeSolution } from "./problems/transient/types.js";
 export { fem, type FemOptions } from "./schemes/fem.js";
 export { analyzeDualPoints, type DualPointsAnalysis, dualPointsFor } from "./schemes/fve/dual-points.js";
 export { fve } from "./schemes/fve/fve.js";
@@ -39,5 +44,8 @@ export { hermiteFve, type HermiteFveOptions } from "./schemes/fve/hermite.js";
 export { nonconformingFv, type NonconformingFvOptions } from "./schemes/fve/nonconforming.js";
 export type { FveOptions } from "./schemes/fve/options.js";
 export { serendipityFve, type SerendipityFveOptions } from "./schemes/fve/serendipity.js";
+export { characteristic, type CharacteristicOptions } from "./schemes/transport/characteristic.js";
+export { upwind, type UpwindOptions } from "./schemes/transport/upwind.js";
 export type { ErrorNorms } from "./space/error-norms.js";
 export type { Field, ProbeOptions } from "./space/field.js";
+export type { Stepper, TimeOptions } from "./time/options.js";

@@ -83,3 +83,13 @@ export function buildPattern(
     matrix.rowStart[row + 1] = count;
   }
 }
+
+/** The pattern in which each entry of `pattern` is a block of `width` rows and columns. */
+export function widenToBlocks(pattern: Csr, width: i32, wide: Csr): void {
+  for (let row = 0, count = 0; row < wide.size; row++) {
+    for (let entry = pattern.rowStart[row / width]; entry < pattern.rowStart[row / width + 1]; entry++) {
+      for (let offset = 0; offset < width; offset++) wide.columns[count++] = width * pattern.columns[entry] + offset;
+    }
+    wide.rowStart[row + 1] = count;
+  }
+}

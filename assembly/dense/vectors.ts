@@ -1,4 +1,4 @@
-import { addProduct, Doubles, high, laneSum, low } from "../arrays";
+import { addProduct, Doubles, high, Ints, laneSum, low } from "../arrays";
 
 /** target += factor source, for short vectors inside another kernel's loop. @inline */
 export function addMultiple(count: i32, target: Doubles, factor: f64, source: Doubles): void {
@@ -56,4 +56,36 @@ export function largestMagnitude(count: i32, values: Doubles): f64 {
   }
   const last = index < count ? values[index] : 0;
   return max(max(low(largest), high(largest)), abs(last)) + laneSum(poison) + (last - last);
+}
+
+/** target = the sum of weights[k] times the vector at the address vectors[k]. The target may be one of them. */
+export function combineMany(count: i32, target: Doubles, terms: i32, weights: Doubles, vectors: Ints): void {
+  // Whole vectors of eight: the line that every block has to spare takes what runs over.
+  for (let index = 0; index < count; index += 8) {
+    let sum0 = f64x2.splat(0);
+    let sum1 = sum0;
+    let sum2 = sum0;
+    let sum3 = sum0;
+    for (let term = 0; term < terms; term++) {
+      const source = changetype<Doubles>(vectors[term]).from(index);
+      const weight = weights.twice(term);
+      sum0 = addProduct(sum0, weight, source.pair(0));
+      sum1 = addProduct(sum1, weight, source.pair(2));
+      sum2 = addProduct(sum2, weight, source.pair(4));
+      sum3 = addProduct(sum3, weight, source.pair(6));
+    }
+    const to = target.from(index);
+    to.setPair(0, sum0);
+    to.setPair(2, sum1);
+    to.setPair(4, sum2);
+    to.setPair(6, sum3);
+  }
+}
+
+/** largest[g] = the largest magnitude in group g, or NaN. `largest` is 0 at first, and a group of -1 is left out. */
+export function largestInGroups(count: i32, values: Doubles, groups: Ints, largest: Doubles): void {
+  for (let index = 0; index < count; index++) {
+    const group = groups[index];
+    if (group >= 0 && !(abs(values[index]) <= largest[group])) largest[group] = max(largest[group], abs(values[index]));
+  }
 }

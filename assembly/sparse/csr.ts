@@ -209,3 +209,12 @@ export function inspectMatrix(matrix: Csr, columnCount: i32, entries: i32): Form
   }
   return unsorted ? Form.Unsorted : Form.Canonical;
 }
+
+/** target += factor A vector */
+export function addScaledProduct(matrix: Csr, factor: f64, vector: Doubles, target: Doubles): void {
+  const rowStart = matrix.rowStart;
+  const columns = matrix.columns;
+  const values = matrix.values;
+  for (let row = 0, size = matrix.size; row < size; row++)
+    target[row] += factor * rowProduct(rowStart[row], rowStart[row + 1], columns, values, vector);
+}

@@ -2,17 +2,23 @@ import * as v from "valibot";
 import { CovolumeError, type Warning } from "../errors/error.js";
 import { check, checkFields, isList, record, wholeNumber } from "../errors/validate.js";
 import { discoveringNonlinearity } from "../expression/callback.js";
-import type { Scalar } from "../expression/coefficient.js";
+import type { Coefficient, Scalar } from "../expression/coefficient.js";
+import { readSolverOptions } from "../linalg/automatic.js";
 import { requireCellCount } from "../mesh/geometry.js";
 import { checkMesh, type Mesh } from "../mesh/mesh.js";
-import { type Model, readModel } from "../model/model.js";
+import { readModel } from "../model/model.js";
 import type { Problem } from "../model/problem.js";
 import { checkScheme, type Scheme } from "../model/scheme.js";
+import type { TimeProblem } from "../model/transient.js";
 import type { SteadySolution } from "../problems/solution.js";
 import { solveModel } from "../problems/solve.js";
+import { Marcher } from "../problems/transient/evolution.js";
+import { readTransient, type TransientModel } from "../problems/transient/read.js";
+import type { TransientSolution } from "../problems/transient/solution.js";
 import { fve } from "../schemes/fve/fve.js";
 import { errorNorms, type ErrorNorms } from "../space/error-norms.js";
 import { integrate, integrateScalar } from "../space/integrals.js";
+import { readTime } from "../time/settings.js";
 import { differenceOf } from "./difference.js";
 import { manufacture } from "./manufacture.js";
 
@@ -89,19 +95,41 @@ function rowOf(
   };
 }
 
-/** Solves a problem on finer and finer meshes, and measures the errors and the orders at which they fall. */
-export function converge(problem: Problem, options: ConvergenceOptions = {}): ConvergenceStudy {
+/** @internal Solves a problem, steady or not, with the data that `exact` gives if there is one. */
+export function solveWith(
+  problem: Problem | TimeProblem,
+  exact: unknown,
+): { solution: SteadySolution; errors(): ErrorNorms } {
+  if (!("time" in problem)) {
+    const stated = readModel(problem);
+    const derived = exact === undefined ? undefined : manufacture(stated, exact);
+    const solution = solveModel(derived?.model ?? stated, performance.now());
+    return { solution, errors: () => errorsOf(solution, derived?.exact as Scalar) };
+  }
+  const read = (): TransientModel => {
+    const stated = readTransient(problem, "scalar");
+    const derived = exact === undefined ? undefined : manufacture(stated.species[0].model, exact);
+    return derived
+      ? { ...stated, species: [{ ...stated.species[0], model: derived.model, initial: [derived.exact] }] }
+      : stated;
+  };
+  const solution = new Marcher(read, ([only]) => only as TransientSolution).finish();
+  return { solution, errors: () => solution.error(exact as Coefficient) };
+}
+
+/** Solves a problem on finer and finer meshes, and measures the errors and the orders at which they fall. A fixed time step is halved with the cells. */
+export function converge(problem: Problem | TimeProblem, options: ConvergenceOptions = {}): ConvergenceStudy {
   return discoveringNonlinearity(() => study(problem, options));
 }
 
-function study(problem: Problem, options: ConvergenceOptions): ConvergenceStudy {
+function study(problem: Problem | TimeProblem, options: ConvergenceOptions): ConvergenceStudy {
   const anything = v.optional(v.unknown());
   const {
     exact,
     levels = 4,
     ...given
   } = checkFields({ exact: anything, levels: v.optional(wholeNumber(2)), schemes: anything }, options, "converge");
-  const { mesh, scheme, solver } = check(record, problem, "problem") as Partial<Problem>;
+  const { mesh, scheme, solver, time } = check(record, problem, "problem") as Partial<TimeProblem>;
   const meshes: Mesh[] = [checkMesh(mesh, "mesh")];
   requireCellCount(
     meshes[0].cellCount * 2 ** (meshes[0].dimension * (levels - 1)),
@@ -111,25 +139,24 @@ function study(problem: Problem, options: ConvergenceOptions): ConvergenceStudy 
   const series = readSchemes(given.schemes ?? [scheme ?? fve()]).map(([name, each]) => {
     const rows: ConvergenceRow[] = [];
     for (let level = 0, coarse: SteadySolution | undefined; level < levels; level++) {
-      const stated: Model = readModel({
-        ...problem,
-        mesh: (meshes[level] ??= meshes[level - 1].refined()),
-        scheme: each,
-      });
-      // An iteration must not stop while its error could still show among the discretisation's.
-      const model = { ...stated, solver: { ...stated.solver, tolerance: solver?.tolerance ?? 1e-15 } };
-      const derived = exact === undefined ? undefined : manufacture(model, exact);
-      const solution = solveModel(derived?.model ?? model, performance.now());
-      if (derived) rows.push(rowOf(solution, errorsOf(solution, derived.exact), rows.at(-1)));
+      const step = time && readTime(time).step;
+      const { solution, errors } = solveWith(
+        {
+          ...problem,
+          mesh: (meshes[level] ??= meshes[level - 1].refined()),
+          scheme: each,
+          // An iteration must not stop while its error could still show among the discretisation's.
+          solver: { ...readSolverOptions(solver), tolerance: solver?.tolerance ?? 1e-15 },
+          ...(step && { time: { ...time, step: step / 2 ** level } }),
+        },
+        exact,
+      );
+      if (exact !== undefined) rows.push(rowOf(solution, errors(), rows.at(-1)));
       else if (coarse) rows.push(rowOf(coarse, differenceOf(coarse, solution), rows.at(-1)));
       coarse = solution;
-      for (const warning of model.warnings)
-        if (!derived || warning.code !== "blocked-outflow") warnings.set(warning.code, warning);
-      if (
-        !derived ||
-        model.materials.parts.every(({ material }) => material.source.isZero || material.source.dependsOnU)
-      )
-        continue;
+      for (const warning of solution.report.warnings)
+        if (exact === undefined || warning.code !== "blocked-outflow") warnings.set(warning.code, warning);
+      if (exact === undefined || level > 0 || !solution.model.hasSources) continue;
       warnings.set("source-replaced", {
         code: "source-replaced",
         message: "The source and the boundary data are derived from exact, in place of the problem's own.",

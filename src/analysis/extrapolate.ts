@@ -25,5 +25,5 @@ export function extrapolate(coarse: Field, fine: Field): Field {
     const isSame = second.mesh.point(node).every((coordinate, axis) => coordinate === point[axis]);
     return (4 * (isSame ? second.values[node] : second.at(point)) - value) / 3;
   });
-  return new NodalField(first.space, values, first.parameters);
+  return new NodalField(first.space, values, first.parameters, first.dataTime);
 }

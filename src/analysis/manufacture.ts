@@ -1,5 +1,6 @@
 // The method of manufactured solutions: the data of a problem are replaced by those that make a given function solve it.
 import { CovolumeError } from "../errors/error.js";
+import type { Unknown } from "../expression/callback.js";
 import { AXES, atLeast, type Point, readScalar, type Scalar } from "../expression/coefficient.js";
 import { differentiate } from "../expression/differentiate.js";
 import {
@@ -9,27 +10,37 @@ import {
   type Expression,
   inOrder,
   multiply,
+  negate,
   substitute,
   subtract,
   variable,
 } from "../expression/graph.js";
 import type { FluxLaw } from "../model/boundary.js";
-import { fluxOf } from "../model/flux.js";
-import type { Material, Materials } from "../model/materials.js";
+import { applyTensor, carriedBy, fluxOf } from "../model/flux.js";
+import { mapMaterials, type Material } from "../model/materials.js";
 import type { Model } from "../model/model.js";
 
 const FINITE = atLeast(-Number.MAX_VALUE, "the source that is derived from exact", "finite");
 
-function sourceFor(material: Material, exact: Scalar, dimension: number): Scalar {
-  const point = AXES.slice(0, dimension).map(variable);
+function sourceFor(material: Material, exact: Scalar, dimension: number, isSteady: boolean): Scalar {
+  const point = AXES.slice(0, dimension).map((axis) => variable(axis));
   const [value, gradient] = [exact.at(point), exact.gradientAt(point, 0)];
   const flux = fluxOf(material, point, value, gradient);
-  if (inOrder([...flux, value]).some(({ kind }) => kind === "call")) {
+  const stored = isSteady
+    ? []
+    : [
+        multiply(material.storage.at(point, value), value),
+        ...applyTensor(material.gradientStorage.at(point, value), gradient),
+      ];
+  if (inOrder([...flux, ...stored, value]).some(({ kind }) => kind === "call")) {
     const message =
-      "converge: to derive the source, exact, diffusion and velocity must be numbers or expressions, not functions.";
+      "converge: to derive the source, exact, storage and the terms of J must be numbers or expressions, not functions.";
     throw new CovolumeError("unsupported", message);
   }
   const source = add(
+    ...stored.map((term, index) =>
+      differentiate(index === 0 ? term : negate(differentiate(term, AXES[index - 1])), "t"),
+    ),
     ...flux.map((component, axis) => differentiate(component, AXES[axis])),
     dot(
       material.advection.map((component) => component.at(point, value)),
@@ -44,24 +55,24 @@ function sourceFor(material: Material, exact: Scalar, dimension: number): Scalar
 
 /** `derived`, plus how far `stated` departs from its value at the exact solution: what is nonlinear stays so. */
 function withDeparture(stated: Scalar, exact: Scalar, derived: (point: Point) => Expression): Scalar {
-  const departure = (point: Point, u?: Expression): Expression =>
+  const departure = (point: Point, u?: Unknown): Expression =>
     stated.dependsOnU ? subtract(stated.at(point, u), stated.at(point, exact.at(point))) : 0;
   return { ...stated, isZero: false, constant: undefined, at: (point, u) => add(derived(point), departure(point, u)) };
 }
 
 /** A law of the same kind, with the inflow that `exact` needs. */
-function lawFor({ transfer, ambient, inflow, open }: FluxLaw, exact: Scalar): FluxLaw {
+function lawFor({ transfer, ambient, inflow, open, upstream }: FluxLaw, exact: Scalar): FluxLaw {
   return {
     transfer,
     open,
+    upstream: upstream && exact,
     ambient: ambient && withDeparture(ambient, exact, (point) => exact.at(point)),
     inflow: inflow && withDeparture(inflow, exact, () => 0),
     incoming(material, point) {
       const value = exact.at(point);
       const flux = fluxOf(material, point, value, exact.gradientAt(point, 0));
-      return flux.map((component, axis) =>
-        subtract(open ? multiply(material.velocity[axis].at(point, value), value) : 0, component),
-      );
+      const carried = carriedBy(material, point, value);
+      return flux.map((component, axis) => subtract(open ? carried[axis] : 0, component));
     },
   };
 }
@@ -69,15 +80,11 @@ function lawFor({ transfer, ambient, inflow, open }: FluxLaw, exact: Scalar): Fl
 /** Each boundary keeps its kind of condition. If the problem names none, the whole boundary gets values. */
 export function manufacture(model: Model, given: unknown): { model: Model; exact: Scalar } {
   const { mesh, materials, boundary } = model;
-  const exact = readScalar(given, { dimension: mesh.dimension, parameters: model.parameters }, "exact");
-  const replaced = new Map(
-    materials.parts.map(({ material }) => [
-      material,
-      { ...material, source: sourceFor(material, exact, mesh.dimension) },
-    ]),
+  const exact = readScalar(
+    given,
+    { dimension: mesh.dimension, parameters: model.parameters, time: model.clock },
+    "exact",
   );
-  const replace = (parts: Materials["parts"]): Materials["parts"] =>
-    parts.map(({ material, cells }) => ({ cells, material: replaced.get(material) as Material }));
   const isUnstated =
     boundary.closed.length ===
     mesh.geometry.outerFacets.length -
@@ -88,12 +95,12 @@ export function manufacture(model: Model, given: unknown): { model: Model; exact
     exact,
     model: {
       ...model,
-      materials: {
-        ...materials,
-        parts: replace(materials.parts),
-        of: (cell) => replaced.get(materials.of(cell)) as Material,
-        split: (cells) => replace(materials.split(cells)),
-      },
+      materials: mapMaterials(materials, (material) => ({
+        ...material,
+        source: sourceFor(material, exact, mesh.dimension, !model.clock),
+      })),
+      pointSources: [],
+      on: (other) => manufacture(model.on(other), given).model,
       boundary: {
         ...boundary,
         values: values.map((condition) => ({ ...condition, value: exact })),

@@ -1,36 +1,24 @@
 // The element matrix and load of any table scheme, as expressions of a batch of cells.
 import type { Scalar } from "../expression/coefficient.js";
+import { dependsOn } from "../expression/differentiate.js";
 import { add, apply, divide, dot, type Expression, length, multiply, negate, subtract } from "../expression/graph.js";
 import type { Jet } from "../expression/jet.js";
 import { type Frame, mapNormal } from "../mesh/mapping.js";
 import type { FluxLaw } from "../model/boundary.js";
+import { applyTensor } from "../model/flux.js";
 import { isZero, type Material } from "../model/materials.js";
-import type { FluxPoint, Table, TablePoint, VolumePoint } from "../model/scheme.js";
+import type { FluxPoint, LocalForm, Table, TablePoint, VolumePoint } from "../model/scheme.js";
 import { normalOf } from "../space/dual.js";
-import type { Vector } from "../space/space.js";
-import { type CellView, sampleOf } from "../space/view.js";
+import type { Basis, Vector } from "../space/space.js";
+import type { CellView } from "../space/view.js";
+import { carriedFlux, engquistOsher } from "./fluxes.js";
 import { Terms } from "./terms.js";
 
-/** What a cell or a facet adds to the equations of its nodes, with the coefficients taken at the present u. */
-export interface LocalSystem {
-  readonly matrix: Expression[][];
-  readonly load: Expression[];
-  /** What the coefficients' dependence on u adds to `matrix` in the Jacobian. */
-  readonly correction: Expression[][];
-  /** Not 0 where a term in u itself, as opposed to its differences, fixes the level of the solution. */
-  readonly anchor: Expression;
-}
-
-/** The present u of a nonlinear problem: its values at the cell's nodes, and its size. */
+/** The present u: the values of each species at the cell's nodes, which species is meant, and their size. */
 export interface State {
-  readonly nodal: Vector;
+  readonly nodal: readonly Vector[];
+  readonly own: number;
   readonly scale: Expression;
-}
-
-function applyTensor(tensor: Expression | Expression[][], vector: Vector): Expression[] {
-  return Array.isArray(tensor)
-    ? tensor.map((row) => dot(row, vector))
-    : vector.map((component) => multiply(tensor, component));
 }
 
 /** What the terms need at one point. The basis is built only if it is asked for. */
@@ -38,57 +26,87 @@ interface AtPoint {
   readonly frame: Frame;
   /** Where the coefficients are taken. */
   readonly place: Vector;
-  readonly u: Expression;
-  values(): Vector;
+  readonly values: Vector;
+  readonly u: Expression[];
   slopes(axis: number): Vector;
-  gradient(): Vector;
-  /** A coefficient, and its derivative by u. */
   of(scalar: Scalar | undefined): Expression;
-  slopeOf(scalar: Scalar | undefined): Expression;
 }
 
-class Form {
+/** What a cell or a facet adds to the equations of its nodes, with the coefficients taken at the present u. */
+export class Form implements LocalForm {
+  readonly own: number;
+  readonly scale: Expression;
   readonly #matrix: Terms;
-  readonly #correction: Terms;
   readonly #load: Terms;
-  readonly #anchors: Expression[] = [];
+  readonly #uptakes: Expression[] = [];
+  #isHeld = false;
 
   constructor(
     private readonly view: CellView,
-    private readonly material: Material,
-    private readonly state: State | undefined,
+    private readonly state: State,
+    private readonly basis: Basis = view.basis,
   ) {
-    const { size } = view.element;
-    [this.#matrix, this.#correction, this.#load] = [size, size, 1].map((columns) => new Terms(size, columns));
+    [this.own, this.scale] = [state.own, state.scale];
+    [this.#matrix, this.#load] = [0, 1].map(() => new Terms(view.element.size));
+  }
+
+  get matrix(): Expression[][] {
+    return this.#matrix.matrix();
+  }
+
+  get load(): Expression[] {
+    return this.#load.times([1]);
+  }
+
+  /** For each node, load - matrix u: what the item leaves for that node to pass on. */
+  get surpluses(): Expression[] {
+    const taken = this.#matrix.times(this.state.nodal[this.own]);
+    return this.load.map((supplied, test) => subtract(supplied, taken[test]));
+  }
+
+  /** Not 0 where a term in u itself, as opposed to its differences, fixes the level. One that is frozen cannot. */
+  anchor(isFrozen: boolean): Expression {
+    return this.#isHeld && !isFrozen ? 1 : add(...this.#uptakes.map((uptake) => apply("abs", uptake)));
+  }
+
+  get isEmpty(): boolean {
+    return this.#matrix.ingredients.length + this.#load.ingredients.length === 0;
+  }
+
+  get isLinear(): boolean {
+    return !dependsOn([...this.#matrix.ingredients, ...this.#load.ingredients], this.state.nodal.flat());
+  }
+
+  add(tests: TablePoint["weights"], trial: Vector, quantity: Expression): void {
+    this.#matrix.add(tests, trial, quantity);
+  }
+
+  supply(tests: TablePoint["weights"], quantity: Expression): void {
+    this.#load.add(tests, [1], quantity);
+  }
+
+  unknowns(trial: Vector): Expression[] {
+    return this.state.nodal.map((nodal) => dot(trial, nodal));
   }
 
   #at({ point, position, node }: VolumePoint): AtPoint {
-    const { view, state } = this;
-    const frame = view.chartAt(point);
+    const frame = this.view.chartAt(point);
     let jets: Jet[] | undefined;
-    const basis = (): Jet[] => (jets ??= view.basis(point));
-    const values = (): Vector =>
-      node === undefined
-        ? basis().map(({ value }) => value)
-        : Array.from({ length: view.element.size }, (_, k) => Number(k === node));
-    const place = position ?? frame.position;
-    const u = state ? dot(values(), state.nodal) : 0;
+    const basis = (): Jet[] => (jets ??= this.basis(point));
+    const values = node === undefined ? basis().map(({ value }) => value) : this.view.unit(node);
+    const [place, u] = [position ?? frame.position, this.unknowns(values)];
     return {
       frame,
       place,
-      u,
       values,
-      slopes: (axis: number): Vector => basis().map(({ slope }) => slope[axis]),
-      gradient: (): Vector => sampleOf(frame, basis()).gradientOf(state?.nodal ?? []),
-      of: (scalar: Scalar | undefined): Expression => scalar?.at(place, u) ?? 0,
-      slopeOf: (scalar: Scalar | undefined): Expression =>
-        state && scalar?.dependsOnU ? scalar.slopeAt(place, u, state.scale) : 0,
+      u,
+      slopes: (axis) => basis().map(({ slope }) => slope[axis]),
+      of: (scalar) => scalar?.at(place, u) ?? 0,
     };
   }
 
-  flux(entry: FluxPoint): void {
-    const { diffusion, velocity } = this.material;
-    const { frame, place, u, values, slopes, gradient, of, slopeOf } = this.#at(entry);
+  addFlux(entry: FluxPoint, { diffusion, velocity, flux }: Material): void {
+    const { frame, place, u, values, slopes, of } = this.#at(entry);
     const normal = mapNormal(frame, entry.direction);
     const tensor = diffusion.at(place, u);
     frame.adjugate.forEach((row, axis) => {
@@ -102,114 +120,100 @@ class Form {
             ),
           )
         : multiply(tensor, divide(dot(normal, row), frame.determinant));
-      this.#matrix.add(entry.weights, slopes(axis), quantity);
+      this.add(entry.weights, slopes(axis), quantity);
     });
-    this.#matrix.add(entry.weights, values(), negate(dot(normal, velocity.map(of))));
-    if (!this.state) return;
-    const diffusive = diffusion.dependsOnU
-      ? dot(normal, applyTensor(diffusion.slopeAt(place, u, this.state.scale), gradient()))
-      : 0;
-    this.#correction.add(entry.weights, values(), subtract(diffusive, multiply(u, dot(normal, velocity.map(slopeOf)))));
+    this.add(entry.weights, values, negate(dot(normal, velocity.map(of))));
+    this.supply(entry.weights, dot(normal, flux.map(of)));
   }
 
-  advection(entry: VolumePoint): void {
-    const { advection } = this.material;
-    const { frame, values, slopes, gradient, of, slopeOf } = this.#at(entry);
-    frame.adjugate.forEach((row, axis) => this.#matrix.add(entry.weights, slopes(axis), dot(row, advection.map(of))));
-    if (!advection.some(({ dependsOnU }) => dependsOnU)) return;
-    this.#correction.add(entry.weights, values(), multiply(frame.determinant, dot(advection.map(slopeOf), gradient())));
+  addAdvection(entry: VolumePoint, { advection }: Material): void {
+    const { frame, slopes, of } = this.#at(entry);
+    frame.adjugate.forEach((row, axis) => this.add(entry.weights, slopes(axis), dot(row, advection.map(of))));
   }
 
-  /** With `isSplit`, the source's part at u = 0 is left to `load`. */
-  mass(entry: VolumePoint, isSplit: boolean): void {
-    const { reaction, source } = this.material;
-    const { frame, place, u, values, of, slopeOf } = this.#at(entry);
+  /** With `isSplit`, the source's part at u = 0 is left to `addLoad`. */
+  addMass(entry: VolumePoint, { reaction, source }: Material, isSplit: boolean): void {
+    const { frame, place, values, of } = this.#at(entry);
     const { measure = frame.determinant, weights } = entry;
     const uptake = multiply(measure, of(reaction));
-    this.#matrix.add(weights, values(), uptake);
-    this.#correction.add(
-      weights,
-      values(),
-      multiply(measure, subtract(multiply(u, slopeOf(reaction)), slopeOf(source))),
-    );
-    this.#anchors.push(reaction.dependsOnU || source.dependsOnU ? 1 : apply("abs", uptake));
+    this.add(weights, values, uptake);
+    this.#uptakes.push(uptake);
+    this.#isHeld ||= reaction.dependsOnU || source.dependsOnU;
     if (source.dependsOnU)
-      this.#load.add(weights, [1], multiply(measure, subtract(of(source), isSplit ? source.at(place, 0) : 0)));
+      this.supply(weights, multiply(measure, subtract(of(source), isSplit ? source.at(place, 0) : 0)));
   }
 
-  load({ point, position, measure, weights }: VolumePoint): void {
+  addLoad({ point, position, measure, weights }: VolumePoint, { source }: Material): void {
     const frame = this.view.chartAt(point);
-    this.#load.add(
-      weights,
-      [1],
-      multiply(measure ?? frame.determinant, this.material.source.at(position ?? frame.position, 0)),
-    );
+    this.supply(weights, multiply(measure ?? frame.determinant, source.at(position ?? frame.position, 0)));
   }
 
-  boundary(entry: TablePoint, outward: Vector, law: FluxLaw): void {
-    const { frame, place, u, values, of, slopeOf } = this.#at(entry);
+  /** The basis shares out a source at one of the mesh's points. */
+  addPointSource(reference: Vector, rate: Scalar): void {
+    const { frame, values } = this.view.sample(reference);
+    this.supply([...values.entries()], rate.at(frame.position, this.unknowns(values)));
+    this.#isHeld ||= rate.dependsOnU;
+  }
+
+  addBoundary(entry: VolumePoint, outward: Vector, law: FluxLaw, material: Material): void {
+    const { frame, place, values, u, of } = this.#at(entry);
     const normal = mapNormal(frame, outward);
-    const [size, velocity] = [length(normal), law.open ? this.material.velocity : []];
+    const [size, isFree] = [length(normal), law.open && !law.upstream];
+    const [velocity, flux] = isFree ? [material.velocity, material.flux] : [[], []];
     const uptake = add(multiply(size, of(law.transfer)), dot(velocity.map(of), normal));
     const supply = multiply(size, add(of(law.inflow), multiply(of(law.transfer), of(law.ambient))));
-    this.#matrix.add(entry.weights, values(), uptake);
-    this.#load.add(entry.weights, [1], add(supply, law.incoming ? dot(normal, law.incoming(this.material, place)) : 0));
-    const exchange = subtract(
-      multiply(slopeOf(law.transfer), subtract(u, of(law.ambient))),
-      multiply(of(law.transfer), slopeOf(law.ambient)),
-    );
-    const carried = multiply(u, dot(velocity.map(slopeOf), normal));
-    this.#correction.add(
+    this.add(entry.weights, values, uptake);
+    this.supply(
       entry.weights,
-      values(),
-      add(multiply(size, subtract(exchange, slopeOf(law.inflow))), carried),
+      add(supply, negate(dot(flux.map(of), normal)), law.incoming ? dot(normal, law.incoming(material, place)) : 0),
     );
-    this.#anchors.push(
-      [law.transfer, law.inflow, ...velocity].some((scalar) => scalar?.dependsOnU) ? 1 : apply("abs", uptake),
-    );
-  }
-
-  get system(): LocalSystem {
-    return {
-      matrix: this.#matrix.contract(),
-      correction: this.#correction.contract(),
-      load: this.#load.contract().flat(),
-      anchor: add(...this.#anchors),
-    };
+    this.#uptakes.push(uptake);
+    this.#isHeld ||=
+      Boolean(law.upstream) || [law.transfer, law.inflow, ...velocity, ...flux].some((scalar) => scalar?.dependsOnU);
+    if (!law.upstream) return;
+    const outside = of(law.upstream);
+    const [speed, drift] = [material.velocity, material.advection].map((flow) => dot(flow.map(of), normal));
+    const isLinear = isZero(material.flux) && !material.velocity.some(({ dependsOnU }) => dependsOnU);
+    if (!isLinear)
+      this.supply(
+        entry.weights,
+        negate(engquistOsher(carriedFlux(material, place, normal, u, this), u[this.own], outside)),
+      );
+    const [entering, leaving] = isLinear ? [apply("min", speed, 0), apply("max", speed, 0)] : [0, 0];
+    this.add(entry.weights, values, subtract(leaving, apply("min", drift, 0)));
+    this.supply(entry.weights, negate(multiply(add(entering, apply("min", drift, 0)), outside)));
   }
 }
 
-export function cellSystem(view: CellView, table: Table, material: Material, state: State | undefined): LocalSystem {
-  const form = new Form(view, material, state);
-  const { advection, reaction, source } = material;
+export function cellForm(view: CellView, table: Table, given: Material, state: State): Form {
+  const form = new Form(view, state, table.basis);
+  const material = table.special?.(form, given) ?? given;
+  const { diffusion, velocity, flux, advection, reaction, source } = material;
   const isSplit = table.mass !== table.load;
-  for (const entry of table.flux) form.flux(entry);
-  if (!isZero(advection)) for (const entry of table.advection) form.advection(entry);
-  if (!reaction.isZero || source.dependsOnU) for (const entry of table.mass) form.mass(entry, isSplit);
-  if (!source.isZero && (isSplit || !source.dependsOnU)) for (const entry of table.load) form.load(entry);
-  return form.system;
+  if (!diffusion.isZero || !isZero(velocity) || !isZero(flux))
+    for (const entry of table.flux) form.addFlux(entry, material);
+  if (!isZero(advection)) for (const entry of table.advection) form.addAdvection(entry, material);
+  if (!reaction.isZero || source.dependsOnU) for (const entry of table.mass) form.addMass(entry, material, isSplit);
+  if (!source.isZero && (isSplit || !source.dependsOnU)) for (const entry of table.load) form.addLoad(entry, material);
+  return form;
 }
 
 /** Without a law the boundary has values. The tests of slopes do not vanish there, and take the trial function's flux. */
-export function facetSystem(
+export function facetForm(
   view: CellView,
   side: number,
   table: Table,
   material: Material,
   law: FluxLaw | undefined,
-  state: State | undefined,
-): LocalSystem {
-  const form = new Form(view, material, state);
+  state: State,
+): Form {
+  const form = new Form(view, state);
   const ends = view.shape.sides[side].map((corner) => view.chartCorners[corner]);
   const outward = view.shape.dimension === 1 ? [2 * side - 1] : normalOf(ends);
   for (const entry of table.sides[side]) {
-    if (law) form.boundary(entry, outward, law);
-    else
-      form.flux({
-        ...entry,
-        direction: outward.map(negate),
-        weights: entry.weights.filter(([test]) => test >= view.element.valueCount),
-      });
+    const weights = entry.weights.filter(([test]) => test >= view.element.valueCount);
+    if (law) form.addBoundary(entry, outward, law, material);
+    else form.addFlux({ ...entry, direction: outward.map(negate), weights }, material);
   }
-  return form.system;
+  return form;
 }

@@ -1,16 +1,23 @@
-import { inRanges, type Ints, withScope } from "../../bindings/blocks.js";
+import { inRanges, type Scope, withScope } from "../../bindings/blocks.js";
 import * as kernels from "../../bindings/generated/kernels.js";
 import type { Csr } from "../../bindings/generated/kernels.js";
 import { countEntries, unset } from "../linalg/storage.js";
-import type { ResidentSpace } from "../space/batches.js";
-import type { Numbering } from "../space/numbering.js";
+import type { Discretisation } from "./discretisation.js";
 
-/** A matrix of zeros with an entry for every two unknowns that share a cell. Without `unknownOf`, nodes are unknowns. */
-export function emptyMatrix(
-  { scope, space, nodes }: ResidentSpace,
-  { count: size, cells }: Numbering,
-  unknownOf?: Ints,
-): Csr {
+/** Each entry becomes a square block. */
+function inBlocks(scope: Scope, pattern: Csr, width: number): Csr {
+  const [rowStart, columns] = [scope.ints(width * pattern.size + 1), scope.rawInts(width ** 2 * countEntries(pattern))];
+  const wide = { ...pattern, size: width * pattern.size, rowStart, columns };
+  kernels.widenToBlocks(pattern, width, wide);
+  for (const block of [pattern.rowStart, pattern.columns]) block.release();
+  return wide;
+}
+
+/** A matrix of zeros with an entry for every two unknowns that share a cell. */
+export function emptyMatrix({ resident: { scope, space, nodes }, numbering, unknownOf: tables }: Discretisation): Csr {
+  const [width, { cells }] = [tables.length, numbering];
+  const size = numbering.count / width;
+  const unknownOf = width === 1 ? tables[0] : scope.ints(numbering.unknownOf.map((unknown) => unknown / width));
   const { stride } = space;
   const { cellCount } = space.mesh;
   const rowStart = scope.ints(size + 1);
@@ -37,5 +44,6 @@ export function emptyMatrix(
     inRanges(size, (first, end) => kernels.buildPattern(first, end, incidence, pattern, lastRow, spare));
   });
   columns.shrink(countEntries(pattern));
-  return { ...pattern, values: scope.doubles(columns.length) };
+  const whole = width === 1 ? pattern : inBlocks(scope, pattern, width);
+  return { ...whole, values: scope.doubles(whole.columns.length) };
 }

@@ -1,51 +1,77 @@
-import { inRanges, withScope } from "../../bindings/blocks.js";
-import { eliminateKnown } from "../../bindings/generated/kernels.js";
-import { evaluateAt, type Scalar } from "../expression/coefficient.js";
-import { dot, gather, item } from "../expression/graph.js";
+import { type Doubles, inRanges, withScope } from "../../bindings/blocks.js";
+import { type Csr, eliminateKnown } from "../../bindings/generated/kernels.js";
+import { type Point } from "../expression/coefficient.js";
+import { store } from "../expression/effects.js";
+import { dot, type Expression, gather, item } from "../expression/graph.js";
+import { compile, type Program } from "../expression/program.js";
 import { facetMeasure } from "../mesh/cells.js";
 import { facetNodes, nodePoint } from "../space/space.js";
 import type { Discretisation } from "./discretisation.js";
-import type { System } from "./system.js";
 
 /** The unknowns that boundary values determine. */
 export type Prescribed = ReadonlyMap<number, number>;
 
-/** The derivative of a value along a step from each point, by the differences that suit a function. */
-function slopesAlong(value: Scalar, points: Float64Array, steps: number[]): Float64Array {
-  return withScope((scope) => {
-    const table = scope.doubles(steps);
-    const [dx, dy, reach] = [0, 1, 2].map((entry) => gather(table, item, 3, entry));
-    return evaluateAt({ at: (point) => dot(value.gradientAt(point, reach), [dx, dy]) }, points, 2);
-  });
+interface ValueList {
+  readonly unknowns: number[];
+  readonly values: Doubles;
+  readonly program: Program;
 }
 
-export function prescribedValues({ model, method: { space }, numbering }: Discretisation): Prescribed {
-  const known = new Map<number, number>();
-  const pointsOf = (nodes: number[]): Float64Array =>
-    Float64Array.from(nodes.flatMap((node) => nodePoint(space, node)));
-  const prescribe = (nodes: number[], values: Float64Array): void =>
-    nodes.forEach((node, index) => known.set(numbering.unknownOf[node], values[index]));
-  for (const { facets, value } of model.boundary.values) {
-    const nodes = [...new Set(Array.from(facets).flatMap((facet) => facetNodes(space, facet)))];
-    prescribe(nodes, evaluateAt(value, pointsOf(nodes), model.mesh.dimension));
-    const own = new Set(space.boundSlopes && facets);
-    const slopes = space.boundSlopes?.filter(({ facet }) => own.has(facet)) ?? [];
-    if (slopes.length === 0) continue;
-    const steps = slopes.flatMap(({ direction, facet }) => [
-      ...direction,
-      1e-4 * facetMeasure(model.mesh.geometry, facet),
-    ]);
-    const slopeNodes = slopes.map(({ node }) => node);
-    prescribe(slopeNodes, slopesAlong(value, pointsOf(slopeNodes), steps));
-  }
-  return known;
+/** A function that gives the boundary values of some species, at the present time. */
+export function boundaryValues(species: readonly Discretisation[]): () => Prescribed {
+  const lists = species.flatMap(({ model, method: { space }, numbering, resident: { scope } }) => {
+    const { dimension, geometry } = model.mesh;
+    /** `extras` has further numbers for each node, which follow its coordinates. */
+    const listOf = (
+      nodes: number[],
+      extras: number[][],
+      valueOf: (point: Point, extra: Point) => Expression,
+    ): ValueList => {
+      const rows = nodes.map((node, index) => [...nodePoint(space, node), ...(extras[index] ?? [])]);
+      const [table, values] = [scope.doubles(rows.flat()), scope.rawDoubles(nodes.length)];
+      const entries = rows[0].map((_, entry) => gather(table, item, rows[0].length, entry));
+      const program = compile(scope, [
+        store(values, item, valueOf(entries.slice(0, dimension), entries.slice(dimension))),
+      ]);
+      return { unknowns: nodes.map((node) => numbering.unknownOf[node]), values, program };
+    };
+    return model.boundary.values.flatMap(({ facets, value }) => {
+      if (facets.length === 0) return [];
+      const nodes = [...new Set(Array.from(facets).flatMap((facet) => facetNodes(space, facet)))];
+      const values = listOf(nodes, [], (point) => value.at(point));
+      const own = new Set(space.boundSlopes && facets);
+      const slopes = space.boundSlopes?.filter(({ facet }) => own.has(facet)) ?? [];
+      if (slopes.length === 0) return [values];
+      const steps = slopes.map(({ direction, facet }) => [...direction, 1e-4 * facetMeasure(geometry, facet)]);
+      return [
+        values,
+        listOf(
+          slopes.map(({ node }) => node),
+          steps,
+          (point, [dx, dy, reach]) => dot(value.gradientAt(point, reach), [dx, dy]),
+        ),
+      ];
+    });
+  });
+  return () => {
+    const known = new Map<number, number>();
+    for (const { unknowns, values, program } of lists) {
+      program(unknowns.length);
+      values.view.forEach((value, index) => known.set(unknowns[index], value));
+    }
+    return known;
+  };
 }
 
 /** Turns a system into that for the solution less `factor` times the prescribed values, where it is 0. */
-export function eliminate({ matrix, load, anchors }: System, prescribed: Prescribed, factor: 0 | 1): void {
+export function eliminate(
+  { matrix, load, anchors }: { matrix: Csr; load: Doubles; anchors?: Doubles },
+  prescribed: Prescribed,
+  factor: 0 | 1,
+): void {
   withScope((scope) => {
     const [known, isFixed] = [scope.doubles(matrix.size), scope.ints(matrix.size)];
-    const [knownView, fixedView, anchorView] = [known.view, isFixed.view, anchors.view];
+    const [knownView, fixedView, anchorView] = [known.view, isFixed.view, anchors?.view ?? []];
     for (const [unknown, value] of prescribed) {
       knownView[unknown] = factor * value;
       fixedView[unknown] = anchorView[unknown] = 1;

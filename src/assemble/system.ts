@@ -1,58 +1,83 @@
 // Adds the local systems up to the global one.
-import type { Doubles } from "../../bindings/blocks.js";
+import type { Doubles, Scope } from "../../bindings/blocks.js";
 import { type Csr, largestMagnitude } from "../../bindings/generated/kernels.js";
 import { CovolumeError } from "../errors/error.js";
+import { jacobian } from "../expression/differentiate.js";
 import { addTo, addToMatrix, type Effect } from "../expression/effects.js";
-import { add } from "../expression/graph.js";
-import { run } from "../expression/program.js";
-import { cellContributions, type Contribution, type Discretisation, facetContributions } from "./discretisation.js";
-import { emptyMatrix } from "./pattern.js";
+import { negate } from "../expression/graph.js";
+import { compile, type Program } from "../expression/program.js";
+import type { Contribution } from "./discretisation.js";
 
-/**
- * What is assembled. A linear problem takes its matrix and load. A nonlinear one takes its residual, load - A u, at the
- * present u: alone, with the matrix A, or with the Jacobian.
- */
-export type Assembly = "linear" | "residual" | "picard" | "newton";
+/** What each kind of assembly writes. The residual is load - A u, at the present u. */
+const ASSEMBLIES = {
+  linear: { matrix: "frozen", vector: "load" },
+  matrix: { matrix: "frozen", vector: undefined },
+  load: { matrix: undefined, vector: "load" },
+  residual: { matrix: undefined, vector: "surpluses" },
+  picard: { matrix: "frozen", vector: "surpluses" },
+  /** The same, for a problem that is to be solved as it stands. */
+  frozen: { matrix: "frozen", vector: "surpluses" },
+  newton: { matrix: "jacobian", vector: "surpluses" },
+} as const;
 
-/** The equations of all unknowns, before any value is prescribed. The pattern is made once, and can be filled often. */
+export type Assembly = keyof typeof ASSEMBLIES;
+
+/** The equations of all unknowns, before any value is prescribed. They can be filled often. */
 export class System {
-  readonly matrix: Csr;
   readonly load: Doubles;
   /** Positive at some unknown of each cell or facet that fixes the level of the solution. */
   readonly anchors: Doubles;
-  readonly #contributions: Contribution[];
-  #isFilled = false;
+  readonly #programs = new Map<Assembly, Program[]>();
+  readonly #filled = new Set<Doubles>();
+  #matrix: Csr | undefined;
 
-  constructor(discretisation: Discretisation) {
-    const { resident, numbering, unknownOf } = discretisation;
-    this.matrix = emptyMatrix(resident, numbering, unknownOf);
-    [this.load, this.anchors] = [0, 1].map(() => resident.scope.doubles(numbering.count));
-    this.#contributions = [...cellContributions(discretisation), ...facetContributions(discretisation)];
+  /** `makeMatrix` gives a matrix of zeros, when one is first needed. */
+  constructor(
+    private readonly scope: Scope,
+    size: number,
+    private readonly makeMatrix: () => Csr,
+    private readonly contributions: readonly Contribution[],
+  ) {
+    [this.load, this.anchors] = [0, 1].map(() => scope.doubles(size));
   }
 
-  #effectsOf({ unknowns, matrix, correction, load, anchor, surpluses }: Contribution, assembly: Assembly): Effect[] {
-    const vector = assembly === "linear" ? load : surpluses();
-    const onLoad = unknowns.map((row, test) => (vector[test] === 0 ? [] : [addTo(this.load, row, vector[test])]));
-    if (assembly === "residual") return onLoad.flat();
-    const rows = unknowns.flatMap((row, test) => {
-      const entries =
-        assembly === "newton" ? matrix[test].map((entry, trial) => add(entry, correction[test][trial])) : matrix[test];
-      return [addToMatrix(this.matrix, row, unknowns, entries), ...onLoad[test]];
-    });
-    return anchor === 0 ? rows : [...rows, addTo(this.anchors, unknowns[0], anchor)];
+  get matrix(): Csr {
+    return (this.#matrix ??= this.makeMatrix());
   }
 
-  fill(assembly: Assembly, onFraction: (fraction: number) => void): void {
-    const targets = assembly === "residual" ? [this.load] : [this.matrix.values, this.load, this.anchors];
-    if (this.#isFilled) for (const target of targets) target.view.fill(0);
-    this.#isFilled = true;
-    const itemCount = this.#contributions.reduce((sum, { batch }) => sum + batch.count, 0);
-    let before = 0;
-    for (const local of this.#contributions) {
-      run(this.#effectsOf(local, assembly), local.batch.count, (done) => onFraction((before + done) / itemCount));
-      before += local.batch.count;
+  #effectsOf({ form, state, rows, columns }: Contribution, assembly: Assembly): Effect[] {
+    const wanted = ASSEMBLIES[assembly];
+    const vector = wanted.vector && form[wanted.vector];
+    const onLoad = rows.map((row, test) => (vector && vector[test] !== 0 ? [addTo(this.load, row, vector[test])] : []));
+    if (!wanted.matrix) return onLoad.flat();
+    const isExact = vector && wanted.matrix === "jacobian" && !form.isLinear;
+    const entries = isExact ? jacobian(vector.map(negate), state.nodal.flat(), state.scale) : form.matrix;
+    const effects = rows.flatMap((row, test) => [
+      addToMatrix(this.matrix, row, isExact ? columns : rows, entries[test]),
+      ...onLoad[test],
+    ]);
+    const anchor = vector ? form.anchor(assembly === "frozen") : 0;
+    return anchor === 0 ? effects : [...effects, addTo(this.anchors, rows[0], anchor)];
+  }
+
+  fill(assembly: Assembly, onFraction?: (fraction: number) => void): void {
+    const { matrix, vector } = ASSEMBLIES[assembly];
+    const targets = [...(matrix ? [this.matrix.values] : []), ...(vector ? [this.load] : [])];
+    for (const target of matrix && vector ? [...targets, this.anchors] : targets) {
+      if (this.#filled.has(target)) target.view.fill(0);
+      this.#filled.add(target);
     }
-    if (targets.slice(0, 2).some((values) => Number.isNaN(largestMagnitude(values.length, values)))) {
+    const programs =
+      this.#programs.get(assembly) ??
+      this.contributions.map((local) => compile(this.scope, this.#effectsOf(local, assembly)));
+    this.#programs.set(assembly, programs);
+    const itemCount = this.contributions.reduce((sum, { batch }) => sum + batch.count, 0);
+    let before = 0;
+    this.contributions.forEach(({ batch: { count } }, index) => {
+      programs[index](count, (done) => onFraction?.((before + done) / itemCount));
+      before += count;
+    });
+    if (targets.some((values) => Number.isNaN(largestMagnitude(values.length, values)))) {
       throw new CovolumeError(
         "invalid-coefficient",
         "The equations overflow. Choose units that make the numbers smaller.",

@@ -90,9 +90,9 @@ export function checkOutputs(paths: readonly string[], formats: readonly string[
 /** Writes drafts beside the files, and renames them once all are whole. */
 export async function writeOutputs(
   paths: readonly string[],
-  render: (format: string) => Content | Promise<Content>,
+  render: (format: string, path: string) => Content | Promise<Content>,
 ): Promise<void> {
-  const contents = await Promise.all(paths.map((path) => render(formatOf(path))));
+  const contents = await Promise.all(paths.map((path) => render(formatOf(path), path)));
   // Ctrl-C has to wait while there are drafts, so that none is left behind.
   let isInterrupted = false;
   const interrupt = (): void => void (isInterrupted = true);

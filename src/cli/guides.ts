@@ -45,6 +45,10 @@ boundary:
   pipe: { value: hot }
   outline: { transfer: 3, ambient: air }
 
+# With these two lines it is solved in time:
+# initial: air
+# time: { end: 0.1 }
+
 # Points at which the solution is printed.
 probes:
   tip: [2.5, 0.5]

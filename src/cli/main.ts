@@ -16,6 +16,7 @@ const EXIT_CODES: Partial<Record<ErrorCode, number>> = {
   singular: UNSOLVED,
   "not-positive-definite": UNSOLVED,
   "not-converged": UNSOLVED,
+  "blow-up": UNSOLVED,
   "out-of-memory": UNSOLVED,
   cancelled: 130,
 };

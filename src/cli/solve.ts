@@ -1,30 +1,29 @@
 import { type Command, InvalidArgumentError } from "commander";
+import { basename } from "node:path";
 import { CovolumeError } from "../errors/error.js";
+import { check, wholeNumber } from "../errors/validate.js";
+import { findNamed } from "../errors/wording.js";
 import { writeCsv } from "../io/csv.js";
+import type { Outcome } from "../io/problem/equations.js";
 import type { ProblemFile } from "../io/problem/read.js";
-import { writeVtu } from "../io/vtu.js";
+import { writePvd, writeVtu } from "../io/vtu.js";
 import type { PlotOptions } from "../plot/index.js";
-import type { Report, Solution } from "../problems/solution.js";
-import type { ErrorNorms } from "../space/error-norms.js";
+import type { TimeOptions } from "../time/options.js";
 import { checkOutputs, type Content, openProblem, writeOutputs } from "./files.js";
 import { type CommonOptions, numberArgument, pictureOptions, withCommonOptions } from "./options.js";
 import { picture } from "./pictures.js";
-import { print, table, toJson, warn, withProgress } from "./terminal.js";
+import { describe, type Readings, readingsOf, resultOf } from "./results.js";
+import { print, toJson, warn, withProgress } from "./terminal.js";
 
 interface Options extends CommonOptions, Pick<PlotOptions, "arrows" | "mesh" | "dual" | "palette"> {
   readonly name?: string;
   readonly line?: number[][];
   readonly samples?: number;
+  readonly field?: string;
+  readonly frames?: number;
 }
 
-interface Result {
-  readonly probes: Record<string, number>;
-  readonly outflow: Record<string, number>;
-  readonly error?: ErrorNorms;
-  readonly report: Report;
-}
-
-const FORMATS = ["svg", "png", "vtu", "csv", "json"];
+const FORMATS = ["svg", "png", "vtu", "pvd", "csv", "json"];
 
 function lineArgument(text: string): number[][] {
   const ends = text.split(":");
@@ -32,35 +31,14 @@ function lineArgument(text: string): number[][] {
   return ends.map((end) => end.split(",").map(numberArgument));
 }
 
-function resultOf({ problem, probes, exact }: ProblemFile, solution: Solution): Result {
-  const { mesh, report } = solution;
-  const names = mesh.groups.filter(({ kind }) => kind === "boundary").map(({ name }) => name);
-  if (problem.boundary?.["*"]) names.push("*");
-  return {
-    probes: Object.fromEntries(Object.entries(probes).map(([name, point]) => [name, solution.at(point)])),
-    outflow: Object.fromEntries(names.map((name) => [name, solution.outflow(name)])),
-    ...(exact !== undefined && { error: solution.error(exact) }),
-    report: { ...report, warnings: [...mesh.warnings, ...report.warnings] },
-  };
-}
-
-function describe(title: string | undefined, { probes, outflow, error = {} as ErrorNorms, report }: Result): string {
-  const section = (heading: string, values: object, digits: number): string[] => {
-    const rows = Object.entries(values).map(([name, value]: [string, number]) => [
-      name,
-      value === 0 ? "0" : value.toPrecision(digits),
-    ]);
-    return rows.length > 0 ? [`${heading}\n${table(rows)}`] : [];
-  };
-  const steps = report.iterations > 0 ? ` in ${report.iterations} iterations` : "";
-  const summary = `${report.unknowns} unknowns, solved by ${report.solver}${steps}, residual ${report.residual.toExponential(1)}, ${report.timings.total.toFixed(0)} ms`;
-  return [
-    ...(title ? [title] : []),
-    ...section("Probes", probes, 7),
-    ...section("Outflow", outflow, 7),
-    ...section("Error", error, 3),
-    summary,
-  ].join("\n\n");
+/** The ends of `frames` equal parts of the run; without it, none but the problem's own stops. */
+function stopsOf({ problem }: ProblemFile, frames: number | undefined, isSeries: boolean): number[] {
+  const time = problem.time as TimeOptions | undefined;
+  if (!time && (isSeries || frames !== undefined))
+    throw new CovolumeError("conflict", `${isSeries ? "A .pvd file" : "--frames"} needs a problem with time.`);
+  const count = check(wholeNumber(0, 100_000), frames ?? (isSeries && !time?.stops ? 20 : 0), "--frames");
+  const { start = 0, end = 0 } = time ?? {};
+  return Array.from({ length: count }, (_, index) => start + ((index + 1) / count) * (end - start));
 }
 
 /** Refuses an option that no output would use. */
@@ -72,7 +50,8 @@ function checkUse(options: Options, formats: string[]): void {
     palette: "svg png",
     line: "csv",
     samples: "csv",
-    name: "svg png vtu csv",
+    name: "svg png vtu pvd csv",
+    field: "svg png vtu pvd csv",
   };
   for (const [option, list] of Object.entries(users)) {
     if (options[option as keyof Options] === undefined || formats.some((format) => list.includes(format))) continue;
@@ -88,22 +67,52 @@ async function run(path: string, options: Options): Promise<void> {
   const file = openProblem(path, options.set ?? {});
   const formats = checkOutputs(out, FORMATS);
   checkUse(options, formats);
-  const solution = withProgress((onProgress) => file.solve({ onProgress }));
-  const result = resultOf(file, solution);
-  const render = async (format: string): Promise<Content> => {
+  const chosen = ({ fields }: Outcome): Outcome["fields"] => {
+    const names = options.field === undefined ? Object.keys(fields) : [options.field];
+    if (name !== undefined && names.length > 1)
+      throw new CovolumeError("conflict", "--name needs --field, since the solution has several.");
+    return Object.fromEntries(
+      names.map((key) => [name ?? key, findNamed(new Map(Object.entries(fields)), key, "field", "--field")]),
+    );
+  };
+  const isSeries = formats.includes("pvd");
+  const [history, frames] = [[] as Readings[], [] as string[]];
+  const last = withProgress((onProgress) => {
+    let outcome: Outcome | undefined;
+    for (outcome of file.outcomes({ onProgress, stops: stopsOf(file, options.frames, isSeries) })) {
+      history.push(readingsOf(file, outcome));
+      if (isSeries) frames.push(writeVtu(chosen(outcome)));
+    }
+    return outcome as Outcome;
+  });
+  const result = resultOf(file, last, history);
+  const framePath = (series: string, index: number): string =>
+    `${series.slice(0, -4)}-${String(index + 1).padStart(4, "0")}.vtu`;
+  const series = new Map(
+    out.flatMap((target, index) =>
+      formats[index] === "pvd" ? frames.map((text, frame) => [framePath(target, frame), text] as const) : [],
+    ),
+  );
+  checkOutputs([...series.keys()], FORMATS);
+  const render = async (format: string, target: string): Promise<Content> => {
     if (format === "json") return toJson(result);
-    if (format === "vtu") return writeVtu(solution, { name });
-    if (format === "csv") return writeCsv(solution, { name, from: line?.[0], to: line?.[1], samples });
-    return picture(format, solution, {
+    if (format === "pvd")
+      return writePvd(history.map(({ time = 0 }, index) => ({ time, file: basename(framePath(target, index)) })));
+    const fields = chosen(last);
+    if (format === "vtu") return series.get(target) ?? writeVtu(fields);
+    if (format === "csv") return writeCsv(fields, { from: line?.[0], to: line?.[1], samples });
+    const [labels, shown] = [Object.keys(fields), Object.values(fields)];
+    const isList = shown.length > 1 && shown[0].mesh.dimension === 1;
+    return picture(format, isList ? shown : shown[0], {
       ...pictureOptions(options, file.title),
-      label: name,
+      ...(isList ? { names: labels, label: "" } : { label: labels[0] }),
       arrows,
       mesh,
       dual,
       palette,
     });
   };
-  await writeOutputs(out, render);
+  await writeOutputs([...out, ...series.keys()], render);
   if (options.json) return void process.stdout.write(toJson(result));
   print(describe(file.title, result));
   warn(result.report.warnings);
@@ -113,6 +122,8 @@ export function addSolve(program: Command): void {
   const command = program.command("solve").description("solve a problem, and print its probes and outflows");
   withCommonOptions(command.argument("<file>", "a problem in YAML or JSON; - is standard input"), FORMATS)
     .option("--name <text>", "what the solution is called in files and pictures (default: u)")
+    .option("--field <name>", "which field of several is written (default: all, or in a 2D picture the first)")
+    .option("--frames <count>", "stop at this many even times, for the probes and a .pvd series", numberArgument)
     .option("--arrows", "draw the flux")
     .option("--mesh", "draw the cells")
     .option("--dual", "draw the control volumes")

@@ -13,6 +13,8 @@ export type ErrorCode =
   | "singular"
   | "not-positive-definite"
   | "not-converged"
+  | "unstable"
+  | "blow-up"
   | "out-of-memory"
   | "disposed"
   | "cancelled"
@@ -24,6 +26,10 @@ export class CovolumeError extends Error {
   readonly code: ErrorCode;
   /** Where a nonlinear iteration failed: its relative residuals. */
   declare readonly history?: readonly number[];
+
+  /** Where a run in time failed: how far it got, and its last good state, of the kind that it would have returned. */
+  declare readonly time?: number;
+  declare readonly solution?: unknown;
 
   constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
     super(message, options);

@@ -2,7 +2,7 @@
 import { CovolumeError } from "../errors/error.js";
 import { describe } from "../errors/validate.js";
 import { formatPoint } from "../errors/wording.js";
-import { add, apply, divide, type Expression, multiply, subtract } from "./graph.js";
+import { add, apply, type Clock, divide, type Expression, multiply, subtract } from "./graph.js";
 
 /** What a function is told. Coordinates that the mesh lacks are 0, and so is `t` in a steady problem. */
 export interface Variables {
@@ -15,14 +15,31 @@ export interface Variables {
 
 type Point = readonly Expression[];
 
+/** The solution at a point: one value, or one for each species. One value also stands for all species alike. */
+export type Unknown = Expression | readonly Expression[];
+
 /** A coefficient before its values are checked. `u` is needed only if it depends on it. */
 export interface Source {
   readonly dependsOnU: boolean;
-  at(point: Point, u?: Expression): Expression;
+  at(point: Point, u?: Unknown): Expression;
   /** Exact for an expression. For a function, differences that reach no further than `reach` from the point. */
   gradientAt(point: Point, reach: Expression): Expression[];
-  /** The derivative by u. `scale` is the size of u, for the step of a difference. */
-  slopeAt(point: Point, u: Expression, scale: Expression): Expression;
+}
+
+/** What a coefficient may refer to. */
+export interface Context {
+  readonly dimension: number;
+  readonly parameters: ReadonlyMap<string, number>;
+  readonly mayUseU?: boolean;
+  /** By default 0. */
+  readonly time?: number | Clock;
+  /** In a system, the names of the species, and which of them u stands for. */
+  readonly species?: { readonly names: readonly string[]; readonly own: number };
+}
+
+/** The value of each species that a context has. */
+export function valuesOf(u: Unknown, { species }: Context): readonly Expression[] {
+  return Array.isArray(u) ? u : (species?.names ?? [""]).map(() => u as Expression);
 }
 
 export const NO_UNKNOWN = "u is the unknown, and cannot be used here.";
@@ -30,7 +47,7 @@ export const NO_UNKNOWN = "u is the unknown, and cannot be used here.";
 /** Whether a function uses u shows only when it runs. It is then noted here, and the work starts again. */
 const readersOfU = new WeakSet<object>();
 
-class FoundNonlinear extends Error {}
+export class FoundNonlinear extends Error {}
 
 /** Runs work that reads coefficients and then uses them, again each time that a function turns out to depend on u. */
 export function discoveringNonlinearity<Result>(work: () => Result): Result {
@@ -43,43 +60,56 @@ export function discoveringNonlinearity<Result>(work: () => Result): Result {
   }
 }
 
-class Position implements Variables {
-  readonly t = 0;
-  readonly #onUnknown: () => void;
+/** Tells when the time or the unknown is looked at. */
+class Watched implements Variables {
+  readonly #time: number | Clock;
+  readonly #unknown: () => number;
 
   constructor(
-    onUnknown: () => void,
+    time: number | Clock,
+    unknown: () => number,
     readonly x: number,
-    readonly y = 0,
-    readonly z = 0,
+    readonly y: number,
+    readonly z: number,
   ) {
-    this.#onUnknown = onUnknown;
+    this.#time = time;
+    this.#unknown = unknown;
+  }
+
+  get t(): number {
+    return typeof this.#time === "number" ? this.#time : this.#time.read();
   }
 
   get u(): number {
-    this.#onUnknown();
-    return NaN;
+    return this.#unknown();
   }
 }
 
-/** The step of a central difference that loses the least, over the size of the variable. */
-const STEP = 6e-6;
-
-export function fromFunction(
-  given: (variables: Variables) => unknown,
-  field: string,
-  dimension: number,
-  mayUseU: boolean,
-): Source {
-  const dependsOnU = mayUseU && readersOfU.has(given);
-  let hasAsked = false;
-  const onUnknown = (): void => void (hasAsked = true);
+export function fromFunction(given: (variables: Variables) => unknown, field: string, context: Context): Source {
+  const { dimension, mayUseU = false, time = 0, species } = context;
+  const dependsOnU = mayUseU && (species !== undefined || readersOfU.has(given));
+  let [hasAsked, u] = [false, NaN];
+  const unknown = (): number => {
+    hasAsked = !dependsOnU;
+    return u;
+  };
   const evaluate = (inputs: number[]): number => {
     let result: unknown;
     let failure: { cause: unknown } | undefined;
-    const [x, y, z] = [inputs[0], dimension > 1 ? inputs[1] : 0, dimension > 2 ? inputs[2] : 0];
+    const variables = new Watched(
+      time,
+      unknown,
+      inputs[0],
+      dimension > 1 ? inputs[1] : 0,
+      dimension > 2 ? inputs[2] : 0,
+    );
+    if (dependsOnU) u = inputs[dimension + (species?.own ?? 0)];
+    if (dependsOnU)
+      species?.names.forEach((name, index) =>
+        Object.defineProperty(variables, name, { value: inputs[dimension + index] }),
+      );
     try {
-      result = given(dependsOnU ? { x, y, z, t: 0, u: inputs[dimension] } : new Position(onUnknown, x, y, z));
+      result = given(variables);
     } catch (cause) {
       failure = { cause };
     }
@@ -98,26 +128,19 @@ export function fromFunction(
     const advice = "it must return a number. A vector or a tensor is an array of coefficients.";
     throw new CovolumeError("invalid-coefficient", `${field} returned ${describe(result)} at ${place}; ${advice}`);
   };
-  const at = (point: Point, u: Expression = NaN): Expression => ({
+  const at = (point: Point, values: Unknown = NaN): Expression => ({
     kind: "call",
     evaluate,
-    operands: dependsOnU ? [...point, u] : point,
+    operands: dependsOnU ? [...point, ...valuesOf(values, context)] : point,
   });
-  const difference = (middle: Expression, step: Expression, valueAt: (place: Expression) => Expression): Expression => {
-    const [ahead, behind] = [add(middle, step), subtract(middle, step)];
-    return divide(subtract(valueAt(ahead), valueAt(behind)), subtract(ahead, behind));
-  };
   return {
     dependsOnU,
     at,
     gradientAt: (point, reach) =>
       point.map((coordinate, axis) => {
         const step = apply("max", reach, multiply(1e-14, apply("abs", coordinate)));
-        return difference(coordinate, step, (place) => at(point.with(axis, place)));
+        const [ahead, behind] = [add(coordinate, step), subtract(coordinate, step)];
+        return divide(subtract(at(point.with(axis, ahead)), at(point.with(axis, behind))), subtract(ahead, behind));
       }),
-    slopeAt(point, u, scale) {
-      const step = multiply(STEP, apply("max", apply("abs", u), multiply(1e-3, scale)));
-      return dependsOnU ? difference(u, step, (place) => at(point, place)) : 0;
-    },
   };
 }

@@ -3,8 +3,16 @@ import { withScope } from "../../bindings/blocks.js";
 import { CovolumeError } from "../errors/error.js";
 import { check, invalid, record } from "../errors/validate.js";
 import { formatNumber, formatPoint, quote } from "../errors/wording.js";
-import { fromFunction, NO_UNKNOWN, type Source, type Variables } from "./callback.js";
-import { differentiate } from "./differentiate.js";
+import {
+  type Context,
+  fromFunction,
+  NO_UNKNOWN,
+  type Source,
+  type Unknown,
+  valuesOf,
+  type Variables,
+} from "./callback.js";
+import { differentiate, jacobian } from "./differentiate.js";
 import { store } from "./effects.js";
 import { functions } from "./functions.js";
 import { checked, type Expression, gather, inOrder, item, type Requirement, substitute, variable } from "./graph.js";
@@ -30,23 +38,25 @@ export interface Scalar extends Source {
   readonly constant?: number;
 }
 
-/** What a coefficient may refer to. */
-export interface Context {
-  readonly dimension: number;
-  readonly parameters: ReadonlyMap<string, number>;
-  readonly mayUseU?: boolean;
-}
+export type { Context };
 
 export const AXES = ["x", "y", "z"] as const;
 
-function namesFor({ dimension, parameters, mayUseU }: Context): Names {
+const unknownName = (index: number): string => `u ${index}`;
+
+function namesFor({ dimension, parameters, mayUseU, time = 0, species }: Context): Names {
   const axes = AXES.map((axis, index) => {
     return [axis, index < dimension ? variable(axis) : `a ${dimension}D mesh has no coordinate ${axis}.`] as const;
   });
+  const unknown = (name: string, index: number): [string, Expression | string] => [
+    name,
+    mayUseU ? variable(unknownName(index)) : NO_UNKNOWN.replace("u", name),
+  ];
   return new Map<string, Expression | string>([
     ...axes,
-    ["t", 0],
-    ["u", mayUseU ? variable("u") : NO_UNKNOWN],
+    ["t", typeof time === "number" ? time : variable("t", time)],
+    unknown("u", species?.own ?? 0),
+    ...(species?.names.map(unknown) ?? []),
     ...parameters,
   ]);
 }
@@ -66,17 +76,16 @@ export function atLeast(least: number, field: string, wanted: string): Requireme
   };
 }
 
-function fromExpression(parsed: Expression): Source {
-  const place = (expression: Expression, [x, y, z]: Point, u: Expression = NaN): Expression =>
-    substitute(expression, { x, y, z, u });
-  const slope = inOrder([parsed]).some((node) => node.kind === "variable" && node.name === "u")
-    ? differentiate(parsed, "u")
-    : undefined;
+function fromExpression(parsed: Expression, context: Context): Source {
+  const place = (expression: Expression, [x, y, z]: Point, u: Unknown = NaN): Expression => {
+    const values: Record<string, Expression> = { x, y, z };
+    valuesOf(u, context).forEach((value, index) => (values[unknownName(index)] = value));
+    return substitute(expression, values);
+  };
   return {
-    dependsOnU: slope !== undefined,
+    dependsOnU: inOrder([parsed]).some((node) => node.kind === "variable" && node.name.startsWith("u")),
     at: (point, u) => place(parsed, point, u),
     gradientAt: (point) => point.map((_, axis) => place(differentiate(parsed, AXES[axis]), point)),
-    slopeAt: (point, u) => place(slope ?? 0, point, u),
   };
 }
 
@@ -94,8 +103,8 @@ export function readScalar(given: unknown, context: Context, field: string, sign
   const parsed = typeof given === "string" ? parse(given, namesFor(context), field) : given;
   const source =
     typeof parsed === "function"
-      ? fromFunction(parsed as (variables: Variables) => unknown, field, context.dimension, context.mayUseU ?? false)
-      : fromExpression(parsed);
+      ? fromFunction(parsed as (variables: Variables) => unknown, field, context)
+      : fromExpression(parsed, context);
   const requirement = atLeast(SIGNS[sign].least, field, SIGNS[sign].wanted);
   const slope = atLeast(-Number.MAX_VALUE, `the derivative of ${field}`, "finite");
   if (typeof parsed === "number") checked(parsed, requirement, []);
@@ -104,10 +113,17 @@ export function readScalar(given: unknown, context: Context, field: string, sign
     constant: typeof parsed === "number" ? parsed : undefined,
     dependsOnU: source.dependsOnU,
     at: (point, u) => checked(source.at(point, u), requirement, point),
-    slopeAt: (point, u, scale) => checked(source.slopeAt(point, u, scale), slope, point),
+
     gradientAt: (point, reach) => source.gradientAt(point, reach).map((component) => checked(component, slope, point)),
   };
 }
+
+/** A coefficient that is made of others. */
+export function derivedScalar(at: Scalar["at"], dependsOnU = false): Scalar {
+  return { isZero: false, dependsOnU, at, gradientAt: (point) => jacobian([at(point)], point, 1)[0] };
+}
+
+export const ZERO: Scalar = { ...derivedScalar(() => 0), isZero: true, constant: 0 };
 
 /** The values of an expression at `points`, which has `dimension` coordinates for each. */
 export function evaluateAt(scalar: Pick<Scalar, "at">, points: Float64Array, dimension: number): Float64Array {
@@ -131,18 +147,20 @@ export function readNumber(given: unknown, parameters: Names, field: string): nu
 
 const RESERVED = new Set([...AXES, "t", "u", "pi", "π"]);
 
+/** Refuses a name that expressions could not use. */
+export function checkName(name: string, field: string): void {
+  if (NAME.test(name) && !RESERVED.has(name) && !functions.has(name)) return;
+  const reason = NAME.test(name) ? "already has a meaning" : "is not made of letters, digits and underscores";
+  throw new CovolumeError("invalid-input", `${field}: the name ${quote(name)} ${reason}. Choose another.`);
+}
+
 /** Reads named constants. Each is a number, or an expression of those before it. */
 export function readParameters(given: unknown): Map<string, number> {
   const parameters = new Map<string, number>();
   for (const [written, value] of Object.entries(check(record, given ?? {}, "parameters"))) {
     const name = written.normalize();
-    const field = `parameters.${name}`;
-    if (!NAME.test(name) || RESERVED.has(name) || functions.has(name)) {
-      const reason = NAME.test(name) ? "already has a meaning" : "is not made of letters, digits and underscores";
-      throw new CovolumeError("invalid-input", `parameters: the name ${quote(name)} ${reason}. Choose another.`);
-    }
-    const number = readNumber(value, parameters, field);
-    parameters.set(name, number);
+    checkName(name, "parameters");
+    parameters.set(name, readNumber(value, parameters, `parameters.${name}`));
   }
   return parameters;
 }

@@ -10,7 +10,7 @@ import {
   power,
   select,
   subtract,
-  transform,
+  inOrder,
   weighted,
 } from "./graph.js";
 import type { OperationName } from "./operations.js";
@@ -45,24 +45,74 @@ const partials: Partial<Record<OperationName, (a: Expression, b: Expression, nod
   erfc: (a) => [negate(bell(a))],
 };
 
+/** The step of a central difference that loses the least, over the size of the variable. */
+const STEP = 6e-6;
+
+/** The derivative of a function by one operand, whose usual size is `scale`. */
+function differenceQuotient(node: Node, index: number, scale: Expression): Expression {
+  const middle = node.operands[index];
+  const step = multiply(STEP, apply("max", apply("abs", middle), multiply(1e-3, scale)));
+  const [ahead, behind] = [add(middle, step), subtract(middle, step)];
+  const [high, low] = [ahead, behind].map((place) => ({ ...node, operands: node.operands.with(index, place) }));
+  return divide(subtract(high, low), subtract(ahead, behind));
+}
+
+/** How a node changes when its operands do. It can be used many times, and finds each partial derivative once. */
+function chainRule(node: Node, scale: Expression): (changes: Expression[]) => Expression {
+  if (node.kind === "checked") return ([change]) => change;
+  if (node.kind === "sum") return (changes) => weighted(node.weights, changes);
+  const [a, b] = node.operands;
+  if (node.kind === "operation" && ["select", "min", "max"].includes(node.name)) {
+    if (node.name === "select") return ([, ifTrue, ifFalse]) => select(a, ifTrue, ifFalse);
+    const isSecond = node.name === "min" ? apply("less", b, a) : apply("less", a, b);
+    return ([first, second]) => select(isSecond, second, first);
+  }
+  const known = (node.kind === "operation" && partials[node.name]?.(a, b, node)) || [];
+  const partial = (index: number): Expression =>
+    (known[index] ??= node.kind === "call" ? differenceQuotient(node, index, scale) : 0);
+  // The partial derivative by a constant operand need not exist, as with the exponent of a negative base.
+  return (changes) =>
+    dot(
+      changes.map((change, index) => (change === 0 ? 0 : partial(index))),
+      changes,
+    );
+}
+
+function derivatives(
+  roots: readonly Expression[],
+  seedOf: (node: Node) => Expression[] | undefined,
+  count: number,
+  scale: Expression,
+): Expression[][] {
+  const found = new Map<Expression, Expression[]>();
+  for (const node of inOrder(roots)) {
+    const seed = seedOf(node);
+    if (seed) found.set(node, seed);
+    const operands = seed ? [] : node.operands.map((operand) => found.get(operand));
+    if (!operands.some(Boolean)) continue;
+    const rule = chainRule(node, scale);
+    const slopes = Array.from({ length: count }, (_, index) => {
+      const changes = operands.map((operand) => operand?.[index] ?? 0);
+      return changes.every((change) => change === 0) ? 0 : rule(changes);
+    });
+    if (slopes.some((slope) => slope !== 0)) found.set(node, slopes);
+  }
+  return roots.map((root) => found.get(root) ?? new Array<number>(count).fill(0));
+}
+
 /** The derivative of a parsed expression by one of its variables, piece by piece. */
 export function differentiate(root: Expression, name: string): Expression {
-  return transform(
-    root,
-    () => 0,
-    (node, changes) => {
-      if (node.kind === "variable") return Number(node.name === name);
-      if (changes.every((change) => change === 0)) return 0;
-      if (node.kind === "checked") return changes[0];
-      if (node.kind === "sum") return weighted(node.weights, changes);
-      if (node.kind !== "operation") throw new Error(`A ${node.kind} node has no derivative.`);
-      const [a, b] = node.operands;
-      if (node.name === "select") return select(a, changes[1], changes[2]);
-      if (node.name === "min") return select(apply("less", b, a), changes[1], changes[0]);
-      if (node.name === "max") return select(apply("less", a, b), changes[1], changes[0]);
-      // The partial derivative by a constant operand need not exist, as with the exponent of a negative base.
-      const factors = partials[node.name]?.(a, b, node).map((factor, index) => (changes[index] === 0 ? 0 : factor));
-      return factors ? dot(factors, changes) : 0;
-    },
-  );
+  return derivatives([root], (node) => (node.kind === "variable" && node.name === name ? [1] : undefined), 1, 1)[0][0];
+}
+
+/** For each root, its derivative by each of some nodes under it. Functions are differenced; `scale` is the nodes' size. */
+export function jacobian(roots: readonly Expression[], by: readonly Expression[], scale: Expression): Expression[][] {
+  const seeds = new Map(by.map((node) => [node, by.map((other) => Number(other === node))]));
+  return derivatives(roots, (node) => seeds.get(node), by.length, scale);
+}
+
+/** Whether any root uses one of the given nodes. */
+export function dependsOn(roots: readonly Expression[], nodes: readonly Expression[]): boolean {
+  const wanted = new Set(nodes);
+  return inOrder(roots).some((node) => wanted.has(node));
 }

@@ -11,24 +11,38 @@ export interface Requirement {
   fail(value: number, point: number[] | undefined): Error;
 }
 
-export type Node = { readonly operands: readonly Expression[] } & (
-  | { readonly kind: "variable"; readonly name: string }
-  | { readonly kind: "sum"; readonly bias: number; readonly weights: readonly number[] }
-  | { readonly kind: "operation"; readonly name: OperationName }
-  /** A JavaScript function of the operands. */
-  | { readonly kind: "call"; readonly evaluate: (inputs: number[]) => number }
-  /** The first operand, once it meets the requirement. The others are the point, for the message. */
-  | { readonly kind: "checked"; readonly requirement: Requirement }
-  /** The number of the item that a program is at. This and a lookup are integers, and serve only as indices. */
-  | { readonly kind: "item" }
-  | { readonly kind: "lookup"; readonly table: Ints; readonly stride: number }
-  | { readonly kind: "gather"; readonly table: Doubles; readonly stride: number }
-);
+/** The time at which coefficients are taken. `reads` counts its uses, which tells what depends on it. */
+export class Clock {
+  reads = 0;
+
+  constructor(public now: number) {}
+
+  read(): number {
+    this.reads++;
+    return this.now;
+  }
+}
+
+export type Node = { readonly operands: readonly Expression[] } &
+  /** One with a clock stays in a program, and is read at each run. */
+  (
+    | { readonly kind: "variable"; readonly name: string; readonly clock?: Clock }
+    | { readonly kind: "sum"; readonly bias: number; readonly weights: readonly number[] }
+    | { readonly kind: "operation"; readonly name: OperationName }
+    /** A JavaScript function of the operands. */
+    | { readonly kind: "call"; readonly evaluate: (inputs: number[]) => number }
+    /** The first operand, once it meets the requirement. The others are the point, for the message. */
+    | { readonly kind: "checked"; readonly requirement: Requirement }
+    /** The number of the item that a program is at. This and a lookup are integers, and serve only as indices. */
+    | { readonly kind: "item" }
+    | { readonly kind: "lookup"; readonly table: Ints; readonly stride: number }
+    | { readonly kind: "gather"; readonly table: Doubles; readonly stride: number }
+  );
 
 export const item: Node = { kind: "item", operands: [] };
 
-export function variable(name: string): Node {
-  return { kind: "variable", name, operands: [] };
+export function variable(name: string, clock?: Clock): Node {
+  return { kind: "variable", name, clock, operands: [] };
 }
 
 /** table[index * stride + offset] */
@@ -177,7 +191,7 @@ export function substitute(root: Expression, values: Readonly<Record<string, Exp
     root,
     (value) => value,
     (node, operands) => {
-      if (node.kind === "variable") return values[node.name];
+      if (node.kind === "variable") return values[node.name] ?? node;
       if (node.kind === "sum") return weighted([1, ...node.weights], [node.bias, ...operands]);
       return node.kind === "operation" ? apply(node.name, ...operands) : { ...node, operands };
     },

@@ -91,9 +91,13 @@ export function compile(scope: Scope, effects: readonly Effect[]): Program {
     numberView.set(tables[index], used);
     [length, used] = [next, used + tables[index].length];
   });
-  for (const { row, value } of constants) rowView.fill(value, row * Block.Lanes, (row + 1) * Block.Lanes);
+  const fill = (view: Float64Array, row: number, value: number): void =>
+    void view.fill(value, row * Block.Lanes, (row + 1) * Block.Lanes);
+  for (const { row, value } of constants) if (typeof value === "number") fill(rowView, row, value);
+  const clocks = constants.flatMap(({ row, value }) => (typeof value === "number" ? [] : { row, clock: value }));
 
   return (count, onProgress) => {
+    for (const { row, clock } of clocks) fill(rows.view, row, clock.read());
     for (let first = 0, block = 1; first < count; first += Block.Lanes, block++) {
       const lanes = Math.min(Block.Lanes, count - first);
       for (let pause = pauses.get(runBlock(code, length, 0, first, lanes)); pause;) {

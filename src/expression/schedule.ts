@@ -1,6 +1,6 @@
 // Orders the nodes of some effects into steps, computes equal nodes once, and gives each value a row.
 import type { Effect } from "./effects.js";
-import { type Expression, inOrder, type Node } from "./graph.js";
+import { type Clock, type Expression, inOrder, type Node } from "./graph.js";
 
 export interface Step {
   readonly action: Node | Effect;
@@ -13,7 +13,7 @@ export interface Schedule {
   readonly steps: Step[];
   readonly rowCount: number;
   /** The rows that hold one number throughout. */
-  readonly constants: { row: number; value: number }[];
+  readonly constants: { row: number; value: number | Clock }[];
 }
 
 /** What a node does to its operands, as numbers that are equal if that is. */
@@ -73,16 +73,20 @@ function numberValues(effects: readonly Effect[]): Schedule {
   const byNode = new Map<Node, number>();
   const identities = new Map<unknown, number>();
   const identify = (thing: unknown): number => identities.get(thing) ?? identities.set(thing, identities.size).size - 1;
-  const valueOf = (operand: Expression): number => {
-    if (typeof operand !== "number") return byNode.get(operand) as number;
-    return byKey.get([-1, operand], () => {
-      constants.push({ row: byKey.size, value: operand });
+  const constantOf = (key: number[], value: number | Clock): number =>
+    byKey.get(key, () => {
+      constants.push({ row: byKey.size, value });
       return byKey.size;
     });
-  };
+  const valueOf = (operand: Expression): number =>
+    typeof operand === "number" ? constantOf([-1, operand], operand) : (byNode.get(operand) as number);
   const seen = new Set<Node>();
   for (const effect of effects) {
     for (const node of inOrder(effect.operands, seen)) {
+      if (node.kind === "variable" && node.clock) {
+        byNode.set(node, constantOf([-2, identify(node.clock)], node.clock));
+        continue;
+      }
       const inputs = node.operands.map(valueOf);
       if (node.kind === "operation" && node.name === "multiply") inputs.sort((a, b) => a - b);
       const value = byKey.get(signature(node, identify).concat(inputs), () => {

@@ -4,9 +4,10 @@ import { CovolumeError } from "../errors/error.js";
 import { checkFields, checkNumbers, wholeNumber } from "../errors/validate.js";
 import { formatPoint } from "../errors/wording.js";
 import { AXES } from "../expression/coefficient.js";
-import { checkField, type Field, type NodalField } from "../space/field.js";
+import type { NodalField } from "../space/field.js";
 import { locateAll } from "../space/probe.js";
 import { nodePoint } from "../space/space.js";
+import { type Fields, namedFields } from "./fields.js";
 
 export interface CsvOptions {
   /** The heading of the values; by default `u`. */
@@ -30,13 +31,17 @@ export function csvLines(rows: Iterable<readonly (string | number)[]>): string {
   return Array.from(rows, (row) => `${row.map(cellOf).join(",")}\n`).join("");
 }
 
-function samplesAlong(field: NodalField, from: number[], to: number[], count: number): (number | string)[][] {
+function samplesAlong(fields: NodalField[], from: number[], to: number[], count: number): (number | string)[][] {
   const length = Math.hypot(...from.map((value, axis) => to[axis] - value));
   const rows = Array.from({ length: count }, (_, index) => {
     const point =
       index === count - 1 ? to : from.map((value, axis) => value + ((to[axis] - value) * index) / (count - 1));
-    const [location] = locateAll(field.space, point);
-    return [(length * index) / (count - 1), ...point, location ? field.valueIn(location) : ""];
+    const [location] = locateAll(fields[0].space, point);
+    return [
+      (length * index) / (count - 1),
+      ...point,
+      ...fields.map((field) => (location ? field.valueIn(location) : "")),
+    ];
   });
   if (rows.some((row) => row.at(-1) !== "")) return rows;
   throw new CovolumeError(
@@ -46,11 +51,9 @@ function samplesAlong(field: NodalField, from: number[], to: number[], count: nu
 }
 
 /** A table of a field's values at its nodes, or along a line. A sample outside the mesh, as in a hole, is left empty. */
-export function writeCsv(field: Field, options: CsvOptions = {}): string {
-  const checked = checkField(field, "writeCsv: the field");
-  const { dimension } = checked.mesh;
+export function writeCsv(field: Fields, options: CsvOptions = {}): string {
   const anything = v.optional(v.unknown());
-  const { name = "u", ...line } = checkFields(
+  const { name, ...line } = checkFields(
     {
       name: v.optional(v.string("must be text")),
       from: anything,
@@ -60,13 +63,21 @@ export function writeCsv(field: Field, options: CsvOptions = {}): string {
     options,
     "writeCsv",
   );
-  const heading = [...AXES.slice(0, dimension), name];
+  const named = namedFields(field, name, "writeCsv");
+  const fields = named.map(([, each]) => each);
+  const [
+    {
+      space,
+      mesh: { dimension },
+    },
+  ] = fields;
+  const heading = [...AXES.slice(0, dimension), ...named.map(([key]) => key)];
   if (Object.values(line).every((value) => value === undefined)) {
     return csvLines([
       heading,
-      ...Array.from(checked.values.subarray(0, checked.space.valueCount), (value, node) => [
-        ...nodePoint(checked.space, node),
-        value,
+      ...Array.from({ length: space.valueCount }, (_, node) => [
+        ...nodePoint(space, node),
+        ...fields.map(({ values }) => values[node]),
       ]),
     ]);
   }
@@ -75,5 +86,5 @@ export function writeCsv(field: Field, options: CsvOptions = {}): string {
       checkNumbers(typeof line[end] === "number" ? [line[end]] : line[end], `writeCsv: ${end}`, dimension),
     );
   });
-  return csvLines([["distance", ...heading], ...samplesAlong(checked, from, to, line.samples ?? 101)]);
+  return csvLines([["distance", ...heading], ...samplesAlong(fields, from, to, line.samples ?? 101)]);
 }

@@ -5,8 +5,8 @@ import { check, checkFields, finiteNumber, list } from "../errors/validate.js";
 import { countVertices, shapeOf } from "../mesh/cells.js";
 import { Mesh } from "../mesh/mesh.js";
 import { SteadySolution } from "../problems/solution.js";
-import { checkField, type Field } from "../space/field.js";
 import type { Space } from "../space/space.js";
+import { type Fields, namedFields } from "./fields.js";
 import { escapeXml } from "./xml.js";
 
 /** VTK's cell types, by the number of vertices. Those of degree 2 list their nodes in the same order as we do. */
@@ -88,13 +88,14 @@ function regionNumbers({ sets, cellCount }: Mesh): Int32Array {
  * The text of a .vtu file. It holds a field's values as `name` (by default `u`), a solution's `flux` at the centres of
  * the cells, and the cells' `region` by number, with a field for each region's name that gives its number.
  */
-export function writeVtu(subject: Field | Mesh, options: { readonly name?: string } = {}): string {
-  const { name = "u" } = checkFields(
+export function writeVtu(subject: Fields | Mesh, options: { readonly name?: string } = {}): string {
+  const { name } = checkFields(
     { name: v.optional(v.pipe(v.string("must be text"), v.nonEmpty("must not be empty"))) },
     options,
     "writeVtu",
   );
-  const field = subject instanceof Mesh ? undefined : checkField(subject, "writeVtu: the argument");
+  const fields = subject instanceof Mesh ? [] : namedFields(subject, name, "writeVtu");
+  const field = fields.at(0)?.[1];
   const mesh = field?.mesh ?? (subject as Mesh);
   const isQuadratic = field?.space.degree === 2 && !field.space.elementOf(mesh.geometry.shapes[0]).isPhysical;
   const quadratic = isQuadratic ? field.space : undefined;
@@ -107,11 +108,15 @@ export function writeVtu(subject: Field | Mesh, options: { readonly name?: strin
     ...element("Cells", cellArrays(mesh, quadratic)),
     ...element(
       "PointData",
-      field ? [dataArray(name, field.values.subarray(0, pointCount))] : [],
-      ` Scalars="${escapeXml(name)}"`,
+      fields.map(([key, { values }]) => dataArray(key, values.subarray(0, pointCount))),
+      ` Scalars="${escapeXml(fields.at(0)?.[0] ?? "")}"`,
     ),
     ...element("CellData", [
-      ...(field instanceof SteadySolution ? [vectorArray("flux", field.cellFluxes(), mesh.dimension)] : []),
+      ...fields.flatMap(([key, each]) =>
+        each instanceof SteadySolution
+          ? vectorArray(fields.length > 1 ? `${key} flux` : "flux", each.cellFluxes(), mesh.dimension)
+          : [],
+      ),
       ...(regions.length > 0 ? [dataArray("region", regionNumbers(mesh))] : []),
     ]),
   ];

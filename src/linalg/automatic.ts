@@ -1,12 +1,12 @@
 // The linear solver behind `solve`: it picks a method by structure and size, and falls back when that fails.
 import * as v from "valibot";
-import type { Doubles, Scope } from "../../bindings/blocks.js";
+import { type Doubles, type Scope, withScope } from "../../bindings/blocks.js";
 import * as kernels from "../../bindings/generated/kernels.js";
 import type { Csr } from "../../bindings/generated/kernels.js";
 import { CovolumeError, type Warning } from "../errors/error.js";
 import { checkFields, oneOf, wholeNumber } from "../errors/validate.js";
 import { type DirectOptions, directSolver } from "./direct.js";
-import { type Accuracy, solveRefined } from "./factor.js";
+import { type Accuracy, solveRefined, tryOut } from "./factor.js";
 import { DEFAULT_TOLERANCE, iterate } from "./iterate.js";
 import { conjugateGradients, minimalResidual, stabilisedBiconjugateGradients } from "./krylov.js";
 import { multigrid } from "./multigrid.js";
@@ -87,9 +87,20 @@ const MULTIGRID_PATIENCE = 16;
 
 export const DEFAULT_MAX_ITERATIONS = 10_000;
 
+/** A factorisation that leaves no more than this backward error needs no refinement. */
+const TRUSTED_ERROR = 1e-13;
+
 function directly(scope: Scope, matrix: Csr, options: DirectOptions): LinearSolver {
   const { name, inverse } = directSolver(scope, matrix, options);
-  return { solve: (vector) => ({ ...solveRefined(matrix, inverse, vector), iterations: 0, solver: name }) };
+  const trial = options.isRepeated ? tryOut(matrix, inverse) : undefined;
+  return {
+    solve(vector) {
+      if (!trial || !(trial.error <= TRUSTED_ERROR))
+        return { ...solveRefined(matrix, inverse, vector), iterations: 0, solver: name };
+      inverse.apply(vector);
+      return { residual: trial.residual, iterations: 0, solver: name };
+    },
+  };
 }
 
 function isSymmetric(scope: Scope, matrix: Csr): boolean {
@@ -111,14 +122,14 @@ function iteratively(scope: Scope, matrix: Csr, options: SolverOptions, { onFrac
   const patience = isAutomatic && preconditioner === "amg" ? MULTIGRID_PATIENCE : undefined;
   const iteration = { method: METHODS[name], precondition, tolerance, maxIterations, patience, onFraction };
   return {
-    solve(vector) {
-      // The right-hand side must survive a failure, for the fallback.
-      const solution = scope.doubles(matrix.size);
-      const accuracy = iterate(matrix, vector, solution, iteration);
-      vector.view.set(solution.view);
-      solution.release();
-      return { ...accuracy, solver: `${name}+${preconditioner}` };
-    },
+    solve: (vector) =>
+      withScope((scratch) => {
+        // The right-hand side must survive a failure, for the fallback.
+        const solution = scratch.doubles(matrix.size);
+        const accuracy = iterate(matrix, vector, solution, iteration);
+        vector.view.set(solution.view);
+        return { ...accuracy, solver: `${name}+${preconditioner}` };
+      }),
   };
 }
 

@@ -22,6 +22,8 @@ export interface DirectOptions {
   readonly coordinates?: () => Coordinates;
   /** For a series of matrices with one pattern. */
   readonly analyses?: AnalysisCache;
+  /** Whether many solves will follow. */
+  readonly isRepeated?: boolean;
   readonly onFraction?: OnFraction;
 }
 
@@ -93,6 +95,6 @@ export function directSolver(scope: Scope, matrix: Csr, options: DirectOptions):
     const analyze = (owner: Scope): Symbolic => analyzePattern(owner, widened.matrix, options.coordinates?.());
     return factorAnalysed(scope, widened, options.analyses?.get(analyze) ?? analyze(scope), options);
   }
-  const inverse = width <= 1 ? tridiagonalInverse(scope, matrix) : undefined;
+  const inverse = width <= 1 && !options.isRepeated ? tridiagonalInverse(scope, matrix) : undefined;
   return inverse ? { name: "thomas", inverse } : { name: "banded-lu", inverse: bandInverse(scope, matrix, width) };
 }

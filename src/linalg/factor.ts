@@ -131,3 +131,16 @@ export function solveRefined(matrix: Stored, inverse: Inverse, vectors: Doubles)
     return accuracy;
   });
 }
+
+/** The backward error and the relative residual of one solve without refinement, for a solution that has no pattern. */
+export function tryOut(matrix: Csr, inverse: Inverse): { error: number; residual: number } {
+  return withScope((scope) => {
+    const solution = patternless(scope, matrix.size);
+    const [rhs, residual, excess] = [0, 1, 2].map(() => scope.rawDoubles(matrix.size));
+    kernels.multiply(matrix, solution, rhs, solution);
+    solution.view.set(rhs.view);
+    inverse.apply(solution);
+    const { componentwise } = backwardError(matrix, solution, rhs, inverse.rowScale, residual, excess);
+    return { error: componentwise, residual: norm(residual) / norm(rhs) };
+  });
+}

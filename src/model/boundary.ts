@@ -10,12 +10,14 @@ import type { Mesh } from "../mesh/mesh.js";
 import { type PeriodicSides, periodicSides } from "../space/numbering.js";
 import type { Material } from "./materials.js";
 
-/** J.n = transfer (u - ambient) - inflow, plus (velocity . n) u if it is open. */
+/** J.n = transfer (u - ambient) - inflow, plus (velocity u + flux) . n if it is open. */
 export interface FluxLaw {
   readonly transfer?: Scalar;
   readonly ambient?: Scalar;
   readonly inflow?: Scalar;
   readonly open?: boolean;
+  /** On an open facet, the value that comes in where the flow does. */
+  readonly upstream?: Scalar;
   /** A vector whose outward normal part is added to the inflow. */
   incoming?(material: Material, point: Point): Expression[];
 }

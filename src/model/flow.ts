@@ -1,7 +1,8 @@
 // What the direction of the flow means for the boundary conditions.
-import { CovolumeError, type Warning } from "../errors/error.js";
+import type { Warning } from "../errors/error.js";
 import { formatPoint, quote } from "../errors/wording.js";
 import { evaluateAt, type Scalar } from "../expression/coefficient.js";
+import type { Clock } from "../expression/graph.js";
 import { cellCentre, cellOfFacet, facetCentre, facetNormal } from "../mesh/cells.js";
 import type { Mesh } from "../mesh/mesh.js";
 import type { Boundary } from "./boundary.js";
@@ -48,6 +49,7 @@ export function respectFlow(
   mesh: Mesh,
   materials: Materials,
   warn: (warning: Warning) => void,
+  clock?: Clock,
 ): Boundary {
   for (const [{ velocity }, facets] of byMaterial(mesh, materials, boundary.closed)) {
     const blocked =
@@ -61,30 +63,34 @@ export function respectFlow(
     break;
   }
 
-  const opened = new Set<number>();
+  const opened: Boundary["fluxes"][number][] = [];
   const values = boundary.values.map((condition) => {
-    for (const [{ diffusion, velocity, advection }, facets] of byMaterial(mesh, materials, condition.facets)) {
+    const released = new Set<number>();
+    let isUsed = condition.facets.length === 0;
+    for (const [{ diffusion, velocity, flux, advection }, facets] of byMaterial(mesh, materials, condition.facets)) {
       if (!diffusion.isZero) continue;
-      if ([...velocity, ...advection].some(({ dependsOnU }) => dependsOnU)) {
-        throw new CovolumeError(
-          "unsupported",
-          "A flow that depends on u needs some diffusion, or it is not known where values act.",
-        );
+      if ([...velocity, ...flux, ...advection].some(({ dependsOnU }) => dependsOnU)) {
+        // Where such a flow enters is not known beforehand, so the value is offered as the state outside.
+        opened.push({ facets, law: { open: true, upstream: condition.value } });
+        for (const facet of facets) released.add(facet);
+        isUsed = true;
+        continue;
       }
-      crossings(mesh, facets, [velocity, advection]).forEach(
-        (crossing, index) => crossing >= 0 && opened.add(facets[index]),
-      );
+      const reads = clock?.reads;
+      const signs = crossings(mesh, facets, [velocity, advection]);
+      // A flow that changes may turn round, so it is asked at each time.
+      const mayTurn = clock?.reads !== reads;
+      const chosen = facets.filter((_, index) => mayTurn || signs[index] >= 0);
+      opened.push({ facets: chosen, law: { open: true, upstream: mayTurn ? condition.value : undefined } });
+      for (const facet of chosen) released.add(facet);
+      isUsed ||= mayTurn;
     }
-    const facets = condition.facets.filter((facet) => !opened.has(facet));
-    if (facets.length === 0 && condition.facets.length > 0) {
+    const facets = condition.facets.filter((facet) => !released.has(facet));
+    if (facets.length === 0 && !isUsed) {
       const message = `The value on ${quote(condition.name)} has no effect: there is no diffusion, and no flow enters there.`;
       warn({ code: "unused-value", message });
     }
     return { ...condition, facets };
   });
-  return {
-    ...boundary,
-    values,
-    fluxes: [...boundary.fluxes, { facets: Int32Array.from(opened), law: { open: true } }],
-  };
+  return { ...boundary, values, fluxes: [...boundary.fluxes, ...opened] };
 }

@@ -3,7 +3,8 @@ import * as v from "valibot";
 import { CovolumeError } from "../errors/error.js";
 import { check, checkFields, invalid, isList, record } from "../errors/validate.js";
 import { findNamed, formatPoint, quote } from "../errors/wording.js";
-import { type Context, type Point, readScalar, type Scalar } from "../expression/coefficient.js";
+import type { Unknown } from "../expression/callback.js";
+import { type Context, type Point, readScalar, type Scalar, ZERO } from "../expression/coefficient.js";
 import { add, apply, checked, type Expression, multiply, subtract } from "../expression/graph.js";
 import { cellCentre } from "../mesh/cells.js";
 import type { Mesh } from "../mesh/mesh.js";
@@ -11,31 +12,34 @@ import type { Mesh } from "../mesh/mesh.js";
 export interface Tensor {
   readonly isZero: boolean;
   /** A scalar where the tensor is a multiple of the identity; otherwise its rows. */
-  at(point: Point, u?: Expression): Expression | Expression[][];
-  slopeAt(point: Point, u: Expression, scale: Expression): Expression | Expression[][];
+  at(point: Point, u?: Unknown): Expression | Expression[][];
   readonly dependsOnU: boolean;
 }
 
 export interface Material {
   readonly diffusion: Tensor;
   readonly velocity: readonly Scalar[];
+  readonly flux: readonly Scalar[];
   readonly advection: readonly Scalar[];
   readonly reaction: Scalar;
   readonly source: Scalar;
   readonly storage: Scalar;
+  readonly gradientStorage: Tensor;
+  /** Of a wave. */
+  readonly damping: Scalar;
 }
 
 export interface Materials {
   /** Each material that occurs, with its cells; those are undefined if it has them all. */
   readonly parts: readonly { readonly material: Material; readonly cells: Int32Array | undefined }[];
   of(cell: number): Material;
-  /** Equal for cells that have the same diffusion and velocity, between which the gradient does not jump. */
+  /** Equal for cells that have the same diffusion, velocity and flux, between which the gradient does not jump. */
   fluxKindOf(cell: number): number;
   /** The parts of some cells, in their order. */
   split(cells: Int32Array): Materials["parts"];
 }
 
-function readVector(given: unknown, context: Context, field: string): Scalar[] {
+export function readVector(given: unknown, context: Context, field: string): Scalar[] {
   if (!isList(given) && context.dimension === 1) return [readScalar(given, context, field)];
   if (!isList(given) || given.length !== context.dimension) {
     throw invalid(field, `must list ${context.dimension} coefficients, one for each axis`, given);
@@ -67,7 +71,7 @@ export function readTensor(given: unknown, context: Context, field: string): Ten
   return {
     isZero: entries.flat().every(({ isZero }) => isZero),
     dependsOnU: entries.flat().some(({ dependsOnU }) => dependsOnU),
-    slopeAt: (point, u, scale) => entries.map((row) => row.map((entry) => entry.slopeAt(point, u, scale))),
+
     at(point, u) {
       const [[xx, xy], [yx, yy]] = entries.map((row) => row.map((entry) => entry.at(point, u)));
       const bound = multiply(2 + 1e-12, multiply(apply("sqrt", xx), apply("sqrt", yy)));
@@ -85,15 +89,50 @@ export function readTensor(given: unknown, context: Context, field: string): Ten
 const READERS: { [Name in keyof Material]: (given: unknown, context: Context, field: string) => Material[Name] } = {
   diffusion: readTensor,
   velocity: readVector,
+  flux: readVector,
   advection: readVector,
   reaction: readScalar,
   source: readScalar,
   storage: (given, context, field) => readScalar(given, context, field, "non-negative"),
+  gradientStorage: readTensor,
+  damping: readScalar,
 };
 
 const NAMES = Object.keys(READERS) as (keyof Material)[];
 
-export const COEFFICIENT_FIELDS = Object.fromEntries(NAMES.map((name) => [name, v.optional(v.unknown())]));
+/** The names of the coefficients, as fields to check. */
+export function coefficientFields(isWave: boolean): Record<string, v.GenericSchema> {
+  return Object.fromEntries(
+    NAMES.filter((name) => isWave || name !== "damping").map((name) => [name, v.optional(v.unknown())]),
+  );
+}
+
+/** A material with the given coefficients, and no others. */
+export function materialOf(dimension: number, coefficients: Partial<Material>): Material {
+  const zeros = new Array<Scalar>(dimension).fill(ZERO);
+  const scalars = {
+    diffusion: ZERO,
+    reaction: ZERO,
+    source: ZERO,
+    storage: ZERO,
+    gradientStorage: ZERO,
+    damping: ZERO,
+  };
+  return { ...scalars, velocity: zeros, flux: zeros, advection: zeros, ...coefficients };
+}
+
+/** The same cells, with each material changed. */
+export function mapMaterials(materials: Materials, change: (material: Material) => Material): Materials {
+  const changed = new Map(materials.parts.map(({ material }) => [material, change(material)]));
+  const replace = (parts: Materials["parts"]): Materials["parts"] =>
+    parts.map(({ material, cells }) => ({ cells, material: changed.get(material) as Material }));
+  return {
+    ...materials,
+    parts: replace(materials.parts),
+    of: (cell) => changed.get(materials.of(cell)) as Material,
+    split: (cells) => replace(materials.split(cells)),
+  };
+}
 
 function readGiven(given: Record<string, unknown>, context: Context, prefix: string): Partial<Material> {
   const present = NAMES.filter((name) => given[name] !== undefined);
@@ -101,14 +140,16 @@ function readGiven(given: Record<string, unknown>, context: Context, prefix: str
 }
 
 /** Reads the problem's coefficients and their overrides. Cells that lie in the same regions share a material. */
-export function readMaterials(problem: Record<string, unknown>, mesh: Mesh, context: Context): Materials {
-  const zeros = new Array<number>(mesh.dimension).fill(0);
-  const defaults = readGiven(
-    { diffusion: 0, velocity: zeros, advection: zeros, reaction: 0, source: 0, storage: 1 },
-    context,
-    "",
+export function readMaterials(
+  problem: Record<string, unknown>,
+  mesh: Mesh,
+  context: Context,
+  isWave = false,
+): Materials {
+  const base = materialOf(
+    mesh.dimension,
+    readGiven({ ...problem, storage: problem.storage === undefined ? 1 : problem.storage }, context, ""),
   );
-  const base = { ...defaults, ...readGiven(problem, context, "") } as Material;
   const regions = Object.entries(check(record, problem.regions ?? {}, "regions"));
   if (regions.length === 0)
     return {
@@ -123,7 +164,11 @@ export function readMaterials(problem: Record<string, unknown>, mesh: Mesh, cont
   const indexOf = new Int32Array(mesh.cellCount);
   for (const [name, given] of regions) {
     const cells = findNamed(mesh.sets.region, name, "region", "regions");
-    const overrides = readGiven(checkFields(COEFFICIENT_FIELDS, given, `regions.${name}`), context, `regions.${name}.`);
+    const overrides = readGiven(
+      checkFields(coefficientFields(isWave), given, `regions.${name}`),
+      context,
+      `regions.${name}.`,
+    );
     const derived = new Map<number, number>();
     const derive = (cell: number): number => {
       const { material, owners } = known[indexOf[cell]];
@@ -152,8 +197,10 @@ export function readMaterials(problem: Record<string, unknown>, mesh: Mesh, cont
     }
     return parts.filter(({ cells }) => cells.length > 0);
   };
-  const kinds = known.map(({ material: { diffusion, velocity } }) =>
-    known.findIndex(({ material }) => material.diffusion === diffusion && material.velocity === velocity),
+  const kinds = known.map(({ material: own }) =>
+    known.findIndex(({ material }) =>
+      (["diffusion", "velocity", "flux"] as const).every((name) => material[name] === own[name]),
+    ),
   );
   return {
     fluxKindOf: (cell) => kinds[indexOf[cell]],
@@ -168,6 +215,8 @@ export function isZero(vector: readonly Scalar[]): boolean {
 }
 
 /** Whether any coefficient that acts in a steady state depends on u. */
-export function dependsOnU({ diffusion, velocity, advection, reaction, source }: Material): boolean {
-  return [diffusion, ...velocity, ...advection, reaction, source].some((coefficient) => coefficient.dependsOnU);
+export function dependsOnU({ diffusion, velocity, flux, advection, reaction, source }: Material): boolean {
+  return [diffusion, ...velocity, ...flux, ...advection, reaction, source].some(
+    (coefficient) => coefficient.dependsOnU,
+  );
 }

@@ -1,13 +1,15 @@
 // A problem, checked and resolved against its mesh.
 import * as v from "valibot";
 import { CovolumeError, type Warning } from "../errors/error.js";
-import { checkFields } from "../errors/validate.js";
-import { readParameters, readScalar, type Scalar } from "../expression/coefficient.js";
+import { check, checkFields, checkNumbers, list } from "../errors/validate.js";
+import { type Context, readParameters, readScalar, type Scalar } from "../expression/coefficient.js";
+import type { Clock } from "../expression/graph.js";
 import { readSolverOptions, type SolverOptions } from "../linalg/automatic.js";
 import { checkMesh, type Mesh } from "../mesh/mesh.js";
+import { locate } from "../space/probe.js";
 import { type Boundary, readBoundary } from "./boundary.js";
 import { respectFlow } from "./flow.js";
-import { COEFFICIENT_FIELDS, dependsOnU, type Materials, readMaterials } from "./materials.js";
+import { coefficientFields, dependsOnU, type Materials, readMaterials } from "./materials.js";
 import type { Problem, Progress } from "./problem.js";
 import { checkScheme, type Scheme } from "./scheme.js";
 
@@ -16,6 +18,9 @@ export interface Model {
   readonly scheme: Scheme | undefined;
   readonly materials: Materials;
   readonly boundary: Boundary;
+  readonly pointSources: readonly { readonly at: number[]; readonly rate: Scalar }[];
+  /** Undefined in a steady problem. */
+  readonly clock: Clock | undefined;
   readonly parameters: ReadonlyMap<string, number>;
   readonly solver: SolverOptions;
   /** Whether anything depends on u. A function is known to do so only once it has run. */
@@ -24,21 +29,28 @@ export interface Model {
   readonly initial: Scalar | undefined;
   /** Collects all warnings about the problem and its solution. */
   readonly warnings: Warning[];
+  /** Whether it is one equation, of at most first order in time. */
+  readonly isScalar: boolean;
+  /** Whether the caller stated a source that does not depend on u. */
+  readonly hasSources: boolean;
+  /** The same problem on another mesh. */
+  on(mesh: Mesh): Model;
   /** Tells the caller, and throws if the caller has cancelled. */
   progress(stage: Progress["stage"], fraction: number): void;
 }
 
 /** Fields that state physics which no scheme here has. */
-const UNSUPPORTED = ["interfaces", "layers", "pointSources", "symmetry"];
+const UNSUPPORTED = ["interfaces", "layers", "symmetry"];
 
 const anything = v.optional(v.unknown());
 
 const FIELDS = {
   mesh: v.unknown(),
   scheme: anything,
-  ...COEFFICIENT_FIELDS,
+  ...coefficientFields(false),
   regions: anything,
   boundary: anything,
+  pointSources: anything,
   periodic: anything,
   parameters: anything,
   initial: anything,
@@ -54,29 +66,72 @@ const FIELDS = {
 
 export const PROBLEM_FIELDS = Object.keys(FIELDS);
 
-export function readModel(given: unknown): Model {
+function readPointSources(given: unknown, mesh: Mesh, context: Context): Model["pointSources"] {
+  return Array.from(check(list, given ?? [], "pointSources"), (entry, index) => {
+    const field = `pointSources[${index}]`;
+    const { at, rate } = checkFields({ at: v.unknown(), rate: v.unknown() }, entry, field);
+    const point = Array.from(checkNumbers(typeof at === "number" ? [at] : at, `${field}.at`, mesh.dimension));
+    locate({ mesh, isCurved: false }, point, undefined, `${field}.at`);
+    return { at: point, rate: readScalar(rate, context, `${field}.rate`) };
+  });
+}
+
+/** What a problem that changes in time adds. */
+export interface Circumstances extends Pick<Context, "species"> {
+  readonly clock?: Clock;
+  readonly isWave?: boolean;
+  /** Fields that the caller reads itself. */
+  readonly fields?: readonly string[];
+}
+
+export function readModel(given: unknown, { clock, species, isWave = false, fields = [] }: Circumstances = {}): Model {
+  if (!clock && typeof given === "object" && given !== null && "time" in given)
+    throw new CovolumeError("unknown-name", 'problem has no field "time": solve finds steady states. Use evolve.');
   const unsupported = UNSUPPORTED.find((field) => typeof given === "object" && given !== null && field in given);
   if (unsupported)
     throw new CovolumeError("unsupported", `${unsupported} is not supported by any scheme of this version.`);
-  const problem = checkFields(FIELDS, given, "problem");
+  const problem = checkFields(
+    { ...Object.fromEntries(fields.map((field) => [field, anything])), ...FIELDS, ...coefficientFields(isWave) },
+    given,
+    "problem",
+  );
   const mesh = checkMesh(problem.mesh, "mesh");
-  const context = { dimension: mesh.dimension, parameters: readParameters(problem.parameters), mayUseU: true };
+  const context = {
+    dimension: mesh.dimension,
+    parameters: readParameters(problem.parameters),
+    mayUseU: true,
+    time: clock,
+    species,
+  };
   const warnings: Warning[] = [];
   const warn = (warning: Warning): void => void warnings.push(warning);
-  const materials = readMaterials(problem, mesh, context);
-  const boundary = respectFlow(readBoundary(problem, mesh, context, warn), mesh, materials, warn);
+  const materials = readMaterials(problem, mesh, context, isWave);
+  const pointSources = readPointSources(problem.pointSources, mesh, context);
+  const boundary = respectFlow(readBoundary(problem, mesh, context, warn), mesh, materials, warn, clock);
   const laws = boundary.fluxes.flatMap(({ law }) => [law.inflow, law.transfer, law.ambient]);
   return {
     isNonlinear:
-      materials.parts.some(({ material }) => dependsOnU(material)) || laws.some((scalar) => scalar?.dependsOnU),
+      materials.parts.some(({ material }) => dependsOnU(material)) ||
+      [...laws, ...pointSources.map(({ rate }) => rate)].some((scalar) => scalar?.dependsOnU),
     initial:
-      problem.initial === undefined
+      problem.initial === undefined || clock
         ? undefined
         : readScalar(problem.initial, { ...context, mayUseU: false }, "initial"),
     mesh,
     scheme: problem.scheme === undefined ? undefined : checkScheme(problem.scheme),
     materials,
     boundary,
+    pointSources,
+    clock,
+    hasSources:
+      pointSources.length > 0 ||
+      materials.parts.some(({ material: { source } }) => !source.isZero && !source.dependsOnU),
+    isScalar: !isWave && !species,
+    on: (other) =>
+      readModel(
+        { ...problem, mesh: other, onProgress: undefined, signal: undefined },
+        { clock, species, isWave, fields },
+      ),
     parameters: context.parameters,
     solver: readSolverOptions(problem.solver),
     warnings,

@@ -10,15 +10,19 @@ export type VectorCoefficient = Coefficient | readonly Coefficient[];
 /** A scalar, or a list of rows. */
 export type TensorCoefficient = Coefficient | readonly (readonly Coefficient[])[];
 
-/** The terms of div(J) + advection . grad u + reaction u = source, with J = velocity u - diffusion grad u. */
+/** The terms of div(J) + advection . grad u + reaction u = source, with J = velocity u + flux - diffusion grad u. */
 export interface Coefficients {
   readonly diffusion?: TensorCoefficient;
   readonly velocity?: VectorCoefficient;
+  /** A further part of J, which may be any function of u, such as `"u^2/2"`. */
+  readonly flux?: VectorCoefficient;
   readonly advection?: VectorCoefficient;
   readonly reaction?: Coefficient;
   readonly source?: Coefficient;
   /** The factor of u under the time derivative, which is zero in a steady state. */
   readonly storage?: Coefficient;
+  /** Puts -div(gradientStorage grad u) under the time derivative too, as the regularised long wave equation does. */
+  readonly gradientStorage?: TensorCoefficient;
 }
 
 export type BoundaryCondition =
@@ -31,8 +35,14 @@ export type BoundaryCondition =
   /** The flow carries u out, with no diffusive flux. */
   | { readonly open: true };
 
+/** A well: `rate` is added at one point, and is negative where something is taken out. */
+export interface PointSource {
+  readonly at: number | ArrayLike<number>;
+  readonly rate: Coefficient;
+}
+
 export interface Progress {
-  readonly stage: "assembly" | "solve";
+  readonly stage: "assembly" | "solve" | "time";
   /** How much of the stage is done, from 0 to 1. */
   readonly fraction: number;
 }
@@ -45,6 +55,7 @@ export interface Problem extends Coefficients {
   readonly regions?: Readonly<Record<string, Coefficients>>;
   /** Conditions on named boundaries; `"*"` is the rest. What has none has J.n = 0. */
   readonly boundary?: Readonly<Record<string, BoundaryCondition>>;
+  readonly pointSources?: readonly PointSource[];
   readonly periodic?: readonly ("x" | "y")[];
   readonly parameters?: Parameters;
   /** Where the iteration starts, if something depends on u. By default the mean of the values and ambients. */

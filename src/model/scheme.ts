@@ -1,9 +1,12 @@
 // What a scheme is: a trial space, and a table of points and weights for each cell.
 import { invalid } from "../errors/validate.js";
 import type { Expression } from "../expression/graph.js";
+import type { Lattice } from "../mesh/lattice.js";
 import type { BoundSlope } from "../space/elements/hermite.js";
-import type { Space, Vector } from "../space/space.js";
+import type { Basis, Space, Vector } from "../space/space.js";
 import type { CellView } from "../space/view.js";
+import type { Stepper } from "../time/options.js";
+import type { Material } from "./materials.js";
 import type { Model } from "./model.js";
 
 /** @internal A point of the element's chart, with what some test functionals give to a quantity there. */
@@ -30,7 +33,7 @@ export interface VolumePoint extends TablePoint {
 /**
  * @internal With J the Jacobian of the chart, the equation of a test functional is
  *
- *     - sum over `flux` of  weight direction . adj(J) (velocity u - diffusion grad u)
+ *     - sum over `flux` of  weight direction . adj(J) (velocity u + flux - diffusion grad u)
  *     + sum of  weight det(J) times: advection . grad u over `advection`, reaction u over `mass`, -source over `load`
  *     + sum over `sides` of  weight |side| (the flux out through the boundary)  =  0.
  *
@@ -42,8 +45,27 @@ export interface Table {
   readonly flux: readonly FluxPoint[];
   readonly advection: readonly VolumePoint[];
   readonly mass: readonly VolumePoint[];
+  /** In place of `mass`, under the time derivative. */
+  readonly storage?: readonly VolumePoint[];
   readonly load: readonly VolumePoint[];
-  readonly sides: readonly (readonly TablePoint[])[];
+  readonly sides: readonly (readonly VolumePoint[])[];
+  /** In place of the element's own. */
+  readonly basis?: Basis;
+  /** Adds the terms that a table cannot state, and returns the coefficients that are left for the table. */
+  readonly special?: (form: LocalForm, material: Material) => Material;
+}
+
+/** @internal The equations of one cell, as they are being built. */
+export interface LocalForm {
+  /** Adds weight quantity (trial . nodal values) to the left side of each test's equation. */
+  add(tests: TablePoint["weights"], trial: Vector, quantity: Expression): void;
+  /** Adds weight quantity to the right side. */
+  supply(tests: TablePoint["weights"], quantity: Expression): void;
+  /** The present trial . nodal values of each species. */
+  unknowns(trial: Vector): Expression[];
+  /** Which species the equations are for, and the usual size of the unknowns. */
+  readonly own: number;
+  readonly scale: Expression;
 }
 
 /** @internal A scheme, fitted to one problem. */
@@ -55,7 +77,17 @@ export interface Method {
   readonly stressPoints?: readonly number[];
   /** Whether its matrices are known not to suit multigrid. */
   readonly needsDirectSolver?: boolean;
-  tableOf(view: CellView, quadrature: number): Table;
+  /** Whether it copes with any cell Peclet number. */
+  readonly isUpwinded?: boolean;
+  /** Whether it takes convection and diffusion in one flux. */
+  readonly isFitted?: boolean;
+  /** For a scheme that follows the flow from step to step: the model without what that does, and the means to do it. */
+  readonly tracing?: {
+    readonly model: Model;
+    readonly interpolation: "linear" | "quadratic";
+    readonly lattice?: Lattice;
+  };
+  tableOf(view: CellView, quadrature: number, material: Material): Table;
 }
 
 /** A way to discretise a problem, as made by a factory such as `fve`. */
@@ -66,8 +98,11 @@ export class Scheme {
   /** @internal Refuses a problem that the scheme cannot take, naming one that can. */
   readonly fitTo: (model: Model) => Method;
 
+  /** @internal The default, if it has one of its own. */
+  readonly stepper: Stepper | undefined;
+
   /** @internal */
-  constructor(name: string, options: object, fitTo: (model: Model) => Method) {
+  constructor(name: string, options: object, fitTo: (model: Model) => Method, stepper?: Stepper) {
     const given = Object.entries(options).filter(([, value]) => value !== undefined);
     const show = (value: unknown): string =>
       typeof value === "number"
@@ -78,6 +113,7 @@ export class Scheme {
     this.name = name;
     this.label = [name, ...given.map(([option, value]) => `${option} ${show(value)}`)].join(", ");
     this.fitTo = fitTo;
+    this.stepper = stepper;
   }
 }
 

@@ -14,7 +14,9 @@ export interface NewtonOptions {
   readonly tolerance: number;
   readonly maxSteps: number;
   /** Hears the norm of each residual, from the first. */
-  onResidual(norm: number): void;
+  onResidual?(norm: number): void;
+  /** What the user can do about a failure. */
+  readonly advice: string;
 }
 
 const MOST_HALVINGS = 45;
@@ -67,12 +69,12 @@ function search(
   return reason;
 }
 
-function failure(reason: string, history: number[]): CovolumeError {
+function failure(reason: string, history: number[], advice: string): CovolumeError {
   const shown = history.map((norm) => (norm / history[0]).toExponential(1));
   const error = new CovolumeError(
     "not-converged",
-    `The nonlinear iteration did not converge: ${reason}. The problem may have no solution; if it has one, start nearer to it ` +
-      `with initial. The relative residuals were ${(shown.length > 16 ? [...shown.slice(0, 8), "...", ...shown.slice(-8)] : shown).join(", ")}.`,
+    `The nonlinear iteration did not converge: ${reason}. ${advice}. ` +
+      `The relative residuals were ${(shown.length > 16 ? [...shown.slice(0, 8), "...", ...shown.slice(-8)] : shown).join(", ")}.`,
   );
   return Object.assign(error, { history: history.map((norm) => norm / history[0]) });
 }
@@ -80,18 +82,18 @@ function failure(reason: string, history: number[]): CovolumeError {
 export function solveNonlinear(
   system: NonlinearSystem,
   start: Float64Array,
-  { tolerance, maxSteps, onResidual }: NewtonOptions,
+  { tolerance, maxSteps, onResidual, advice }: NewtonOptions,
 ): Float64Array {
   let current: Iterate = { state: start, residual: system.residualAt(start) };
   const history = [current.residual];
-  onResidual(current.residual);
+  onResidual?.(current.residual);
   let [picardSteps, previousChange, scale] = [0, Infinity, 0];
   let trouble: string | undefined;
   // The short Newton step that Picard steps have replaced, to go back to if they fail.
   let [damped, picardHelps] = [undefined as Iterate | undefined, true];
   while (current.residual > 0) {
     if (history.length > maxSteps)
-      throw failure(`${maxSteps} steps were not enough${trouble ? `, and ${trouble}` : ""}`, history);
+      throw failure(`${maxSteps} steps were not enough${trouble ? `, and ${trouble}` : ""}`, history, advice);
     const kind = picardSteps > 0 ? "picard" : "newton";
     const change = attempt(() => system.changeAt(current.state, kind));
     const reach = change instanceof CovolumeError ? NaN : largest(change);
@@ -106,7 +108,7 @@ export function solveNonlinear(
     const next =
       change instanceof CovolumeError ? change.message.replace(/\.$/, "") : search(system, current, change, isGood);
     if (kind === "picard" && typeof next === "string") {
-      if (!damped) throw failure(trouble ?? next, history);
+      if (!damped) throw failure(trouble ?? next, history, advice);
       [current, damped, picardSteps, picardHelps] = [damped, undefined, 0, false];
       continue;
     }
@@ -117,7 +119,7 @@ export function solveNonlinear(
     }
     current = next;
     history.push(next.residual);
-    onResidual(next.residual);
+    onResidual?.(next.residual);
     picardSteps = Math.max(0, picardSteps - 1);
     // What is left after a full step is at most its size times the rate at which the steps shrink.
     const rate = reach / previousChange;

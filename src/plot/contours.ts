@@ -68,9 +68,10 @@ export function contourScene(field: NodalField, given: unknown): Scene {
       colours.map((_, band) => outlineAbove(geometry, values, band === 0 ? -Infinity : levels[band] - slack, frame)),
     );
     const borders = [...mesh.sets.region.values()].map((cells) => borderOf(mesh.geometry, cells));
-    const [edges, outline] = thinned(
-      [borders.flat(), mesh.geometry.outerFacets].map((facets) => facetLines(mesh.geometry, facets, frame)),
-    );
+    const [edges, outline] = thinned([
+      facetLines(mesh.geometry, borders.flat(), frame),
+      facetLines(geometry, geometry.outerFacets, frame),
+    ]);
     return [
       ...bands.flatMap((lines, band): Mark[] =>
         lines.length > 0 ? [{ kind: "path", lines, fill: colours[band] }] : [],

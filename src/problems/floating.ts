@@ -4,7 +4,7 @@
 // spring carries nothing. What it does carry is spread over the part instead, and refused unless quadrature explains it.
 import { type Doubles, inRanges, withScope } from "../../bindings/blocks.js";
 import * as kernels from "../../bindings/generated/kernels.js";
-import { cellContributions, type Discretisation, facetContributions } from "../assemble/discretisation.js";
+import { contributionsOf, type Discretisation } from "../assemble/discretisation.js";
 import type { System } from "../assemble/system.js";
 import { CovolumeError } from "../errors/error.js";
 import { formatNumber, formatPoint } from "../errors/wording.js";
@@ -49,7 +49,10 @@ export function tieDown(
   const candidates: Part[] = [];
   componentOf.forEach((index, pin) => (candidates[index] ??= { pin, hasVelocity: false, hasAdvection: false }));
   for (const { material, cells } of model.materials.parts) {
-    const [hasVelocity, hasAdvection] = [!isZero(material.velocity), !isZero(material.advection)];
+    const [hasVelocity, hasAdvection] = [
+      !isZero(material.velocity) || material.flux.some(({ dependsOnU }) => dependsOnU),
+      !isZero(material.advection),
+    ];
     for (let index = 0; (hasVelocity || hasAdvection) && index < (cells?.length ?? model.mesh.cellCount); index++) {
       const part = candidates[componentOf[numbering.unknownOf[space.nodes[(cells?.[index] ?? index) * space.stride]]]];
       part.hasVelocity ||= hasVelocity;
@@ -84,14 +87,14 @@ function sumByPart({ parts, partOf }: Floating, term: (unknown: number) => numbe
 /** For each part, the net supply and the gross supply by sources and inflows, with a rule of `extra` more degrees than the scheme's. */
 function supplies(discretisation: Discretisation, floating: Floating, extra: number): Float64Array[] {
   const { resident, method, numbering } = discretisation;
-  const tableOf: Method["tableOf"] = (view, quadrature) => {
-    const table = method.tableOf(view, quadrature + extra);
+  const tableOf: Method["tableOf"] = (view, quadrature, material) => {
+    const table = method.tableOf(view, quadrature + extra, material);
     return extra === 0 ? table : { ...table, load: table.advection };
   };
   const accurate = { ...discretisation, method: { ...method, tableOf } };
   const [net, gross] = [0, 1].map(() => resident.scope.doubles(numbering.count));
-  for (const { batch, load, unknowns } of [...cellContributions(accurate), ...facetContributions(accurate)]) {
-    const parts = load.slice(0, batch.view.element.valueCount);
+  for (const { batch, form, rows: unknowns } of contributionsOf(accurate).flat()) {
+    const parts = form.load.slice(0, batch.view.element.valueCount);
     run(
       [
         addTo(net, unknowns[0], add(...parts)),

@@ -11,6 +11,23 @@ import { nodePoint } from "../space/space.js";
 import { solveFloating, tieDown } from "./floating.js";
 import type { Report } from "./solution.js";
 
+/** Where the unknowns of some species lie. */
+export function coordinatesOf(species: readonly Discretisation[]): Coordinates {
+  const {
+    points,
+    nodeCount,
+    mesh: { dimension },
+  } = species[0].method.space;
+  return Array.from({ length: dimension }, (_, axis) => {
+    const values = new Float64Array(species[0].numbering.count);
+    for (const {
+      numbering: { unknownOf },
+    } of species)
+      for (let node = 0; node < nodeCount; node++) values[unknownOf[node]] = points[node * dimension + axis];
+    return values;
+  });
+}
+
 export class LinearStep {
   outcome: Pick<Report, "solver" | "iterations" | "residual"> = { solver: "none", iterations: 0, residual: 0 };
   /** The load that was added at each node to balance a floating problem. */
@@ -36,7 +53,7 @@ export class LinearStep {
       withScope((scope) => {
         const solver = linearSolver(scope, system.matrix, model.solver, {
           suitsMultigrid: model.mesh.dimension > 1 && !this.#needsDirectSolver,
-          coordinates: () => this.#coordinates(),
+          coordinates: () => coordinatesOf([discretisation]),
           analyses: this.#analyses,
           onFraction,
           warn: (warning) => {
@@ -61,17 +78,6 @@ export class LinearStep {
     } catch (error) {
       throw error instanceof CovolumeError && error.code === "singular" ? this.#explain(error) : error;
     }
-  }
-
-  #coordinates(): Coordinates {
-    const { method, numbering, model } = this.discretisation;
-    const { points, nodeCount } = method.space;
-    const { dimension } = model.mesh;
-    return Array.from({ length: dimension }, (_, axis) => {
-      const values = new Float64Array(numbering.count);
-      for (let node = 0; node < nodeCount; node++) values[numbering.unknownOf[node]] = points[node * dimension + axis];
-      return values;
-    });
   }
 
   /** Says what a singular matrix means for the problem, and where, if some equation is empty. */

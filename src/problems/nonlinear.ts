@@ -9,8 +9,10 @@ import { facetCentre } from "../mesh/cells.js";
 import { attempt, type NonlinearSystem, solveNonlinear } from "../nonlinear/newton.js";
 import type { LinearStep } from "./linear-step.js";
 
-const DEFAULT_TOLERANCE = 1e-10;
-const DEFAULT_STEPS = 50;
+export const DEFAULT_TOLERANCE = 1e-10;
+export const DEFAULT_STEPS = 50;
+
+const ADVICE = "The problem may have no solution; if it has one, start nearer to it with initial";
 
 /** The mean of the values and the ambients on the boundary: a guess at the level of u. */
 function typicalLevel(
@@ -111,7 +113,7 @@ export function solveByNewton(
   for (const start of starts(discretisation, prescribed)) {
     try {
       residuals = [];
-      place(solveNonlinear(equations, withValues(start()), { tolerance, maxSteps, onResidual }));
+      place(solveNonlinear(equations, withValues(start()), { tolerance, maxSteps, onResidual, advice: ADVICE }));
       return residuals.map((residual) => residual / (residuals[0] || 1));
     } catch (error) {
       if (!(error instanceof CovolumeError) || (error.code !== "not-converged" && error.code !== "invalid-coefficient"))

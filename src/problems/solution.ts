@@ -11,6 +11,7 @@ import type { Method } from "../model/scheme.js";
 import { cellBatches, upload } from "../space/batches.js";
 import { type Field, NodalField, type ProbeOptions } from "../space/field.js";
 import { locate } from "../space/probe.js";
+import { viewOf } from "../space/view.js";
 
 /** How a problem was solved. */
 export interface Report {
@@ -36,8 +37,22 @@ export interface Solution extends Field {
    * from the discrete equations, so the outflows and the volume terms add up to the solver's residual.
    */
   outflow(name: string): number;
-  /** J = velocity u - diffusion grad u, with one entry for each axis. */
+  /** J = velocity u + flux - diffusion grad u, with one entry for each axis. */
   fluxAt(point: number | ArrayLike<number>, options?: ProbeOptions): number[];
+}
+
+/** @internal */
+export interface Result {
+  readonly model: Model;
+  readonly method: Method;
+  readonly values: Float64Array;
+  /** In a system, the values of each species. */
+  readonly species?: readonly Float64Array[];
+  readonly time?: number;
+  /** By facet. */
+  readonly outflows: ReadonlyMap<number, number>;
+  readonly report: Report;
+  readonly isFloating?: boolean;
 }
 
 /** @internal */
@@ -45,23 +60,23 @@ export class SteadySolution extends NodalField implements Solution {
   readonly report: Report;
   readonly #model: Model;
   readonly #method: Method;
+  readonly #species: readonly Float64Array[];
   readonly #isFloating: boolean;
   readonly #outflows: ReadonlyMap<number, number>;
 
-  constructor(
-    model: Model,
-    method: Method,
-    values: Float64Array,
-    outflows: ReadonlyMap<number, number>,
-    report: Report,
-    isFloating: boolean,
-  ) {
-    super(method.space, values, model.parameters);
+  constructor({ model, method, values, species = [values], time, outflows, report, isFloating = false }: Result) {
+    super(method.space, values, model.parameters, time);
     this.report = report;
     this.#model = model;
     this.#method = method;
+    this.#species = species;
     this.#isFloating = isFloating;
     this.#outflows = outflows;
+  }
+
+  /** The run may have gone on since. */
+  #setClock(): void {
+    if (this.#model.clock) this.#model.clock.now = this.dataTime;
   }
 
   get model(): Model {
@@ -85,7 +100,11 @@ export class SteadySolution extends NodalField implements Solution {
       position,
       this.valueIn(location),
       this.gradientIn(location),
+      this.#species.map((values) =>
+        dot(viewOf(this.space, location.cell).sample(location.reference).values, this.valuesOf(location.cell, values)),
+      ),
     );
+    this.#setClock();
     return flux.map((component) =>
       typeof component === "number" ? component : evaluateAt({ at: () => component }, new Float64Array(1), 1)[0],
     );
@@ -100,10 +119,23 @@ export class SteadySolution extends NodalField implements Solution {
         scope.doubles(this.values),
         scope.rawDoubles(dimension * cellCount),
       ];
+      const species = this.#species.map((each) => scope.doubles(each));
+      this.#setClock();
       for (const { material, cells } of this.#model.materials.parts) {
         for (const { view, nodes, cell, count } of cellBatches(resident, cells)) {
           const [sample, nodal] = [view.sample(view.centre), nodes.map((node) => gather(values, node))];
-          const flux = fluxOf(material, sample.frame.position, dot(sample.values, nodal), sample.gradientOf(nodal));
+          const flux = fluxOf(
+            material,
+            sample.frame.position,
+            dot(sample.values, nodal),
+            sample.gradientOf(nodal),
+            species.map((each) =>
+              dot(
+                sample.values,
+                nodes.map((node) => gather(each, node)),
+              ),
+            ),
+          );
           run(
             flux.map((component, axis) => store(fluxes, cell, component, dimension, axis)),
             count,

@@ -7,6 +7,8 @@ import { nonconformingFv } from "./fve/nonconforming.js";
 import { FLUX_RULES } from "./fve/options.js";
 import { serendipityFve } from "./fve/serendipity.js";
 import { MASSES } from "./checks.js";
+import { characteristic } from "./transport/characteristic.js";
+import { upwind, UPWIND_FLUXES } from "./transport/upwind.js";
 
 /** A JSON Schema, with a description. */
 export type OptionSchema = { readonly description: string } & Readonly<Record<string, unknown>>;
@@ -67,6 +69,27 @@ export const SCHEMES: ReadonlyMap<string, CatalogueEntry> = new Map(
       summary: "Quadratic finite volume elements on convex polygons.",
       create: serendipityFve,
       options: { alpha, beta, quadrature },
+    },
+    upwind: {
+      summary: "Finite volume elements that take convection from upstream, and do not oscillate.",
+      create: upwind,
+      options: {
+        flux: choice("how the direction of the flow counts", ...UPWIND_FLUXES),
+        degree,
+        dual: choice("the control volumes on triangles", "barycentre", "circumcentre"),
+        load: choice("the rule for the source", "integrated", "nodal"),
+        divergence: choice("the rule for u div b in an advection", "lumped", "consistent"),
+        weight: { description: "how far the weighted scheme leans upstream", type: "number" },
+        alpha,
+        beta,
+        mass,
+        quadrature,
+      },
+    },
+    characteristic: {
+      summary: "Follows the flow back at each time step, however long.",
+      create: characteristic,
+      options: { interpolation: choice("at the foot of each characteristic", "linear", "quadratic"), quadrature },
     },
   }),
 );

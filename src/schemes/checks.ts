@@ -7,7 +7,7 @@ import type { Shape } from "../mesh/shapes.js";
 
 export const quadrature = v.optional(wholeNumber(0, 60));
 
-export const MASSES = ["consistent", "lumped", "interpolated", "centre"] as const;
+export const MASSES = ["consistent", "lumped", "lumped-storage", "interpolated", "centre"] as const;
 export const mass = v.optional(oneOf(MASSES));
 
 export function openInterval(low: number, high: number): v.GenericSchema<number | undefined> {

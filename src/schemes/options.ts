@@ -6,8 +6,11 @@ export interface QuadratureOption {
 }
 
 export interface MassOption {
-  /** How the terms in u itself are taken: throughout, at the node, as their interpolant, or at each cell's centre. */
-  readonly mass?: "consistent" | "lumped" | "interpolated" | "centre";
+  /**
+   * How the terms in u itself are taken: throughout, at the node, as their interpolant, or at each cell's centre.
+   * `"lumped-storage"` lumps only what is under the time derivative.
+   */
+  readonly mass?: "consistent" | "lumped" | "lumped-storage" | "interpolated" | "centre";
 }
 
 /** The control volumes of quadratic elements on triangles and polygons. */

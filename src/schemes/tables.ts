@@ -9,6 +9,7 @@ import { threePointRule } from "../quadrature/triangle.js";
 import { type DualCell, normalOf } from "../space/dual.js";
 import type { Vector } from "../space/space.js";
 import { between, type CellView, meanOfPoints } from "../space/view.js";
+import type { MassOption } from "./options.js";
 
 type Points = readonly { readonly point: Vector; readonly weight: Expression }[];
 
@@ -29,7 +30,7 @@ export function ruleOn(corners: readonly Vector[], degree: number): Points {
 }
 
 /** A rule on a point or a segment, by shares of the way. Its weights add up to those of `line`. */
-function ruleAlong([start, end]: readonly Vector[], line: Rule): { point: Vector; weight: number }[] {
+export function ruleAlong([start, end]: readonly Vector[], line: Rule): { point: Vector; weight: number }[] {
   return end
     ? line.map(({ point: [share], weight }) => ({ point: between(start, end, share), weight }))
     : [{ point: start, weight: 1 }];
@@ -185,6 +186,7 @@ export const SIMPLIFIED: Record<
   },
 };
 
-export function withMass(view: CellView, table: Table, mass: "consistent" | keyof typeof SIMPLIFIED): Table {
+export function withMass(view: CellView, table: Table, mass: NonNullable<MassOption["mass"]>): Table {
+  if (mass === "lumped-storage") return { ...table, storage: SIMPLIFIED.lumped(view, table.advection) };
   return mass === "consistent" ? table : { ...table, mass: SIMPLIFIED[mass](view, table.advection) };
 }

@@ -14,6 +14,7 @@ export interface ResidentSpace {
   readonly vertices: Ints;
   readonly nodes: Ints;
   readonly nodeData: Doubles;
+  readonly sideData: Doubles | undefined;
 }
 
 export function upload(scope: Scope, space: Space): ResidentSpace {
@@ -27,6 +28,7 @@ export function upload(scope: Scope, space: Space): ResidentSpace {
     vertices,
     nodes,
     nodeData: scope.doubles(space.nodeData ?? 0),
+    sideData: space.sideData && scope.doubles(space.sideData),
   };
 }
 
@@ -61,7 +63,11 @@ export function batchOf(
   const table =
     isCurved && cells ? scope.doubles(Array.from(cells, (each) => bulgesOf(geometry, each) ?? []).flat(2)) : undefined;
   const bulges = table && corners.map((_, side) => vectorAt(table, item, dimension * corners.length, dimension * side));
-  const view = new CellView(shape, element, corners, (node) => vectorAt(resident.nodeData, nodes[node]), bulges);
+  const { nodeData, sideData } = resident;
+  const sides =
+    sideData &&
+    corners.map((_, side) => [0, 1, 2].map((entry) => gather(sideData, cell, 3 * stride, 3 * side + entry)));
+  const view = new CellView(shape, element, corners, (node) => vectorAt(nodeData, nodes[node]), bulges, sides);
   return { count: cells?.length ?? space.mesh.cellCount, cells, cell, nodes, view };
 }
 

@@ -35,9 +35,11 @@ export class NodalField implements Field {
   readonly mesh: Mesh;
   readonly values: Float64Array;
   readonly #space: Space;
+  readonly #time: number;
   readonly #parameters: ReadonlyMap<string, number>;
 
-  constructor(space: Space, values: Float64Array, parameters: ReadonlyMap<string, number>) {
+  constructor(space: Space, values: Float64Array, parameters: ReadonlyMap<string, number>, time = 0) {
+    this.#time = time;
     this.mesh = space.mesh;
     this.values = values;
     this.#space = space;
@@ -46,6 +48,11 @@ export class NodalField implements Field {
 
   get parameters(): ReadonlyMap<string, number> {
     return this.#parameters;
+  }
+
+  /** The t of its coefficients, and of an exact solution. */
+  get dataTime(): number {
+    return this.#time;
   }
 
   get space(): Space {
@@ -79,15 +86,15 @@ export class NodalField implements Field {
   }
 
   error(exact: Coefficient): ErrorNorms {
-    const context = { dimension: this.mesh.dimension, parameters: this.#parameters };
+    const context = { dimension: this.mesh.dimension, parameters: this.#parameters, time: this.#time };
     return errorNorms(this.#space, this.values, readScalar(exact, context, "the exact solution"));
   }
 
-  valuesOf(cell: number): number[] {
+  valuesOf(cell: number, all = this.values): number[] {
     const { nodes, stride } = this.#space;
     const values = [];
     for (let entry = cell * stride; entry < (cell + 1) * stride && nodes[entry] >= 0; entry++)
-      values.push(this.values[nodes[entry]]);
+      values.push(all[nodes[entry]]);
     return values;
   }
 }

@@ -50,6 +50,8 @@ export interface Space {
   readonly isCurved: boolean;
   /** A vector for each node. For a slope, what the gradient gains for each unit of it. */
   readonly nodeData?: Float64Array;
+  /** Three numbers for each facet. */
+  readonly sideData?: Float64Array;
   elementOf(shape: Shape): Element;
 }
 

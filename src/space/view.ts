@@ -75,6 +75,8 @@ export class CellView implements CellData {
     readonly corners: readonly Vector[],
     readonly dataOf: (node: number) => Vector,
     readonly bulges?: readonly Vector[],
+    /** The entries of `Space.sideData` for each side. */
+    readonly sideData: readonly Vector[] = [],
   ) {
     this.offsets = corners.map((corner) => corner.map((value, axis) => subtract(value, corners[0][axis])));
     this.frameAt = mapCell(shape, corners, bulges);
@@ -99,6 +101,11 @@ export class CellView implements CellData {
       element.sideShares.map((share) => between(chartCorners[from], chartCorners[to], share)),
     );
     return [...chartCorners, ...onSides, ...element.innerPoints];
+  }
+
+  /** The trial values that pick out one node. */
+  unit(node: number): number[] {
+    return Array.from({ length: this.element.size }, (_, other) => Number(other === node));
   }
 
   require(value: Expression, least: number, reason: string): Expression {

@@ -104,3 +104,15 @@ test.each([
   vi.restoreAllMocks();
   expect(written.includes("solve [")).toBe(isShown);
 });
+
+test("a run in time writes a series of frames", () => {
+  const folder = scratchFolder();
+  const out = join(folder, "wall.pvd");
+  const { history } = JSON.parse(
+    covolume(["solve", "examples/nafems-t3.yaml", "--frames", "8", "--out", out, "--json"]).stdout,
+  );
+  expect(history.map(({ time }: { time: number }) => time)).toEqual([4, 8, 12, 16, 20, 24, 28, 32]);
+  expect(readFileSync(out, "utf8")).toContain('timestep="12" part="0" file="wall-0003.vtu"');
+  expect(readdirSync(folder)).toHaveLength(9);
+  expect(covolume(["solve", "examples/layered-wall.yaml", "--out", out]).stderr).toContain("needs a problem with time");
+});

@@ -1,3 +1,4 @@
+import { readProblem } from "covolume/io";
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
@@ -39,6 +40,30 @@ test("radiating-fin", () => {
   // Half the square of the flux is the integral of conductivity times loss, from the tip's temperature to the root's.
   const primitive = (u: number) => ((1.6 * 5.67e-8) / 0.002) * (((54 + 0.03 * 293) * u ** 5) / 5 - (0.03 * u ** 6) / 6);
   expectRelative(-outflow.left, Math.sqrt(2 * (primitive(600) - primitive(probes.tip))), 1e-6);
+});
+
+test("nafems-t3", () => {
+  const { time, probes, history } = run("solve", "nafems-t3.yaml");
+  expect([time, history.length]).toEqual([32, 4]);
+  expectRelative(probes.B, 36.603116, 1e-4);
+});
+
+test("groundwater-plume", () => {
+  const { probes, outflow } = run("solve", "groundwater-plume.yaml");
+  // By the end, what leaks in each day is either pumped out or carried past the well.
+  expectRelative(3 * probes.well + outflow.right, 2, 2e-3);
+});
+
+test("turing", () => {
+  const file = readProblem(readFileSync("examples/turing.yaml"), { parameters: { cells: 24, end: 30 } });
+  const [{ fields }] = file.outcomes();
+  // The even state is 1; the spots stand well off it, while the two species add up as its sources demand.
+  expect(Math.max(...fields.activator.values) - Math.min(...fields.activator.values)).toBeGreaterThan(1);
+  expectRelative(fields.activator.integral(), 1, 1e-3);
+});
+
+test("plucked-string", () => {
+  expect(run("solve", "plucked-string.yaml").probes.mirror).toBeCloseTo(-0.01, 3);
 });
 
 test("orders", () => {

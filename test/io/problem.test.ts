@@ -5,7 +5,8 @@ import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import { MESH_FIELDS } from "../../src/io/problem/mesh.js";
-import { FILE_FIELDS } from "../../src/io/problem/read.js";
+import { EQUATIONS } from "../../src/io/problem/equations.js";
+import { fileFields } from "../../src/io/problem/read.js";
 import { problemSchema } from "../../src/io/problem/schema.js";
 import { SCHEMES } from "../../src/schemes/catalogue.js";
 import { expectError, seeded } from "../support/checks.js";
@@ -128,7 +129,9 @@ describe("the schema", () => {
   const folder = new URL("../../examples/", import.meta.url);
 
   test("has the fields that the reader has", () => {
-    expect(Object.keys(schema.properties).sort()).toEqual(FILE_FIELDS.toSorted());
+    expect(Object.keys(schema.properties).sort()).toEqual(
+      [...new Set(Object.keys(EQUATIONS).flatMap((name) => fileFields(name as "wave")))].sort(),
+    );
     expect(Object.keys(schema.properties.mesh.anyOf[1].properties).sort()).toEqual(MESH_FIELDS.toSorted());
     for (const [name, { create, options }] of SCHEMES) {
       expectError(

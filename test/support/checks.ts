@@ -47,3 +47,9 @@ export function shuffled(count: number, random: () => number) {
   }
   return order;
 }
+
+export function expectAllRelative(actual: number[], expected: number[], tolerance = 0.01) {
+  expect(actual).toHaveLength(expected.length);
+  const worst = Math.max(...actual.map((value, index) => Math.abs(value / expected[index] - 1)));
+  expect(worst, `${actual.map((value) => value.toPrecision(5))} against ${expected}`).toBeLessThanOrEqual(tolerance);
+}

@@ -1,21 +1,19 @@
 // Ways into the library's parts, for the norms and identities of the papers.
-import { type Field, type Mesh, type Problem, type Solution } from "covolume";
+import { type Field, type Mesh, type Problem, type Solution, type TimeProblem } from "covolume";
 import { withScope } from "../../bindings/blocks.js";
-import { manufacture } from "../../src/analysis/manufacture.js";
-import { cellSystem } from "../../src/assemble/forms.js";
+import { solveWith } from "../../src/analysis/convergence.js";
+import { cellForm } from "../../src/assemble/forms.js";
 import { store } from "../../src/expression/effects.js";
 import { dot, gather, item, multiply } from "../../src/expression/graph.js";
 import { run } from "../../src/expression/program.js";
 import { readModel } from "../../src/model/model.js";
-import { solveModel } from "../../src/problems/solve.js";
 import { cellBatches, upload } from "../../src/space/batches.js";
 import { NodalField } from "../../src/space/field.js";
 import { nodePoint } from "../../src/space/space.js";
 import { viewOf } from "../../src/space/view.js";
 
 /** Solves a problem whose source and boundary data are derived from `exact`. */
-export const solveFor = (exact: string, problem: Problem): Solution =>
-  solveModel(manufacture(readModel(problem), exact).model, 0);
+export const solveFor = (exact: string, problem: Problem | TimeProblem): Solution => solveWith(problem, exact).solution;
 
 export const spaceOf = (field: Field) => (field as NodalField).space;
 export const nodesOf = (field: Field) =>
@@ -68,8 +66,7 @@ export function elementSystem(problem: Problem & { mesh: Mesh }) {
   const model = readModel(problem);
   const method = problem.scheme?.fitTo(model) as ReturnType<NonNullable<Problem["scheme"]>["fitTo"]>;
   const view = viewOf(method.space, 0);
-  return cellSystem(view, method.tableOf(view, method.quadrature), model.materials.of(0), undefined) as {
-    matrix: number[][];
-    load: number[];
-  };
+  const [material, state] = [model.materials.of(0), { nodal: [view.unit(-1)], own: 0, scale: 1 }];
+  const { matrix, load } = cellForm(view, method.tableOf(view, method.quadrature, material), material, state);
+  return { matrix, load } as { matrix: number[][]; load: number[] };
 }

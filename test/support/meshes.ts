@@ -39,3 +39,6 @@ export function gridOf(nx: number, ny: number, place: (i: number, j: number) => 
     collapsedSides,
   });
 }
+
+/** The unit square, with its squares cut from lower left to upper right. */
+export const triangles = (cells: number) => rectangle({ cells, shape: "triangle" });

@@ -15,6 +15,8 @@ interface Figures {
   tolerance?: number;
   misprints?: { row: number; column: number; corrected: number }[];
   recomputed?: Cell[][];
+  /** Entries below this are rounding. */
+  floor?: number;
 }
 
 export interface Reproduction {
@@ -27,9 +29,6 @@ export interface Reproduction {
 
 export const isFullRun = import.meta.env.MODE === "papers";
 
-/** Entries below this are rounding. */
-const FLOOR = 1e-13;
-
 const show = (cell: Cell | undefined) =>
   typeof cell === "number" && !Number.isInteger(cell) ? cell.toPrecision(5) : String(cell ?? "-");
 
@@ -39,7 +38,7 @@ export function reproduce(paper: string, reproductionOf: (table: string) => Repr
   );
   test.each(Object.entries<Figures>(tables))(
     "table %s",
-    (name, { columns, printed, tolerance = 0.01, misprints = [], recomputed }) => {
+    (name, { columns, printed, tolerance = 0.01, misprints = [], recomputed, floor = 1e-13 }) => {
       const { keys, compute, isCoarse = () => true } = reproductionOf(name);
       const targets = structuredClone(recomputed ?? printed);
       for (const { row, column, corrected } of misprints) targets[row][column] = corrected;
@@ -53,7 +52,7 @@ export function reproduce(paper: string, reproductionOf: (table: string) => Repr
         return ours.flatMap((value, k) => {
           const wanted = target[keys + k] as number | null;
           if (wanted === null || value === undefined) return [];
-          return Math.abs(wanted) < FLOOR ? Number(!(Math.abs(value) < 10 * FLOOR)) : Math.abs(value / wanted - 1);
+          return Math.abs(wanted) < floor ? Number(!(Math.abs(value) < 10 * floor)) : Math.abs(value / wanted - 1);
         });
       });
       const worst = Math.max(...deviations);

@@ -67,9 +67,9 @@ class Recovered implements RecoveredGradient {
   }
 
   error(exact: Coefficient): { l2: number; max: number } {
-    const { space, parameters } = this.#field;
+    const { space, parameters, dataTime: time } = this.#field;
     const { geometry, dimension, cellCount, measure } = this.mesh;
-    const scalar = readScalar(exact, { dimension, parameters }, "the exact solution");
+    const scalar = readScalar(exact, { dimension, parameters, time }, "the exact solution");
     const reach = 1e-4 * (measure / cellCount) ** (1 / dimension);
     const squaredErrors = (points: Float64Array, gradients: ArrayLike<number>): number[] => {
       const axes = Array.from({ length: dimension }, (_, axis) =>

@@ -46,6 +46,8 @@ export function inFile<Result>(document: Document, source: string, base: FieldPa
       `${source}${line ? `, line ${line}` : ""}: ${error.message}${advice}`,
       { cause: error },
     );
+    for (const detail of ["history", "time", "solution"] as const)
+      if (error[detail] !== undefined) Object.defineProperty(placed, detail, { value: error[detail] });
     located.add(placed);
     throw placed;
   }

@@ -1,20 +1,20 @@
 import * as v from "valibot";
 import { converge, type ConvergenceOptions, type ConvergenceStudy } from "../../analysis/convergence.js";
 import { CovolumeError } from "../../errors/error.js";
-import { check, checkFields, checkNumbers, invalid, record } from "../../errors/validate.js";
+import { check, checkFields, checkNumbers, invalid, oneOf, record } from "../../errors/validate.js";
 import { findNamed } from "../../errors/wording.js";
 import { type Parameters, readParameters, readScalar } from "../../expression/coefficient.js";
-import { PROBLEM_FIELDS, readModel } from "../../model/model.js";
 import type { Problem } from "../../model/problem.js";
 import type { Scheme } from "../../model/scheme.js";
 import type { Solution } from "../../problems/solution.js";
-import { solve } from "../../problems/solve.js";
+import type { TimeProblem } from "../../model/transient.js";
 import { locate } from "../../space/probe.js";
 import type { FileContent } from "../text.js";
-import { orderedRecord, readDocument } from "./document.js";
+import { readDocument } from "./document.js";
+import { EQUATIONS, type Equation, type Outcome, statedFields } from "./equations.js";
 import { type FieldPath, inFile } from "./locate.js";
 import { readMesh } from "./mesh.js";
-import { type Constants, isRecord, readScheme, withNumbers, withTruth } from "./values.js";
+import { type Constants, isRecord, mapRecord, readScheme, withNumbers } from "./values.js";
 
 export interface ReadProblemOptions {
   /** What to call the file in messages. */
@@ -30,10 +30,15 @@ type Monitors = Pick<Problem, "onProgress" | "signal">;
 /** A problem file that has been read and checked. The errors of its methods give the line too. */
 export interface ProblemFile {
   readonly title: string | undefined;
-  readonly problem: Problem;
+  readonly equation: Equation;
+  /** The argument of the function that solves that equation. */
+  readonly problem: Pick<Problem, "mesh" | "parameters" | "scheme"> & Readonly<Record<string, unknown>>;
   readonly probes: Readonly<Record<string, readonly number[]>>;
   readonly exact: string | number | undefined;
+  /** The solution, at the end if the problem has `time`. Where it has several fields, the first. */
   solve(options?: Monitors): Solution;
+  /** All fields of the solution, by name: once, or for a problem in time at each of its stops and at its end. */
+  outcomes(options?: Monitors & { readonly stops?: readonly number[] }): Generator<Outcome, void>;
   /** The file's `exact` and `schemes` are the defaults. */
   converge(options?: ConvergenceOptions & Monitors): ConvergenceStudy;
 }
@@ -42,16 +47,10 @@ export interface ProblemFile {
 export const FORMAT_VERSION = 1;
 
 /** What a file has besides the fields of a problem. */
-const OWN_FIELDS = ["$schema", "version", "title", "probes", "exact", "schemes"];
-export const FILE_FIELDS = [
-  ...OWN_FIELDS,
-  ...PROBLEM_FIELDS.filter((field) => field !== "onProgress" && field !== "signal"),
-];
+const OWN_FIELDS = ["$schema", "version", "title", "equation", "probes", "exact", "schemes"];
 
-function mapRecord(value: unknown, change: (entry: unknown, key: string) => unknown): unknown {
-  return isRecord(value)
-    ? orderedRecord(Object.entries(value).map(([key, entry]) => [key, change(entry, key)]))
-    : value;
+export function fileFields(equation: Equation): string[] {
+  return [...OWN_FIELDS, ...EQUATIONS[equation].fields.filter((field) => field !== "onProgress" && field !== "signal")];
 }
 
 function withOverrides(own: unknown, overrides: unknown): Constants {
@@ -106,25 +105,26 @@ export function readProblem(content: FileContent, options: ReadProblemOptions = 
         `version must be ${FORMAT_VERSION}, the format that this release of covolume reads.`,
       );
     }
+    const usual = "species" in document.value ? "system" : "scalar";
+    const equation = check(oneOf(Object.keys(EQUATIONS) as Equation[]), document.value.equation ?? usual, "equation");
     const fields = checkFields(
-      Object.fromEntries(FILE_FIELDS.map((field) => [field, v.optional(v.unknown())])),
+      Object.fromEntries(fileFields(equation).map((field) => [field, v.optional(v.unknown())])),
       document.value,
       "problem",
     );
     const constants = withOverrides(fields.parameters, settings.parameters);
     const mesh = readMesh(fields.mesh, { constants, readFile, at });
     const problem = {
-      ...Object.fromEntries(Object.entries(fields).filter(([field]) => !OWN_FIELDS.includes(field))),
+      ...statedFields(
+        Object.fromEntries(Object.entries(fields).filter(([field]) => !OWN_FIELDS.includes(field))),
+        constants,
+      ),
       mesh,
       parameters: Object.fromEntries(constants),
       scheme:
         fields.scheme === undefined ? undefined : at(["scheme"], () => readScheme(fields.scheme, constants, "scheme")),
-      solver: withNumbers(fields.solver, constants, "solver"),
-      boundary: mapRecord(fields.boundary, (condition) =>
-        mapRecord(condition, (entry, key) => (key === "open" ? withTruth(entry) : entry)),
-      ),
-    } as Problem;
-    readModel(problem);
+    };
+    EQUATIONS[equation].check(problem);
 
     const probes = mapRecord(check(record, fields.probes ?? {}, "probes"), (given, probe) => {
       const field = `probes.${probe}`;
@@ -135,36 +135,52 @@ export function readProblem(content: FileContent, options: ReadProblemOptions = 
       return point;
     }) as ProblemFile["probes"];
     const exact = fields.exact as ProblemFile["exact"];
+    if (exact !== undefined && equation === "system")
+      throw new CovolumeError("conflict", "exact is for one unknown, and a system has several.");
     if (exact !== undefined) readScalar(exact, { dimension: mesh.dimension, parameters: constants }, "exact");
     const title =
       (fields.title ?? undefined) === undefined
         ? undefined
         : String(check(v.union([v.string(), v.number()], "must be text"), fields.title, "title"));
     const schemes = readSchemes(fields.schemes, constants, at);
-    const monitored = (monitors: unknown, method: string): Problem => {
-      return {
-        ...problem,
-        ...(checkFields(
-          { onProgress: v.optional(v.unknown()), signal: v.optional(v.unknown()) },
-          monitors,
-          method,
-        ) as Monitors),
-      };
-    };
+    const anything = v.optional(v.unknown());
+    function* outcomes(given: unknown = {}): Generator<Outcome, void> {
+      const { stops, ...monitors } = checkFields(
+        { onProgress: anything, signal: anything, stops: anything },
+        given,
+        "outcomes",
+      );
+      const all = at([], () =>
+        EQUATIONS[equation].solve({ ...problem, ...monitors }, checkNumbers(stops ?? [], "outcomes: stops")),
+      );
+      try {
+        for (let next = at([], () => all.next()); !next.done; next = at([], () => all.next())) yield next.value;
+      } finally {
+        all.return();
+      }
+    }
     return {
       title,
+      equation,
       problem,
       probes,
       exact,
-      solve: (monitors = {}) => at([], () => solve(monitored(monitors, "solve"))),
+      outcomes,
+      solve(monitors = {}) {
+        let last: Outcome | undefined;
+        for (last of outcomes(checkFields({ onProgress: anything, signal: anything }, monitors, "solve")));
+        return Object.values((last as Outcome).fields)[0];
+      },
       converge: ({ onProgress, signal, ...study } = {}) =>
-        at([], () =>
-          converge(monitored({ onProgress, signal }, "converge"), {
+        at([], () => {
+          if (equation !== "scalar")
+            throw new CovolumeError("unsupported", `converge takes scalar problems, and this is a ${equation}.`);
+          return converge({ ...problem, onProgress, signal } as TimeProblem, {
             ...study,
             exact: study.exact ?? exact,
             schemes: study.schemes ?? schemes,
-          }),
-        ),
+          });
+        }),
     };
   });
 }

@@ -1,5 +1,7 @@
 // The JSON Schema of problem files, for editors. The reader does its own checking, with better messages.
 import { SCHEMES } from "../../schemes/catalogue.js";
+import { STEPPER_NAMES } from "../../time/settings.js";
+import { EQUATIONS } from "./equations.js";
 import { FORMAT_VERSION } from "./read.js";
 
 type Schema = Readonly<Record<string, unknown>>;
@@ -32,10 +34,16 @@ const COEFFICIENTS = {
     either(coefficient, listOf(listOf(coefficient))),
   ),
   velocity: about("The flow in the flux J = velocity u - diffusion grad u.", vector),
+  flux: about("A further part of J, which may be any function of u.", vector),
   advection: about("The factor of grad u, outside the divergence.", vector),
   reaction: about("The factor of u.", coefficient),
   source: about("The right-hand side.", coefficient),
   storage: about("The factor of u under the time derivative.", coefficient),
+  gradientStorage: about(
+    "The factor of grad u under the time derivative.",
+    either(coefficient, listOf(listOf(coefficient))),
+  ),
+  damping: about("For a wave, the factor of du/dt.", coefficient),
 };
 
 const tests = (what: string): Schema =>
@@ -88,6 +96,33 @@ const CONDITION = either(
   fields({ open: about("The flow carries u out, with no diffusive flux.", { const: true }) }, "open"),
 );
 
+/** What belongs to one unknown. */
+const SPECIES = {
+  ...COEFFICIENTS,
+  regions: about("Coefficients that hold in named regions.", named(fields(COEFFICIENTS))),
+  boundary: about('Conditions on named boundaries; "*" is the rest.', named(CONDITION)),
+  pointSources: about(
+    "Wells: what is added at each point.",
+    listOf(fields({ at: perAxis, rate: coefficient }, "at", "rate")),
+  ),
+  initial: about("The state at the start; or without time, the first guess of a nonlinear problem.", coefficient),
+  projection: about("How initial becomes the first state.", choice("interpolation", "mass", "elliptic")),
+};
+
+const TIME = fields(
+  {
+    start: number,
+    end: number,
+    step: about("A fixed step. Without it, the step is controlled to the tolerance.", number),
+    stepper: choice(...STEPPER_NAMES),
+    theta: number,
+    tolerance: number,
+    maxStep: number,
+    stops: about("Times that a step must end at. Data may jump there.", listOf(number)),
+  },
+  "end",
+);
+
 function schemeSchema(): Schema {
   const forms = Array.from(SCHEMES, ([scheme, { summary, options }]) => {
     // A number may be an expression.
@@ -122,11 +157,12 @@ export function problemSchema(): Schema {
           "The schemes that a convergence study compares.",
           either(listOf(refer("scheme")), named(refer("scheme"))),
         ),
-        ...COEFFICIENTS,
-        regions: about("Coefficients that hold in named regions.", named(fields(COEFFICIENTS))),
-        boundary: about('Conditions on named boundaries; "*" is the rest.', named(CONDITION)),
+        equation: choice(...Object.keys(EQUATIONS)),
+        ...SPECIES,
+        species: about("The unknowns of a system, by name.", named(fields({ ...SPECIES, explicit: flag }))),
+        initialRate: about("For a wave, du/dt at the start.", coefficient),
+        time: about("Makes it a problem in time.", TIME),
         periodic: listOf(choice("x", "y")),
-        initial: about("Where the iteration starts, if something depends on u.", coefficient),
         solver: fields({
           method: choice("auto", "direct", "cholesky", "lu", "cg", "bicgstab", "gmres"),
           preconditioner: choice("none", "jacobi", "ilu", "amg"),

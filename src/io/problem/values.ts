@@ -10,28 +10,21 @@ import { orderedRecord } from "./document.js";
 export type Constants = ReadonlyMap<string, number>;
 
 /** The fields that hold numbers, alone or in lists. Everything else is left as it is, for its own reader. */
-const NUMERIC = new Set([
-  ...["x", "y", "cells", "nodes", "grading", "points", "dimension", "to", "centre", "through", "radius", "at"],
-  ...[
-    "outline",
-    "holes",
-    "curves",
-    "path",
-    "degree",
-    "quadrature",
-    "tolerance",
-    "maxIterations",
-    "nonlinearTolerance",
-    "maxSteps",
-    "alpha",
-    "beta",
-    "seed",
-    "smoothing",
-  ],
-]);
+const NUMERIC = new Set(
+  `x y cells nodes grading points dimension to centre through radius at outline holes curves path seed smoothing degree
+  quadrature alpha beta weight tolerance maxIterations nonlinearTolerance maxSteps start end step theta maxStep`.split(
+    /\s+/,
+  ),
+);
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+export function mapRecord(value: unknown, change: (entry: unknown, key: string) => unknown): unknown {
+  return isRecord(value)
+    ? orderedRecord(Object.entries(value).map(([key, entry]) => [key, change(entry, key)]))
+    : value;
 }
 
 /** A truth value that was put in quotes. */

@@ -37,7 +37,8 @@ function checkMesh(mesh: Mesh, { degree, dual, alpha, beta, cuts, hasDualPoints 
   }
 }
 
-function dualOf(
+/** @internal */
+export function dualOf(
   view: CellView,
   { degree, dual, cuts, alpha = DEFAULT_ALPHA, beta = DEFAULT_BETA }: FveSettings,
 ): DualCell {

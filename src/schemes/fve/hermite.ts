@@ -67,14 +67,17 @@ export function hermiteFve(options: HermiteFveOptions = {}): Scheme {
     options,
     "hermiteFve",
   );
-  return new Scheme("hermiteFve", options, ({ mesh, materials, boundary }) => {
+  return new Scheme("hermiteFve", options, ({ mesh, materials, boundary, pointSources }) => {
     requireShapes("hermiteFve", mesh, ["interval", "triangle"]);
     if (form === "symmetric" && mesh.dimension > 1)
       throw refusal("hermiteFve", 'form "symmetric" on triangles', "fem({ degree: 3 })");
     const [{ material: first }] = materials.parts;
     if (
       materials.parts.some(
-        ({ material }) => material.diffusion !== first.diffusion || material.velocity !== first.velocity,
+        ({ material }) =>
+          material.diffusion !== first.diffusion ||
+          material.velocity !== first.velocity ||
+          material.flux !== first.flux,
       )
     ) {
       throw refusal(
@@ -83,6 +86,7 @@ export function hermiteFve(options: HermiteFveOptions = {}): Scheme {
         "fem({ degree: 3 })",
       );
     }
+    if (pointSources.length > 0) throw refusal("hermiteFve", "pointSources, where the gradient jumps", "fve()");
     const fixed = boundarySlopes === "free" ? [] : boundary.values.flatMap(({ facets }) => Array.from(facets));
     return {
       space: hermiteSpace(mesh, fixed),

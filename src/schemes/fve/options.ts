@@ -74,7 +74,7 @@ export function readFveOptions(options: unknown): FveSettings {
     [degree > 1 && flux !== "integrated", `flux "${flux}" needs degree 1`],
     [degree > 1 && mass === "centre", 'mass "centre" needs degree 1'],
     [
-      degree > 2 && (mass === "lumped" || load !== "integrated"),
+      degree > 2 && (mass.startsWith("lumped") || load !== "integrated"),
       "a lumped mass or load would cost the order of a degree above 2",
     ],
   ];

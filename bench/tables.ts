@@ -1,0 +1,20 @@
+import { Bench } from "tinybench";
+
+/** The median milliseconds of each task. A task that returns a number has timed itself. */
+export function milliseconds(tasks: Record<string, () => unknown>): Record<string, number> {
+  const bench = new Bench({ time: 500, iterations: 5, warmupIterations: 2, warmupTime: 200, throws: true });
+  for (const [name, task] of Object.entries(tasks)) {
+    bench.add(name, () => {
+      const result = task();
+      return typeof result === "number" ? { overriddenDuration: result } : undefined;
+    });
+  }
+  return Object.fromEntries(
+    bench.runSync().map(({ name, result }) => [name, "latency" in result ? result.latency.p50 : NaN]),
+  );
+}
+
+export function printTable(header: string[], rows: (string | number)[][]): void {
+  const cells = rows.map((row) => row.map((cell) => (typeof cell === "number" ? Number(cell.toPrecision(3)) : cell)));
+  console.log([header, header.map(() => "---"), ...cells].map((row) => `| ${row.join(" | ")} |\n`).join(""));
+}

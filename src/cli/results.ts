@@ -1,0 +1,85 @@
+// What the command says of a solution.
+import type { Outcome } from "../io/problem/equations.js";
+import type { ProblemFile } from "../io/problem/read.js";
+import type { Report, Solution } from "../problems/solution.js";
+import type { TimeReport } from "../problems/transient/types.js";
+import { table } from "./terminal.js";
+
+/** A number, or one for each field by name. */
+type Reading = number | Record<string, number>;
+
+export interface Readings {
+  readonly time?: number;
+  readonly probes: Record<string, Reading>;
+  readonly outflow: Record<string, Reading>;
+}
+
+export interface Result extends Readings {
+  readonly error?: Record<string, number>;
+  /** At each stop and at the end, if there are stops. */
+  readonly history?: Readings[];
+  readonly report: Report & Partial<TimeReport>;
+}
+
+export function readingsOf({ problem, probes, equation }: ProblemFile, { time, fields }: Outcome): Readings {
+  const read = (measure: (field: Solution) => number): Reading =>
+    equation === "system"
+      ? Object.fromEntries(Object.entries(fields).map(([name, field]) => [name, measure(field)]))
+      : measure(fields.u);
+  const names = problem.mesh.groups.filter(({ kind }) => kind === "boundary").map(({ name }) => name);
+  if ((problem.boundary as Record<string, unknown> | undefined)?.["*"]) names.push("*");
+  return {
+    ...(time !== undefined && { time }),
+    probes: Object.fromEntries(Object.entries(probes).map(([name, point]) => [name, read((field) => field.at(point))])),
+    outflow: Object.fromEntries(names.map((name) => [name, read((field) => field.outflow(name))])),
+  };
+}
+
+export function resultOf({ problem, exact }: ProblemFile, { fields }: Outcome, history: Readings[]): Result {
+  const all = Object.values(fields);
+  return {
+    ...history[history.length - 1],
+    ...(exact !== undefined && { error: { ...all[0].error(exact) } }),
+    ...(history.length > 1 && { history }),
+    report: { ...all[0].report, warnings: [...problem.mesh.warnings, ...all.flatMap(({ report }) => report.warnings)] },
+  };
+}
+
+const show = (value: number, digits = 7): string => (value === 0 ? "0" : value.toPrecision(digits));
+
+function flattened(readings: Record<string, Reading>): [string, number][] {
+  return Object.entries(readings).flatMap(([name, reading]): [string, number][] =>
+    typeof reading === "number"
+      ? [[name, reading]]
+      : Object.entries(reading).map(([field, value]) => [`${name}, ${field}`, value]),
+  );
+}
+
+export function describe(
+  title: string | undefined,
+  { time, probes, outflow, error = {}, history, report }: Result,
+): string {
+  const section = (heading: string, readings: Record<string, Reading>, digits?: number): string[] => {
+    const rows = flattened(readings).map(([name, value]) => [name, show(value, digits)]);
+    return rows.length > 0 ? [`${heading}\n${table(rows)}`] : [];
+  };
+  const course = history?.map((each) => [
+    String(Number(each.time?.toPrecision(7))),
+    ...flattened(each.probes).map(([, value]) => show(value)),
+  ]);
+  const heading = ["t", ...flattened(probes).map(([name]) => name)];
+  const when = time === undefined ? "" : ` at t = ${time}`;
+  const work =
+    time === undefined
+      ? `${report.iterations > 0 ? ` in ${report.iterations} iterations` : ""}, residual ${report.residual.toExponential(1)}`
+      : ` in ${report.steps} steps`;
+  return [
+    ...(title ? [title] : []),
+    ...(course && heading.length > 1
+      ? [`Probes\n${table([heading, ...course], 0)}`]
+      : section(`Probes${when}`, probes)),
+    ...section(`Outflow${when && " over the last step"}`, outflow),
+    ...section(`Error${when}`, error, 3),
+    `${report.unknowns} unknowns, solved by ${report.solver}${work}, ${report.timings.total.toFixed(0)} ms`,
+  ].join("\n\n");
+}

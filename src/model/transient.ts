@@ -1,0 +1,48 @@
+// Problems that change in time, as users state them.
+import type { Variables } from "../expression/callback.js";
+import type { Coefficient } from "../expression/coefficient.js";
+import type { Field } from "../space/field.js";
+import type { TimeOptions } from "../time/options.js";
+import type { Coefficients, Problem } from "./problem.js";
+
+export interface Start {
+  /** The state at `time.start`: a coefficient, or an earlier solution on any mesh that covers this one. By default 0. */
+  readonly initial?: Coefficient | Field;
+  /** How a coefficient becomes the first state: at the nodes (the default), by its integrals, or by its fluxes. */
+  readonly projection?: "interpolation" | "mass" | "elliptic";
+}
+
+export interface TimeProblem extends Omit<Problem, "initial">, Start {
+  readonly time: TimeOptions;
+}
+
+interface Damping {
+  /** The factor of du/dt. */
+  readonly damping?: Coefficient;
+}
+
+/** storage u'' + damping u' takes the place of the first derivative. */
+export interface WaveProblem extends Omit<TimeProblem, "regions">, Damping {
+  readonly regions?: Readonly<Record<string, Coefficients & Damping>>;
+  /** du/dt at the start; by default 0. */
+  readonly initialRate?: Coefficient | Field;
+}
+
+type Shared = "mesh" | "scheme" | "periodic" | "parameters" | "solver" | "onProgress" | "signal" | "time";
+
+/** The same type, with functions that are also told the value of each species. */
+type Knowing<Value, Name extends string> = Value extends (variables: Variables) => number
+  ? (variables: Variables & Readonly<Record<Name, number>>) => number
+  : Value extends Field | string | number | boolean | undefined
+    ? Value
+    : { readonly [Key in keyof Value]: Knowing<Value[Key], Name> };
+
+/** The equation of one species. Its coefficients may use any species by name; u is the species itself. */
+export type Species<Name extends string = string> = Knowing<Omit<TimeProblem, Shared>, Name> & {
+  /** With the stepper `"semi-implicit"`: takes all its terms from the old state, and not convection alone. */
+  readonly explicit?: boolean;
+};
+
+export interface SystemProblem<Name extends string = string> extends Pick<TimeProblem, Shared> {
+  readonly species: Readonly<Record<Name, Species<NoInfer<Name>>>>;
+}

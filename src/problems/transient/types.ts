@@ -1,0 +1,26 @@
+import type { Field } from "../../space/field.js";
+import type { Report, Solution } from "../solution.js";
+
+/** The counts and the timings are of the whole run so far. `residual` is that of the last solve that was checked. */
+export interface TimeReport extends Report {
+  readonly steps: number;
+  readonly rejectedSteps: number;
+  readonly factorisations: number;
+}
+
+/** The state after a step. Its `outflow` is the mean over that step, so that it balances the change in storage. */
+export interface TimeSolution extends Solution {
+  readonly time: number;
+  /** The length of the step that led to it. */
+  readonly step: number;
+  /** du/dt */
+  readonly rate: Field;
+  readonly report: TimeReport;
+}
+
+export interface SystemSolution<Name extends string = string> {
+  readonly time: number;
+  readonly step: number;
+  readonly species: Readonly<Record<Name, TimeSolution>>;
+  readonly report: TimeReport;
+}

@@ -1,0 +1,67 @@
+import * as v from "valibot";
+import { checkFields, oneOf } from "../../errors/validate.js";
+import { derivedScalar } from "../../expression/coefficient.js";
+import { negate } from "../../expression/graph.js";
+import { latticeOf } from "../../mesh/lattice.js";
+import { isZero, mapMaterials } from "../../model/materials.js";
+import { Scheme } from "../../model/scheme.js";
+import { quadrature, refusal } from "../checks.js";
+import { fve } from "../fve/fve.js";
+import type { QuadratureOption } from "../options.js";
+
+export interface CharacteristicOptions extends QuadratureOption {
+  /** At the foot of each characteristic. `"quadratic"` needs a grid. */
+  readonly interpolation?: "linear" | "quadratic";
+}
+
+/**
+ * Each step follows the flow back from every node, and then diffuses implicitly (Li, Chen and Wu, "Generalized Difference
+ * Methods for Differential Equations", section 7.1). There is no limit on the step. Order 1 in time, and 1 or 2 in space.
+ * It does not conserve exactly.
+ */
+export function characteristic(options: CharacteristicOptions = {}): Scheme {
+  const { interpolation = "linear", ...given } = checkFields(
+    { interpolation: v.optional(oneOf(["linear", "quadratic"])), quadrature },
+    options,
+    "characteristic",
+  );
+  const diffusing = fve({ mass: "lumped", load: "nodal", ...given });
+  const fitTo: Scheme["fitTo"] = (model) => {
+    const { mesh, materials, clock } = model;
+    if (!clock) throw refusal("characteristic", "steady problems", "upwind(), or evolve");
+    if (
+      materials.parts.some(
+        ({ material: { flux, velocity } }) => !isZero(flux) || velocity.some(({ dependsOnU }) => dependsOnU),
+      )
+    )
+      throw refusal(
+        "characteristic",
+        "a flux that is not linear in u, whose fronts it would misplace",
+        "upwind(), or advection",
+      );
+    const found = latticeOf(mesh.geometry);
+    const box = found?.lines.reduce((product, lines) => product * (lines[lines.length - 1] - lines[0]), 1) ?? NaN;
+    const lattice = mesh.measure > box * (1 - 1e-9) ? found : undefined;
+    if (interpolation === "quadratic" && !lattice?.lines.every(({ length }) => length > 2))
+      throw refusal(
+        "characteristic",
+        "quadratic interpolation except on a grid of at least two cells each way",
+        '"linear"',
+      );
+    // What div(velocity u) has beyond velocity . grad u stays with the table.
+    const rest = mapMaterials(materials, (material) => ({
+      ...material,
+      advection: material.velocity.map((speed) =>
+        speed.isZero ? speed : derivedScalar((point) => negate(speed.at(point))),
+      ),
+    }));
+    if (model.boundary.fluxes.some(({ law }) => law.upstream))
+      throw refusal("characteristic", "boundary values for a changing flow without diffusion", "upwind()");
+    return {
+      ...diffusing.fitTo(model),
+      isUpwinded: true,
+      tracing: { model: { ...model, materials: rest }, interpolation, lattice },
+    };
+  };
+  return new Scheme("characteristic", options, fitTo, "backward-euler");
+}

@@ -1,0 +1,211 @@
+import * as v from "valibot";
+import { withScope } from "../../../bindings/blocks.js";
+import { CovolumeError } from "../../errors/error.js";
+import { checkFields, oneOf, positiveNumber, wholeNumber } from "../../errors/validate.js";
+import { store } from "../../expression/effects.js";
+import { dot, type Expression, multiply, negate } from "../../expression/graph.js";
+import { run } from "../../expression/program.js";
+import { cellOfFacet } from "../../mesh/cells.js";
+import { isZero, type Material } from "../../model/materials.js";
+import type { Model } from "../../model/model.js";
+import { type LocalForm, type Method, Scheme, type Table } from "../../model/scheme.js";
+import { cellBatches, upload } from "../../space/batches.js";
+import { type DualCell, midlineDual, tensorDual } from "../../space/dual.js";
+import { difference } from "../../space/elements/serendipity.js";
+import type { Space, Vector } from "../../space/space.js";
+import type { CellView } from "../../space/view.js";
+import { mass, quadrature, refusal, requireShapes } from "../checks.js";
+import { dualOf, fve } from "../fve/fve.js";
+import { hermiteFve } from "../fve/hermite.js";
+import { QUADRATIC_DUAL_FIELDS, readFveOptions } from "../fve/options.js";
+import type { MassOption, QuadraticDualOptions, QuadratureOption } from "../options.js";
+import { ruleOn } from "../tables.js";
+import { addUpwinded, addUpwindedConsistently, facesOf } from "./faces.js";
+import { addFitted } from "./fitting.js";
+import { weightedTable } from "./weighted.js";
+
+export interface UpwindOptions extends QuadratureOption, MassOption, QuadraticDualOptions {
+  /**
+   * `"face"`, `"segment"` and `"point"` take the value from upstream, with one direction for the whole face between two
+   * nodes, for its part in each cell, or for each point. `"exponential"` is Scharfetter and Gummel's flux, and
+   * `"weighted"` Sun's method. By default `"face"`, and `"point"` above degree 1.
+   */
+  readonly flux?: "face" | "segment" | "point" | "exponential" | "weighted";
+  /** 1 by default; 2 for quadratics; 3 for Hermite cubics. */
+  readonly degree?: number;
+  readonly dual?: "barycentre" | "circumcentre";
+  readonly load?: "integrated" | "nodal";
+  /** Advection is div(b u) - u div b. The last term is `"lumped"`, which keeps it monotone, or `"consistent"`. */
+  readonly divergence?: "lumped" | "consistent";
+  /** For `"weighted"`: how far the value at a barycentre leans upstream; by default 0.0045. */
+  readonly weight?: number;
+}
+
+export const UPWIND_FLUXES = ["face", "segment", "point", "exponential", "weighted"] as const;
+
+const FIELDS = {
+  flux: v.optional(oneOf(UPWIND_FLUXES)),
+  degree: v.optional(wholeNumber(1, 3)),
+  dual: v.optional(oneOf(["barycentre", "circumcentre"])),
+  load: v.optional(oneOf(["integrated", "nodal"])),
+  divergence: v.optional(oneOf(["lumped", "consistent"])),
+  weight: v.optional(positiveNumber),
+  ...QUADRATIC_DUAL_FIELDS,
+  mass,
+  quadrature,
+};
+
+/** For each facet, the way from its middle to the dual's centre in the next cell, if that has the same flow. */
+function continuations(
+  space: Space,
+  { materials, mesh: { geometry } }: Model,
+  dualIn: (view: CellView) => DualCell,
+): Float64Array {
+  const own = withScope((scope) => {
+    const offsets = scope.doubles(2 * geometry.vertices.length);
+    for (const { view, cell, count } of cellBatches(upload(scope, space))) {
+      const effects = dualIn(view).faces.flatMap(({ corners }, side) => {
+        const [middle, centre] = corners.map((point) => view.chartAt(point).position);
+        return difference(centre, middle).map((entry, axis) =>
+          store(offsets, cell, entry, 2 * geometry.stride, 2 * side + axis),
+        );
+      });
+      run(effects, count);
+    }
+    return offsets.copy();
+  });
+  const { opposite } = geometry.topology;
+  const isJoined = (facet: number): boolean => {
+    if (opposite[facet] < 0) return false;
+    const [one, other] = [facet, opposite[facet]].map((side) => materials.of(cellOfFacet(geometry, side)));
+    return (
+      one === other || (one.velocity === other.velocity && one.flux === other.flux && one.advection === other.advection)
+    );
+  };
+  // The third entry says whether the face is shared, since an offset may be 0.
+  return Float64Array.from({ length: 3 * opposite.length }, (_, index) => {
+    const [facet, entry] = [Math.floor(index / 3), index % 3];
+    return isJoined(facet) ? (entry === 2 ? 1 : own[2 * opposite[facet] + entry]) : 0;
+  });
+}
+
+/** Convection acts on the function that is linear on each vertex's volume, with the value and the slopes there. */
+function addHermite(form: LocalForm, material: Material, view: CellView, exactness: number): Material {
+  const { shape, element, corners } = view;
+  const dual = shape.dimension === 1 ? tensorDual(shape, [0.5]) : midlineDual(shape.vertices);
+  const along = (node: number, vector: Vector): Expression[] =>
+    view
+      .unit(-1)
+      .map((_, test) =>
+        test >= element.valueCount && Math.floor((test - element.valueCount) / shape.dimension) === node
+          ? dot(view.dataOf(test), vector)
+          : 0,
+      );
+  const testsAt = (node: number, position: Vector): Vector =>
+    along(node, difference(position, corners[node] ?? position)).with(node, 1);
+  for (const { node, corners: piece } of dual.volumes) {
+    for (const { point, weight } of ruleOn(piece, exactness)) {
+      const { position, determinant } = view.chartAt(point);
+      const [values, measure] = [testsAt(node, position), multiply(weight, determinant)];
+      const u = form.unknowns(values);
+      const [velocity, flux, advection] = [material.velocity, material.flux, material.advection].map((flow) =>
+        along(
+          node,
+          flow.map((speed) => speed.at(position, u)),
+        ),
+      );
+      form.add([...values.entries()], advection, measure);
+      form.add([...velocity.entries()], values, negate(measure));
+      form.supply([...flux.entries()], measure);
+    }
+  }
+  return addUpwinded(form, material, facesOf(view, dual, "point", exactness, testsAt));
+}
+
+/** What leaves through the boundary has the value of its own volume too. */
+function withNodalSides(table: Table): Table {
+  return { ...table, sides: table.sides.map((side) => side.map((entry) => ({ ...entry, node: entry.weights[0][0] }))) };
+}
+
+/**
+ * Finite volume elements that take convection from upstream (Li, Chen and Wu, "Generalized Difference Methods for
+ * Differential Equations", chapter 7 and section 8.3), with the flux of Engquist and Osher where it is not linear. Order
+ * 1, or 2 with Hermite cubics. By default, and without obtuse angles, it makes no new extrema at any Peclet number.
+ */
+export function upwind(options: UpwindOptions = {}): Scheme {
+  const {
+    degree = 1,
+    flux = degree === 1 ? "face" : "point",
+    weight,
+    divergence,
+    ...given
+  } = checkFields(FIELDS, options, "upwind");
+  const isPlain = degree === 1 && flux !== "weighted";
+  const conflicts: [boolean, string][] = [
+    [degree > 1 && flux !== "point", `flux "${flux}" needs degree 1`],
+    [
+      divergence !== undefined && (degree > 2 || flux === "exponential" || flux === "weighted"),
+      "this form has no divergence to choose",
+    ],
+    [weight !== undefined && flux !== "weighted", 'weight needs flux "weighted"'],
+    [
+      (degree === 3 || flux === "weighted") &&
+        Object.keys(given).some((name) => name !== "quadrature" && given[name as "mass"] !== undefined),
+      "this form takes no other option than quadrature",
+    ],
+  ];
+  for (const [isConflict, reason] of conflicts)
+    if (isConflict) throw new CovolumeError("conflict", `upwind: ${reason}.`);
+  const central = {
+    ...given,
+    degree: Math.min(2, degree),
+    mass: given.mass ?? (isPlain ? "lumped" : "consistent"),
+  } as const;
+  const [settings, base] = [
+    readFveOptions(central),
+    degree === 3 ? hermiteFve({ quadrature: given.quadrature }) : fve(central),
+  ];
+  const dualIn = (view: CellView): DualCell => dualOf(view, settings);
+
+  return new Scheme("upwind", options, (model): Method => {
+    requireShapes("upwind", model.mesh, flux === "weighted" ? ["triangle"] : ["interval", "triangle", "quadrilateral"]);
+    const method = { ...base.fitTo(model), isUpwinded: true, stressPoints: undefined };
+    const materials = model.materials.parts.map(({ material }) => material);
+    if (flux === "weighted") {
+      if (
+        materials.some(
+          ({ diffusion, velocity, advection, flux: other }) =>
+            !isZero(other) || [diffusion, ...velocity, ...advection].some(({ dependsOnU }) => dependsOnU),
+        )
+      )
+        throw refusal('upwind with flux "weighted"', "a flow or a diffusion that depends on u", "upwind()");
+      return {
+        ...method,
+        tableOf: (view, exactness, material) => weightedTable(view, exactness, material, weight ?? 0.0045),
+      };
+    }
+    if (flux === "exponential" && materials.some((material) => !isZero(material.flux)))
+      throw refusal('upwind with flux "exponential"', "the coefficient flux", "velocity, or upwind()");
+    if (
+      divergence === "consistent" &&
+      materials.some(({ advection }) => advection.some(({ dependsOnU }) => dependsOnU))
+    )
+      throw refusal('upwind with divergence "consistent"', "an advection that depends on u", '"lumped"');
+    const addFlow = divergence === "consistent" ? addUpwindedConsistently : addUpwinded;
+    const isJoined = flux === "face" && model.mesh.dimension > 1;
+    return {
+      ...method,
+      isFitted: flux === "exponential",
+      space: isJoined ? { ...method.space, sideData: continuations(method.space, model, dualIn) } : method.space,
+      tableOf(view, exactness, whole) {
+        const table = method.tableOf(view, exactness, whole);
+        if (degree === 3) return { ...table, special: (form, material) => addHermite(form, material, view, exactness) };
+        const special: Table["special"] = (form, material) =>
+          flux === "exponential"
+            ? addFitted(form, material, view)
+            : addFlow(form, material, facesOf(view, dualIn(view), flux, exactness));
+        return { ...withNodalSides(table), special };
+      },
+    };
+  });
+}

@@ -1,0 +1,50 @@
+// The nodal values of a space that stand for a given function.
+import { CovolumeError } from "../errors/error.js";
+import { evaluateAt, type Scalar } from "../expression/coefficient.js";
+import type { NodalField } from "./field.js";
+import { locate } from "./probe.js";
+import { nodePoint, slopeNodes, type Space } from "./space.js";
+
+/** Sets the slopes that give the gradient at each point of the mesh. */
+function setSlopes(space: Space, values: Float64Array, gradientAt: (point: number) => ArrayLike<number>): Float64Array {
+  const { nodeData = [], mesh } = space;
+  for (let point = 0; space.valueCount < space.nodeCount && point < mesh.pointCount; point++) {
+    const [[first, second], gradient] = [slopeNodes(space, point), gradientAt(point)];
+    values[first] = gradient[0];
+    if (second === undefined) continue;
+    const [a, c, b, d] = nodeData.slice(2 * first, 2 * first + 4);
+    values[first] = (d * gradient[0] - b * gradient[1]) / (a * d - b * c);
+    values[second] = (a * gradient[1] - c * gradient[0]) / (a * d - b * c);
+  }
+  return values;
+}
+
+export function interpolate(space: Space, scalar: Scalar): Float64Array {
+  const { dimension, geometry, cellCount } = space.mesh;
+  const values = new Float64Array(space.nodeCount);
+  values.set(evaluateAt(scalar, space.points.subarray(0, dimension * space.valueCount), dimension));
+  if (space.valueCount === space.nodeCount) return values;
+  const reach = 1e-4 * (space.mesh.measure / cellCount) ** (1 / dimension);
+  const axes = Array.from({ length: dimension }, (_, axis) =>
+    evaluateAt({ at: (point) => scalar.gradientAt(point, reach)[axis] }, geometry.points, dimension),
+  );
+  return setSlopes(space, values, (point) => axes.map((slopes) => slopes[point]));
+}
+
+/** A field of any other mesh that covers this one. `name` is what to call it in an error. */
+export function transfer(space: Space, field: NodalField, name: string): Float64Array {
+  const from = field.space;
+  if (from.mesh.dimension !== space.mesh.dimension)
+    throw new CovolumeError(
+      "conflict",
+      `${name} is a field in ${from.mesh.dimension}D, but the mesh is ${space.mesh.dimension}D.`,
+    );
+  const isSame = (a: ArrayLike<number> = [], b: ArrayLike<number> = []): boolean =>
+    a === b || (a.length === b.length && Array.prototype.every.call(a, (entry, index) => entry === b[index]));
+  if (isSame(from.points, space.points) && isSame(from.nodes, space.nodes) && isSame(from.nodeData, space.nodeData))
+    return field.values.slice();
+  const locationOf = (node: number): ReturnType<typeof locate> => locate(from, nodePoint(space, node), undefined, name);
+  const values = new Float64Array(space.nodeCount);
+  for (let node = 0; node < space.valueCount; node++) values[node] = field.valueIn(locationOf(node));
+  return setSlopes(space, values, (point) => field.gradientIn(locationOf(point)));
+}

@@ -1,0 +1,30 @@
+// How time is stepped through, as users state it.
+
+export type Stepper =
+  | "tr-bdf2"
+  | "backward-euler"
+  | "crank-nicolson"
+  | "midpoint"
+  | "theta"
+  | "semi-implicit"
+  | "forward-euler"
+  | "ssp-rk3"
+  | "rk4";
+
+export interface TimeOptions {
+  /** By default 0. */
+  readonly start?: number;
+  readonly end: number;
+  /** A fixed step. Without it, the step is controlled to `tolerance`. */
+  readonly step?: number;
+  /** By default `"tr-bdf2"`, which is L-stable and of second order, unless the scheme has one of its own. */
+  readonly stepper?: Stepper;
+  /** For `"theta"` and `"semi-implicit"`, the weight of the new time; by default 1. */
+  readonly theta?: number;
+  /** The error of each step, relative to the solution; by default 1e-6. */
+  readonly tolerance?: number;
+  /** By default a fiftieth of the span, unless `step` is given. */
+  readonly maxStep?: number;
+  /** Times that a step must end at. Data may jump there. */
+  readonly stops?: ArrayLike<number>;
+}
