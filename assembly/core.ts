@@ -47,3 +47,6 @@ export { computeResidual, keepHalf, Residual } from "./sparse/residual";
 export { centreExponents, equilibrate, invertRoots, scaleRows } from "./sparse/scaling";
 export { smallestPivot, solveFronts } from "./sparse/substitute";
 export { growTree, invertOrder, postorder, sumSquares, weighColumns } from "./sparse/tree";
+export { scaledAiry } from "./special/airy";
+export { scaledBessel } from "./special/bessel";
+export { tailorCells, tailorPart } from "./special/tailored";

@@ -1,8 +1,8 @@
 import { Bench } from "tinybench";
 
 /** The median milliseconds of each task. A task that returns a number has timed itself. */
-export function milliseconds(tasks: Record<string, () => unknown>): Record<string, number> {
-  const bench = new Bench({ time: 500, iterations: 5, warmupIterations: 2, warmupTime: 200, throws: true });
+export function milliseconds(tasks: Record<string, () => unknown>, iterations = 5): Record<string, number> {
+  const bench = new Bench({ time: 500, iterations, warmupIterations: iterations >> 1, warmupTime: 200, throws: true });
   for (const [name, task] of Object.entries(tasks)) {
     bench.add(name, () => {
       const result = task();

@@ -6,6 +6,7 @@ export {
   type ConvergenceStudy,
 } from "./analysis/convergence.js";
 export { extrapolate } from "./analysis/extrapolate.js";
+export { recoverFlux } from "./analysis/recovery/flux.js";
 export { postprocess, type PostprocessOptions } from "./analysis/postprocess.js";
 export { recoverGradient } from "./analysis/recovery/recover.js";
 export type { RecoveredGradient, RecoveryOptions } from "./analysis/recovery/types.js";
@@ -25,6 +26,8 @@ export { voronoi, type VoronoiOptions } from "./mesh/voronoi.js";
 export type {
   BoundaryCondition,
   Coefficients,
+  Interface,
+  InterfaceLaw,
   PointSource,
   Problem,
   Progress,
@@ -34,9 +37,9 @@ export type {
 export type { Scheme } from "./model/scheme.js";
 export type { Species, SystemProblem, TimeProblem, WaveProblem } from "./model/transient.js";
 export { evolve, evolveSystem, evolveWave, march, marchSystem, marchWave } from "./problems/evolve.js";
-export type { Report, Solution } from "./problems/solution.js";
+export type { Report, Solution } from "./model/solution.js";
 export { solve } from "./problems/solve.js";
-export type { SystemSolution, TimeReport, TimeSolution } from "./problems/transient/types.js";
+export type { SystemSolution, TimeReport, TimeSolution } from "./model/time-solution.js";
 export { fem, type FemOptions } from "./schemes/fem.js";
 export { analyzeDualPoints, type DualPointsAnalysis, dualPointsFor } from "./schemes/fve/dual-points.js";
 export { fve } from "./schemes/fve/fve.js";
@@ -44,6 +47,9 @@ export { hermiteFve, type HermiteFveOptions } from "./schemes/fve/hermite.js";
 export { nonconformingFv, type NonconformingFvOptions } from "./schemes/fve/nonconforming.js";
 export type { FveOptions } from "./schemes/fve/options.js";
 export { serendipityFve, type SerendipityFveOptions } from "./schemes/fve/serendipity.js";
+export { enriched, type EnrichedOptions } from "./schemes/interfaces/enriched.js";
+export { fittedFd, type FittedFdOptions } from "./schemes/interfaces/fitted.js";
+export { tailored, type TailoredOptions } from "./schemes/interfaces/tailored.js";
 export { characteristic, type CharacteristicOptions } from "./schemes/transport/characteristic.js";
 export { upwind, type UpwindOptions } from "./schemes/transport/upwind.js";
 export type { ErrorNorms } from "./space/error-norms.js";

@@ -1,5 +1,6 @@
 // The instructions that compute a row from rows.
 import { addProduct, Doubles, Ints } from "../arrays";
+import { scaledBessel } from "../special/bessel";
 import { Block, Operation } from "./code";
 import { erf, erfc, exponential, sine } from "./elementary";
 
@@ -46,6 +47,7 @@ function onNumber(operation: Operation, a: f64, b: f64): f64 {
   if (operation == Operation.Asinh) return Math.asinh(a);
   if (operation == Operation.Acosh) return Math.acosh(a);
   if (operation == Operation.Atanh) return Math.atanh(a);
+  if (operation == Operation.Bessel) return scaledBessel(a, b);
   return operation == Operation.Erf ? erf(a) : erfc(a);
 }
 

@@ -41,6 +41,7 @@ export const enum Operation {
   Atanh,
   Erf,
   Erfc,
+  Bessel,
   /** target, constants (a bias, then a weight for each term), terms */
   Sum,
   /** target: the numbers of the block's items. Lanes past the last item repeat it. */

@@ -85,10 +85,7 @@ export function manufacture(model: Model, given: unknown): { model: Model; exact
     { dimension: mesh.dimension, parameters: model.parameters, time: model.clock },
     "exact",
   );
-  const isUnstated =
-    boundary.closed.length ===
-    mesh.geometry.outerFacets.length -
-      boundary.periodic.reduce((sum, { low, high }) => sum + low.length + high.length, 0);
+  const isUnstated = boundary.values.length + boundary.fluxes.length === 0;
   const values = isUnstated ? [{ name: "*", facets: boundary.closed }] : boundary.values;
   const fluxes = isUnstated ? [] : [...boundary.fluxes, { facets: boundary.closed, law: {} }];
   return {

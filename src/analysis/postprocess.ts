@@ -11,10 +11,9 @@ import { checkFields, invalid, wholeNumber } from "../errors/validate.js";
 import { checkMesh, type Mesh } from "../mesh/mesh.js";
 import type { Method } from "../model/scheme.js";
 import { LinearStep } from "../problems/linear-step.js";
-import { type Solution, SteadySolution } from "../problems/solution.js";
+import { type Solution, SteadySolution } from "../model/solution.js";
 import { requireRoomFor, systemOf } from "../problems/solve.js";
-import { TransientSolution } from "../problems/transient/solution.js";
-import type { TimeSolution } from "../problems/transient/types.js";
+import { TransientSolution, type TimeSolution } from "../model/time-solution.js";
 import { fve } from "../schemes/fve/fve.js";
 import { galerkinTable } from "../schemes/tables.js";
 import { transfer } from "../space/interpolate.js";
@@ -42,8 +41,16 @@ export function postprocess(solution: TimeSolution, options: PostprocessOptions 
   );
   if (given.mesh !== undefined && given.refine !== undefined)
     throw new CovolumeError("conflict", "postprocess: give either mesh or refine.");
-  if (!solution.model.isScalar || solution.space.degree > 1 || solution.method.isUpwinded)
-    throw new CovolumeError("unsupported", "postprocess needs a result of evolve, with a central scheme of degree 1.");
+  if (
+    !solution.model.isScalar ||
+    solution.space.degree > 1 ||
+    solution.method.isUpwinded ||
+    solution.mesh.geometry.seams
+  )
+    throw new CovolumeError(
+      "unsupported",
+      "postprocess needs a result of evolve, with a central scheme of degree 1 and no interfaces.",
+    );
   const mesh =
     given.mesh === undefined ? solution.mesh.refined(given.refine ?? 2) : checkMesh(given.mesh, "postprocess: mesh");
   const [model, time] = [solution.model.on(mesh), solution.dataTime];

@@ -1,25 +1,17 @@
 // The element matrix and load of any table scheme, as expressions of a batch of cells.
 import type { Scalar } from "../expression/coefficient.js";
-import { dependsOn } from "../expression/differentiate.js";
 import { add, apply, divide, dot, type Expression, length, multiply, negate, subtract } from "../expression/graph.js";
 import type { Jet } from "../expression/jet.js";
 import { type Frame, mapNormal } from "../mesh/mapping.js";
 import type { FluxLaw } from "../model/boundary.js";
 import { applyTensor } from "../model/flux.js";
 import { isZero, type Material } from "../model/materials.js";
-import type { FluxPoint, LocalForm, Table, TablePoint, VolumePoint } from "../model/scheme.js";
+import type { FluxPoint, Table, VolumePoint } from "../model/scheme.js";
 import { normalOf } from "../space/dual.js";
 import type { Basis, Vector } from "../space/space.js";
 import type { CellView } from "../space/view.js";
 import { carriedFlux, engquistOsher } from "./fluxes.js";
-import { Terms } from "./terms.js";
-
-/** The present u: the values of each species at the cell's nodes, which species is meant, and their size. */
-export interface State {
-  readonly nodal: readonly Vector[];
-  readonly own: number;
-  readonly scale: Expression;
-}
+import { LocalEquations, type State } from "./local.js";
 
 /** What the terms need at one point. The basis is built only if it is asked for. */
 interface AtPoint {
@@ -33,60 +25,13 @@ interface AtPoint {
 }
 
 /** What a cell or a facet adds to the equations of its nodes, with the coefficients taken at the present u. */
-export class Form implements LocalForm {
-  readonly own: number;
-  readonly scale: Expression;
-  readonly #matrix: Terms;
-  readonly #load: Terms;
-  readonly #uptakes: Expression[] = [];
-  #isHeld = false;
-
+export class Form extends LocalEquations {
   constructor(
     private readonly view: CellView,
-    private readonly state: State,
+    state: State,
     private readonly basis: Basis = view.basis,
   ) {
-    [this.own, this.scale] = [state.own, state.scale];
-    [this.#matrix, this.#load] = [0, 1].map(() => new Terms(view.element.size));
-  }
-
-  get matrix(): Expression[][] {
-    return this.#matrix.matrix();
-  }
-
-  get load(): Expression[] {
-    return this.#load.times([1]);
-  }
-
-  /** For each node, load - matrix u: what the item leaves for that node to pass on. */
-  get surpluses(): Expression[] {
-    const taken = this.#matrix.times(this.state.nodal[this.own]);
-    return this.load.map((supplied, test) => subtract(supplied, taken[test]));
-  }
-
-  /** Not 0 where a term in u itself, as opposed to its differences, fixes the level. One that is frozen cannot. */
-  anchor(isFrozen: boolean): Expression {
-    return this.#isHeld && !isFrozen ? 1 : add(...this.#uptakes.map((uptake) => apply("abs", uptake)));
-  }
-
-  get isEmpty(): boolean {
-    return this.#matrix.ingredients.length + this.#load.ingredients.length === 0;
-  }
-
-  get isLinear(): boolean {
-    return !dependsOn([...this.#matrix.ingredients, ...this.#load.ingredients], this.state.nodal.flat());
-  }
-
-  add(tests: TablePoint["weights"], trial: Vector, quantity: Expression): void {
-    this.#matrix.add(tests, trial, quantity);
-  }
-
-  supply(tests: TablePoint["weights"], quantity: Expression): void {
-    this.#load.add(tests, [1], quantity);
-  }
-
-  unknowns(trial: Vector): Expression[] {
-    return this.state.nodal.map((nodal) => dot(trial, nodal));
+    super(state);
   }
 
   #at({ point, position, node }: VolumePoint): AtPoint {
@@ -137,8 +82,7 @@ export class Form implements LocalForm {
     const { measure = frame.determinant, weights } = entry;
     const uptake = multiply(measure, of(reaction));
     this.add(weights, values, uptake);
-    this.#uptakes.push(uptake);
-    this.#isHeld ||= reaction.dependsOnU || source.dependsOnU;
+    this.hold(uptake, reaction.dependsOnU || source.dependsOnU);
     if (source.dependsOnU)
       this.supply(weights, multiply(measure, subtract(of(source), isSplit ? source.at(place, 0) : 0)));
   }
@@ -152,7 +96,7 @@ export class Form implements LocalForm {
   addPointSource(reference: Vector, rate: Scalar): void {
     const { frame, values } = this.view.sample(reference);
     this.supply([...values.entries()], rate.at(frame.position, this.unknowns(values)));
-    this.#isHeld ||= rate.dependsOnU;
+    this.hold(0, rate.dependsOnU);
   }
 
   addBoundary(entry: VolumePoint, outward: Vector, law: FluxLaw, material: Material): void {
@@ -167,9 +111,10 @@ export class Form implements LocalForm {
       entry.weights,
       add(supply, negate(dot(flux.map(of), normal)), law.incoming ? dot(normal, law.incoming(material, place)) : 0),
     );
-    this.#uptakes.push(uptake);
-    this.#isHeld ||=
-      Boolean(law.upstream) || [law.transfer, law.inflow, ...velocity, ...flux].some((scalar) => scalar?.dependsOnU);
+    this.hold(
+      uptake,
+      Boolean(law.upstream) || [law.transfer, law.inflow, ...velocity, ...flux].some((scalar) => scalar?.dependsOnU),
+    );
     if (!law.upstream) return;
     const outside = of(law.upstream);
     const [speed, drift] = [material.velocity, material.advection].map((flow) => dot(flow.map(of), normal));
@@ -183,6 +128,11 @@ export class Form implements LocalForm {
     this.add(entry.weights, values, subtract(leaving, apply("min", drift, 0)));
     this.supply(entry.weights, negate(multiply(add(entering, apply("min", drift, 0)), outside)));
   }
+}
+
+/** In the chart, and as long as the side. */
+export function outwardOf({ shape, chartCorners }: CellView, side: number): Vector {
+  return shape.dimension === 1 ? [2 * side - 1] : normalOf(shape.sides[side].map((corner) => chartCorners[corner]));
 }
 
 export function cellForm(view: CellView, table: Table, given: Material, state: State): Form {
@@ -208,8 +158,7 @@ export function facetForm(
   state: State,
 ): Form {
   const form = new Form(view, state);
-  const ends = view.shape.sides[side].map((corner) => view.chartCorners[corner]);
-  const outward = view.shape.dimension === 1 ? [2 * side - 1] : normalOf(ends);
+  const outward = outwardOf(view, side);
   for (const entry of table.sides[side]) {
     const weights = entry.weights.filter(([test]) => test >= view.element.valueCount);
     if (law) form.addBoundary(entry, outward, law, material);

@@ -1,30 +1,18 @@
 // The flux through each outer facet, taken from the discrete equations so that everything balances.
 import type { Doubles } from "../../bindings/blocks.js";
-import { addTo, type Effect, store } from "../expression/effects.js";
+import { addTo, store } from "../expression/effects.js";
 import { add, apply, divide, type Expression, gather, item, multiply, negate } from "../expression/graph.js";
 import { compile, type Program } from "../expression/program.js";
-import { facetMeasure, indicesWhere } from "../mesh/cells.js";
-import { facetNodes, type Space } from "../space/space.js";
+import { facetMeasure } from "../mesh/cells.js";
+import { cellsTouching, facetNodes, type Space } from "../space/space.js";
 import {
   cellContributions,
   type Contribution,
-  type Discretisation,
   facetContributions,
+  interfaceContributions,
   pointContributions,
-  type Selection,
-} from "./discretisation.js";
-
-function cellsTouching(space: Space, touched: Iterable<number>): Int32Array {
-  const { nodes, stride } = space;
-  // Shifted by one, for the padding.
-  const isTouched = new Uint8Array(space.nodeCount + 1);
-  for (const node of touched) isTouched[node + 1] = 1;
-  return indicesWhere(space.mesh.cellCount, (cell) => {
-    let touches = 0;
-    for (let entry = cell * stride; entry < (cell + 1) * stride; entry++) touches |= isTouched[nodes[entry] + 1];
-    return touches > 0;
-  });
-}
+} from "./contributions.js";
+import type { Discretisation, Selection } from "./discretisation.js";
 
 /** A node of a facet, with the facet's share by size of what leaves there. */
 interface FacetEnd {
@@ -53,8 +41,7 @@ interface Pass {
   readonly program: Program;
   readonly count: number;
   /** For facets with a law: which they are, and where the program leaves their outflows. */
-  readonly facets?: Int32Array;
-  readonly totals?: Doubles;
+  readonly sums: readonly { readonly facets: Int32Array; readonly values: Doubles }[];
 }
 
 /**
@@ -66,7 +53,8 @@ export class Outflows {
   readonly surplus: Doubles;
   readonly #weight: Doubles;
   readonly #fixedEnds: FacetEnd[];
-  readonly #periodicEnds: FacetEnd[][];
+  /** On periodic sides, and on interfaces without resistance. */
+  readonly #jointEnds: FacetEnd[];
   readonly #nodes: Set<number>;
   readonly #cells: Int32Array;
   readonly #passes = new Map<Selection, Pass[]>();
@@ -74,48 +62,86 @@ export class Outflows {
   #outflows = new Map<number, number>();
 
   constructor(private readonly discretisation: Discretisation) {
-    const { model, resident, numbering } = discretisation;
+    const { model, resident } = discretisation;
     const { scope, space } = resident;
+    this.discretisation = { ...discretisation, isByNode: true };
     [this.surplus, this.#weight] = [scope.doubles(space.nodeCount), scope.doubles(1)];
     this.#fixedEnds = endsOf(
       space,
       model.boundary.values.map(({ facets }) => facets),
-      (node) => numbering.unknownOf[node],
+      (node) => this.#ownerOf(node),
     );
-    this.#periodicEnds = model.boundary.periodic.map(({ low, high }) => endsOf(space, [low, high], (node) => node));
-    this.#nodes = new Set([this.#fixedEnds, ...this.#periodicEnds].flat().map(({ node }) => node));
+    const rigid = model.interfaces
+      .filter(({ resistance }) => resistance.isZero)
+      .map(({ minus, plus }) => [minus, plus]);
+    const joints = [...model.boundary.periodic.map(({ low, high }) => [low, high]), rigid.flat()];
+    this.#jointEnds = joints.flatMap((sides) => endsOf(space, sides, (node) => node));
+    this.#nodes = new Set([
+      ...[...this.#fixedEnds, ...this.#jointEnds].map(({ node }) => node),
+      ...(space.slaves?.keys() ?? []),
+    ]);
     this.#cells = cellsTouching(space, this.#nodes);
   }
 
-  #passOf({ batch }: Contribution, parts: Expression[], others: Effect[] = []): Pass {
+  /** The unknown that a node moves with, across any interfaces without resistance. */
+  #ownerOf(node: number): number {
+    const {
+      numbering: { unknownOf, relations },
+      model,
+    } = this.discretisation;
+    for (let unknown = unknownOf[node]; ;) {
+      const link = relations?.links.get(unknown);
+      if (link?.seam === undefined || !model.interfaces[link.seam].resistance.isZero) return unknown;
+      unknown = link.parent;
+    }
+  }
+
+  /** `totals` are what leaves through each of the item's facets. */
+  #passOf(
+    { batch, nodes }: Contribution,
+    parts: Expression[],
+    totals: { facets: Int32Array; outflow: Expression }[] = [],
+  ): Pass {
+    const { scope } = this.discretisation.resident;
     const weight = gather(this.#weight, item, 0);
-    const effects = batch.nodes.map((node, test) => addTo(this.surplus, node, multiply(weight, parts[test])));
-    return { program: compile(this.discretisation.resident.scope, [...others, ...effects]), count: batch.count };
+    const sums = totals.map(({ facets }) => ({ facets, values: scope.rawDoubles(batch.count) }));
+    const effects = [
+      ...totals.map(({ outflow }, index) => store(sums[index].values, item, outflow)),
+      ...nodes.map((node, test) => addTo(this.surplus, node, multiply(weight, parts[test]))),
+    ];
+    return { program: compile(scope, effects), count: batch.count, sums };
   }
 
   #run(passes: Pass[], weight: number): void {
     this.#weight.view[0] = weight;
-    for (const { program, count, facets, totals } of passes) {
+    for (const { program, count, sums } of passes) {
       program(count);
-      if (facets) totals?.view.forEach((outflow, index) => increase(this.#outflows, facets[index], weight * outflow));
+      for (const { facets, values } of sums)
+        values.view.forEach((outflow, index) => increase(this.#outflows, facets[index], weight * outflow));
     }
   }
 
   /** Adds some terms, at the present state and time. */
   add(selection: Selection, weight: number): void {
     const { discretisation } = this;
-    const build = (): Pass[] => [
-      ...facetContributions(discretisation, selection).map((local) => {
-        const { facets, count, view } = local.batch;
-        const [parts, totals] = [local.form.surpluses, discretisation.resident.scope.rawDoubles(count)];
-        const total = store(totals, item, negate(add(...parts.slice(0, view.element.valueCount))));
-        return { ...this.#passOf(local, parts, [total]), facets, totals };
-      }),
-      ...[
+    const build = (): Pass[] => {
+      const inside = [
         ...cellContributions(discretisation, selection, this.#cells),
         ...pointContributions(discretisation, selection),
-      ].map((local) => this.#passOf(local, local.form.surpluses)),
-    ];
+      ];
+      const withLaws = [
+        ...facetContributions(discretisation, selection),
+        ...interfaceContributions(discretisation, selection),
+      ];
+      return [...withLaws, ...inside].map((local) => {
+        const parts = local.form.surpluses;
+        const totals = local.sides?.map(({ facets, first, end }) => ({
+          facets,
+          outflow: negate(add(...parts.slice(first, end))),
+        }));
+        return this.#passOf(local, parts, totals);
+      });
+    };
     if (!this.#passes.has(selection)) this.#passes.set(selection, build());
     this.#run(this.#passes.get(selection) as Pass[], weight);
   }
@@ -127,8 +153,8 @@ export class Outflows {
       const isFixed = scope.doubles(space.nodeCount);
       for (const { node } of this.#fixedEnds) isFixed.view[node] = 1;
       return cellContributions(this.discretisation, selection, this.#cells).map((local) => {
-        const flags = local.batch.nodes.map((node) => gather(isFixed, node));
-        const total = add(...local.form.surpluses.slice(0, local.batch.view.element.valueCount));
+        const flags = local.nodes.map((node) => gather(isFixed, node));
+        const total = add(...local.form.surpluses.slice(0, local.valueCount));
         const share = divide(total, apply("max", 1, add(...flags)));
         return this.#passOf(
           local,
@@ -142,16 +168,17 @@ export class Outflows {
 
   /** The outflow of each facet where it is not 0. The sums start again from 0. */
   finish(): Map<number, number> {
-    const { unknownOf } = this.discretisation.numbering;
     const [left, outflows, merged] = [this.surplus.view, this.#outflows, new Map<number, number>()];
-    for (const node of this.#nodes) increase(merged, unknownOf[node], left[node]);
+    for (const [slave, masters] of this.discretisation.resident.space.slaves ?? [])
+      for (const [node, weight] of masters) left[node] += weight * left[slave];
+    for (const node of this.#nodes) increase(merged, this.#ownerOf(node), left[node]);
     for (const { facet, node, share } of this.#fixedEnds) {
-      const outflow = share * (merged.get(unknownOf[node]) as number);
+      const outflow = share * (merged.get(this.#ownerOf(node)) as number);
       increase(outflows, facet, outflow);
       left[node] -= outflow;
     }
     // At a corner of two periodic axes each takes the whole surplus: what crosses the other cancels between the images.
-    for (const { facet, node, share } of this.#periodicEnds.flat()) increase(outflows, facet, share * left[node]);
+    for (const { facet, node, share } of this.#jointEnds) increase(outflows, facet, share * left[node]);
     for (const node of this.#nodes) left[node] = 0;
     this.#outflows = new Map();
     return outflows;

@@ -4,7 +4,7 @@ import * as kernels from "../../bindings/generated/kernels.js";
 import type { Csr } from "../../bindings/generated/kernels.js";
 import type { Clock } from "../expression/graph.js";
 import type { Part } from "../time/assembled.js";
-import type { Contribution } from "./discretisation.js";
+import type { Contribution } from "./contributions.js";
 import { System } from "./system.js";
 
 /** Work whose result stands until the time changes, and for good if it never looked at the time. */

@@ -3,6 +3,7 @@ import * as kernels from "../../bindings/generated/kernels.js";
 import type { Csr } from "../../bindings/generated/kernels.js";
 import { countEntries, unset } from "../linalg/storage.js";
 import type { Discretisation } from "./discretisation.js";
+import { couplingsOf } from "./seams.js";
 
 /** Each entry becomes a square block. */
 function inBlocks(scope: Scope, pattern: Csr, width: number): Csr {
@@ -14,20 +15,31 @@ function inBlocks(scope: Scope, pattern: Csr, width: number): Csr {
 }
 
 /** A matrix of zeros with an entry for every two unknowns that share a cell. */
-export function emptyMatrix({ resident: { scope, space, nodes }, numbering, unknownOf: tables }: Discretisation): Csr {
+export function emptyMatrix(discretisation: Discretisation): Csr {
+  const {
+    resident: { scope, space, nodes },
+    numbering,
+    unknownOf: tables,
+  } = discretisation;
   const [width, { cells }] = [tables.length, numbering];
   const size = numbering.count / width;
   const unknownOf = width === 1 ? tables[0] : scope.ints(numbering.unknownOf.map((unknown) => unknown / width));
   const { stride } = space;
-  const { cellCount } = space.mesh;
+  const extra = couplingsOf(discretisation).flatMap((clique) =>
+    clique.flatMap((one, index) =>
+      clique.slice(0, index).flatMap((other) => [one, other, ...new Array<number>(stride - 2).fill(-1)]),
+    ),
+  );
+  const [meshCells, cellCount] = [space.mesh.cellCount, space.mesh.cellCount + extra.length / stride];
   const rowStart = scope.ints(size + 1);
   const columns = scope.rawInts(size + cellCount * stride * (stride - 1));
   const pattern = { size, rowStart, columns, values: scope.rawDoubles(0) };
   withScope((scratch) => {
-    const members = unknownOf ? scratch.rawInts(nodes.length) : nodes;
+    const members = unknownOf ? scratch.rawInts(stride * cellCount) : nodes;
+    if (extra.length > 0) members.view.set(extra, nodes.length);
     if (cells) {
       const order = scratch.ints(cells);
-      inRanges(cellCount, (first, end) => kernels.gatherRows(first, end, order, stride, nodes, members));
+      inRanges(meshCells, (first, end) => kernels.gatherRows(first, end, order, stride, nodes, members));
     }
     if (unknownOf)
       inRanges(nodes.length, (first, end) => kernels.renumber(first, end, cells ? members : nodes, unknownOf, members));
@@ -36,7 +48,7 @@ export function emptyMatrix({ resident: { scope, space, nodes }, numbering, unkn
       stride,
       members,
       start: scratch.ints(size + 1),
-      cells: scratch.rawInts(nodes.length),
+      cells: scratch.rawInts(members.length),
     };
     inRanges(cellCount, (first, end) => kernels.countIncidence(first, end, incidence));
     inRanges(cellCount, (first, end) => kernels.listIncidence(first, end, size, incidence));

@@ -2,10 +2,11 @@ import { type Doubles, inRanges, withScope } from "../../bindings/blocks.js";
 import { type Csr, eliminateKnown } from "../../bindings/generated/kernels.js";
 import { type Point } from "../expression/coefficient.js";
 import { store } from "../expression/effects.js";
-import { dot, type Expression, gather, item } from "../expression/graph.js";
+import { dot, type Expression, gather, item, multiply } from "../expression/graph.js";
 import { compile, type Program } from "../expression/program.js";
 import { facetMeasure } from "../mesh/cells.js";
-import { facetNodes, nodePoint } from "../space/space.js";
+import type { Numbering } from "../space/numbering.js";
+import { facetNodes, samplePoints } from "../space/space.js";
 import type { Discretisation } from "./discretisation.js";
 
 /** The unknowns that boundary values determine. */
@@ -17,17 +18,21 @@ interface ValueList {
   readonly program: Program;
 }
 
-/** A function that gives the boundary values of some species, at the present time. */
+/** A function that gives the boundary values and the given jumps of some species, at the present time. */
 export function boundaryValues(species: readonly Discretisation[]): () => Prescribed {
   const lists = species.flatMap(({ model, method: { space }, numbering, resident: { scope } }) => {
     const { dimension, geometry } = model.mesh;
+    const points = geometry.seams ? samplePoints(space) : space.points;
     /** `extras` has further numbers for each node, which follow its coordinates. */
     const listOf = (
       nodes: number[],
       extras: number[][],
       valueOf: (point: Point, extra: Point) => Expression,
     ): ValueList => {
-      const rows = nodes.map((node, index) => [...nodePoint(space, node), ...(extras[index] ?? [])]);
+      const rows = nodes.map((node, index) => [
+        ...points.subarray(dimension * node, dimension * (node + 1)),
+        ...(extras[index] ?? []),
+      ]);
       const [table, values] = [scope.doubles(rows.flat()), scope.rawDoubles(nodes.length)];
       const entries = rows[0].map((_, entry) => gather(table, item, rows[0].length, entry));
       const program = compile(scope, [
@@ -35,7 +40,18 @@ export function boundaryValues(species: readonly Discretisation[]): () => Prescr
       ]);
       return { unknowns: nodes.map((node) => numbering.unknownOf[node]), values, program };
     };
-    return model.boundary.values.flatMap(({ facets, value }) => {
+    const links = [...(numbering.relations?.links.values() ?? [])];
+    const jumps = [...new Set(links.flatMap(({ seam }) => seam ?? []))].flatMap((seam) => {
+      const { resistance, jump } = model.interfaces[seam];
+      const own = links.filter((link) => link.seam === seam);
+      if (!resistance.isZero || jump.dependsOnU) return [];
+      return listOf(
+        own.map(({ node }) => node),
+        own.map(({ sign }) => [sign]),
+        (point, [sign]) => multiply(sign, jump.at(point)),
+      );
+    });
+    const conditions = model.boundary.values.flatMap(({ facets, value }) => {
       if (facets.length === 0) return [];
       const nodes = [...new Set(Array.from(facets).flatMap((facet) => facetNodes(space, facet)))];
       const values = listOf(nodes, [], (point) => value.at(point));
@@ -52,6 +68,7 @@ export function boundaryValues(species: readonly Discretisation[]): () => Prescr
         ),
       ];
     });
+    return [...conditions, ...jumps];
   });
   return () => {
     const known = new Map<number, number>();
@@ -63,18 +80,20 @@ export function boundaryValues(species: readonly Discretisation[]): () => Prescr
   };
 }
 
-/** Turns a system into that for the solution less `factor` times the prescribed values, where it is 0. */
+/** Turns a system into that for the solution less `factor` times the prescribed values, where it is 0. A jump fixes no level. */
 export function eliminate(
   { matrix, load, anchors }: { matrix: Csr; load: Doubles; anchors?: Doubles },
   prescribed: Prescribed,
   factor: 0 | 1,
+  { relations }: Pick<Numbering, "relations"> = {},
 ): void {
   withScope((scope) => {
     const [known, isFixed] = [scope.doubles(matrix.size), scope.ints(matrix.size)];
     const [knownView, fixedView, anchorView] = [known.view, isFixed.view, anchors?.view ?? []];
     for (const [unknown, value] of prescribed) {
       knownView[unknown] = factor * value;
-      fixedView[unknown] = anchorView[unknown] = 1;
+      fixedView[unknown] = 1;
+      if (!relations?.links.has(unknown)) anchorView[unknown] = 1;
     }
     inRanges(matrix.size, (first, end) => eliminateKnown(first, end, matrix, isFixed, known, load));
   });

@@ -6,7 +6,7 @@ import { jacobian } from "../expression/differentiate.js";
 import { addTo, addToMatrix, type Effect } from "../expression/effects.js";
 import { negate } from "../expression/graph.js";
 import { compile, type Program } from "../expression/program.js";
-import type { Contribution } from "./discretisation.js";
+import type { Contribution } from "./contributions.js";
 
 /** What each kind of assembly writes. The residual is load - A u, at the present u. */
 const ASSEMBLIES = {
@@ -53,7 +53,7 @@ export class System {
     const isExact = vector && wanted.matrix === "jacobian" && !form.isLinear;
     const entries = isExact ? jacobian(vector.map(negate), state.nodal.flat(), state.scale) : form.matrix;
     const effects = rows.flatMap((row, test) => [
-      addToMatrix(this.matrix, row, isExact ? columns : rows, entries[test]),
+      addToMatrix(this.matrix, row, isExact || state.nodal.length === 1 ? columns : rows, entries[test]),
       ...onLoad[test],
     ]);
     const anchor = vector ? form.anchor(assembly === "frozen") : 0;

@@ -34,7 +34,10 @@ function contract(terms: readonly Term[], rows: number, columns: number): Expres
 export class Terms {
   readonly #terms: Term[] = [];
 
-  constructor(private readonly size: number) {}
+  constructor(
+    private readonly rows: number,
+    private readonly columns: number,
+  ) {}
 
   add(tests: Term["tests"], trial: Vector, quantity: Expression): void {
     if (quantity !== 0) this.#terms.push({ tests, trial, quantity });
@@ -50,7 +53,7 @@ export class Terms {
   }
 
   matrix(): Expression[][] {
-    return contract(this.#terms, this.size, this.size);
+    return contract(this.#terms, this.rows, this.columns);
   }
 
   /** The matrix times a vector, at a fraction of the matrix's cost. */
@@ -60,6 +63,6 @@ export class Terms {
       trial: [1],
       quantity: multiply(quantity, dot(trial, vector)),
     }));
-    return contract(terms, this.size, 1).flat();
+    return contract(terms, this.rows, 1).flat();
   }
 }

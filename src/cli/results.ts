@@ -1,8 +1,8 @@
 // What the command says of a solution.
 import type { Outcome } from "../io/problem/equations.js";
 import type { ProblemFile } from "../io/problem/read.js";
-import type { Report, Solution } from "../problems/solution.js";
-import type { TimeReport } from "../problems/transient/types.js";
+import type { Report, Solution } from "../model/solution.js";
+import type { TimeReport } from "../model/time-solution.js";
 import { table } from "./terminal.js";
 
 /** A number, or one for each field by name. */
@@ -26,7 +26,9 @@ export function readingsOf({ problem, probes, equation }: ProblemFile, { time, f
     equation === "system"
       ? Object.fromEntries(Object.entries(fields).map(([name, field]) => [name, measure(field)]))
       : measure(fields.u);
-  const names = problem.mesh.groups.filter(({ kind }) => kind === "boundary").map(({ name }) => name);
+  const names = Object.values(fields)[0]
+    .mesh.groups.filter(({ kind }) => kind === "boundary")
+    .map(({ name }) => name);
   if ((problem.boundary as Record<string, unknown> | undefined)?.["*"]) names.push("*");
   return {
     ...(time !== undefined && { time }),

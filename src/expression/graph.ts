@@ -87,6 +87,7 @@ export function weighted(weights: readonly number[], terms: readonly Expression[
 }
 
 export function add(...terms: Expression[]): Expression {
+  if (terms.length === 2 && typeof terms[0] === "number" && typeof terms[1] === "number") return terms[0] + terms[1];
   return weighted(
     terms.map(() => 1),
     terms,
@@ -98,7 +99,7 @@ export function subtract(a: Expression, b: Expression): Expression {
 }
 
 export function negate(a: Expression): Expression {
-  return weighted([-1], [a]);
+  return typeof a === "number" ? -a : weighted([-1], [a]);
 }
 
 export function multiply(a: Expression, b: Expression): Expression {
@@ -107,6 +108,7 @@ export function multiply(a: Expression, b: Expression): Expression {
 }
 
 export function divide(a: Expression, b: Expression): Expression {
+  if (typeof a === "number" && typeof b === "number") return a / b;
   return b === 1 || (a === 0 && typeof b !== "number") ? a : apply("divide", a, b);
 }
 

@@ -1,4 +1,4 @@
-import { Operation } from "../../bindings/generated/kernels.js";
+import { Operation, scaledBessel } from "../../bindings/generated/kernels.js";
 
 interface Primitive {
   readonly code: Operation;
@@ -38,6 +38,7 @@ const primitives = {
   atanh: { code: Operation.Atanh, fold: Math.atanh },
   erf: { code: Operation.Erf },
   erfc: { code: Operation.Erfc },
+  bessel: { code: Operation.Bessel, fold: scaledBessel },
 } satisfies Record<string, Primitive>;
 
 export type OperationName = keyof typeof primitives;

@@ -4,7 +4,7 @@ import * as v from "valibot";
 import { check, checkFields, finiteNumber, list } from "../errors/validate.js";
 import { countVertices, shapeOf } from "../mesh/cells.js";
 import { Mesh } from "../mesh/mesh.js";
-import { SteadySolution } from "../problems/solution.js";
+import { SteadySolution } from "../model/solution.js";
 import type { Space } from "../space/space.js";
 import { type Fields, namedFields } from "./fields.js";
 import { escapeXml } from "./xml.js";
@@ -97,7 +97,11 @@ export function writeVtu(subject: Fields | Mesh, options: { readonly name?: stri
   const fields = subject instanceof Mesh ? [] : namedFields(subject, name, "writeVtu");
   const field = fields.at(0)?.[1];
   const mesh = field?.mesh ?? (subject as Mesh);
-  const isQuadratic = field?.space.degree === 2 && !field.space.elementOf(mesh.geometry.shapes[0]).isPhysical;
+  const isQuadratic =
+    field?.space.degree === 2 &&
+    !field.space.variants &&
+    !field.space.hasIdleVertices &&
+    !field.space.elementOf(mesh.geometry.shapes[0]).isPhysical;
   const quadratic = isQuadratic ? field.space : undefined;
   const pointCount = quadratic?.nodeCount ?? mesh.pointCount;
   const regions = [...mesh.sets.region.keys()];

@@ -12,6 +12,7 @@ export class Geometry implements Cells {
   readonly stride: number;
   readonly vertices: Int32Array;
   readonly bends: Cells["bends"];
+  readonly seams: Cells["seams"];
   readonly hasCollapsedSides: boolean;
   readonly preimage: Preimage | undefined;
   #outerFacets?: Int32Array;
@@ -23,6 +24,7 @@ export class Geometry implements Cells {
   /** A generator that knows its outer facets passes them, ascending, and saves the search. */
   constructor(cells: Cells, outerFacets?: Int32Array, preimage?: Preimage) {
     this.bends = cells.bends;
+    this.seams = cells.seams;
     this.hasCollapsedSides = cells.hasCollapsedSides ?? false;
     this.preimage = preimage;
     this.dimension = cells.dimension;

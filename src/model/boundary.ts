@@ -16,6 +16,7 @@ export interface FluxLaw {
   readonly ambient?: Scalar;
   readonly inflow?: Scalar;
   readonly open?: boolean;
+  readonly radiation?: Scalar;
   /** On an open facet, the value that comes in where the flow does. */
   readonly upstream?: Scalar;
   /** A vector whose outward normal part is added to the inflow. */
@@ -45,12 +46,15 @@ function readCondition(given: unknown, context: Context, field: string): FluxLaw
       inflow: anything,
       transfer: anything,
       ambient: anything,
+      radiation: anything,
       open: v.optional(v.literal(true, "must be true")),
     },
     given,
     field,
   );
-  const kinds = (["value", "inflow", "transfer", "open"] as const).filter((kind) => fields[kind] !== undefined);
+  const kinds = (["value", "inflow", "transfer", "radiation", "open"] as const).filter(
+    (kind) => fields[kind] !== undefined,
+  );
   if (kinds.length > 1) throw new CovolumeError("conflict", `${field} has both ${kinds[0]} and ${kinds[1]}. Give one.`);
   if (fields.ambient !== undefined && kinds[0] !== "transfer") {
     throw new CovolumeError("invalid-input", `${field}.ambient needs transfer beside it.`);
@@ -99,6 +103,7 @@ export function readBoundary(
       owners.set(facet, owner);
     }
   };
+  if (mesh.geometry.seams) for (const facets of Object.values(mesh.geometry.seams)) claim(facets, "an interface");
   const axes = check(
     v.array(oneOf(AXES.slice(0, mesh.dimension)), 'must be a list such as ["x"]'),
     problem.periodic ?? [],

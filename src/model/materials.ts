@@ -14,6 +14,7 @@ export interface Tensor {
   /** A scalar where the tensor is a multiple of the identity; otherwise its rows. */
   at(point: Point, u?: Unknown): Expression | Expression[][];
   readonly dependsOnU: boolean;
+  readonly isMatrix?: boolean;
 }
 
 export interface Material {
@@ -69,6 +70,7 @@ export function readTensor(given: unknown, context: Context, field: string): Ten
     },
   };
   return {
+    isMatrix: true,
     isZero: entries.flat().every(({ isZero }) => isZero),
     dependsOnU: entries.flat().some(({ dependsOnU }) => dependsOnU),
 
@@ -139,18 +141,34 @@ function readGiven(given: Record<string, unknown>, context: Context, prefix: str
   return Object.fromEntries(present.map((name) => [name, READERS[name](given[name], context, prefix + name)]));
 }
 
+/** Coefficients as they were given, and the cells that they hold on. */
+export interface Override {
+  readonly field: string;
+  readonly cells: Int32Array;
+  readonly given: unknown;
+}
+
 /** Reads the problem's coefficients and their overrides. Cells that lie in the same regions share a material. */
 export function readMaterials(
   problem: Record<string, unknown>,
   mesh: Mesh,
   context: Context,
   isWave = false,
+  layers: readonly Override[] = [],
 ): Materials {
   const base = materialOf(
     mesh.dimension,
     readGiven({ ...problem, storage: problem.storage === undefined ? 1 : problem.storage }, context, ""),
   );
-  const regions = Object.entries(check(record, problem.regions ?? {}, "regions"));
+  const named = Object.entries(check(record, problem.regions ?? {}, "regions"));
+  const regions = [
+    ...layers,
+    ...named.map(([name, given]) => ({
+      field: `regions.${name}`,
+      cells: findNamed(mesh.sets.region, name, "region", "regions"),
+      given,
+    })),
+  ];
   if (regions.length === 0)
     return {
       parts: [{ material: base, cells: undefined }],
@@ -162,13 +180,9 @@ export function readMaterials(
   // Each material, with the region that each of its overrides came from.
   const known = [{ material: base, owners: new Map<string, string>() }];
   const indexOf = new Int32Array(mesh.cellCount);
-  for (const [name, given] of regions) {
-    const cells = findNamed(mesh.sets.region, name, "region", "regions");
-    const overrides = readGiven(
-      checkFields(coefficientFields(isWave), given, `regions.${name}`),
-      context,
-      `regions.${name}.`,
-    );
+  for (const { field, cells, given } of regions) {
+    const overrides = readGiven(checkFields(coefficientFields(isWave), given, field), context, `${field}.`);
+    const name = field.replace(/^regions\./, "");
     const derived = new Map<number, number>();
     const derive = (cell: number): number => {
       const { material, owners } = known[indexOf[cell]];
@@ -188,6 +202,7 @@ export function readMaterials(
     for (const cell of cells) indexOf[cell] = derived.get(indexOf[cell]) ?? derive(cell);
   }
   const split = (listed: Int32Array): Materials["parts"] => {
+    if (listed.length === 1) return [{ material: known[indexOf[listed[0]]].material, cells: listed }];
     const counts = new Int32Array(known.length);
     for (const cell of listed) counts[indexOf[cell]]++;
     const parts = known.map(({ material }, index) => ({ material, cells: new Int32Array(counts[index]) }));

@@ -9,12 +9,17 @@ import { checkMesh, type Mesh } from "../mesh/mesh.js";
 import { locate } from "../space/probe.js";
 import { type Boundary, readBoundary } from "./boundary.js";
 import { respectFlow } from "./flow.js";
+import { lawsOf, readInterfaces, type Seam } from "./interfaces.js";
 import { coefficientFields, dependsOnU, type Materials, readMaterials } from "./materials.js";
 import type { Problem, Progress } from "./problem.js";
 import { checkScheme, type Scheme } from "./scheme.js";
 
 export interface Model {
+  /** Cut open along the interfaces. */
   readonly mesh: Mesh;
+  readonly interfaces: readonly Seam[];
+  /** In 1D, the pieces of each cell that interfaces have split, from left to right. */
+  readonly pieces: readonly (readonly number[])[];
   readonly scheme: Scheme | undefined;
   readonly materials: Materials;
   readonly boundary: Boundary;
@@ -25,6 +30,8 @@ export interface Model {
   readonly solver: SolverOptions;
   /** Whether anything depends on u. A function is known to do so only once it has run. */
   readonly isNonlinear: boolean;
+  /** How many materials and laws do. */
+  readonly nonlinearCount: number;
   /** The first guess of a nonlinear problem. */
   readonly initial: Scalar | undefined;
   /** Collects all warnings about the problem and its solution. */
@@ -40,7 +47,7 @@ export interface Model {
 }
 
 /** Fields that state physics which no scheme here has. */
-const UNSUPPORTED = ["interfaces", "layers", "symmetry"];
+const UNSUPPORTED = ["symmetry"];
 
 const anything = v.optional(v.unknown());
 
@@ -50,6 +57,8 @@ const FIELDS = {
   ...coefficientFields(false),
   regions: anything,
   boundary: anything,
+  interfaces: anything,
+  layers: anything,
   pointSources: anything,
   periodic: anything,
   parameters: anything,
@@ -95,24 +104,28 @@ export function readModel(given: unknown, { clock, species, isWave = false, fiel
     given,
     "problem",
   );
-  const mesh = checkMesh(problem.mesh, "mesh");
+  const stated = checkMesh(problem.mesh, "mesh");
   const context = {
-    dimension: mesh.dimension,
+    dimension: stated.dimension,
     parameters: readParameters(problem.parameters),
     mayUseU: true,
     time: clock,
     species,
   };
+  const { mesh, interfaces, layers, pieces } = readInterfaces(problem, stated, context);
   const warnings: Warning[] = [];
   const warn = (warning: Warning): void => void warnings.push(warning);
-  const materials = readMaterials(problem, mesh, context, isWave);
+  const materials = readMaterials(problem, mesh, context, isWave, layers);
   const pointSources = readPointSources(problem.pointSources, mesh, context);
   const boundary = respectFlow(readBoundary(problem, mesh, context, warn), mesh, materials, warn, clock);
   const laws = boundary.fluxes.flatMap(({ law }) => [law.inflow, law.transfer, law.ambient]);
+  const others = [...laws, ...pointSources.map(({ rate }) => rate), ...interfaces.flatMap(lawsOf)];
+  const nonlinearCount =
+    materials.parts.filter(({ material }) => dependsOnU(material)).length +
+    others.filter((scalar) => scalar?.dependsOnU).length;
   return {
-    isNonlinear:
-      materials.parts.some(({ material }) => dependsOnU(material)) ||
-      [...laws, ...pointSources.map(({ rate }) => rate)].some((scalar) => scalar?.dependsOnU),
+    isNonlinear: nonlinearCount > 0,
+    nonlinearCount,
     initial:
       problem.initial === undefined || clock
         ? undefined
@@ -122,6 +135,8 @@ export function readModel(given: unknown, { clock, species, isWave = false, fiel
     materials,
     boundary,
     pointSources,
+    interfaces,
+    pieces,
     clock,
     hasSources:
       pointSources.length > 0 ||

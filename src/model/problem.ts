@@ -1,4 +1,5 @@
 // The scalar problem as users state it.
+import type { Variables } from "../expression/callback.js";
 import type { Coefficient, Parameters } from "../expression/coefficient.js";
 import type { SolverOptions } from "../linalg/automatic.js";
 import type { Mesh } from "../mesh/mesh.js";
@@ -32,8 +33,29 @@ export type BoundaryCondition =
   | { readonly inflow: Coefficient }
   /** J.n = transfer (u - ambient), where `ambient` is 0 by default */
   | { readonly transfer: Coefficient; readonly ambient?: Coefficient }
+  /** J.n = -i radiation u, which lets a wave leave. It needs `tailored()`, and makes the solution complex. */
+  | { readonly radiation: Coefficient }
   /** The flow carries u out, with no diffusive flux. */
   | { readonly open: true };
+
+/** A coefficient that may use the two traces. */
+export type InterfaceLaw =
+  number | string | ((variables: Variables & { readonly uMinus: number; readonly uPlus: number }) => number);
+
+/** [u] = jump - resistance J and [J] = fluxJump, where [v] is plus side less minus side, and J flows towards the plus side. */
+export interface Interface {
+  /** A position in 1D, where the minus side is the left; or the name of an inner curve. */
+  readonly at: number | string;
+  /** In 2D, the region on the minus side. */
+  readonly from?: string;
+  readonly resistance?: InterfaceLaw;
+  readonly jump?: InterfaceLaw;
+  readonly fluxJump?: InterfaceLaw;
+  /** Picks the root of a `jump` that depends on the traces: the one nearest to it. */
+  readonly initialJump?: number;
+  /** For `outflow`, which gives J on the minus side. By default the curve's name, or `"interfaces[0]"` and so on. */
+  readonly name?: string;
+}
 
 /** A well: `rate` is added at one point, and is negative where something is taken out. */
 export interface PointSource {
@@ -49,12 +71,15 @@ export interface Progress {
 
 export interface Problem extends Coefficients {
   readonly mesh: Mesh;
-  /** By default `fve()`. */
+  /** By default `fve()`; with interfaces in 1D, `enriched()`. */
   readonly scheme?: Scheme;
   /** Coefficients that replace the ones above in named regions. */
   readonly regions?: Readonly<Record<string, Coefficients>>;
   /** Conditions on named boundaries; `"*"` is the rest. What has none has J.n = 0. */
   readonly boundary?: Readonly<Record<string, BoundaryCondition>>;
+  readonly interfaces?: readonly Interface[];
+  /** In 1D, the coefficients between the interfaces, from left to right. */
+  readonly layers?: readonly Coefficients[];
   readonly pointSources?: readonly PointSource[];
   readonly periodic?: readonly ("x" | "y")[];
   readonly parameters?: Parameters;

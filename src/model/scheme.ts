@@ -1,4 +1,5 @@
 // What a scheme is: a trial space, and a table of points and weights for each cell.
+import { CovolumeError } from "../errors/error.js";
 import { invalid } from "../errors/validate.js";
 import type { Expression } from "../expression/graph.js";
 import type { Lattice } from "../mesh/lattice.js";
@@ -8,6 +9,7 @@ import type { CellView } from "../space/view.js";
 import type { Stepper } from "../time/options.js";
 import type { Material } from "./materials.js";
 import type { Model } from "./model.js";
+import type { SteadySolution } from "./solution.js";
 
 /** @internal A point of the element's chart, with what some test functionals give to a quantity there. */
 export interface TablePoint {
@@ -61,6 +63,8 @@ export interface LocalForm {
   add(tests: TablePoint["weights"], trial: Vector, quantity: Expression): void;
   /** Adds weight quantity to the right side. */
   supply(tests: TablePoint["weights"], quantity: Expression): void;
+  /** Notes a factor of u itself, which fixes the level of the solution. */
+  hold(uptake: Expression): void;
   /** The present trial . nodal values of each species. */
   unknowns(trial: Vector): Expression[];
   /** Which species the equations are for, and the usual size of the unknowns. */
@@ -90,6 +94,16 @@ export interface Method {
   tableOf(view: CellView, quadrature: number, material: Material): Table;
 }
 
+/** @internal */
+export interface Traits {
+  readonly takesInterfaces?: boolean;
+  readonly takesRadiation?: boolean;
+  /** The default, if it has one of its own. */
+  readonly stepper?: Stepper;
+  /** Takes over a steady problem. `usual` solves one by a method's tables. */
+  solve?(model: Model, usual: (model: Model, method: Method) => SteadySolution): SteadySolution;
+}
+
 /** A way to discretise a problem, as made by a factory such as `fve`. */
 export class Scheme {
   readonly name: string;
@@ -98,11 +112,11 @@ export class Scheme {
   /** @internal Refuses a problem that the scheme cannot take, naming one that can. */
   readonly fitTo: (model: Model) => Method;
 
-  /** @internal The default, if it has one of its own. */
-  readonly stepper: Stepper | undefined;
+  /** @internal */
+  readonly traits: Traits;
 
   /** @internal */
-  constructor(name: string, options: object, fitTo: (model: Model) => Method, stepper?: Stepper) {
+  constructor(name: string, options: object, fitTo: (model: Model) => Method, traits: Traits = {}) {
     const given = Object.entries(options).filter(([, value]) => value !== undefined);
     const show = (value: unknown): string =>
       typeof value === "number"
@@ -112,8 +126,16 @@ export class Scheme {
           : String(value);
     this.name = name;
     this.label = [name, ...given.map(([option, value]) => `${option} ${show(value)}`)].join(", ");
-    this.fitTo = fitTo;
-    this.stepper = stepper;
+    this.traits = traits;
+    this.fitTo = (model) => {
+      const refuse = (what: string, remedy: string): never => {
+        throw new CovolumeError("unsupported", `${name} does not support ${what}. Use ${remedy}.`);
+      };
+      if (model.interfaces.length > 0 && !traits.takesInterfaces) refuse("interfaces", "fve(), fem() or enriched()");
+      if (!traits.takesRadiation && model.boundary.fluxes.some(({ law }) => law.radiation))
+        refuse("radiation", "tailored()");
+      return fitTo(model);
+    };
   }
 }
 

@@ -38,7 +38,10 @@ type Knowing<Value, Name extends string> = Value extends (variables: Variables) 
     : { readonly [Key in keyof Value]: Knowing<Value[Key], Name> };
 
 /** The equation of one species. Its coefficients may use any species by name; u is the species itself. */
-export type Species<Name extends string = string> = Knowing<Omit<TimeProblem, Shared>, Name> & {
+export type Species<Name extends string = string> = Knowing<
+  Omit<TimeProblem, Shared | "interfaces" | "layers">,
+  Name
+> & {
   /** With the stepper `"semi-implicit"`: takes all its terms from the old state, and not convection alone. */
   readonly explicit?: boolean;
 };

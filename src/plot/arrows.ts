@@ -1,5 +1,5 @@
 import { boundsOf } from "../mesh/cells.js";
-import type { SteadySolution } from "../problems/solution.js";
+import type { SteadySolution } from "../model/solution.js";
 import { locateAll } from "../space/probe.js";
 import type { Frame } from "./axes.js";
 import { INK, type Mark } from "./scene.js";

@@ -1,10 +1,12 @@
 // Filled contours of a 2D field.
 import { scaleLinear } from "d3-scale";
 import { CovolumeError } from "../errors/error.js";
-import { boundsOf } from "../mesh/cells.js";
+import { boundsOf, cellCentre, cellOfFacet } from "../mesh/cells.js";
 import type { Geometry } from "../mesh/geometry.js";
-import { SteadySolution } from "../problems/solution.js";
+import { locateInCell } from "../mesh/inversion.js";
+import { SteadySolution } from "../model/solution.js";
 import type { NodalField } from "../space/field.js";
+import { locate } from "../space/probe.js";
 import { fluxArrows } from "./arrows.js";
 import { type Range, widened } from "./axes.js";
 import { COLOUR_MAPS, colourBar } from "./legends.js";
@@ -18,10 +20,18 @@ const LEAST_CELLS = 4000;
 
 function sample(field: NodalField): { geometry: Geometry; values: Float64Array } {
   let { mesh } = field;
-  const isLinear = field.space.degree === 1 && mesh.geometry.stride === 3;
+  const isLinear = field.degree === 1 && mesh.geometry.stride === 3;
   while (!isLinear && mesh.cellCount < LEAST_CELLS) mesh = mesh.refined();
-  const values = new Float64Array(mesh.pointCount).map((_, point) => {
-    return point < field.mesh.pointCount ? field.values[point] : field.at(mesh.point(point));
+  const values = new Float64Array(mesh.pointCount).fill(NaN);
+  values.set(field.values.subarray(0, field.mesh.pointCount));
+  const { geometry } = mesh;
+  geometry.vertices.forEach((point, entry) => {
+    if (point < 0 || !Number.isNaN(values[point])) return;
+    const place = mesh.point(point);
+    if (!field.mesh.geometry.seams) return void (values[point] = field.at(place));
+    // On an interface the cell decides the side.
+    const { cell } = locate(field.space, cellCentre(geometry, cellOfFacet(geometry, entry)), undefined, "plot");
+    values[point] = field.valueIn(locateInCell(field.mesh.geometry, cell, place, field.space.isCurved));
   });
   return { geometry: mesh.geometry, values };
 }

@@ -2,7 +2,7 @@
 import type { SystemProblem, TimeProblem, WaveProblem } from "../model/transient.js";
 import { Marcher } from "./transient/evolution.js";
 import { type Kind, readTransient } from "./transient/read.js";
-import type { SystemSolution, TimeSolution } from "./transient/types.js";
+import type { SystemSolution, TimeSolution } from "../model/time-solution.js";
 
 function single(problem: unknown, kind: Kind): Marcher<TimeSolution> {
   return new Marcher(

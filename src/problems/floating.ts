@@ -4,7 +4,8 @@
 // spring carries nothing. What it does carry is spread over the part instead, and refused unless quadrature explains it.
 import { type Doubles, inRanges, withScope } from "../../bindings/blocks.js";
 import * as kernels from "../../bindings/generated/kernels.js";
-import { contributionsOf, type Discretisation } from "../assemble/discretisation.js";
+import { contributionsOf } from "../assemble/contributions.js";
+import type { Discretisation } from "../assemble/discretisation.js";
 import type { System } from "../assemble/system.js";
 import { CovolumeError } from "../errors/error.js";
 import { formatNumber, formatPoint } from "../errors/wording.js";
@@ -14,6 +15,7 @@ import { run } from "../expression/program.js";
 import { isZero } from "../model/materials.js";
 import type { Method } from "../model/scheme.js";
 import { basisIntegrals } from "../space/integrals.js";
+import { expansionOf } from "../space/relations.js";
 import { nodePoint } from "../space/space.js";
 
 interface Part {
@@ -47,7 +49,10 @@ export function tieDown(
   const isAnchored = new Uint8Array(count);
   anchors.view.forEach((anchor, unknown) => (isAnchored[componentOf[unknown]] |= Number(anchor > 0)));
   const candidates: Part[] = [];
-  componentOf.forEach((index, pin) => (candidates[index] ??= { pin, hasVelocity: false, hasAdvection: false }));
+  componentOf.forEach(
+    (index, pin) =>
+      numbering.relations?.links.has(pin) || (candidates[index] ??= { pin, hasVelocity: false, hasAdvection: false }),
+  );
   for (const { material, cells } of model.materials.parts) {
     const [hasVelocity, hasAdvection] = [
       !isZero(material.velocity) || material.flux.some(({ dependsOnU }) => dependsOnU),
@@ -91,10 +96,10 @@ function supplies(discretisation: Discretisation, floating: Floating, extra: num
     const table = method.tableOf(view, quadrature + extra, material);
     return extra === 0 ? table : { ...table, load: table.advection };
   };
-  const accurate = { ...discretisation, method: { ...method, tableOf } };
+  const accurate = { ...discretisation, method: { ...method, tableOf }, isByNode: true };
   const [net, gross] = [0, 1].map(() => resident.scope.doubles(numbering.count));
-  for (const { batch, form, rows: unknowns } of contributionsOf(accurate).flat()) {
-    const parts = form.load.slice(0, batch.view.element.valueCount);
+  for (const { batch, form, rows: unknowns, valueCount } of contributionsOf(accurate).flat()) {
+    const parts = form.load.slice(0, valueCount);
     run(
       [
         addTo(net, unknowns[0], add(...parts)),
@@ -155,15 +160,16 @@ export function solveFloating(
   const {
     model,
     resident,
-    numbering: { count, unknownOf },
+    numbering: { count, unknownOf, relations },
   } = discretisation;
   const { parts, partOf } = floating;
   const integrals = basisIntegrals(resident).copy();
-  // The nodes of a constant are 1, except for slopes.
+  // The nodes of a constant are 1, except for slopes and differences.
   const [weights, constant] = [new Float64Array(count), new Float64Array(count)];
   integrals.forEach((weight, node) => {
-    weights[unknownOf[node]] += weight;
-    constant[unknownOf[node]] = Number(node < resident.space.valueCount);
+    if (unknownOf[node] >= 0)
+      constant[unknownOf[node]] = Number(node < resident.space.valueCount && !relations?.links.has(unknownOf[node]));
+    for (const [unknown, share] of expansionOf(discretisation.numbering, node)) weights[unknown] += share * weight;
   });
   const solved = (vector: Float64Array): Float64Array => {
     const block = resident.scope.doubles(vector);
@@ -188,7 +194,7 @@ export function solveFloating(
       totalOf(given.map(Math.abs), constant),
       sizes,
     );
-  const densityAt = (unknown: number): number => (partOf[unknown] < 0 ? 0 : density[partOf[unknown]]);
+  const densityAt = (unknown: number): number => (partOf[unknown] >= 0 ? density[partOf[unknown]] : 0);
 
   // The solutions without any load: constants, unless a velocity piles u up, or a Jacobian acts like one.
   const isPiled = model.isNonlinear || parts.some(({ hasVelocity }) => hasVelocity);
@@ -202,5 +208,7 @@ export function solveFloating(
       part >= 0 && (change[unknown] -= ((mean[part] + present[part]) / freeMean[part]) * free[unknown]),
   );
   load.view.set(change);
-  return integrals.map((weight, node) => -weight * densityAt(unknownOf[node]));
+  return integrals.map(
+    (weight, node) => -weight * densityAt(expansionOf(discretisation.numbering, node).at(0)?.[0] ?? -1),
+  );
 }

@@ -1,6 +1,7 @@
 // Solves the assembled systems of one problem, and keeps what can serve the next.
 import { type Doubles, withScope } from "../../bindings/blocks.js";
 import type { Discretisation } from "../assemble/discretisation.js";
+import { rigidLinks } from "../assemble/seams.js";
 import type { System } from "../assemble/system.js";
 import { CovolumeError } from "../errors/error.js";
 import { formatPoint } from "../errors/wording.js";
@@ -9,7 +10,7 @@ import type { Coordinates } from "../linalg/ordering.js";
 import { AnalysisCache } from "../linalg/symbolic.js";
 import { nodePoint } from "../space/space.js";
 import { solveFloating, tieDown } from "./floating.js";
-import type { Report } from "./solution.js";
+import type { Report } from "../model/solution.js";
 
 /** Where the unknowns of some species lie. */
 export function coordinatesOf(species: readonly Discretisation[]): Coordinates {
@@ -23,7 +24,8 @@ export function coordinatesOf(species: readonly Discretisation[]): Coordinates {
     for (const {
       numbering: { unknownOf },
     } of species)
-      for (let node = 0; node < nodeCount; node++) values[unknownOf[node]] = points[node * dimension + axis];
+      for (let node = 0; node < nodeCount; node++)
+        if (unknownOf[node] >= 0) values[unknownOf[node]] = points[node * dimension + axis];
     return values;
   });
 }
@@ -44,11 +46,14 @@ export class LinearStep {
     this.#needsDirectSolver = method.needsDirectSolver ?? false;
   }
 
-  /** Replaces the system's load by its solution. */
-  solve(onFraction: (fraction: number) => void): void {
+  /** Replaces the system's load by its solution. `then` may solve more with the same matrix, unless the problem floats. */
+  solve(onFraction: (fraction: number) => void, then?: (solve: (vector: Doubles) => void) => void): void {
     const { discretisation, system } = this;
     const { model, resident } = discretisation;
     const floating = tieDown(discretisation, system);
+    const fixedJumps = floating
+      ? rigidLinks(discretisation).flatMap(({ unknown, isLaw }) => (isLaw ? [] : unknown))
+      : [];
     try {
       withScope((scope) => {
         const solver = linearSolver(scope, system.matrix, model.solver, {
@@ -62,10 +67,14 @@ export class LinearStep {
           },
         });
         const solve = (vector: Doubles): void => {
+          for (const unknown of fixedJumps) vector.view[unknown] = 0;
           const outcome = solver.solve(vector);
           this.outcome = { ...outcome, iterations: this.outcome.iterations + outcome.iterations };
         };
-        if (!floating) return solve(system.load);
+        if (!floating) {
+          solve(system.load);
+          return then?.(solve);
+        }
         const added = solveFloating(
           { ...discretisation, resident: { ...resident, scope } },
           floating,
@@ -85,8 +94,8 @@ export class LinearStep {
     const { method, numbering, model } = this.discretisation;
     if (model.isNonlinear) return new CovolumeError("singular", "the linearised equations are singular.", { cause });
     const [rowStart, values] = [this.system.matrix.rowStart.view, this.system.matrix.values.view];
-    const node = numbering.unknownOf.findIndex((row) =>
-      values.subarray(rowStart[row], rowStart[row + 1]).every((value) => value === 0),
+    const node = numbering.unknownOf.findIndex(
+      (row) => row >= 0 && values.subarray(rowStart[row], rowStart[row + 1]).every((value) => value === 0),
     );
     const reason =
       node >= 0

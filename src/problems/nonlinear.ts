@@ -1,12 +1,17 @@
 // A discretised problem whose coefficients depend on u, as Newton's method sees it.
-import type { Discretisation } from "../assemble/discretisation.js";
+import { type Discretisation, setUnknowns } from "../assemble/discretisation.js";
 import { eliminate, type Prescribed } from "../assemble/prescribed.js";
+import { setInitialJumps } from "../assemble/seams.js";
 import type { Assembly, System } from "../assemble/system.js";
 import { CovolumeError } from "../errors/error.js";
 import { evaluateAt } from "../expression/coefficient.js";
 import { norm } from "../linalg/storage.js";
 import { facetCentre } from "../mesh/cells.js";
+import type { Report } from "../model/solution.js";
 import { attempt, type NonlinearSystem, solveNonlinear } from "../nonlinear/newton.js";
+import { expansionOf } from "../space/relations.js";
+import { samplePoints } from "../space/space.js";
+import { jumpRoots } from "./jump-roots.js";
 import type { LinearStep } from "./linear-step.js";
 
 export const DEFAULT_TOLERANCE = 1e-10;
@@ -20,7 +25,9 @@ function typicalLevel(
   prescribed: Prescribed,
 ): number {
   const slopes = new Set(method.space.boundSlopes?.map(({ node }) => numbering.unknownOf[node]));
-  const levels = [...prescribed].flatMap(([unknown, value]) => (slopes.has(unknown) ? [] : value));
+  const levels = [...prescribed].flatMap(([unknown, value]) =>
+    slopes.has(unknown) || numbering.relations?.links.has(unknown) ? [] : value,
+  );
   for (const { facets, law } of boundary.fluxes) {
     if (!law.ambient || law.ambient.dependsOnU) continue;
     const centres = Float64Array.from(Array.from(facets).flatMap((facet) => facetCentre(mesh.geometry, facet)));
@@ -32,27 +39,25 @@ function typicalLevel(
 /** The states to start from, in turn. At u = 0 many problems are singular or undefined, so 1 is tried as well. */
 function starts(discretisation: Discretisation, prescribed: Prescribed): (() => Float64Array)[] {
   const { model, method, numbering } = discretisation;
-  const { points, valueCount } = method.space;
   const { initial, mesh } = model;
   const level = initial ? 0 : typicalLevel(discretisation, prescribed);
   const guesses = initial ? [initial] : [level, ...(level === 0 ? [1] : [])].map((value) => ({ at: () => value }));
   return guesses.map((guess) => () => {
-    const state = new Float64Array(numbering.count);
-    evaluateAt(guess, points.subarray(0, mesh.dimension * valueCount), mesh.dimension).forEach(
-      (value, node) => (state[numbering.unknownOf[node]] = value),
-    );
+    const values = evaluateAt(guess, samplePoints(method.space), mesh.dimension);
+    const state = setUnknowns(discretisation, values, new Float64Array(numbering.count));
+    setInitialJumps(discretisation, state);
     return state;
   });
 }
 
-/** Leaves the solution in the discretisation's state. Returns the relative residual after each step, from the start. */
+/** Leaves the solution in the discretisation's state. */
 export function solveByNewton(
   discretisation: Discretisation,
   system: System,
   prescribed: Prescribed,
   step: LinearStep,
   timed: (work: () => void) => void,
-): number[] {
+): Pick<Report, "history" | "jumps"> {
   const { model, numbering, state: resident } = discretisation;
   const { nonlinearTolerance: tolerance = DEFAULT_TOLERANCE, maxSteps = DEFAULT_STEPS } = model.solver;
   let [residuals, fraction] = [[] as number[], 0];
@@ -61,14 +66,16 @@ export function solveByNewton(
     resident.view.set(state);
     let size = 0;
     for (let node = 0; node < model.mesh.pointCount; node++)
-      size = Math.max(size, Math.abs(state[numbering.unknownOf[node]]));
+      size = Math.max(size, Math.abs(state[numbering.unknownOf[node]] ?? 0));
     resident.view[numbering.count] = size || 1;
   };
   const fill = (state: Float64Array, assembly: Assembly): void => {
     place(state);
     timed(() => system.fill(assembly, report));
     const load = system.load.view;
-    step.added?.forEach((extra, node) => (load[numbering.unknownOf[node]] += extra));
+    step.added?.forEach((extra, node) =>
+      expansionOf(numbering, node).forEach(([unknown, weight]) => (load[unknown] += weight * extra)),
+    );
     for (const unknown of prescribed.keys()) load[unknown] = 0;
   };
   const equations: NonlinearSystem = {
@@ -78,7 +85,7 @@ export function solveByNewton(
     },
     changeAt(state, kind) {
       fill(state, kind);
-      eliminate(system, prescribed, 0);
+      eliminate(system, prescribed, 0, numbering);
       step.solve(report);
       return system.load.copy();
     },
@@ -89,7 +96,7 @@ export function solveByNewton(
     const spread = (): Float64Array => {
       fill(guess, "newton");
       system.load.view.fill(0);
-      eliminate(system, gaps, 1);
+      eliminate(system, gaps, 1, numbering);
       step.solve(report);
       const state = system.load.copy().map((change, unknown) => change + guess[unknown]);
       for (const [unknown, value] of prescribed) state[unknown] = value;
@@ -109,12 +116,17 @@ export function solveByNewton(
     report();
   };
 
+  const roots = jumpRoots(discretisation, system, prescribed, step, (state) => fill(state, "frozen"));
   let firstFailure: CovolumeError | undefined;
-  for (const start of starts(discretisation, prescribed)) {
+  for (const start of roots ? [() => roots.state] : starts(discretisation, prescribed)) {
     try {
       residuals = [];
       place(solveNonlinear(equations, withValues(start()), { tolerance, maxSteps, onResidual, advice: ADVICE }));
-      return residuals.map((residual) => residual / (residuals[0] || 1));
+      const first = roots?.residual || residuals[0] || 1;
+      return {
+        history: [...(roots ? [1] : []), ...residuals.map((residual) => residual / first)],
+        ...(roots && { jumps: roots.jumps }),
+      };
     } catch (error) {
       if (!(error instanceof CovolumeError) || (error.code !== "not-converged" && error.code !== "invalid-coefficient"))
         throw error;

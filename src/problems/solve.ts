@@ -1,29 +1,29 @@
 // The driver of steady scalar problems.
-import { withScope } from "../../bindings/blocks.js";
+import { type Doubles, withScope } from "../../bindings/blocks.js";
+import { combine, largestMagnitude } from "../../bindings/generated/kernels.js";
 import { requireRoom } from "../../bindings/heap.js";
-import {
-  ALL_TERMS,
-  contributionsOf,
-  type Discretisation,
-  discretise,
-  nodalValues,
-} from "../assemble/discretisation.js";
+import { contributionsOf } from "../assemble/contributions.js";
+import { ALL_TERMS, type Discretisation, discretise, nodalValues } from "../assemble/discretisation.js";
 import { Outflows } from "../assemble/outflow.js";
 import { emptyMatrix } from "../assemble/pattern.js";
 import { warnOfOscillation } from "../assemble/peclet.js";
-import { boundaryValues, eliminate } from "../assemble/prescribed.js";
+import { boundaryValues, eliminate, type Prescribed } from "../assemble/prescribed.js";
 import { System } from "../assemble/system.js";
+import { CovolumeError } from "../errors/error.js";
 import { discoveringNonlinearity } from "../expression/callback.js";
 import { type Model, readModel } from "../model/model.js";
 import type { Problem } from "../model/problem.js";
-import type { Method } from "../model/scheme.js";
+import type { Method, Scheme } from "../model/scheme.js";
 import { fve } from "../schemes/fve/fve.js";
+import { enriched } from "../schemes/interfaces/enriched.js";
 import { LinearStep } from "./linear-step.js";
 import { solveByNewton } from "./nonlinear.js";
-import { type Solution, SteadySolution } from "./solution.js";
+import { type Report, type Solution, SteadySolution } from "../model/solution.js";
 
 /** What mesh, matrix and multigrid take together for each unknown in 2D. No solver needs less. */
 const LEAST_BYTES_PER_UNKNOWN = [0, 150, 500];
+
+const MOST_REFINEMENTS = 40;
 
 /** @internal Refuses, before any of it is allocated, what cannot fit. */
 export function requireRoomFor({ space }: Method, speciesCount = 1): void {
@@ -46,11 +46,43 @@ export function systemOf(discretisation: Discretisation, selection = ALL_TERMS):
 }
 
 /** @internal */
-export function solveModel(
-  model: Model,
-  started: number,
-  method = (model.scheme ?? fve()).fitTo(model),
-): SteadySolution {
+export function schemeOf({ scheme, interfaces, mesh }: Model): Scheme {
+  return scheme ?? (interfaces.length > 0 && mesh.dimension === 1 ? enriched() : fve());
+}
+
+/** @internal */
+export function solveModel(model: Model, started: number): SteadySolution {
+  const scheme = schemeOf(model);
+  const usual = (each: Model, method: Method): SteadySolution => solveByMethod(each, method, started);
+  return scheme.traits.solve?.(model, usual) ?? usual(model, scheme.fitTo(model));
+}
+
+/** Layers may differ so much that the matrix loses digits which the residual, summed from differences, still has. */
+function refine(
+  { state }: Discretisation,
+  system: System,
+  prescribed: Prescribed,
+  solve: (vector: Doubles) => void,
+): void {
+  const { load } = system;
+  for (let step = 0, before = Infinity; step < MOST_REFINEMENTS; step++) {
+    system.fill("residual");
+    for (const unknown of prescribed.keys()) load.view[unknown] = 0;
+    solve(load);
+    combine(load.length, state, 1, state, 1, load);
+    const change = largestMagnitude(load.length, load) / (largestMagnitude(load.length, state) || 1);
+    if (change * Math.min(1, step === 0 ? change : change / before) < 1e-15 || (change < 1e-11 && change > before / 2))
+      return;
+    before = change;
+  }
+  throw new CovolumeError(
+    "not-converged",
+    "The layers differ too much for the digits of a double. Use fewer cells, or a smaller contrast.",
+  );
+}
+
+/** @internal */
+export function solveByMethod(model: Model, method: Method, started: number): SteadySolution {
   requireRoomFor(method);
   return withScope((scope) => {
     model.progress("assembly", 0);
@@ -61,24 +93,41 @@ export function solveModel(
     const step = new LinearStep(discretisation, system);
     if (!model.isNonlinear) {
       system.fill("linear", (fraction) => model.progress("assembly", fraction));
-      eliminate(system, prescribed, 1);
+      eliminate(system, prescribed, 1, numbering);
     }
     let assembly = performance.now() - started;
     model.progress("assembly", 1);
 
     model.progress("solve", 0);
-    let history: number[] | undefined;
+    let nonlinear: Pick<Report, "history" | "jumps"> = {};
     if (model.isNonlinear) {
-      history = solveByNewton(discretisation, system, prescribed, step, (work) => {
+      nonlinear = solveByNewton(discretisation, system, prescribed, step, (work) => {
         const start = performance.now();
         work();
         assembly += performance.now() - start;
       });
     } else {
-      step.solve((fraction) => model.progress("solve", fraction));
-      const { view } = state;
-      view.set(system.load.view);
-      for (const [unknown, value] of prescribed) view[unknown] = value;
+      const prescribe = (): void => {
+        const { view } = state;
+        for (const [unknown, value] of prescribed) view[unknown] = value;
+      };
+      const keep = (): void => {
+        state.view.set(system.load.view);
+        prescribe();
+      };
+      let isKept = false;
+      prescribe();
+      step.solve(
+        (fraction) => model.progress("solve", fraction),
+        (again) => {
+          if (model.mesh.dimension > 1 || model.interfaces.length === 0) return;
+          const { outcome } = step;
+          keep();
+          refine(discretisation, system, prescribed, again);
+          [isKept, step.outcome] = [true, outcome];
+        },
+      );
+      if (!isKept) keep();
     }
     const solve = performance.now() - started - assembly;
     model.progress("solve", 1);
@@ -90,7 +139,8 @@ export function solveModel(
     const report = {
       unknowns: numbering.count,
       ...step.outcome,
-      ...(history && { residual: history[history.length - 1], history }),
+      ...(nonlinear.history && { residual: nonlinear.history[nonlinear.history.length - 1] }),
+      ...nonlinear,
       timings: { assembly, solve, total: performance.now() - started },
       warnings: model.warnings,
     };
@@ -102,6 +152,7 @@ export function solveModel(
       outflows: outflows.finish(),
       report,
       isFloating: step.added !== undefined,
+      unknowns: numbering.relations && state.copy(),
     });
   });
 }

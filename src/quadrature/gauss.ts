@@ -1,10 +1,16 @@
 /** A quadrature rule: points of a reference cell, with weights that add up to its measure. */
 export type Rule = readonly { readonly point: readonly number[]; readonly weight: number }[];
 
+/** The Legendre polynomials up to the given degree, at x in [-1, 1]. */
+export function legendreValues(degree: number, x: number): number[] {
+  const values = [1];
+  for (let n = 1; n <= degree; n++) values.push(((2 * n - 1) * x * values[n - 1] - (n - 1) * (values[n - 2] ?? 0)) / n);
+  return values;
+}
+
 /** The Legendre polynomial of the given degree at x in (-1, 1), and its derivative. */
 function legendre(degree: number, x: number): [value: number, slope: number] {
-  let [previous, value] = [0, 1];
-  for (let n = 1; n <= degree; n++) [previous, value] = [value, ((2 * n - 1) * x * value - (n - 1) * previous) / n];
+  const [previous, value] = legendreValues(degree, x).slice(-2);
   return [value, (degree * (previous - x * value)) / (1 - x * x)];
 }
 

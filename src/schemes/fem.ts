@@ -18,15 +18,20 @@ export interface FemOptions extends QuadratureOption {
  */
 export function fem(options: FemOptions = {}): Scheme {
   const { degree = 1, ...given } = checkFields({ degree: v.optional(wholeNumber(1)), quadrature }, options, "fem");
-  return new Scheme("fem", options, ({ mesh }) => {
-    requireShapes("fem", mesh, ["interval", "triangle", "quadrilateral"]);
-    requireDegree("fem", mesh, degree);
-    return {
-      space: lagrangeSpace(mesh, degree),
-      quadrature: given.quadrature ?? 2 * degree + (mesh.dimension === 1 ? 2 : 0),
-      stressPoints: gaussPoints(degree),
-      needsDirectSolver: degree > 2,
-      tableOf: galerkinTable,
-    };
-  });
+  return new Scheme(
+    "fem",
+    options,
+    ({ mesh }) => {
+      requireShapes("fem", mesh, ["interval", "triangle", "quadrilateral"]);
+      requireDegree("fem", mesh, degree);
+      return {
+        space: lagrangeSpace(mesh, degree),
+        quadrature: given.quadrature ?? 2 * degree + (mesh.dimension === 1 ? 2 : 0),
+        stressPoints: gaussPoints(degree),
+        needsDirectSolver: degree > 2,
+        tableOf: galerkinTable,
+      };
+    },
+    { takesInterfaces: true },
+  );
 }

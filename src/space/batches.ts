@@ -3,7 +3,7 @@ import type { Doubles, Ints, Scope } from "../../bindings/blocks.js";
 import { gather, item, lookup, type Node } from "../expression/graph.js";
 import { bulgesOf, cellOfFacet, countVertices, indicesWhere } from "../mesh/cells.js";
 import { type Shape, shapeWith } from "../mesh/shapes.js";
-import type { Space } from "./space.js";
+import type { Element, Space } from "./space.js";
 import { CellView } from "./view.js";
 
 /** A space with its tables in WASM memory. */
@@ -48,6 +48,7 @@ export function batchOf(
   shape: Shape,
   cells: Int32Array | undefined,
   isCurved: boolean,
+  element = resident.space.elementOf(shape),
 ): Batch {
   const { space, scope } = resident;
   const { geometry } = space.mesh;
@@ -58,7 +59,6 @@ export function batchOf(
   const corners = shape.sides.map((_, corner) =>
     vectorAt(resident.points, lookup(resident.vertices, cell, stride, corner)),
   );
-  const element = space.elementOf(shape);
   const nodes = Array.from({ length: element.size }, (_, node) => lookup(resident.nodes, cell, space.stride, node));
   const table =
     isCurved && cells ? scope.doubles(Array.from(cells, (each) => bulgesOf(geometry, each) ?? []).flat(2)) : undefined;
@@ -73,14 +73,16 @@ export function batchOf(
 
 /** Sorts entries by the kind of the cell that each belongs to. */
 function byKind(
-  { mesh: { geometry }, isCurved }: Space,
+  { mesh: { geometry }, isCurved, variants }: Space,
   entries: Int32Array,
   cellOf: (entry: number) => number,
-): { shape: Shape; isCurved: boolean; entries: Int32Array }[] {
-  const curved = new Uint8Array(isCurved ? geometry.vertices.length / geometry.stride : 0);
-  if (isCurved) for (const facet of geometry.bends?.keys() ?? []) curved[cellOfFacet(geometry, facet)] = 1;
+): { shape: Shape; isCurved: boolean; element: Element | undefined; entries: Int32Array }[] {
+  // 1 for a curved cell, and 2 for one with the other element.
+  const traits = new Uint8Array(isCurved || variants ? geometry.vertices.length / geometry.stride : 0);
+  if (isCurved) for (const facet of geometry.bends?.keys() ?? []) traits[cellOfFacet(geometry, facet)] = 1;
+  for (const cell of variants?.keys() ?? []) traits[cell] |= 2;
   const kinds = entries.map(
-    (entry) => 2 * countVertices(geometry, cellOf(entry)) + (isCurved ? curved[cellOf(entry)] : 0),
+    (entry) => 4 * countVertices(geometry, cellOf(entry)) + (traits.length > 0 ? traits[cellOf(entry)] : 0),
   );
   const counts: number[] = [];
   for (const kind of kinds) counts[kind] = (counts[kind] ?? 0) + 1;
@@ -88,7 +90,12 @@ function byKind(
   for (let index = entries.length - 1; index >= 0; index--)
     lists[kinds[index]][--counts[kinds[index]]] = entries[index];
   return lists.flatMap((list, kind) => [
-    { shape: shapeWith(geometry.dimension, kind >> 1), isCurved: kind % 2 === 1, entries: list },
+    {
+      shape: shapeWith(geometry.dimension, kind >> 2),
+      isCurved: kind % 2 === 1,
+      element: variants?.get(cellOf(list[0])),
+      entries: list,
+    },
   ]);
 }
 
@@ -96,10 +103,10 @@ function byKind(
 export function cellBatches(resident: ResidentSpace, cells?: Int32Array): Batch[] {
   const { space } = resident;
   const { shapes } = space.mesh.geometry;
-  if (shapes.length === 1 && !space.isCurved)
+  if (shapes.length === 1 && !space.isCurved && !space.variants)
     return cells?.length === 0 ? [] : [batchOf(resident, shapes[0], cells, false)];
   const kinds = byKind(space, cells ?? indicesWhere(space.mesh.cellCount, () => true), (cell) => cell);
-  return kinds.map(({ shape, isCurved, entries }) => batchOf(resident, shape, entries, isCurved));
+  return kinds.map(({ shape, isCurved, element, entries }) => batchOf(resident, shape, entries, isCurved, element));
 }
 
 export interface FacetBatch extends Batch {
@@ -111,10 +118,12 @@ export interface FacetBatch extends Batch {
 export function facetBatches(resident: ResidentSpace, all: Int32Array): FacetBatch[] {
   const { geometry } = resident.space.mesh;
   const cellOf = (facet: number): number => cellOfFacet(geometry, facet);
-  return byKind(resident.space, all, cellOf).flatMap(({ shape, isCurved, entries }) =>
+  return byKind(resident.space, all, cellOf).flatMap(({ shape, isCurved, element, entries }) =>
     shape.sides.flatMap((_, side) => {
       const facets = entries.filter((facet) => facet % geometry.stride === side);
-      return facets.length > 0 ? [{ ...batchOf(resident, shape, facets.map(cellOf), isCurved), side, facets }] : [];
+      return facets.length > 0
+        ? [{ ...batchOf(resident, shape, facets.map(cellOf), isCurved, element), side, facets }]
+        : [];
     }),
   );
 }

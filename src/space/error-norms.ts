@@ -9,7 +9,7 @@ import { run } from "../expression/program.js";
 import { column } from "../mesh/mapping.js";
 import { centreOf, childMaps } from "../mesh/shapes.js";
 import { type Batch, batchOf, cellBatches, type ResidentSpace, upload } from "./batches.js";
-import type { Space } from "./space.js";
+import { samplePoints, type Space } from "./space.js";
 
 export interface ErrorNorms {
   readonly l2: number;
@@ -98,7 +98,13 @@ function subdivide(resident: ResidentSpace, { batch, piece, maps }: Parts, marke
     }
   }
   return {
-    batch: batchOf(resident, batch.view.shape, Int32Array.from(cells), batch.view.bulges !== undefined),
+    batch: batchOf(
+      resident,
+      batch.view.shape,
+      Int32Array.from(cells),
+      batch.view.bulges !== undefined,
+      batch.view.element,
+    ),
     piece,
     maps: finer,
   };
@@ -146,16 +152,23 @@ function integrateSquares(resident: ResidentSpace, values: Doubles, exact: Scala
   }
 }
 
-export function errorNorms(space: Space, values: Float64Array, exact: Scalar): ErrorNorms {
-  const nodal = evaluateAt(
-    exact,
-    space.points.subarray(0, space.mesh.dimension * space.valueCount),
-    space.mesh.dimension,
-  );
-  let max = 0;
-  for (let node = 0; node < nodal.length; node++) max = Math.max(max, Math.abs(nodal[node] - values[node]));
+/** The L2 norm and the H1 seminorm of the error. */
+export function integralNorms(space: Space, values: Float64Array, exact: Scalar): Omit<ErrorNorms, "max"> {
   const [l2, h1] = withScope((scope) => integrateSquares(upload(scope, space), scope.doubles(values), exact)).map(
     Math.sqrt,
   );
-  return { l2, h1, max };
+  return { l2, h1 };
+}
+
+export function nodalError(space: Space, values: Float64Array, exact: Scalar): number {
+  const nodal = evaluateAt(exact, samplePoints(space), space.mesh.dimension);
+  let max = 0;
+  for (let node = space.hasIdleVertices ? space.mesh.pointCount : 0; node < nodal.length; node++)
+    max = Math.max(max, Math.abs(nodal[node] - values[node]));
+  return max;
+}
+
+export function errorNorms(space: Space, values: Float64Array, exact: Scalar): ErrorNorms {
+  const max = nodalError(space, values, exact);
+  return { ...integralNorms(space, values, exact), max };
 }

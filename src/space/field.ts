@@ -11,7 +11,7 @@ import type { Space } from "./space.js";
 import { between, viewOf } from "./view.js";
 
 export interface ProbeOptions {
-  /** Which cell to read where several meet: a region's name, or in 1D `"minus"` (the left) or `"plus"`. */
+  /** Which cell to read where several meet: a region's name, or `"minus"` or `"plus"`, which in 1D are left and right. */
   readonly side?: string;
 }
 
@@ -53,6 +53,11 @@ export class NodalField implements Field {
   /** The t of its coefficients, and of an exact solution. */
   get dataTime(): number {
     return this.#time;
+  }
+
+  /** That of the polynomials which would draw it well. */
+  get degree(): number {
+    return this.#space.degree;
   }
 
   get space(): Space {

@@ -3,7 +3,7 @@ import { CovolumeError } from "../errors/error.js";
 import { evaluateAt, type Scalar } from "../expression/coefficient.js";
 import type { NodalField } from "./field.js";
 import { locate } from "./probe.js";
-import { nodePoint, slopeNodes, type Space } from "./space.js";
+import { samplePoints, slopeNodes, type Space } from "./space.js";
 
 /** Sets the slopes that give the gradient at each point of the mesh. */
 function setSlopes(space: Space, values: Float64Array, gradientAt: (point: number) => ArrayLike<number>): Float64Array {
@@ -22,7 +22,7 @@ function setSlopes(space: Space, values: Float64Array, gradientAt: (point: numbe
 export function interpolate(space: Space, scalar: Scalar): Float64Array {
   const { dimension, geometry, cellCount } = space.mesh;
   const values = new Float64Array(space.nodeCount);
-  values.set(evaluateAt(scalar, space.points.subarray(0, dimension * space.valueCount), dimension));
+  values.set(evaluateAt(scalar, samplePoints(space), dimension));
   if (space.valueCount === space.nodeCount) return values;
   const reach = 1e-4 * (space.mesh.measure / cellCount) ** (1 / dimension);
   const axes = Array.from({ length: dimension }, (_, axis) =>
@@ -43,7 +43,9 @@ export function transfer(space: Space, field: NodalField, name: string): Float64
     a === b || (a.length === b.length && Array.prototype.every.call(a, (entry, index) => entry === b[index]));
   if (isSame(from.points, space.points) && isSame(from.nodes, space.nodes) && isSame(from.nodeData, space.nodeData))
     return field.values.slice();
-  const locationOf = (node: number): ReturnType<typeof locate> => locate(from, nodePoint(space, node), undefined, name);
+  const [points, { dimension }] = [samplePoints(space), space.mesh];
+  const locationOf = (node: number): ReturnType<typeof locate> =>
+    locate(from, points.subarray(dimension * node, dimension * (node + 1)), undefined, name);
   const values = new Float64Array(space.nodeCount);
   for (let node = 0; node < space.valueCount; node++) values[node] = field.valueIn(locationOf(node));
   return setSlopes(space, values, (point) => field.gradientIn(locationOf(point)));

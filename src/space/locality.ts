@@ -1,7 +1,7 @@
 // Orders of nodes and cells in which neighbours are close together.
 import { withScope } from "../../bindings/blocks.js";
 import { mortonKeys, sortByDigit } from "../../bindings/generated/kernels.js";
-import { boundsOf } from "../mesh/cells.js";
+import { boundsOf, indicesWhere } from "../mesh/cells.js";
 import type { Space } from "./space.js";
 
 /** A smaller problem fits the cache in any order. */
@@ -34,13 +34,29 @@ function sortedByKey(keys: Int32Array): Int32Array {
   });
 }
 
+/** Merges the ascending runs of the points, of which a mesh has few. Undefined if there is only one. */
+function leftToRight(points: Float64Array): Int32Array | undefined {
+  const breaks = indicesWhere(points.length, (node) => node === 0 || points[node] < points[node - 1]);
+  if (breaks.length === 1) return undefined;
+  let [order, merged] = [new Int32Array(points.length), new Int32Array(points.length)];
+  for (let node = 0; node < order.length; node++) order[node] = node;
+  for (let width = 1; width < breaks.length; width *= 2, [order, merged] = [merged, order]) {
+    for (let run = 0; run < breaks.length; run += 2 * width) {
+      const [start, middle, end] = [0, 1, 2].map((half) => breaks[run + half * width] ?? order.length);
+      for (let place = start, left = start, right = middle; place < end; place++)
+        merged[place] =
+          right === end || (left < middle && points[order[left]] <= points[order[right]])
+            ? order[left++]
+            : order[right++];
+    }
+  }
+  return order;
+}
+
 /** Undefined if the nodes' own order will do. In 1D it is from left to right, which gives the narrowest band. */
 export function nodeOrder(space: Space): Int32Array | undefined {
   const { mesh, points, nodeCount } = space;
-  if (mesh.dimension === 1) {
-    if (points.every((x, node) => node === 0 || x > points[node - 1])) return undefined;
-    return Int32Array.from(points.keys()).sort((a, b) => points[a] - points[b]);
-  }
+  if (mesh.dimension === 1) return leftToRight(points);
   if (nodeCount < LEAST_NODES || !isScattered(space)) return undefined;
   const [[left, right], [bottom, top]] = boundsOf({ points, dimension: 2 });
   const keys = withScope((scope) => {

@@ -5,6 +5,7 @@ import { AXES } from "../expression/coefficient.js";
 import { boundsOf, facetVertices, roundingDistance } from "../mesh/cells.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { cellOrder, nodeOrder } from "./locality.js";
+import type { Relations } from "./relations.js";
 import { facetNodes, nodePoint, slopeNodes, type Space } from "./space.js";
 
 /** The outer facets at the two ends of a periodic axis. */
@@ -16,12 +17,14 @@ export interface PeriodicSides {
 
 export interface Numbering {
   readonly count: number;
-  /** The unknown of each node. */
+  /** The unknown of each node; -1 if it has none. */
   readonly unknownOf: Int32Array;
   /** Whether that is the node's own number throughout. */
   readonly isIdentity: boolean;
   /** The cells in the order of their unknowns; undefined if that is their own. */
   readonly cells: Int32Array | undefined;
+  /** Nodes whose value is not simply their unknown. */
+  readonly relations?: Relations;
 }
 
 export function periodicSides({ geometry }: Mesh, axis: number): PeriodicSides {
@@ -58,22 +61,32 @@ function pairNodes(space: Space, { axis, low, high }: PeriodicSides): [number, n
   });
 }
 
-export function numberUnknowns(space: Space, periodic: readonly PeriodicSides[]): Numbering {
+/** `merged` are further pairs of nodes that share an unknown. */
+export function numberUnknowns(
+  space: Space,
+  periodic: readonly PeriodicSides[],
+  merged: readonly (readonly number[])[] = [],
+): Numbering {
   const images = new Map(periodic.flatMap((sides) => pairNodes(space, sides)));
+  const originalOf = (start: number): number => {
+    let node = start;
+    while (images.has(node)) node = images.get(node) as number;
+    return node;
+  };
   for (const [node, original] of [...images])
     slopeNodes(space, node).forEach((slope, axis) => images.set(slope, slopeNodes(space, original)[axis]));
+  for (const [one, other] of merged)
+    if (originalOf(one) !== originalOf(other)) images.set(originalOf(other), originalOf(one));
   const order = nodeOrder(space);
-  const unknownOf = new Int32Array(space.nodeCount);
-  for (const node of images.keys()) unknownOf[node] = -1;
+  const unknownOf = new Int32Array(space.nodeCount).fill(-1, 0, space.hasIdleVertices ? space.mesh.pointCount : 0);
+  for (const node of [...images.keys(), ...(space.slaves?.keys() ?? [])]) unknownOf[node] = -1;
   let count = 0;
   for (let index = 0; index < space.nodeCount; index++) {
     const node = order ? order[index] : index;
     if (unknownOf[node] === 0) unknownOf[node] = count++;
   }
-  for (const node of images.keys()) {
-    let original = node;
-    while (images.has(original)) original = images.get(original) as number;
-    unknownOf[node] = unknownOf[original];
-  }
-  return { count, unknownOf, isIdentity: !order && images.size === 0, cells: order && cellOrder(space, unknownOf) };
+  for (const node of images.keys()) unknownOf[node] = unknownOf[originalOf(node)];
+  // In 1D the cells' own order does no harm.
+  const cells = order && space.mesh.dimension > 1 && !space.hasIdleVertices ? cellOrder(space, unknownOf) : undefined;
+  return { count, unknownOf, isIdentity: !order && count === space.nodeCount, cells };
 }

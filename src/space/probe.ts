@@ -4,7 +4,7 @@ import { CovolumeError } from "../errors/error.js";
 import { checkFields, checkNumbers } from "../errors/validate.js";
 import { findNamed, formatNumber, formatPoint, quote } from "../errors/wording.js";
 import { AXES } from "../expression/coefficient.js";
-import { boundsOf } from "../mesh/cells.js";
+import { boundsOf, cellOfFacet } from "../mesh/cells.js";
 import type { Location } from "../mesh/inversion.js";
 import type { Space } from "./space.js";
 
@@ -26,6 +26,30 @@ function hasMember(members: Int32Array, member: number): boolean {
   return members[low] === member;
 }
 
+/** In 1D, the cell to the left or the right; in 2D, that on one side of an interface. */
+function onSide(
+  { geometry, dimension }: Domain["mesh"],
+  point: number[],
+  found: Location[],
+  isPlus: boolean,
+): Location | undefined {
+  const { seams, points, vertices } = geometry;
+  if (dimension > 1) {
+    const cells = new Set(
+      Array.from(seams?.[isPlus ? "plus" : "minus"] ?? [], (facet) => cellOfFacet(geometry, facet)),
+    );
+    return seams && (found.find(({ cell }) => cells.has(cell)) ?? found[0]);
+  }
+  // A cell may be thinner than the search's tolerance.
+  const touching = found.filter(
+    ({ distance }) => distance <= found[0].distance + 8 * Number.EPSILON * Math.abs(point[0]),
+  );
+  const ordered = (touching.length > 1 ? touching : found).sort(
+    (a, b) => points[vertices[2 * a.cell]] - points[vertices[2 * b.cell]],
+  );
+  return ordered.at(isPlus ? -1 : 0);
+}
+
 /** Checks the arguments of `method`, and picks the cell that they ask for. */
 export function locate(domain: Domain, given: unknown, options: unknown, method: string): Location {
   const { mesh } = domain;
@@ -44,11 +68,9 @@ export function locate(domain: Domain, given: unknown, options: unknown, method:
   const { side } =
     options === undefined ? {} : checkFields({ side: v.optional(v.string("must be a name")) }, options, method);
   if (side === undefined) return found[0];
-  if (mesh.dimension === 1 && (side === "minus" || side === "plus")) {
-    // The cell on the left holds the point at its right end.
-    found.sort((a, b) => a.reference[0] - b.reference[0]);
-    return found[side === "plus" ? 0 : found.length - 1];
-  }
+  const isWord = ["minus", "plus", "left", "right"].includes(side) && !mesh.sets.region.has(side);
+  const traced = isWord ? onSide(mesh, point, found, side === "plus" || side === "right") : undefined;
+  if (traced) return traced;
   const region = findNamed(mesh.sets.region, side, "region", `${method}: side`);
   const inside = found.find(({ cell }) => hasMember(region, cell));
   if (inside) return inside;

@@ -1,6 +1,6 @@
 import type { Expression } from "../expression/graph.js";
 import type { Jet } from "../expression/jet.js";
-import { cellOfFacet, shapeOf } from "../mesh/cells.js";
+import { cellCentre, cellOfFacet, indicesWhere, shapeOf } from "../mesh/cells.js";
 import type { Mesh } from "../mesh/mesh.js";
 import type { Shape } from "../mesh/shapes.js";
 
@@ -52,8 +52,16 @@ export interface Space {
   readonly nodeData?: Float64Array;
   /** Three numbers for each facet. */
   readonly sideData?: Float64Array;
+  /** Cells that have another element, the same for all. */
+  readonly variants?: ReadonlyMap<number, Element>;
+  /** Nodes that have no unknown, because their value is a combination of others. */
+  readonly slaves?: ReadonlyMap<number, Combination>;
+  /** Whether the mesh's points are nodes only in name, with no unknown. */
+  readonly hasIdleVertices?: boolean;
   elementOf(shape: Shape): Element;
 }
+
+export type Combination = readonly (readonly [index: number, weight: number])[];
 
 /** The nodes on a side that are values: its ends, then those between. */
 export function sideNodes({ sides }: Shape, { sideShares }: Element, side: number): number[] {
@@ -64,9 +72,9 @@ export function facetNodes(space: Space, facet: number): number[] {
   const { geometry } = space.mesh;
   const cell = cellOfFacet(geometry, facet);
   const shape = shapeOf(geometry, cell);
-  return sideNodes(shape, space.elementOf(shape), facet % geometry.stride).map(
-    (node) => space.nodes[cell * space.stride + node],
-  );
+  return sideNodes(shape, space.elementOf(shape), facet % geometry.stride)
+    .slice(space.hasIdleVertices ? 2 : 0)
+    .map((node) => space.nodes[cell * space.stride + node]);
 }
 
 /** The slopes at a point of the mesh, if the space has any. */
@@ -78,4 +86,46 @@ export function slopeNodes({ valueCount, nodeCount, mesh: { dimension, pointCoun
 
 export function nodePoint({ points, mesh: { dimension } }: Space, node: number): number[] {
   return Array.from(points.subarray(node * dimension, (node + 1) * dimension));
+}
+
+/** The nodes of a cell. */
+export function cellNodes({ nodes, stride }: Space, cell: number): number[] {
+  return Array.from(nodes.subarray(cell * stride, (cell + 1) * stride)).filter((node) => node >= 0);
+}
+
+/** The cells that have any of some nodes. */
+export function cellsTouching(space: Space, touched: Iterable<number>): Int32Array {
+  const { nodes, stride } = space;
+  // Shifted by one, for the padding.
+  const isTouched = new Uint8Array(space.nodeCount + 1);
+  for (const node of touched) isTouched[node + 1] = 1;
+  return indicesWhere(space.mesh.cellCount, (cell) => {
+    let touches = 0;
+    for (let entry = cell * stride; entry < (cell + 1) * stride; entry++) touches |= isTouched[nodes[entry] + 1];
+    return touches > 0;
+  });
+}
+
+/** Where a function is sampled for the nodes that are values. On a seam it is just inside, so that each side gets its own trace. */
+export function samplePoints(space: Space): Float64Array {
+  const { geometry, dimension } = space.mesh;
+  const own = space.points.subarray(0, dimension * space.valueCount);
+  if (!geometry.seams) return own;
+  const points = own.slice();
+  for (const facet of [...geometry.seams.minus, ...geometry.seams.plus]) {
+    const centre = cellCentre(geometry, cellOfFacet(geometry, facet));
+    for (const node of facetNodes(space, facet)) {
+      const point = nodePoint(space, node);
+      const way = centre.map((value, axis) => value - point[axis]);
+      const share = Math.min(
+        0.5,
+        Math.max(1e-13, (8 * dimension ** 4 * Number.EPSILON * Math.hypot(...point)) / Math.hypot(...way)),
+      );
+      points.set(
+        point.map((value, axis) => value + share * way[axis]),
+        dimension * node,
+      );
+    }
+  }
+  return points;
 }

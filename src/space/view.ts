@@ -153,7 +153,7 @@ export function viewOf(space: Space, cell: number): CellView {
   };
   return new CellView(
     shape,
-    space.elementOf(shape),
+    space.variants?.get(cell) ?? space.elementOf(shape),
     cornersOf(geometry, cell),
     dataOf,
     space.isCurved ? bulgesOf(geometry, cell) : undefined,

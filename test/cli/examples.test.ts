@@ -1,3 +1,4 @@
+import { march } from "covolume";
 import { readProblem } from "covolume/io";
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
@@ -64,6 +65,20 @@ test("turing", () => {
 
 test("plucked-string", () => {
   expect(run("solve", "plucked-string.yaml").probes.mirror).toBeCloseTo(-0.01, 3);
+});
+
+test("stent", () => {
+  const file = readProblem(readFileSync("examples/stent.yaml"));
+  let released = 0;
+  for (const u of march(file.problem as never)) {
+    released += u.step * u.outflow("topcoat");
+    expect(u.integral("coating") + released).toBeCloseTo(0.0126, 10);
+  }
+  expect(released).toBeGreaterThan(0.9 * 0.0126);
+});
+
+test("ion-sensor", () => {
+  expectRelative(run("solve", "ion-sensor.yaml").probes.sample, (Math.sqrt(35) - 5) / 20, 1e-4);
 });
 
 test("orders", () => {

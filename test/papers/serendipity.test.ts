@@ -1,7 +1,7 @@
 // The paper's figure of its meshes is lost; these give its digits. Its two norms are discrete ones.
 import { createMesh, serendipityFve } from "covolume";
 import { expect, test } from "vitest";
-import { SteadySolution } from "../../src/problems/solution.js";
+import { SteadySolution } from "../../src/model/solution.js";
 import { testIntegrals } from "../../src/schemes/tables.js";
 import type { NodalField } from "../../src/space/field.js";
 import { viewOf } from "../../src/space/view.js";

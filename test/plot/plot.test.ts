@@ -90,7 +90,7 @@ test("a constant field, a tiny one and a thin domain have finite pictures", () =
 test("a jump breaks the graph", () => {
   const steps = {
     mesh: interval({ cells: 3 }),
-    space: { degree: 1 },
+    degree: 1,
     valueIn: ({ cell }: { cell: number }) => Number(cell === 2),
   };
   expect(graphOf(steps)).toEqual([

@@ -66,7 +66,10 @@ export function elementSystem(problem: Problem & { mesh: Mesh }) {
   const model = readModel(problem);
   const method = problem.scheme?.fitTo(model) as ReturnType<NonNullable<Problem["scheme"]>["fitTo"]>;
   const view = viewOf(method.space, 0);
-  const [material, state] = [model.materials.of(0), { nodal: [view.unit(-1)], own: 0, scale: 1 }];
+  const [material, state] = [
+    model.materials.of(0),
+    { nodal: [view.unit(-1)], own: 0, scale: 1, rowCount: view.element.size },
+  ];
   const { matrix, load } = cellForm(view, method.tableOf(view, method.quadrature, material), material, state);
   return { matrix, load } as { matrix: number[][]; load: number[] };
 }

@@ -1,7 +1,7 @@
 // The points at which the gradient of a solution is known to be better than elsewhere.
 import { cellOfFacet, shapeOf } from "../../mesh/cells.js";
 import { meanOf, TRIANGLE } from "../../mesh/shapes.js";
-import { SteadySolution } from "../../problems/solution.js";
+import { SteadySolution } from "../../model/solution.js";
 import { gaussPoints } from "../../quadrature/gauss.js";
 import type { NodalField } from "../../space/field.js";
 import { viewOf } from "../../space/view.js";

@@ -2,7 +2,7 @@
 import { CovolumeError } from "../../errors/error.js";
 import { PROBLEM_FIELDS, readModel } from "../../model/model.js";
 import type { Problem } from "../../model/problem.js";
-import type { Solution } from "../../problems/solution.js";
+import type { Solution } from "../../model/solution.js";
 import { solve } from "../../problems/solve.js";
 import { Marcher } from "../../problems/transient/evolution.js";
 import { type Kind, readTransient, SHARED_FIELDS, TRANSIENT_FIELDS } from "../../problems/transient/read.js";
@@ -77,18 +77,31 @@ export const EQUATIONS: Record<Equation, Driver> = {
   system: inTime("system", [...SHARED_FIELDS, "species"]),
 };
 
+const NAMES = ["at", "from", "name"];
+
 /** @internal Works out the numbers and the truth values among a problem's fields. Coefficients stay as they are. */
-export function statedFields(fields: unknown, constants: Constants, prefix = ""): Stated {
+export function statedFields(fields: unknown, constants: Constants, dimension: number, prefix = ""): Stated {
   return mapRecord(fields, (value, key) => {
     const field = prefix + key;
     if (key === "solver" || key === "time") return withNumbers(value, constants, field);
     if (key === "explicit") return withTruth(value);
     if (key === "species")
-      return mapRecord(value, (species, name) => statedFields(species, constants, `${field}.${name}.`));
+      return mapRecord(value, (species, name) => statedFields(species, constants, dimension, `${field}.${name}.`));
     if (key === "boundary")
       return mapRecord(value, (condition) =>
         mapRecord(condition, (entry, name) => (name === "open" ? withTruth(entry) : entry)),
       );
+    if (key === "interfaces" && Array.isArray(value)) {
+      const read = (entry: unknown, name: string, index: number): unknown => {
+        const isNumber = name === "initialJump" || (name === "at" && dimension === 1);
+        return isNumber
+          ? withNumbers(entry, constants, `${field}[${index}].${name}`, true)
+          : typeof entry === "number" && NAMES.includes(name)
+            ? String(entry)
+            : entry;
+      };
+      return value.map((entry, index) => mapRecord(entry, (each, name) => read(each, name, index)));
+    }
     return key === "pointSources" && Array.isArray(value)
       ? value.map((entry, index) => (isRecord(entry) ? withNumbers(entry, constants, `${field}[${index}]`) : entry))
       : value;

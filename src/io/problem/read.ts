@@ -6,7 +6,7 @@ import { findNamed } from "../../errors/wording.js";
 import { type Parameters, readParameters, readScalar } from "../../expression/coefficient.js";
 import type { Problem } from "../../model/problem.js";
 import type { Scheme } from "../../model/scheme.js";
-import type { Solution } from "../../problems/solution.js";
+import type { Solution } from "../../model/solution.js";
 import type { TimeProblem } from "../../model/transient.js";
 import { locate } from "../../space/probe.js";
 import type { FileContent } from "../text.js";
@@ -118,6 +118,7 @@ export function readProblem(content: FileContent, options: ReadProblemOptions = 
       ...statedFields(
         Object.fromEntries(Object.entries(fields).filter(([field]) => !OWN_FIELDS.includes(field))),
         constants,
+        mesh.dimension,
       ),
       mesh,
       parameters: Object.fromEntries(constants),

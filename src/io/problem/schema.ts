@@ -1,5 +1,5 @@
 // The JSON Schema of problem files, for editors. The reader does its own checking, with better messages.
-import { SCHEMES } from "../../schemes/catalogue.js";
+import { SCHEMES } from "./catalogue.js";
 import { STEPPER_NAMES } from "../../time/settings.js";
 import { EQUATIONS } from "./equations.js";
 import { FORMAT_VERSION } from "./read.js";
@@ -93,6 +93,7 @@ const CONDITION = either(
   fields({ value: about("u = value", coefficient) }, "value"),
   fields({ inflow: about("-J.n = inflow", coefficient) }, "inflow"),
   fields({ transfer: about("J.n = transfer (u - ambient)", coefficient), ambient: coefficient }, "transfer"),
+  fields({ radiation: about("J.n = -i radiation u", coefficient) }, "radiation"),
   fields({ open: about("The flow carries u out, with no diffusive flux.", { const: true }) }, "open"),
 );
 
@@ -159,6 +160,27 @@ export function problemSchema(): Schema {
         ),
         equation: choice(...Object.keys(EQUATIONS)),
         ...SPECIES,
+        interfaces: about(
+          "[u] = jump - resistance J, and [J] = fluxJump.",
+          listOf(
+            fields(
+              {
+                at: either(number, text),
+                from: name,
+                name,
+                resistance: coefficient,
+                jump: coefficient,
+                fluxJump: coefficient,
+                initialJump: number,
+              },
+              "at",
+            ),
+          ),
+        ),
+        layers: about(
+          "In 1D, the coefficients between the interfaces, from left to right.",
+          listOf(fields(COEFFICIENTS)),
+        ),
         species: about("The unknowns of a system, by name.", named(fields({ ...SPECIES, explicit: flag }))),
         initialRate: about("For a wave, du/dt at the start.", coefficient),
         time: about("Makes it a problem in time.", TIME),

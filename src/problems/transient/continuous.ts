@@ -1,13 +1,14 @@
 // A problem in time, discretised by a scheme with a table.
 import type { Doubles, Scope } from "../../../bindings/blocks.js";
 import type { Csr } from "../../../bindings/generated/kernels.js";
+import { contributionsOf } from "../../assemble/contributions.js";
 import {
   ALL_TERMS,
-  contributionsOf,
   type Discretisation,
   discretiseSpecies,
   nodalValues,
   type Selection,
+  setUnknowns,
 } from "../../assemble/discretisation.js";
 import { Outflows } from "../../assemble/outflow.js";
 import { partsOf, place, Timed, type Workbench } from "../../assemble/parts.js";
@@ -15,13 +16,13 @@ import { emptyMatrix } from "../../assemble/pattern.js";
 import { warnOfOscillation } from "../../assemble/peclet.js";
 import { boundaryValues } from "../../assemble/prescribed.js";
 import { ALL_BUT_CONVECTION, CONVECTION, DAMPING, NO_TERMS, STORAGE } from "../../assemble/selections.js";
+import { setInitialJumps } from "../../assemble/seams.js";
 import { tracer } from "../../assemble/tracing.js";
 import { CovolumeError } from "../../errors/error.js";
 import { linearSolver } from "../../linalg/automatic.js";
 import { AnalysisCache } from "../../linalg/symbolic.js";
 import type { Method } from "../../model/scheme.js";
 import { refusal } from "../../schemes/checks.js";
-import { fve } from "../../schemes/fve/fve.js";
 import { AssembledOperator, type Equations } from "../../time/assembled.js";
 import type { Step } from "../../time/integrator.js";
 import type { Operator, PartName } from "../../time/operator.js";
@@ -29,10 +30,10 @@ import { SecondOrder } from "../../time/second-order.js";
 import { DEFAULT_TIME_TOLERANCE } from "../../time/settings.js";
 import { coordinatesOf } from "../linear-step.js";
 import { DEFAULT_STEPS, DEFAULT_TOLERANCE } from "../nonlinear.js";
-import { requireRoomFor } from "../solve.js";
+import { requireRoomFor, schemeOf } from "../solve.js";
 import type { Evolution } from "./evolution.js";
 import type { SpeciesModel, TransientModel } from "./read.js";
-import { TransientSolution } from "./solution.js";
+import { TransientSolution } from "../../model/time-solution.js";
 import { firstState } from "./start.js";
 
 /** Up to this many unknowns, a factorisation that serves many steps beats multigrid. */
@@ -117,7 +118,7 @@ function equationsOf(scope: Scope, problem: TransientModel, species: readonly Di
 }
 
 function fit({ species, kind, time }: TransientModel): Method[] {
-  const { scheme = fve() } = species[0].model;
+  const scheme = schemeOf(species[0].model);
   const methods = species.map(({ model }) => scheme.fitTo(model));
   if (methods.length > 1 && methods.some(({ space }) => space.boundSlopes?.length))
     throw refusal(scheme.name, "several species with boundary values in 2D", "fem({ degree: 3 })");
@@ -148,22 +149,19 @@ export function continuousEvolution(scope: Scope, problem: TransientModel): Evol
     wave ?? (methods[0].tracing ? Object.assign(inner, tracer(species, stated, clock)) : inner);
 
   const initial = new Float64Array(operator.size);
-  for (const {
-    own,
-    method,
-    numbering: { unknownOf },
-  } of species) {
-    const { initial: starts, projection } = problem.species[own];
+  for (const each of species) {
+    const { initial: starts, projection } = problem.species[each.own];
     starts.forEach((start, half) => {
       const values = firstState(
-        stated[own],
-        method,
+        stated[each.own],
+        each.method,
         start,
         half > 0 && projection === "elliptic" ? "mass" : projection,
       );
-      for (let node = 0; node < values.length; node++) initial[half * inner.size + unknownOf[node]] = values[node];
+      setUnknowns(each, values, initial.subarray(half * inner.size));
     });
   }
+  setInitialJumps(species[0], initial);
 
   const slope = scope.rawDoubles(operator.size);
   const outflows = species.map((each) => new Outflows(each));
@@ -210,9 +208,10 @@ export function continuousEvolution(scope: Scope, problem: TransientModel): Evol
           model: stated[own],
           method: methods[own],
           values: values[own],
-          species: values,
+          species: values.length > 1 ? values : undefined,
           time: step.dataTime,
           outflows: outflows[own].finish(),
+          unknowns: each.numbering.relations && state.copy(),
           report,
         };
         return new TransientSolution(result, step.time, step.size, nodalValues(each, rate));

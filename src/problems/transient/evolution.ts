@@ -7,7 +7,7 @@ import { Integrator, type Step } from "../../time/integrator.js";
 import type { Operator } from "../../time/operator.js";
 import { continuousEvolution } from "./continuous.js";
 import type { TransientModel } from "./read.js";
-import type { TimeReport, TimeSolution } from "./types.js";
+import type { TimeReport, TimeSolution } from "../../model/time-solution.js";
 
 export type RunProgress = Pick<TimeReport, "steps" | "rejectedSteps" | "timings">;
 

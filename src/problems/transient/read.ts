@@ -79,7 +79,7 @@ function forSpecies<Result>(name: string, work: () => Result): Result {
 export function readTransient(given: unknown, kind: Kind): TransientModel {
   const problem = check(record, given, "problem");
   const scheme = problem.scheme === undefined ? undefined : checkScheme(problem.scheme);
-  const time = readTime(problem.time, kind === "wave" ? "crank-nicolson" : scheme?.stepper);
+  const time = readTime(problem.time, kind === "wave" ? "crank-nicolson" : scheme?.traits.stepper);
   const clock = new Clock(time.start);
   if (kind === "wave" && time.stepper === "semi-implicit")
     throw new CovolumeError("unsupported", 'A wave does not take the stepper "semi-implicit". Use "crank-nicolson".');
@@ -100,6 +100,11 @@ export function readTransient(given: unknown, kind: Kind): TransientModel {
   );
   const models = entries.map(([name, entry], own) => {
     const stated = checkFields(fields, entry, `species.${name}`);
+    if (stated.interfaces !== undefined || stated.layers !== undefined)
+      throw new CovolumeError(
+        "unsupported",
+        `species.${name}: a system takes no interfaces or layers. Use regions, or evolve.`,
+      );
     return forSpecies(name, () => readSpecies({ ...shared, ...stated }, kind, clock, time, { names, own }));
   });
   return { kind, names: entries.map(([name]) => name), species: models, clock, time };

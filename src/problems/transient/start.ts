@@ -1,4 +1,5 @@
 // The first state of a run (Li, Chen and Wu, "Generalized Difference Methods for Differential Equations", section 5.1).
+import { CovolumeError } from "../../errors/error.js";
 import { derivedScalar, type Scalar } from "../../expression/coefficient.js";
 import { multiply } from "../../expression/graph.js";
 import { applyTensor } from "../../model/flux.js";
@@ -9,7 +10,7 @@ import type { Start } from "../../model/transient.js";
 import { NodalField } from "../../space/field.js";
 import { integrate, integrateScalar } from "../../space/integrals.js";
 import { interpolate, transfer } from "../../space/interpolate.js";
-import { solveModel } from "../solve.js";
+import { solveByMethod } from "../solve.js";
 
 /** Diffusion and reaction at the initial u, with the data that make it the solution. */
 function ellipticPart({ diffusion, reaction, velocity }: Material, initial: Scalar, reach: number): Partial<Material> {
@@ -42,6 +43,11 @@ export function firstState(
   if (initial instanceof NodalField) return transfer(space, initial, "initial");
   if (projection === undefined || projection === "interpolation") return interpolate(space, initial);
   const { mesh, boundary } = model;
+  if (projection === "elliptic" && model.interfaces.length > 0)
+    throw new CovolumeError(
+      "unsupported",
+      'projection "elliptic" takes no interfaces. Use "mass", or start from a steady solution.',
+    );
   const reach = 1e-4 * (mesh.measure / mesh.cellCount) ** (1 / mesh.dimension);
   const termsOf = (material: Material): Partial<Material> =>
     projection === "mass"
@@ -56,6 +62,7 @@ export function firstState(
       fluxes: [],
     },
     pointSources: [],
+    interfaces: [],
     isNonlinear: false,
     warnings: [],
     progress() {},
@@ -65,7 +72,11 @@ export function firstState(
     special: undefined,
     basis: undefined,
   });
-  const { values, isFloating } = solveModel(projected, 0, { ...method, tableOf, tracing: undefined, isUpwinded: true });
+  const { values, isFloating } = solveByMethod(
+    projected,
+    { ...method, tableOf, tracing: undefined, isUpwinded: true },
+    0,
+  );
   const shift = isFloating ? (integrateScalar(space, initial) - integrate(space, values)) / mesh.measure : 0;
   return values.map((value, node) => (node < space.valueCount ? value + shift : value));
 }

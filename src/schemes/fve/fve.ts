@@ -57,33 +57,38 @@ export function dualOf(
 export function fve(options: FveOptions = {}): Scheme {
   const settings = readFveOptions(options);
   const { degree, flux, load, mass } = settings;
-  return new Scheme("fve", options, (model) => {
-    const { mesh } = model;
-    checkMesh(mesh, settings);
-    const space = lagrangeSpace(mesh, degree);
-    if (flux === "centre" && hasShape(mesh, "quadrilateral")) {
-      requireNoCheckerboard('fve with flux "centre"', model, space, { transfer: true, reaction: mass !== "centre" });
-    }
-    const balances = (view: CellView, quadrature: number): Table => {
-      const table = controlVolumeTable(view, dualOf(view, settings), quadrature, FLUX_RULES[flux]);
-      if (degree !== 2 || mesh.dimension === 1 || settings.quadrature !== undefined) return table;
-      const volume = projected(view, table.load, degree);
-      return { ...table, advection: volume, mass: volume, load: volume };
-    };
-    return {
-      space: load === "centroid" ? { ...space, nodeData: centroidsOf(space, (view) => balances(view, 3)) } : space,
-      quadrature: settings.quadrature ?? (mesh.dimension === 1 ? 2 * degree + 2 : degree + 1),
-      stressPoints: settings.cuts,
-      needsDirectSolver: degree > 2,
-      tableOf(view, quadrature) {
-        const table = withMass(view, balances(view, quadrature), mass);
-        if (load === "integrated") return table;
-        const nodal = mass === "lumped" ? table.mass : SIMPLIFIED.lumped(view, table.load);
-        return {
-          ...table,
-          load: load === "nodal" ? nodal : nodal.map((entry, node) => ({ ...entry, position: view.dataOf(node) })),
-        };
-      },
-    };
-  });
+  return new Scheme(
+    "fve",
+    options,
+    (model) => {
+      const { mesh } = model;
+      checkMesh(mesh, settings);
+      const space = lagrangeSpace(mesh, degree);
+      if (flux === "centre" && hasShape(mesh, "quadrilateral")) {
+        requireNoCheckerboard('fve with flux "centre"', model, space, { transfer: true, reaction: mass !== "centre" });
+      }
+      const balances = (view: CellView, quadrature: number): Table => {
+        const table = controlVolumeTable(view, dualOf(view, settings), quadrature, FLUX_RULES[flux]);
+        if (degree !== 2 || mesh.dimension === 1 || settings.quadrature !== undefined) return table;
+        const volume = projected(view, table.load, degree);
+        return { ...table, advection: volume, mass: volume, load: volume };
+      };
+      return {
+        space: load === "centroid" ? { ...space, nodeData: centroidsOf(space, (view) => balances(view, 3)) } : space,
+        quadrature: settings.quadrature ?? (mesh.dimension === 1 ? 2 * degree + 2 : degree + 1),
+        stressPoints: settings.cuts,
+        needsDirectSolver: degree > 2,
+        tableOf(view, quadrature) {
+          const table = withMass(view, balances(view, quadrature), mass);
+          if (load === "integrated") return table;
+          const nodal = mass === "lumped" ? table.mass : SIMPLIFIED.lumped(view, table.load);
+          return {
+            ...table,
+            load: load === "nodal" ? nodal : nodal.map((entry, node) => ({ ...entry, position: view.dataOf(node) })),
+          };
+        },
+      };
+    },
+    { takesInterfaces: true },
+  );
 }

@@ -63,5 +63,5 @@ export function characteristic(options: CharacteristicOptions = {}): Scheme {
       tracing: { model: { ...model, materials: rest }, interpolation, lattice },
     };
   };
-  return new Scheme("characteristic", options, fitTo, "backward-euler");
+  return new Scheme("characteristic", options, fitTo, { stepper: "backward-euler" });
 }

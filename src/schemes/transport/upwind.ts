@@ -167,45 +167,55 @@ export function upwind(options: UpwindOptions = {}): Scheme {
   ];
   const dualIn = (view: CellView): DualCell => dualOf(view, settings);
 
-  return new Scheme("upwind", options, (model): Method => {
-    requireShapes("upwind", model.mesh, flux === "weighted" ? ["triangle"] : ["interval", "triangle", "quadrilateral"]);
-    const method = { ...base.fitTo(model), isUpwinded: true, stressPoints: undefined };
-    const materials = model.materials.parts.map(({ material }) => material);
-    if (flux === "weighted") {
-      if (
-        materials.some(
-          ({ diffusion, velocity, advection, flux: other }) =>
-            !isZero(other) || [diffusion, ...velocity, ...advection].some(({ dependsOnU }) => dependsOnU),
+  return new Scheme(
+    "upwind",
+    options,
+    (model): Method => {
+      requireShapes(
+        "upwind",
+        model.mesh,
+        flux === "weighted" ? ["triangle"] : ["interval", "triangle", "quadrilateral"],
+      );
+      const method = { ...base.fitTo(model), isUpwinded: true, stressPoints: undefined };
+      const materials = model.materials.parts.map(({ material }) => material);
+      if (flux === "weighted") {
+        if (
+          materials.some(
+            ({ diffusion, velocity, advection, flux: other }) =>
+              !isZero(other) || [diffusion, ...velocity, ...advection].some(({ dependsOnU }) => dependsOnU),
+          )
         )
+          throw refusal('upwind with flux "weighted"', "a flow or a diffusion that depends on u", "upwind()");
+        return {
+          ...method,
+          tableOf: (view, exactness, material) => weightedTable(view, exactness, material, weight ?? 0.0045),
+        };
+      }
+      if (flux === "exponential" && materials.some((material) => !isZero(material.flux)))
+        throw refusal('upwind with flux "exponential"', "the coefficient flux", "velocity, or upwind()");
+      if (
+        divergence === "consistent" &&
+        materials.some(({ advection }) => advection.some(({ dependsOnU }) => dependsOnU))
       )
-        throw refusal('upwind with flux "weighted"', "a flow or a diffusion that depends on u", "upwind()");
+        throw refusal('upwind with divergence "consistent"', "an advection that depends on u", '"lumped"');
+      const addFlow = divergence === "consistent" ? addUpwindedConsistently : addUpwinded;
+      const isJoined = flux === "face" && model.mesh.dimension > 1;
       return {
         ...method,
-        tableOf: (view, exactness, material) => weightedTable(view, exactness, material, weight ?? 0.0045),
+        isFitted: flux === "exponential",
+        space: isJoined ? { ...method.space, sideData: continuations(method.space, model, dualIn) } : method.space,
+        tableOf(view, exactness, whole) {
+          const table = method.tableOf(view, exactness, whole);
+          if (degree === 3)
+            return { ...table, special: (form, material) => addHermite(form, material, view, exactness) };
+          const special: Table["special"] = (form, material) =>
+            flux === "exponential"
+              ? addFitted(form, material, view)
+              : addFlow(form, material, facesOf(view, dualIn(view), flux, exactness));
+          return { ...withNodalSides(table), special };
+        },
       };
-    }
-    if (flux === "exponential" && materials.some((material) => !isZero(material.flux)))
-      throw refusal('upwind with flux "exponential"', "the coefficient flux", "velocity, or upwind()");
-    if (
-      divergence === "consistent" &&
-      materials.some(({ advection }) => advection.some(({ dependsOnU }) => dependsOnU))
-    )
-      throw refusal('upwind with divergence "consistent"', "an advection that depends on u", '"lumped"');
-    const addFlow = divergence === "consistent" ? addUpwindedConsistently : addUpwinded;
-    const isJoined = flux === "face" && model.mesh.dimension > 1;
-    return {
-      ...method,
-      isFitted: flux === "exponential",
-      space: isJoined ? { ...method.space, sideData: continuations(method.space, model, dualIn) } : method.space,
-      tableOf(view, exactness, whole) {
-        const table = method.tableOf(view, exactness, whole);
-        if (degree === 3) return { ...table, special: (form, material) => addHermite(form, material, view, exactness) };
-        const special: Table["special"] = (form, material) =>
-          flux === "exponential"
-            ? addFitted(form, material, view)
-            : addFlow(form, material, facesOf(view, dualIn(view), flux, exactness));
-        return { ...withNodalSides(table), special };
-      },
-    };
-  });
+    },
+    { takesInterfaces: true },
+  );
 }

@@ -4,10 +4,12 @@ import { evaluateAt } from "../expression/coefficient.js";
 import { store } from "../expression/effects.js";
 import { dot, gather } from "../expression/graph.js";
 import { run } from "../expression/program.js";
-import { findBoundary } from "../model/boundary.js";
-import { fluxOf } from "../model/flux.js";
-import type { Model } from "../model/model.js";
-import type { Method } from "../model/scheme.js";
+import { cellMeasure } from "../mesh/cells.js";
+import type { Location } from "../mesh/inversion.js";
+import { findBoundary } from "./boundary.js";
+import { fluxOf } from "./flux.js";
+import type { Model } from "./model.js";
+import type { Method } from "./scheme.js";
 import { cellBatches, upload } from "../space/batches.js";
 import { type Field, NodalField, type ProbeOptions } from "../space/field.js";
 import { locate } from "../space/probe.js";
@@ -25,6 +27,8 @@ export interface Report {
   readonly residual: number;
   /** For a nonlinear problem, the residual at the start and after each step, relative to the first. */
   readonly history?: readonly number[];
+  /** For one jump law in a steady problem that is otherwise linear: the jump of each solution that was found. */
+  readonly jumps?: readonly number[];
   /** In milliseconds. `assembly` includes the sparsity pattern and the boundary values. */
   readonly timings: { readonly assembly: number; readonly solve: number; readonly total: number };
   readonly warnings: readonly Warning[];
@@ -32,6 +36,8 @@ export interface Report {
 
 export interface Solution extends Field {
   readonly report: Report;
+  /** With a radiation condition the solution is complex. All else is its real part, and this is the imaginary one. */
+  readonly imaginary?: Solution;
   /**
    * The integral of J.n over a named boundary, or with `"*"` over what the problem's conditions do not name. It is taken
    * from the discrete equations, so the outflows and the volume terms add up to the solver's residual.
@@ -53,54 +59,71 @@ export interface Result {
   readonly outflows: ReadonlyMap<number, number>;
   readonly report: Report;
   readonly isFloating?: boolean;
+  /** Where some unknowns are differences, which hold more digits than the values do. */
+  readonly unknowns?: Float64Array;
 }
 
 /** @internal */
 export class SteadySolution extends NodalField implements Solution {
   readonly report: Report;
-  readonly #model: Model;
-  readonly #method: Method;
-  readonly #species: readonly Float64Array[];
-  readonly #isFloating: boolean;
-  readonly #outflows: ReadonlyMap<number, number>;
+  readonly #result: Result;
 
-  constructor({ model, method, values, species = [values], time, outflows, report, isFloating = false }: Result) {
-    super(method.space, values, model.parameters, time);
-    this.report = report;
-    this.#model = model;
-    this.#method = method;
-    this.#species = species;
-    this.#isFloating = isFloating;
-    this.#outflows = outflows;
+  constructor(result: Result) {
+    super(result.method.space, result.values, result.model.parameters, result.time);
+    this.report = result.report;
+    this.#result = result;
   }
 
-  /** The run may have gone on since. */
-  #setClock(): void {
-    if (this.#model.clock) this.#model.clock.now = this.dataTime;
+  get result(): Result {
+    return this.#result;
   }
 
   get model(): Model {
-    return this.#model;
+    return this.#result.model;
   }
 
   get method(): Method {
-    return this.#method;
+    return this.#result.method;
   }
 
   /** Whether its level is fixed only by its mean. */
   get isFloating(): boolean {
-    return this.#isFloating;
+    return this.#result.isFloating ?? false;
+  }
+
+  /** The run may have gone on since. */
+  #setClock(): void {
+    if (this.model.clock) this.model.clock.now = this.dataTime;
+  }
+
+  /** At the end of a steady 1D piece, J as the equations have it. */
+  #seamFlux({ cell, reference: [share] }: Location): number | undefined {
+    const { seams } = this.mesh.geometry;
+    const facet = 2 * cell + Math.round(share);
+    const isAtEnd =
+      Math.abs(share - Math.round(share)) * cellMeasure(this.mesh.geometry, cell) <=
+      1e-15 * Math.abs(this.mesh.point(this.mesh.geometry.vertices[facet])[0]);
+    if (
+      this.mesh.dimension > 1 ||
+      this.model.clock ||
+      !isAtEnd ||
+      !(seams?.minus.includes(facet) || seams?.plus.includes(facet))
+    )
+      return undefined;
+    return (facet % 2 === 1 ? 1 : -1) * (this.#result.outflows.get(facet) ?? 0);
   }
 
   fluxAt(point: number | ArrayLike<number>, options?: ProbeOptions): number[] {
     const location = locate(this.space, point, options, "fluxAt");
+    const known = this.mesh.geometry.seams && this.#seamFlux(location);
+    if (known !== undefined) return [known];
     const position = typeof point === "number" ? [point] : Array.from(point);
     const flux = fluxOf(
-      this.#model.materials.of(location.cell),
+      this.model.materials.of(location.cell),
       position,
       this.valueIn(location),
       this.gradientIn(location),
-      this.#species.map((values) =>
+      this.#result.species?.map((values) =>
         dot(viewOf(this.space, location.cell).sample(location.reference).values, this.valuesOf(location.cell, values)),
       ),
     );
@@ -119,9 +142,9 @@ export class SteadySolution extends NodalField implements Solution {
         scope.doubles(this.values),
         scope.rawDoubles(dimension * cellCount),
       ];
-      const species = this.#species.map((each) => scope.doubles(each));
+      const species = (this.#result.species ?? [this.values]).map((each) => scope.doubles(each));
       this.#setClock();
-      for (const { material, cells } of this.#model.materials.parts) {
+      for (const { material, cells } of this.model.materials.parts) {
         for (const { view, nodes, cell, count } of cellBatches(resident, cells)) {
           const [sample, nodal] = [view.sample(view.centre), nodes.map((node) => gather(values, node))];
           const flux = fluxOf(
@@ -147,7 +170,7 @@ export class SteadySolution extends NodalField implements Solution {
   }
 
   outflow(name: string): number {
-    const facets = name === "*" ? this.#model.boundary.rest : findBoundary(this.mesh, name, "outflow");
-    return facets.reduce((sum, facet) => sum + (this.#outflows.get(facet) ?? 0), 0);
+    const facets = name === "*" ? this.model.boundary.rest : findBoundary(this.mesh, name, "outflow");
+    return facets.reduce((sum, facet) => sum + (this.#result.outflows.get(facet) ?? 0), 0);
   }
 }

@@ -1,14 +1,17 @@
 // Every scheme by name, for problem files, their schema and the command line.
-import type { Scheme } from "../model/scheme.js";
-import { fem } from "./fem.js";
-import { fve } from "./fve/fve.js";
-import { hermiteFve } from "./fve/hermite.js";
-import { nonconformingFv } from "./fve/nonconforming.js";
-import { FLUX_RULES } from "./fve/options.js";
-import { serendipityFve } from "./fve/serendipity.js";
-import { MASSES } from "./checks.js";
-import { characteristic } from "./transport/characteristic.js";
-import { upwind, UPWIND_FLUXES } from "./transport/upwind.js";
+import type { Scheme } from "../../model/scheme.js";
+import { fem } from "../../schemes/fem.js";
+import { fve } from "../../schemes/fve/fve.js";
+import { hermiteFve } from "../../schemes/fve/hermite.js";
+import { nonconformingFv } from "../../schemes/fve/nonconforming.js";
+import { FLUX_RULES } from "../../schemes/fve/options.js";
+import { serendipityFve } from "../../schemes/fve/serendipity.js";
+import { MASSES } from "../../schemes/checks.js";
+import { enriched } from "../../schemes/interfaces/enriched.js";
+import { fittedFd } from "../../schemes/interfaces/fitted.js";
+import { tailored } from "../../schemes/interfaces/tailored.js";
+import { characteristic } from "../../schemes/transport/characteristic.js";
+import { upwind, UPWIND_FLUXES } from "../../schemes/transport/upwind.js";
 
 /** A JSON Schema, with a description. */
 export type OptionSchema = { readonly description: string } & Readonly<Record<string, unknown>>;
@@ -69,6 +72,21 @@ export const SCHEMES: ReadonlyMap<string, CatalogueEntry> = new Map(
       summary: "Quadratic finite volume elements on convex polygons.",
       create: serendipityFve,
       options: { alpha, beta, quadrature },
+    },
+    enriched: {
+      summary: "Galerkin elements for interfaces that a 1D mesh ignores. The default there.",
+      create: enriched,
+      options: { degree, quadrature },
+    },
+    fittedFd: {
+      summary: "Three-point differences with interfaces, in 1D.",
+      create: fittedFd,
+      options: { correction: choice("the terms that an interface's own equation has", "full", "source", "none") },
+    },
+    tailored: {
+      summary: "Tailored finite points: each cell is solved exactly, however thin the layers.",
+      create: tailored,
+      options: { quadrature },
     },
     upwind: {
       summary: "Finite volume elements that take convection from upstream, and do not oscillate.",

@@ -1,5 +1,5 @@
-import type { Field } from "../../space/field.js";
-import type { Report, Solution } from "../solution.js";
+import { type Field, NodalField } from "../space/field.js";
+import { type Report, type Result, type Solution, SteadySolution } from "./solution.js";
 
 /** The counts and the timings are of the whole run so far. `residual` is that of the last solve that was checked. */
 export interface TimeReport extends Report {
@@ -23,4 +23,20 @@ export interface SystemSolution<Name extends string = string> {
   readonly step: number;
   readonly species: Readonly<Record<Name, TimeSolution>>;
   readonly report: TimeReport;
+}
+
+/** @internal */
+export class TransientSolution extends SteadySolution implements TimeSolution {
+  declare readonly report: TimeReport;
+  readonly rate: NodalField;
+
+  constructor(
+    result: Result & { readonly report: TimeReport },
+    readonly time: number,
+    readonly step: number,
+    rates: Float64Array,
+  ) {
+    super(result);
+    this.rate = new NodalField(this.space, rates, this.parameters, result.time);
+  }
 }

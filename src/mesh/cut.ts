@@ -1,0 +1,143 @@
+// Cuts a mesh open, so that the two sides of an interface have points of their own. The old points keep their numbers.
+import { cellOfFacet, type Cells, countCells, countPoints, countVertices, indicesWhere } from "./cells.js";
+import { Geometry } from "./geometry.js";
+import { intervalOf } from "./lattice.js";
+import { Mesh } from "./mesh.js";
+
+export interface Cut {
+  /** The facets on the minus side of each interface, and their partners. */
+  readonly sides: readonly { readonly minus: Int32Array; readonly plus: Int32Array }[];
+  readonly mesh: Mesh;
+}
+
+const joined = (lists: readonly ArrayLike<number>[]): Int32Array =>
+  Int32Array.from(lists.flatMap((list) => Array.from(list)));
+
+function opened(
+  mesh: Mesh,
+  cells: Omit<Cells, "seams">,
+  outer: Int32Array,
+  sides: Cut["sides"],
+  sets: Partial<Mesh["sets"]>,
+): Cut {
+  const seams = { minus: joined(sides.map(({ minus }) => minus)), plus: joined(sides.map(({ plus }) => plus)) };
+  const geometry = new Geometry({ ...cells, seams }, joined([outer, seams.minus, seams.plus]).sort());
+  return { sides, mesh: new Mesh(geometry, { ...mesh.sets, ...sets }, mesh.warnings) };
+}
+
+/** For each of some ascending positions, the cells whose ends or inside hold it, to rounding: the left one first. */
+export function cellsAround({ geometry, cellCount }: Mesh, positions: readonly number[]): number[][] {
+  const { points, vertices } = geometry;
+  const lines = Float64Array.from([-Infinity, ...positions, Infinity]);
+  const found = positions.map((): number[] => []);
+  for (let cell = 0, index = 0; cell < cellCount; cell++) {
+    const [left, right] = [points[vertices[2 * cell]], points[vertices[2 * cell + 1]]];
+    const slack = 4 * Number.EPSILON * Math.max(Math.abs(left), Math.abs(right));
+    if (!(lines[index] < left - slack && left - slack <= lines[index + 1])) index = intervalOf(lines, left - slack);
+    for (let next = index; positions[next] <= right + slack; next++) found[next].push(cell);
+  }
+  return found.map((cells) => cells.sort((a, b) => points[vertices[2 * a]] - points[vertices[2 * b]]));
+}
+
+/** `around` is from `cellsAround`. A cell keeps its number for its first piece; `pieces` lists those of each split cell. */
+export function cutLine(
+  mesh: Mesh,
+  positions: readonly number[],
+  around: number[][],
+): Cut & { readonly pieces: number[][] } {
+  const { geometry } = mesh;
+  const inside = around.filter(({ length }) => length === 1).length;
+  const [points, vertices] = [
+    new Float64Array(geometry.points.length + positions.length + inside),
+    new Int32Array(geometry.vertices.length + 2 * inside),
+  ];
+  points.set(geometry.points);
+  vertices.set(geometry.vertices);
+  let [pointCount, cellCount] = [countPoints(geometry), countCells(geometry)];
+  const pieces = new Map<number, number[]>();
+  const lastPiece = (cell: number): number => pieces.get(cell)?.at(-1) ?? cell;
+  const sides = positions.map((position, index) => {
+    const [parent, neighbour] = around[index];
+    const [left, right] = [lastPiece(parent), neighbour ?? cellCount++];
+    if (neighbour === undefined) {
+      [vertices[2 * right + 1], vertices[2 * left + 1]] = [vertices[2 * left + 1], pointCount++];
+      pieces.set(parent, [...(pieces.get(parent) ?? [parent]), right]);
+    }
+    vertices[2 * right] = pointCount++;
+    points[vertices[2 * left + 1]] = points[vertices[2 * right]] = position;
+    return { minus: Int32Array.of(2 * left + 1), plus: Int32Array.of(2 * right) };
+  });
+  const moved = (facets: Int32Array): Int32Array =>
+    facets.map((facet) => (facet % 2 === 1 ? 2 * lastPiece(facet >> 1) + 1 : facet)).sort();
+  const grown = (cells: Int32Array): Int32Array => {
+    const added = Array.from(cells.filter((cell) => pieces.has(cell))).flatMap(
+      (cell) => pieces.get(cell)?.slice(1) ?? [],
+    );
+    const all = new Int32Array(cells.length + added.length);
+    all.set(cells);
+    all.set(
+      added.sort((a, b) => a - b),
+      cells.length,
+    );
+    return all;
+  };
+  const each = (kind: keyof Mesh["sets"], change: typeof moved): Map<string, Int32Array> =>
+    new Map(Array.from(mesh.sets[kind], ([name, members]) => [name, change(members)]));
+  const sets = { region: each("region", grown), boundary: each("boundary", moved), curve: each("curve", moved) };
+  return {
+    ...opened(mesh, { dimension: 1, stride: 2, points, vertices }, moved(geometry.outerFacets), sides, sets),
+    pieces: [...pieces.values()],
+  };
+}
+
+/** Cuts along inner facets. Around each of their points, the cells that still hang together get one copy of it. */
+export function cutPlane(mesh: Mesh, minusSides: readonly Int32Array[]): Cut {
+  const { geometry } = mesh;
+  const {
+    stride,
+    topology: { opposite },
+  } = geometry;
+  const sides = minusSides.map((minus) => ({ minus, plus: minus.map((facet) => opposite[facet]) }));
+  const cut = new Set(joined(sides.flatMap(({ minus, plus }) => [minus, plus])));
+  const isOnCut = new Uint8Array(mesh.pointCount + 1);
+  for (const facet of cut) isOnCut[geometry.vertices[facet] + 1] = 1;
+  const shifted = (corner: number, step: number): number => {
+    const count = countVertices(geometry, cellOfFacet(geometry, corner));
+    return corner - (corner % stride) + (((corner % stride) + step + count) % count);
+  };
+  const [vertices, added, seen, used] = [
+    geometry.vertices.slice(),
+    [] as number[],
+    new Set<number>(),
+    new Set<number>(),
+  ];
+  // The minus side comes first, and so keeps the old numbers.
+  for (const start of joined([
+    ...minusSides.flatMap((minus) => [minus, minus.map((facet) => shifted(facet, 1))]),
+    indicesWhere(vertices.length, (corner) => isOnCut[vertices[corner] + 1] > 0),
+  ])) {
+    if (seen.has(start)) continue;
+    const old = geometry.vertices[start];
+    const point = used.has(old) ? mesh.pointCount + added.push(...mesh.point(old)) / 2 - 1 : old;
+    used.add(old);
+    for (const fan = [start]; fan.length > 0;) {
+      const corner = fan.pop() as number;
+      if (seen.has(corner)) continue;
+      seen.add(corner);
+      vertices[corner] = point;
+      const behind = shifted(corner, -1);
+      if (opposite[corner] >= 0 && !cut.has(corner)) fan.push(shifted(opposite[corner], 1));
+      if (opposite[behind] >= 0 && !cut.has(behind)) fan.push(opposite[behind]);
+    }
+  }
+  const points = new Float64Array(geometry.points.length + added.length);
+  points.set(geometry.points);
+  points.set(added, geometry.points.length);
+  return opened(
+    mesh,
+    { dimension: 2, stride, points, vertices, bends: geometry.bends },
+    geometry.outerFacets,
+    sides,
+    {},
+  );
+}

@@ -1,0 +1,178 @@
+// Tailored cells in 1D. The unknowns are the values at the cells' ends, which makes the system tridiagonal.
+import { type Doubles, inRanges, type Scope, withScope } from "../../../bindings/blocks.js";
+import { tailorCells, type Tailoring, tailorPart } from "../../../bindings/generated/kernels.js";
+import { atLeast, ZERO } from "../../expression/coefficient.js";
+import { store } from "../../expression/effects.js";
+import { checked, divide, dot, type Expression, gather, item, multiply, subtract } from "../../expression/graph.js";
+import { compile } from "../../expression/program.js";
+import { cornersOf } from "../../mesh/cells.js";
+import type { Evaluator } from "../../model/computed-solution.js";
+import { type Material, materialOf } from "../../model/materials.js";
+import type { Model } from "../../model/model.js";
+import type { Method } from "../../model/scheme.js";
+import { gaussRule, legendreValues } from "../../quadrature/gauss.js";
+import { lagrangeSpace } from "../../space/elements/lagrange.js";
+import { galerkinTable } from "../tables.js";
+
+const CHUNK = 2048;
+const CONDUCTS = atLeast(Number.MIN_VALUE, "diffusion", "positive for the tailored scheme");
+
+/** The data of a cell, as the kernel takes them. */
+function dataOf(
+  { diffusion, reaction, source }: Material,
+  left: Expression,
+  right: Expression,
+  terms: number,
+): Expression[] {
+  const [rule, width] = [gaussRule(2 * terms - 1), subtract(right, left)];
+  const at = (share: number): Expression[] => [dot([1, share], [left, width])];
+  const conductivity = (share: number): Expression =>
+    checked(diffusion.at(at(share)) as Expression, CONDUCTS, at(share));
+  const series = (samples: Expression[]): Expression[] =>
+    rule.map((_, k) =>
+      dot(
+        rule.map(({ point: [x], weight }) => (2 * k + 1) * weight * legendreValues(k, 2 * x - 1)[k]),
+        samples,
+      ),
+    );
+  // Just inside, for the one-sided limits.
+  const ends = [1e-13, 1 - 1e-13].map((share) => multiply(conductivity(share), reaction.at(at(share))));
+  return [
+    ...ends,
+    ...series(rule.map(({ point: [x] }) => divide(width, conductivity(x)))),
+    ...series(rule.map(({ point: [x] }) => multiply(width, source.at(at(x))))),
+  ];
+}
+
+function tailoringOf(scope: Scope, terms: number): Tailoring {
+  const rule = gaussRule(2 * terms - 1);
+  return {
+    terms,
+    rule: scope.doubles([...rule.map(({ point: [x] }) => x), ...rule.map(({ weight }) => weight)]),
+    work: scope.doubles(8),
+  };
+}
+
+/** Calls `use` with the data of some cells of one material, a chunk at a time. */
+function inChunks(
+  scope: Scope,
+  { mesh: { geometry } }: Model,
+  material: Material,
+  cells: Int32Array,
+  terms: number,
+  use: (chunk: Int32Array, data: Doubles) => void,
+): void {
+  const [size, width] = [Math.min(CHUNK, cells.length), 2 + 2 * terms];
+  const [ends, data] = [scope.rawDoubles(2 * size), scope.rawDoubles(width * size)];
+  const program = compile(
+    scope,
+    dataOf(material, gather(ends, item, 2), gather(ends, item, 2, 1), terms).map((entry, index) =>
+      store(data, item, entry, width, index),
+    ),
+  );
+  inRanges(
+    cells.length,
+    (first, end) => {
+      const [chunk, { view }] = [cells.subarray(first, end), ends];
+      for (let entry = 0; entry < 2 * chunk.length; entry++)
+        view[entry] = geometry.points[geometry.vertices[2 * chunk[entry >> 1] + (entry & 1)]];
+      program(chunk.length);
+      use(chunk, data);
+    },
+    CHUNK,
+  );
+}
+
+export function lineMethod(model: Model, terms: number): Method {
+  const { mesh, materials } = model;
+  const sideData = new Float64Array(6 * mesh.cellCount);
+  for (const { material, cells = new Int32Array(mesh.cellCount).map((_, cell) => cell) } of materials.parts) {
+    withScope((scope) => {
+      const [tailoring, results] = [tailoringOf(scope, terms), scope.rawDoubles(6 * CHUNK)];
+      inChunks(scope, model, material, cells, terms, (chunk, data) => {
+        tailorCells(chunk.length, data, tailoring, results);
+        const { view } = results;
+        for (let entry = 0; entry < 6 * chunk.length; entry++)
+          sideData[6 * chunk[Math.floor(entry / 6)] + (entry % 6)] = view[entry];
+        model.progress("assembly", 0);
+      });
+    });
+  }
+  return {
+    space: { ...lagrangeSpace(mesh, 1), sideData },
+    quadrature: 1,
+    tableOf: (view) => ({
+      ...galerkinTable(view, 1),
+      special(form) {
+        form.add(
+          [
+            [0, 1],
+            [1, -1],
+          ],
+          [1, -1],
+          view.sideData[0][0],
+        );
+        view.sideData.forEach(([, uptake, load], end) => {
+          form.add([[end, 1]], view.unit(end), uptake);
+          form.supply([[end, 1]], load);
+          form.hold(uptake);
+        });
+        return materialOf(1, {});
+      },
+    }),
+  };
+}
+
+/** A point parts its cell in two, whose balance gives the value and the flux there. */
+export function lineEvaluator(model: Model, terms: number, values: Float64Array, hasSource: boolean): Evaluator {
+  const { geometry } = model.mesh;
+  const known = new Map<number, Float64Array>();
+  const dataFor = (cell: number): Float64Array => {
+    if (known.size > 4 * CHUNK) known.clear();
+    const material = model.materials.of(cell);
+    // Its neighbours are likely to be asked for next.
+    const cells = Int32Array.from({ length: 256 }, (_, k) => cell - (cell % 256) + k).filter(
+      (other) => other < model.mesh.cellCount && model.materials.of(other) === material,
+    );
+    withScope((scope) =>
+      inChunks(scope, model, hasSource ? material : { ...material, source: ZERO }, cells, terms, (chunk, data) =>
+        chunk.forEach((other, index) => known.set(other, data.part(index * (2 + 2 * terms), 2 + 2 * terms).copy())),
+      ),
+    );
+    return known.get(cell) as Float64Array;
+  };
+  const rule = withScope((scope) => tailoringOf(scope, terms).rule.copy());
+  return (cell, [share]) =>
+    withScope((scope) => {
+      const data = known.get(cell) ?? dataFor(cell);
+      const [block, result, tailoring] = [
+        scope.doubles(data),
+        scope.rawDoubles(6),
+        { terms, rule: scope.doubles(rule), work: scope.rawDoubles(8) },
+      ];
+      const partOf = (from: number, to: number): Float64Array => (
+        tailorPart(block, tailoring, from, to, result),
+        result.copy()
+      );
+      const [left, right] = [0, 1].map((end) => values[geometry.vertices[2 * cell + end]]);
+      const [before, after] = [
+        share > 1e-15 ? partOf(0, share) : undefined,
+        share < 1 - 1e-15 ? partOf(share, 1) : undefined,
+      ];
+      const value = !before
+        ? left
+        : !after
+          ? right
+          : (before[5] + after[2] + before[0] * left + after[0] * right) /
+            (before[0] + before[4] + after[0] + after[1]);
+      const flux =
+        after && (share < 0.5 || !before)
+          ? after[0] * (value - right) + after[1] * value - after[2]
+          : before
+            ? before[0] * (left - value) - before[4] * value + before[5]
+            : NaN;
+      const [[start], [end]] = cornersOf(geometry, cell);
+      const stretch = dot(legendreValues(terms - 1, 2 * share - 1), Array.from(data.subarray(2, 2 + terms))) as number;
+      return [value, (-flux * stretch) / (end - start)];
+    });
+}
