@@ -25,9 +25,19 @@ export function benchInterfaces(): void {
         interfaces: [{ at: 1 / Math.PI, resistance: 1 }, { at: 1 / Math.SQRT2 }],
         layers: [{}, { diffusion: 10 }, {}],
       };
-      return milliseconds({ own: () => solve(layered), fem: () => solve({ ...plain, scheme: fem({ degree }) }) }, 3);
+      return milliseconds(
+        {
+          own: () => solve(layered),
+          same: () => solve({ ...layered, scheme: fem({ degree }) }),
+          plain: () => solve({ ...plain, scheme: fem({ degree }) }),
+        },
+        3,
+      );
     });
-    return [scheme.label, 10 * small.own, large.own, large.fem, large.own / large.fem];
+    return [scheme.label, 10 * small.own, large.own, large.own / large.same, large.own / large.plain];
   });
-  printTable(["Two interfaces, nanoseconds a cell", "1e5 cells", "1e6 cells", "fem without them, 1e6", "Ratio"], rows);
+  printTable(
+    ["Two interfaces, nanoseconds a cell", "1e5 cells", "1e6 cells", "Over fem", "Over fem without interfaces"],
+    rows,
+  );
 }

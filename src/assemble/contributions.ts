@@ -1,6 +1,6 @@
 // Batches of cells, facets and points, with the equations that they add.
 import { gather, item, lookup, type Node } from "../expression/graph.js";
-import { cellOfFacet, indicesWhere } from "../mesh/cells.js";
+import { cellOfFacet } from "../mesh/cells.js";
 import { byMaterial } from "../model/flow.js";
 import type { Material } from "../model/materials.js";
 import type { Table } from "../model/scheme.js";
@@ -94,11 +94,11 @@ function byMixing(
 
 const mixedCells = new WeakMap<object, Uint8Array>();
 
-/** Splits items into those of plain cells, and groups of the others. */
+/** Splits items, of which each cell has `perCell`, into those of plain cells, and groups of the others. */
 function splitByCells(
   discretisation: Discretisation,
   items: Int32Array | undefined,
-  cellOf: (entry: number) => number,
+  perCell: number,
 ): { items: Int32Array | undefined; nodesOf?: (entry: number) => number[] }[] {
   const {
     numbering: { relations },
@@ -109,16 +109,17 @@ function splitByCells(
   if (!mixedCells.has(relations))
     for (const cell of cellsTouching(space, relations.expansions.keys())) isMixed[cell] = 1;
   mixedCells.set(relations, isMixed);
-  const [plain, mixed] = [0, 1].map((flag) => {
-    const places = indicesWhere(
-      items?.length ?? isMixed.length,
-      (place) => isMixed[cellOf(items ? items[place] : place)] === flag,
-    );
-    for (let index = 0; items && index < places.length; index++) places[index] = items[places[index]];
-    return places;
-  });
-  const nodesOf = (entry: number): number[] => cellNodes(space, cellOf(entry));
-  return [{ items: plain }, ...byMixing(discretisation, mixed, nodesOf).map((group) => ({ items: group, nodesOf }))];
+  const [plain, mixed] = [new Int32Array(items?.length ?? isMixed.length), [] as number[]];
+  for (let place = 0; place < plain.length; place++) {
+    const entry = items ? items[place] : place;
+    if (isMixed[Math.floor(entry / perCell)]) mixed.push(entry);
+    else plain[place - mixed.length] = entry;
+  }
+  const nodesOf = (entry: number): number[] => cellNodes(space, Math.floor(entry / perCell));
+  return [
+    { items: plain.subarray(0, plain.length - mixed.length) },
+    ...byMixing(discretisation, Int32Array.from(mixed), nodesOf).map((group) => ({ items: group, nodesOf })),
+  ];
 }
 
 function onCells(
@@ -126,7 +127,7 @@ function onCells(
   cells: Int32Array | undefined,
   build: (batch: Batch, state: State) => LocalEquations,
 ): Contribution[] {
-  return splitByCells(discretisation, cells, (cell) => cell).flatMap(({ items, nodesOf }) =>
+  return splitByCells(discretisation, cells, 1).flatMap(({ items, nodesOf }) =>
     cellBatches(discretisation.resident, items).map((batch) =>
       contribution(
         discretisation,
@@ -166,21 +167,20 @@ export function facetContributions(discretisation: Discretisation, selection = A
   const withValues = method.space.valueCount < method.space.nodeCount ? model.boundary.values : [];
   return [...withLaws, ...withValues.map(({ facets }) => ({ facets, law: undefined }))].flatMap(({ facets, law }) =>
     [...byMaterial(model.mesh, model.materials, facets)].flatMap(([material, chosen]) =>
-      splitByCells(discretisation, chosen, (facet) => cellOfFacet(model.mesh.geometry, facet)).flatMap(
-        ({ items = chosen, nodesOf }) =>
-          facetBatches(resident, items).map((batch) => {
-            const build = (state: State): Form =>
-              facetForm(
-                batch.view,
-                batch.side,
-                tableOf(discretisation, batch, material, selection),
-                selection.material(material),
-                law,
-                state,
-              );
-            const local = contribution(discretisation, batch, build, nodesOf && Array.from(batch.facets, nodesOf));
-            return { ...local, sides: [{ facets: batch.facets, first: 0, end: local.valueCount }] };
-          }),
+      splitByCells(discretisation, chosen, model.mesh.geometry.stride).flatMap(({ items = chosen, nodesOf }) =>
+        facetBatches(resident, items).map((batch) => {
+          const build = (state: State): Form =>
+            facetForm(
+              batch.view,
+              batch.side,
+              tableOf(discretisation, batch, material, selection),
+              selection.material(material),
+              law,
+              state,
+            );
+          const local = contribution(discretisation, batch, build, nodesOf && Array.from(batch.facets, nodesOf));
+          return { ...local, sides: [{ facets: batch.facets, first: 0, end: local.valueCount }] };
+        }),
       ),
     ),
   );

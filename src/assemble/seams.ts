@@ -1,7 +1,7 @@
 // What interfaces mean for the unknowns.
 import { CovolumeError } from "../errors/error.js";
 import type { Scalar } from "../expression/coefficient.js";
-import { cellMeasure, cellOfFacet } from "../mesh/cells.js";
+import { allBelow, cellMeasure, cellOfFacet } from "../mesh/cells.js";
 import { isContinuous, type Seam } from "../model/interfaces.js";
 import type { Model } from "../model/model.js";
 import { type Numbering, numberUnknowns } from "../space/numbering.js";
@@ -38,8 +38,13 @@ function sliverPairs(space: Space, model: Model): Pair[] {
     pieces,
     mesh: { geometry, cellCount },
   } = model;
+  const { points, vertices } = geometry;
   let total = 0;
-  for (let cell = 0; pieces.length > 0 && cell < cellCount; cell++) total += resistanceOf(model, cell) || 0;
+  for (const { material, cells = allBelow(cellCount) } of pieces.length > 0 ? model.materials.parts : []) {
+    const diffusion = (material.diffusion as Partial<Scalar>).constant;
+    for (let index = 0; diffusion && index < cells.length; index++)
+      total += (points[vertices[2 * cells[index] + 1]] - points[vertices[2 * cells[index]]]) / diffusion;
+  }
   return pieces.flatMap((cells) => {
     const whole = cells.reduce((sum, cell) => sum + cellMeasure(geometry, cell), 0);
     return cells

@@ -58,7 +58,13 @@ export function unset(block: Ints): Ints {
 /** A fixed vector without any pattern, so that it has a share of every eigenvector. */
 export function patternless(scope: Scope, size: number): Doubles {
   const vector = scope.rawDoubles(size);
-  for (let index = 0, view = vector.view; index < size; index++) view[index] = 1 + Math.sin(index * index + 1);
+  for (let index = 0, state = 2463534242, view = vector.view; index < size; index++) {
+    // Marsaglia's xorshift generator.
+    state ^= state << 13;
+    state ^= state >>> 17;
+    state ^= state << 5;
+    view[index] = 1 + state / 2 ** 31;
+  }
   return vector;
 }
 

@@ -167,3 +167,10 @@ export function indicesWhere(count: number, test: (index: number) => boolean): I
   }
   return found.slice(0, length);
 }
+
+/** The numbers from 0 up to `count`. */
+export function allBelow(count: number): Int32Array {
+  const numbers = new Int32Array(count);
+  for (let index = 0; index < count; index++) numbers[index] = index;
+  return numbers;
+}

@@ -6,7 +6,7 @@ import { findNamed, formatPoint, quote } from "../errors/wording.js";
 import type { Unknown } from "../expression/callback.js";
 import { type Context, type Point, readScalar, type Scalar, ZERO } from "../expression/coefficient.js";
 import { add, apply, checked, type Expression, multiply, subtract } from "../expression/graph.js";
-import { cellCentre } from "../mesh/cells.js";
+import { allBelow, cellCentre } from "../mesh/cells.js";
 import type { Mesh } from "../mesh/mesh.js";
 
 export interface Tensor {
@@ -199,12 +199,16 @@ export function readMaterials(
       derived.set(indexOf[cell], known.length);
       return known.push({ material: { ...material, ...overrides }, owners: new Map([...owners, ...owned]) }) - 1;
     };
-    for (const cell of cells) indexOf[cell] = derived.get(indexOf[cell]) ?? derive(cell);
+    for (let index = 0, from = -1, to = -1; index < cells.length; index++) {
+      const cell = cells[index];
+      if (indexOf[cell] !== from) to = derived.get((from = indexOf[cell])) ?? derive(cell);
+      indexOf[cell] = to;
+    }
   }
   const split = (listed: Int32Array): Materials["parts"] => {
     if (listed.length === 1) return [{ material: known[indexOf[listed[0]]].material, cells: listed }];
     const counts = new Int32Array(known.length);
-    for (const cell of listed) counts[indexOf[cell]]++;
+    for (let place = 0; place < listed.length; place++) counts[indexOf[listed[place]]]++;
     const parts = known.map(({ material }, index) => ({ material, cells: new Int32Array(counts[index]) }));
     for (let place = listed.length - 1; place >= 0; place--) {
       const index = indexOf[listed[place]];
@@ -219,7 +223,7 @@ export function readMaterials(
   );
   return {
     fluxKindOf: (cell) => kinds[indexOf[cell]],
-    parts: split(indexOf.map((_, cell) => cell)),
+    parts: split(allBelow(mesh.cellCount)),
     of: (cell) => known[indexOf[cell]].material,
     split,
   };

@@ -11,6 +11,7 @@ import { boundaryValues, eliminate, type Prescribed } from "../assemble/prescrib
 import { System } from "../assemble/system.js";
 import { CovolumeError } from "../errors/error.js";
 import { discoveringNonlinearity } from "../expression/callback.js";
+import { diagonalOf } from "../linalg/storage.js";
 import { type Model, readModel } from "../model/model.js";
 import type { Problem } from "../model/problem.js";
 import type { Method, Scheme } from "../model/scheme.js";
@@ -55,6 +56,21 @@ export function solveModel(model: Model, started: number): SteadySolution {
   const scheme = schemeOf(model);
   const usual = (each: Model, method: Method): SteadySolution => solveByMethod(each, method, started);
   return scheme.traits.solve?.(model, usual) ?? usual(model, scheme.fitTo(model));
+}
+
+/** Whether the diagonal spans enough decades to cost digits. */
+function hasContrast({ matrix }: System, prescribed: Prescribed): boolean {
+  return withScope((scope) => {
+    const diagonal = diagonalOf(scope, matrix).view;
+    for (const unknown of prescribed.keys()) diagonal[unknown] = NaN;
+    let [least, most] = [Infinity, 0];
+    for (let row = 0; row < diagonal.length; row++) {
+      const size = Math.abs(diagonal[row]);
+      if (size < least) least = size;
+      if (size > most) most = size;
+    }
+    return most > 1000 * least;
+  });
 }
 
 /** Layers may differ so much that the matrix loses digits which the residual, summed from differences, still has. */
@@ -120,7 +136,7 @@ export function solveByMethod(model: Model, method: Method, started: number): St
       step.solve(
         (fraction) => model.progress("solve", fraction),
         (again) => {
-          if (model.mesh.dimension > 1 || model.interfaces.length === 0) return;
+          if (model.mesh.dimension > 1 || model.interfaces.length === 0 || !hasContrast(system, prescribed)) return;
           const { outcome } = step;
           keep();
           refine(discretisation, system, prescribed, again);

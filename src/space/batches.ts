@@ -1,7 +1,7 @@
 // Cells in batches of one shape, as the items of a program.
 import type { Doubles, Ints, Scope } from "../../bindings/blocks.js";
 import { gather, item, lookup, type Node } from "../expression/graph.js";
-import { bulgesOf, cellOfFacet, countVertices, indicesWhere } from "../mesh/cells.js";
+import { bulgesOf, cellOfFacet, countVertices, allBelow } from "../mesh/cells.js";
 import { type Shape, shapeWith } from "../mesh/shapes.js";
 import type { Element, Space } from "./space.js";
 import { CellView } from "./view.js";
@@ -71,32 +71,40 @@ export function batchOf(
   return { count: cells?.length ?? space.mesh.cellCount, cells, cell, nodes, view };
 }
 
-/** Sorts entries by the kind of the cell that each belongs to. */
+/** Sorts entries, of which each cell has `perCell`, by the kind of their cell. */
 function byKind(
   { mesh: { geometry }, isCurved, variants }: Space,
   entries: Int32Array,
-  cellOf: (entry: number) => number,
+  perCell: number,
 ): { shape: Shape; isCurved: boolean; element: Element | undefined; entries: Int32Array }[] {
   // 1 for a curved cell, and 2 for one with the other element.
   const traits = new Uint8Array(isCurved || variants ? geometry.vertices.length / geometry.stride : 0);
   if (isCurved) for (const facet of geometry.bends?.keys() ?? []) traits[cellOfFacet(geometry, facet)] = 1;
   for (const cell of variants?.keys() ?? []) traits[cell] |= 2;
-  const kinds = entries.map(
-    (entry) => 4 * countVertices(geometry, cellOf(entry)) + (traits.length > 0 ? traits[cellOf(entry)] : 0),
-  );
-  const counts: number[] = [];
-  for (const kind of kinds) counts[kind] = (counts[kind] ?? 0) + 1;
+  const [kinds, counts, only] = [
+    new Uint8Array(entries.length),
+    new Array<number>(4 * geometry.stride + 4).fill(0),
+    geometry.shapes.length === 1 ? geometry.shapes[0].sides.length : 0,
+  ];
+  for (let index = 0; index < entries.length; index++) {
+    const cell = Math.floor(entries[index] / perCell);
+    counts[(kinds[index] = 4 * (only || countVertices(geometry, cell)) + (traits.length > 0 ? traits[cell] : 0))]++;
+  }
   const lists = counts.map((count) => new Int32Array(count));
   for (let index = entries.length - 1; index >= 0; index--)
     lists[kinds[index]][--counts[kinds[index]]] = entries[index];
-  return lists.flatMap((list, kind) => [
-    {
-      shape: shapeWith(geometry.dimension, kind >> 2),
-      isCurved: kind % 2 === 1,
-      element: variants?.get(cellOf(list[0])),
-      entries: list,
-    },
-  ]);
+  return lists.flatMap((list, kind) =>
+    list.length === 0
+      ? []
+      : [
+          {
+            shape: shapeWith(geometry.dimension, kind >> 2),
+            isCurved: kind % 2 === 1,
+            element: variants?.get(Math.floor(list[0] / perCell)),
+            entries: list,
+          },
+        ],
+  );
 }
 
 /** Splits the given cells, or all, by kind. */
@@ -105,7 +113,7 @@ export function cellBatches(resident: ResidentSpace, cells?: Int32Array): Batch[
   const { shapes } = space.mesh.geometry;
   if (shapes.length === 1 && !space.isCurved && !space.variants)
     return cells?.length === 0 ? [] : [batchOf(resident, shapes[0], cells, false)];
-  const kinds = byKind(space, cells ?? indicesWhere(space.mesh.cellCount, () => true), (cell) => cell);
+  const kinds = byKind(space, cells ?? allBelow(space.mesh.cellCount), 1);
   return kinds.map(({ shape, isCurved, element, entries }) => batchOf(resident, shape, entries, isCurved, element));
 }
 
@@ -118,7 +126,7 @@ export interface FacetBatch extends Batch {
 export function facetBatches(resident: ResidentSpace, all: Int32Array): FacetBatch[] {
   const { geometry } = resident.space.mesh;
   const cellOf = (facet: number): number => cellOfFacet(geometry, facet);
-  return byKind(resident.space, all, cellOf).flatMap(({ shape, isCurved, element, entries }) =>
+  return byKind(resident.space, all, geometry.stride).flatMap(({ shape, isCurved, element, entries }) =>
     shape.sides.flatMap((_, side) => {
       const facets = entries.filter((facet) => facet % geometry.stride === side);
       return facets.length > 0

@@ -1,6 +1,6 @@
 import type { Expression } from "../expression/graph.js";
 import type { Jet } from "../expression/jet.js";
-import { cellCentre, cellOfFacet, indicesWhere, shapeOf } from "../mesh/cells.js";
+import { cellCentre, cellOfFacet, shapeOf } from "../mesh/cells.js";
 import type { Mesh } from "../mesh/mesh.js";
 import type { Shape } from "../mesh/shapes.js";
 
@@ -99,11 +99,13 @@ export function cellsTouching(space: Space, touched: Iterable<number>): Int32Arr
   // Shifted by one, for the padding.
   const isTouched = new Uint8Array(space.nodeCount + 1);
   for (const node of touched) isTouched[node + 1] = 1;
-  return indicesWhere(space.mesh.cellCount, (cell) => {
-    let touches = 0;
-    for (let entry = cell * stride; entry < (cell + 1) * stride; entry++) touches |= isTouched[nodes[entry] + 1];
-    return touches > 0;
-  });
+  const cells: number[] = [];
+  for (let entry = 0; entry < nodes.length; entry++) {
+    if (isTouched[nodes[entry] + 1] === 0) continue;
+    const cell = Math.floor(entry / stride);
+    if (cells.at(-1) !== cell) cells.push(cell);
+  }
+  return Int32Array.from(cells);
 }
 
 /** Where a function is sampled for the nodes that are values. On a seam it is just inside, so that each side gets its own trace. */
