@@ -6,7 +6,7 @@ export { gatherRows, mortonKeys, sortByDigit } from "./cells/locality";
 export { numberNodes } from "./cells/nodes";
 export { buildPattern, countIncidence, listIncidence, renumber, widenToBlocks } from "./cells/pattern";
 export { diagonalise, tridiagonalise } from "./dense/eigen";
-export { Panel } from "./dense/tiles";
+export { Panel, subtractProduct } from "./dense/tiles";
 export { combine, combineMany, dot, largestInGroups, largestMagnitude, multiplyEntries } from "./dense/vectors";
 export { Block, Operation } from "./expression/code";
 export { runBlock } from "./expression/interpreter";
@@ -50,3 +50,6 @@ export { growTree, invertOrder, postorder, sumSquares, weighColumns } from "./sp
 export { scaledAiry } from "./special/airy";
 export { scaledBessel } from "./special/bessel";
 export { tailorCells, tailorPart } from "./special/tailored";
+export { invertBlocks, multiplyStrided } from "./line/blocks";
+export { applyLine, applyLines } from "./line/operator";
+export { applyCubicLines } from "./line/cubic";

@@ -1,6 +1,7 @@
 // Our own timings, which need nothing else installed. Arguments choose among the suites.
 import { benchInterfaces } from "./interfaces.js";
 import { benchGrowth, benchMultigrid, benchSmallProblems } from "./kernels.js";
+import { benchLines } from "./lines.js";
 import { benchSteps } from "./steps.js";
 
 // A child process starts with its parent's peak memory, so multigrid comes first.
@@ -10,6 +11,7 @@ const SUITES = {
   small: benchSmallProblems,
   steps: benchSteps,
   interfaces: benchInterfaces,
+  lines: benchLines,
 };
 
 const chosen = process.argv.slice(2);

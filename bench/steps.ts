@@ -10,10 +10,8 @@ import { readModel } from "../src/model/model.js";
 import { coordinatesOf } from "../src/problems/linear-step.js";
 import { systemOf } from "../src/problems/solve.js";
 import { fve } from "../src/schemes/fve/fve.js";
-import { printTable } from "./tables.js";
+import { median, printTable } from "./tables.js";
 import { heatingJob } from "./workloads.js";
-
-const median = (values: number[]): number => values.sort((a, b) => a - b)[values.length >> 1];
 
 /** The milliseconds of a step, and of a bare pair of triangular solves with the same matrix, taken in turns. */
 function stepAndSolves(stepper: "backward-euler" | "crank-nicolson"): number[] {

@@ -18,3 +18,7 @@ export function printTable(header: string[], rows: (string | number)[][]): void 
   const cells = rows.map((row) => row.map((cell) => (typeof cell === "number" ? Number(cell.toPrecision(3)) : cell)));
   console.log([header, header.map(() => "---"), ...cells].map((row) => `| ${row.join(" | ")} |\n`).join(""));
 }
+
+export function median(values: number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1];
+}

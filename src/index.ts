@@ -55,3 +55,16 @@ export { upwind, type UpwindOptions } from "./schemes/transport/upwind.js";
 export type { ErrorNorms } from "./space/error-norms.js";
 export type { Field, ProbeOptions } from "./space/field.js";
 export type { Stepper, TimeOptions } from "./time/options.js";
+export {
+  cellAverages,
+  numericalTraces,
+  type Samples,
+  type SuperconvergentPoints,
+  superconvergentPoints,
+} from "./analysis/superconvergence.js";
+export { fourierSymbol, type FourierSymbol } from "./analysis/symbol.js";
+export type { GasProblem, GasSolution, GasState } from "./model/gas.js";
+export { evolveGas, marchGas } from "./problems/gas.js";
+export { dg, type DgOptions } from "./schemes/discontinuous/dg.js";
+export { monotoneFv, type MonotoneFvOptions } from "./schemes/discontinuous/monotone.js";
+export { spectralVolume, type SpectralVolumeOptions } from "./schemes/discontinuous/spectral-volume.js";

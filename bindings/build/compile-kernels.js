@@ -5,14 +5,18 @@ import { writeWrappers } from "./write-wrappers.js";
 
 /**
  * Reads a source for the compiler. A decorator on a function is not TypeScript, so the linter and the formatter cannot
- * parse it; the kernels end a doc comment with an inline tag instead, and it becomes the decorator here.
+ * parse it; the kernels end a doc comment with an inline tag instead, and it becomes the decorator here. The `!` that
+ * TypeScript wants on the field of a record would make every use of it check for null, and is taken out.
  * @param {string} name
  * @param {string} folder
  * @returns {string | null}
  */
 function readFile(name, folder) {
   const path = resolve(folder, name);
-  return existsSync(path) ? readFileSync(path, "utf8").replace(/@inline(\s*)\*\//g, "*/$1@inline") : null;
+  if (!existsSync(path)) return null;
+  return readFileSync(path, "utf8")
+    .replace(/@inline(\s*)\*\//g, "*/$1@inline")
+    .replace(/^( {2}\w+)!:/gm, "$1:");
 }
 
 /**

@@ -2,7 +2,7 @@ import * as v from "valibot";
 import { CovolumeError, type Warning } from "../errors/error.js";
 import { check, checkFields, isList, record, wholeNumber } from "../errors/validate.js";
 import { discoveringNonlinearity } from "../expression/callback.js";
-import type { Coefficient, Scalar } from "../expression/coefficient.js";
+import { type Coefficient, readScalar, type Scalar } from "../expression/coefficient.js";
 import { readSolverOptions } from "../linalg/automatic.js";
 import { requireCellCount } from "../mesh/geometry.js";
 import { checkMesh, type Mesh } from "../mesh/mesh.js";
@@ -21,6 +21,7 @@ import { integrate, integrateScalar } from "../space/integrals.js";
 import { readTime } from "../time/settings.js";
 import { differenceOf } from "./difference.js";
 import { manufacture } from "./manufacture.js";
+import { superconvergentErrors } from "./superconvergence.js";
 
 export interface ConvergenceOptions {
   /** The solution that the source and the boundary data are derived from. Without it, levels are compared. */
@@ -31,6 +32,8 @@ export interface ConvergenceOptions {
   readonly schemes?: readonly Scheme[] | Readonly<Record<string, Scheme>>;
 }
 
+export type SuperconvergentErrors = Readonly<Record<"averages" | "values" | "slopes", number>>;
+
 export interface ConvergenceRow {
   readonly cells: number;
   readonly unknowns: number;
@@ -39,6 +42,11 @@ export interface ConvergenceRow {
   readonly errors: ErrorNorms;
   /** Against the row before. An order is left out where an error is rounding, or infinite. */
   readonly orders: Partial<ErrorNorms>;
+  /** For a discontinuous scheme with `exact`: the largest errors of the cell means and at its superconvergent points. */
+  readonly superconvergence?: {
+    readonly errors: SuperconvergentErrors;
+    readonly orders: Partial<SuperconvergentErrors>;
+  };
   readonly milliseconds: number;
 }
 
@@ -92,6 +100,25 @@ function rowOf(
     errors,
     orders: Object.fromEntries(orders),
     milliseconds: report.timings.total,
+  };
+}
+
+function specialErrors(
+  solution: SteadySolution,
+  exact: unknown,
+  before: ConvergenceRow | undefined,
+): Pick<ConvergenceRow, "superconvergence"> {
+  const { method, mesh, parameters, dataTime: time } = solution;
+  if (!method.superconvergence || solution.isFloating) return {};
+  const errors = superconvergentErrors(
+    solution,
+    readScalar(exact, { dimension: mesh.dimension, parameters, time }, "exact"),
+  );
+  const orders = Object.entries(errors).map(
+    ([name, error]) => [name, Math.log2((before?.superconvergence?.errors[name as "values"] ?? NaN) / error)] as const,
+  );
+  return {
+    superconvergence: { errors, orders: Object.fromEntries(orders.filter(([, order]) => Number.isFinite(order))) },
   };
 }
 
@@ -151,7 +178,8 @@ function study(problem: Problem | TimeProblem, options: ConvergenceOptions): Con
         },
         exact,
       );
-      if (exact !== undefined) rows.push(rowOf(solution, errors(), rows.at(-1)));
+      if (exact !== undefined)
+        rows.push({ ...rowOf(solution, errors(), rows.at(-1)), ...specialErrors(solution, exact, rows.at(-1)) });
       else if (coarse) rows.push(rowOf(coarse, differenceOf(coarse, solution), rows.at(-1)));
       coarse = solution;
       for (const warning of solution.report.warnings)

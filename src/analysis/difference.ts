@@ -23,7 +23,7 @@ function parentsOf(coarse: NodalField, { mesh }: NodalField): Int32Array {
 /** The norms of the difference between a field and one on its refined mesh, as interpolated on the finer. */
 export function differenceOf(coarse: NodalField, fine: NodalField): ErrorNorms {
   const { geometry, dimension } = coarse.mesh;
-  const space = lagrangeSpace(fine.mesh, fine.space.degree);
+  const space = fine.space.isBroken ? fine.space : lagrangeSpace(fine.mesh, Math.max(1, fine.space.degree));
   const parentOf = parentsOf(coarse, fine);
   const tolerance = roundingDistance(geometry);
   const values = new Float64Array(space.nodeCount).fill(NaN);

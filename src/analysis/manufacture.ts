@@ -88,22 +88,21 @@ export function manufacture(model: Model, given: unknown): { model: Model; exact
   const isUnstated = boundary.values.length + boundary.fluxes.length === 0;
   const values = isUnstated ? [{ name: "*", facets: boundary.closed }] : boundary.values;
   const fluxes = isUnstated ? [] : [...boundary.fluxes, { facets: boundary.closed, law: {} }];
-  return {
-    exact,
-    model: {
-      ...model,
-      materials: mapMaterials(materials, (material) => ({
-        ...material,
-        source: sourceFor(material, exact, mesh.dimension, !model.clock),
-      })),
-      pointSources: [],
-      on: (other) => manufacture(model.on(other), given).model,
-      boundary: {
-        ...boundary,
-        values: values.map((condition) => ({ ...condition, value: exact })),
-        fluxes: fluxes.map(({ facets, law }) => ({ facets, law: lawFor(law, exact) })),
-        closed: new Int32Array(0),
-      },
+  const derived: Model = {
+    ...model,
+    system: () => [derived],
+    materials: mapMaterials(materials, (material) => ({
+      ...material,
+      source: sourceFor(material, exact, mesh.dimension, !model.clock),
+    })),
+    pointSources: [],
+    on: (other) => manufacture(model.on(other), given).model,
+    boundary: {
+      ...boundary,
+      values: values.map((condition) => ({ ...condition, value: exact })),
+      fluxes: fluxes.map(({ facets, law }) => ({ facets, law: lawFor(law, exact) })),
+      closed: new Int32Array(0),
     },
   };
+  return { model: derived, exact };
 }

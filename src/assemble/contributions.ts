@@ -1,5 +1,5 @@
 // Batches of cells, facets and points, with the equations that they add.
-import { gather, item, lookup, type Node } from "../expression/graph.js";
+import { add, type Expression, gather, item, lookup, negate, type Node } from "../expression/graph.js";
 import { cellOfFacet } from "../mesh/cells.js";
 import { byMaterial } from "../model/flow.js";
 import type { Material } from "../model/materials.js";
@@ -11,7 +11,7 @@ import { cellNodes, cellsTouching, nodePoint, sideNodes } from "../space/space.j
 import { ALL_TERMS, type Discretisation, type Selection } from "./discretisation.js";
 import { cellForm, facetForm, Form } from "./forms.js";
 import { interfaceForm, lawForm } from "./interface-forms.js";
-import type { LocalEquations, State } from "./local.js";
+import type { ItemEquations, LocalEquations, State } from "./local.js";
 import { partnerNodes, rigidLinks } from "./seams.js";
 
 export interface Contribution {
@@ -19,13 +19,18 @@ export interface Contribution {
   /** The item's nodes, of which the first `valueCount` are values. */
   readonly nodes: Node[];
   readonly valueCount: number;
-  readonly form: LocalEquations;
+  readonly form: ItemEquations;
   readonly state: State;
   /** The unknowns of its equations, and those of all species, in the order of `state.nodal`. */
   readonly rows: Node[];
   readonly columns: Node[];
-  /** The facets whose flux it gives, each with the range of its nodes. */
-  readonly sides?: readonly { readonly facets: Int32Array; readonly first: number; readonly end: number }[];
+  /** The facets whose flux it gives, with what leaves through each. */
+  sides?(): { readonly facets: Int32Array; readonly outflow: Expression }[];
+}
+
+/** What some nodes of a facet's item take in. */
+function outflowOf({ form }: Contribution, first: number, end?: number): Expression {
+  return negate(add(...form.surpluses.slice(first, end)));
 }
 
 /** The columns of a table with a row for each item. */
@@ -179,7 +184,7 @@ export function facetContributions(discretisation: Discretisation, selection = A
               state,
             );
           const local = contribution(discretisation, batch, build, nodesOf && Array.from(batch.facets, nodesOf));
-          return { ...local, sides: [{ facets: batch.facets, first: 0, end: local.valueCount }] };
+          return { ...local, sides: () => [{ facets: batch.facets, outflow: outflowOf(local, 0, local.valueCount) }] };
         }),
       ),
     ),
@@ -220,12 +225,14 @@ export function interfaceContributions(discretisation: Discretisation, selection
         (state) => interfaceForm(view, side, onSide, table, seam, state),
         Array.from(facets, nodesOf),
       );
-      const plus = {
-        facets: facets.map((facet) => partnerOf.get(facet) as number),
-        first: view.element.size,
-        end: local.nodes.length,
+      const [{ size }, plus] = [view.element, facets.map((facet) => partnerOf.get(facet) as number)];
+      return {
+        ...local,
+        sides: () => [
+          { facets, outflow: outflowOf(local, 0, size) },
+          { facets: plus, outflow: outflowOf(local, size) },
+        ],
       };
-      return { ...local, sides: [{ facets, first: 0, end: view.element.size }, plus] };
     };
     return byMixing(discretisation, seam.minus, nodesOf).flatMap((group) =>
       facetBatches(resident, group).map(contributionOf),
@@ -283,5 +290,8 @@ export function contributionsOf(discretisation: Discretisation, selection = ALL_
   const others = [facetContributions, pointContributions, interfaceContributions, lawContributions].flatMap((list) =>
     list(discretisation, selection),
   );
-  return [cellContributions(discretisation, selection), others];
+  return [
+    cellContributions(discretisation, selection),
+    [...others, ...(discretisation.method.extension?.contributions(discretisation, selection) ?? [])],
+  ];
 }

@@ -6,12 +6,13 @@ import type { Model } from "../model/model.js";
 import type { Method } from "../model/scheme.js";
 import { type ResidentSpace, upload } from "../space/batches.js";
 import type { Numbering } from "../space/numbering.js";
+import type { ExtendedMethod } from "./extension.js";
 import { numberModel } from "./seams.js";
 
 /** One species of a problem. The unknowns of all species at a node follow each other. */
 export interface Discretisation {
   readonly model: Model;
-  readonly method: Method;
+  readonly method: ExtendedMethod;
   readonly resident: ResidentSpace;
   readonly numbering: Numbering;
   /** For each species, the unknown of each node, in WASM memory; undefined if nodes are unknowns. */
@@ -26,9 +27,10 @@ export interface Discretisation {
 /** The methods must number their nodes alike. */
 export function discretiseSpecies(
   scope: Scope,
-  models: readonly Model[],
+  stated: readonly Model[],
   methods: readonly Method[],
 ): Discretisation[] {
+  const models = stated.map((model, own) => methods[own].model ?? model);
   const shared = numberModel(models[0], methods[0].space);
   const numberings = models.map((_, own): Numbering => {
     if (models.length === 1) return shared;

@@ -1,7 +1,18 @@
 // Monotone fluxes between two states, for any scalar function of u (LeVeque, "Finite Volume Methods for Hyperbolic
 // Problems", chapter 12).
 import { jacobian } from "../expression/differentiate.js";
-import { add, apply, divide, dot, type Expression, multiply, select, subtract, weighted } from "../expression/graph.js";
+import {
+  add,
+  apply,
+  divide,
+  dot,
+  type Expression,
+  multiply,
+  select,
+  separate,
+  subtract,
+  weighted,
+} from "../expression/graph.js";
 import { carriedBy } from "../model/flux.js";
 import type { Material } from "../model/materials.js";
 import type { LocalForm } from "../model/scheme.js";
@@ -19,8 +30,7 @@ export function carriedFlux(
   { own, scale }: Pick<LocalForm, "own" | "scale">,
 ): NormalFlux {
   return (given) => {
-    // A node of its own, which no sum absorbs, to differentiate by.
-    const u: Expression = { kind: "sum", bias: -0, weights: [1, 0], operands: [given, 0] };
+    const u = separate(given);
     const value = dot(normal, carriedBy(material, position, u, all.with(own, u)));
     return { value, slope: jacobian([value], [u], scale)[0][0] };
   };

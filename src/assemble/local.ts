@@ -1,6 +1,6 @@
 // The equations that one item adds to those of its unknowns.
-import { dependsOn } from "../expression/differentiate.js";
-import { add, apply, dot, type Expression, subtract } from "../expression/graph.js";
+import { dependsOn, jacobian } from "../expression/differentiate.js";
+import { add, apply, dot, type Expression, negate, subtract } from "../expression/graph.js";
 import { column } from "../mesh/mapping.js";
 import type { LocalForm, TablePoint } from "../model/scheme.js";
 import type { Vector } from "../space/space.js";
@@ -19,7 +19,21 @@ export interface State {
   readonly testFactors?: Factors;
 }
 
-export class LocalEquations implements LocalForm {
+/** The rows of one item. The columns of `matrix` are its own species' unknowns, or those of all. */
+export interface ItemEquations {
+  readonly matrix: Expression[][];
+  readonly load: Expression[];
+  /** load - matrix u, and the same without the load. */
+  readonly surpluses: Expression[];
+  readonly products: Expression[];
+  /** How fast each row's own value leaves it. */
+  readonly rates: Expression[];
+  readonly isEmpty: boolean;
+  readonly isLinear: boolean;
+  anchor(isFrozen: boolean): Expression;
+}
+
+export class LocalEquations implements LocalForm, ItemEquations {
   readonly own: number;
   readonly scale: Expression;
   readonly #matrix: Terms;
@@ -44,6 +58,15 @@ export class LocalEquations implements LocalForm {
   get surpluses(): Expression[] {
     const taken = this.#matrix.times(this.state.nodal[this.own]);
     return this.load.map((supplied, test) => subtract(supplied, taken[test]));
+  }
+
+  get products(): Expression[] {
+    return this.#matrix.times(this.state.nodal[this.own]).map(negate);
+  }
+
+  get rates(): Expression[] {
+    const { nodal, own, scale } = this.state;
+    return jacobian(this.surpluses, nodal[own], scale).map((row, test) => apply("max", negate(row[test]), 0));
   }
 
   /** Not 0 where a term in u itself, as opposed to its differences, fixes the level. One that is frozen cannot. */

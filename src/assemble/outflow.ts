@@ -1,7 +1,7 @@
 // The flux through each outer facet, taken from the discrete equations so that everything balances.
 import type { Doubles } from "../../bindings/blocks.js";
 import { addTo, store } from "../expression/effects.js";
-import { add, apply, divide, type Expression, gather, item, multiply, negate } from "../expression/graph.js";
+import { add, apply, divide, type Expression, gather, item, multiply } from "../expression/graph.js";
 import { compile, type Program } from "../expression/program.js";
 import { facetMeasure } from "../mesh/cells.js";
 import { cellsTouching, facetNodes, type Space } from "../space/space.js";
@@ -61,7 +61,11 @@ export class Outflows {
   readonly #jumps = new Map<Selection, Pass[]>();
   #outflows = new Map<number, number>();
 
-  constructor(private readonly discretisation: Discretisation) {
+  /** With `hasInnerFacets`, a scheme with fluxes between its cells gives those too. */
+  constructor(
+    private readonly discretisation: Discretisation,
+    private readonly hasInnerFacets = false,
+  ) {
     const { model, resident } = discretisation;
     const { scope, space } = resident;
     this.discretisation = { ...discretisation, isByNode: true };
@@ -133,14 +137,11 @@ export class Outflows {
         ...facetContributions(discretisation, selection),
         ...interfaceContributions(discretisation, selection),
       ];
-      return [...withLaws, ...inside].map((local) => {
-        const parts = local.form.surpluses;
-        const totals = local.sides?.map(({ facets, first, end }) => ({
-          facets,
-          outflow: negate(add(...parts.slice(first, end))),
-        }));
-        return this.#passOf(local, parts, totals);
-      });
+      const onFaces =
+        discretisation.method.extension?.contributions(discretisation, selection, !this.hasInnerFacets) ?? [];
+      return [...withLaws, ...inside, ...onFaces].map((local) =>
+        this.#passOf(local, local.form.surpluses, local.sides?.()),
+      );
     };
     if (!this.#passes.has(selection)) this.#passes.set(selection, build());
     this.#run(this.#passes.get(selection) as Pass[], weight);

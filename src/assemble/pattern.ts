@@ -1,7 +1,8 @@
-import { inRanges, type Scope, withScope } from "../../bindings/blocks.js";
+import { inRanges, type Ints, type Scope, withScope } from "../../bindings/blocks.js";
 import * as kernels from "../../bindings/generated/kernels.js";
 import type { Csr } from "../../bindings/generated/kernels.js";
 import { countEntries, unset } from "../linalg/storage.js";
+import type { ResidentSpace } from "../space/batches.js";
 import type { Discretisation } from "./discretisation.js";
 import { couplingsOf } from "./seams.js";
 
@@ -14,35 +15,13 @@ function inBlocks(scope: Scope, pattern: Csr, width: number): Csr {
   return wide;
 }
 
-/** A matrix of zeros with an entry for every two unknowns that share a cell. */
-export function emptyMatrix(discretisation: Discretisation): Csr {
-  const {
-    resident: { scope, space, nodes },
-    numbering,
-    unknownOf: tables,
-  } = discretisation;
-  const [width, { cells }] = [tables.length, numbering];
-  const size = numbering.count / width;
-  const unknownOf = width === 1 ? tables[0] : scope.ints(numbering.unknownOf.map((unknown) => unknown / width));
-  const { stride } = space;
-  const extra = couplingsOf(discretisation).flatMap((clique) =>
-    clique.flatMap((one, index) =>
-      clique.slice(0, index).flatMap((other) => [one, other, ...new Array<number>(stride - 2).fill(-1)]),
-    ),
-  );
-  const [meshCells, cellCount] = [space.mesh.cellCount, space.mesh.cellCount + extra.length / stride];
+/** `fill` gives the unknowns of `cellCount` sets of `stride`, padded with -1. */
+function patternOf(scope: Scope, size: number, cellCount: number, stride: number, fill: (scratch: Scope) => Ints): Csr {
   const rowStart = scope.ints(size + 1);
   const columns = scope.rawInts(size + cellCount * stride * (stride - 1));
   const pattern = { size, rowStart, columns, values: scope.rawDoubles(0) };
   withScope((scratch) => {
-    const members = unknownOf ? scratch.rawInts(stride * cellCount) : nodes;
-    if (extra.length > 0) members.view.set(extra, nodes.length);
-    if (cells) {
-      const order = scratch.ints(cells);
-      inRanges(meshCells, (first, end) => kernels.gatherRows(first, end, order, stride, nodes, members));
-    }
-    if (unknownOf)
-      inRanges(nodes.length, (first, end) => kernels.renumber(first, end, cells ? members : nodes, unknownOf, members));
+    const members = fill(scratch);
     const incidence = {
       cellCount,
       stride,
@@ -56,6 +35,42 @@ export function emptyMatrix(discretisation: Discretisation): Csr {
     inRanges(size, (first, end) => kernels.buildPattern(first, end, incidence, pattern, lastRow, spare));
   });
   columns.shrink(countEntries(pattern));
+  return pattern;
+}
+
+/** A matrix of zeros with an entry for every two nodes that share a cell. */
+export function cellPattern({ scope, space, nodes }: ResidentSpace): Csr {
+  const pattern = patternOf(scope, space.nodeCount, space.mesh.cellCount, space.stride, () => nodes);
+  return { ...pattern, values: scope.doubles(pattern.columns.length) };
+}
+
+/** A matrix of zeros with an entry for every two unknowns that meet in an equation. */
+export function emptyMatrix(discretisation: Discretisation): Csr {
+  const {
+    resident: { scope, space, nodes },
+    numbering,
+    unknownOf: tables,
+    method,
+  } = discretisation;
+  const [width, { cells }, cliques] = [tables.length, numbering, method.extension?.cliques?.()];
+  const unknownOf = width === 1 ? tables[0] : scope.ints(numbering.unknownOf.map((unknown) => unknown / width));
+  const { stride } = cliques ?? space;
+  const extra = couplingsOf(discretisation).flatMap((clique) =>
+    clique.flatMap((one, index) =>
+      clique.slice(0, index).flatMap((other) => [one, other, ...new Array<number>(stride - 2).fill(-1)]),
+    ),
+  );
+  const length = (cliques?.members ?? nodes).length + extra.length;
+  const pattern = patternOf(scope, numbering.count / width, length / stride, stride, (scratch) => {
+    if (cliques) return scratch.ints(cliques.members);
+    if (!unknownOf) return nodes;
+    const [members, order] = [scratch.rawInts(length), cells && scratch.ints(cells)];
+    members.view.set(extra, nodes.length);
+    if (order)
+      inRanges(space.mesh.cellCount, (first, end) => kernels.gatherRows(first, end, order, stride, nodes, members));
+    inRanges(nodes.length, (first, end) => kernels.renumber(first, end, order ? members : nodes, unknownOf, members));
+    return members;
+  });
   const whole = width === 1 ? pattern : inBlocks(scope, pattern, width);
   return { ...whole, values: scope.doubles(whole.columns.length) };
 }

@@ -14,6 +14,8 @@ const ASSEMBLIES = {
   matrix: { matrix: "frozen", vector: undefined },
   load: { matrix: undefined, vector: "load" },
   residual: { matrix: undefined, vector: "surpluses" },
+  product: { matrix: undefined, vector: "products" },
+  rates: { matrix: undefined, vector: "rates" },
   picard: { matrix: "frozen", vector: "surpluses" },
   /** The same, for a problem that is to be solved as it stands. */
   frozen: { matrix: "frozen", vector: "surpluses" },
@@ -53,7 +55,7 @@ export class System {
     const isExact = vector && wanted.matrix === "jacobian" && !form.isLinear;
     const entries = isExact ? jacobian(vector.map(negate), state.nodal.flat(), state.scale) : form.matrix;
     const effects = rows.flatMap((row, test) => [
-      addToMatrix(this.matrix, row, isExact || state.nodal.length === 1 ? columns : rows, entries[test]),
+      addToMatrix(this.matrix, row, entries[test].length === columns.length ? columns : rows, entries[test]),
       ...onLoad[test],
     ]);
     const anchor = vector ? form.anchor(assembly === "frozen") : 0;

@@ -24,6 +24,7 @@ interface Options extends CommonOptions, Pick<PlotOptions, "norm"> {
 }
 
 const FORMATS = ["svg", "png", "csv", "json"];
+const SPECIAL = ["averages", "values", "slopes"] as const;
 const NORMS = ["l2", "h1", "max"] as const;
 
 /** Reads "fve", "fve,fem" or "fve:degree=2,quadrature=6". */
@@ -44,7 +45,22 @@ function describe({ reference, series }: ConvergenceStudy): string {
       ...NORMS.flatMap((norm) => [errors[norm].toExponential(3), orders[norm]?.toFixed(2) ?? "-"]),
       milliseconds.toFixed(0),
     ]);
-    return `${name}\n${table([["cells", "unknowns", "size", "L2", "order", "H1", "order", "max", "order", "ms"], ...lines], 0)}`;
+    const special = rows.flatMap(({ cells, superconvergence: found }) =>
+      found
+        ? [
+            [
+              String(cells),
+              ...SPECIAL.flatMap((kind) => [
+                found.errors[kind].toExponential(3),
+                found.orders[kind]?.toFixed(2) ?? "-",
+              ]),
+            ],
+          ]
+        : [],
+    );
+    const heading = ["cells", "cell means", "order", "at its points", "order", "slopes", "order"];
+    const more = special.length > 0 ? `\n\n${table([heading, ...special], 0)}` : "";
+    return `${name}\n${table([["cells", "unknowns", "size", "L2", "order", "H1", "order", "max", "order", "ms"], ...lines], 0)}${more}`;
   });
   return [
     reference === "exact" ? "Errors against the exact solution" : "Differences from the next finer mesh",

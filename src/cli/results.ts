@@ -22,10 +22,14 @@ export interface Result extends Readings {
 }
 
 export function readingsOf({ problem, probes, equation }: ProblemFile, { time, fields }: Outcome): Readings {
-  const read = (measure: (field: Solution) => number): Reading =>
-    equation === "system"
-      ? Object.fromEntries(Object.entries(fields).map(([name, field]) => [name, measure(field)]))
-      : measure(fields.u);
+  const read = (measure: (field: Solution) => number | undefined): Reading => {
+    const readings = Object.entries(fields)
+      .map(([name, field]) => [name, measure(field as Solution)] as const)
+      .filter(([, value]) => value !== undefined);
+    return equation === "scalar" || equation === "wave"
+      ? (readings[0][1] as number)
+      : (Object.fromEntries(readings) as Reading);
+  };
   const names = Object.values(fields)[0]
     .mesh.groups.filter(({ kind }) => kind === "boundary")
     .map(({ name }) => name);
@@ -33,12 +37,12 @@ export function readingsOf({ problem, probes, equation }: ProblemFile, { time, f
   return {
     ...(time !== undefined && { time }),
     probes: Object.fromEntries(Object.entries(probes).map(([name, point]) => [name, read((field) => field.at(point))])),
-    outflow: Object.fromEntries(names.map((name) => [name, read((field) => field.outflow(name))])),
+    outflow: Object.fromEntries(names.map((name) => [name, read((field) => field.outflow?.(name))])),
   };
 }
 
 export function resultOf({ problem, exact }: ProblemFile, { fields }: Outcome, history: Readings[]): Result {
-  const all = Object.values(fields);
+  const all = Object.values(fields).filter((field): field is Solution => "report" in field);
   return {
     ...history[history.length - 1],
     ...(exact !== undefined && { error: { ...all[0].error(exact) } }),
@@ -82,6 +86,6 @@ export function describe(
       : section(`Probes${when}`, probes)),
     ...section(`Outflow${when && " over the last step"}`, outflow),
     ...section(`Error${when}`, error, 3),
-    `${report.unknowns} unknowns, solved by ${report.solver}${work}, ${report.timings.total.toFixed(0)} ms`,
+    `${report.unknowns} unknowns, ${report.solver === "none" ? "advanced explicitly" : `solved by ${report.solver}`}${work}, ${report.timings.total.toFixed(0)} ms`,
   ].join("\n\n");
 }

@@ -199,3 +199,8 @@ export function substitute(root: Expression, values: Readonly<Record<string, Exp
     },
   );
 }
+
+/** The same value as a node of its own, which no sum absorbs, to differentiate by. */
+export function separate(value: Expression): Node {
+  return { kind: "sum", bias: -0, weights: [1, 0], operands: [value, 0] };
+}

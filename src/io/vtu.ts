@@ -2,9 +2,13 @@
 import { zlibSync } from "fflate";
 import * as v from "valibot";
 import { check, checkFields, finiteNumber, list } from "../errors/validate.js";
-import { countVertices, shapeOf } from "../mesh/cells.js";
+import { countVertices, indicesWhere, pointOf, shapeOf } from "../mesh/cells.js";
+import { Geometry } from "../mesh/geometry.js";
 import { Mesh } from "../mesh/mesh.js";
 import { SteadySolution } from "../model/solution.js";
+import { cornerValues } from "../space/corners.js";
+import { lagrangeSpace } from "../space/elements/lagrange.js";
+import { NodalField } from "../space/field.js";
 import type { Space } from "../space/space.js";
 import { type Fields, namedFields } from "./fields.js";
 import { escapeXml } from "./xml.js";
@@ -84,6 +88,41 @@ function regionNumbers({ sets, cellCount }: Mesh): Int32Array {
   return numbers;
 }
 
+/** Broken fields by their corners, on a mesh whose cells share no points, which keeps their jumps. */
+function apart(fields: [string, NodalField][]): [string, NodalField][] {
+  const [
+    [
+      ,
+      {
+        mesh: { geometry, sets },
+      },
+    ],
+  ] = fields;
+  const corners = indicesWhere(geometry.vertices.length, (corner) => geometry.vertices[corner] >= 0);
+  const [vertices, points] = [
+    geometry.vertices.slice(),
+    Float64Array.from(Array.from(corners).flatMap((corner) => pointOf(geometry, geometry.vertices[corner]))),
+  ];
+  corners.forEach((corner, point) => (vertices[corner] = point));
+  const space = lagrangeSpace(
+    new Mesh(new Geometry({ dimension: geometry.dimension, stride: geometry.stride, points, vertices }), {
+      region: sets.region,
+    }),
+    1,
+  );
+  return fields.map(([name, field]) => {
+    const values = cornerValues(field.space, field.values);
+    return [
+      name,
+      new NodalField(
+        space,
+        Float64Array.from(corners, (corner) => values[corner]),
+        field.parameters,
+      ),
+    ];
+  });
+}
+
 /**
  * The text of a .vtu file. It holds a field's values as `name` (by default `u`), a solution's `flux` at the centres of
  * the cells, and the cells' `region` by number, with a field for each region's name that gives its number.
@@ -94,12 +133,14 @@ export function writeVtu(subject: Fields | Mesh, options: { readonly name?: stri
     options,
     "writeVtu",
   );
-  const fields = subject instanceof Mesh ? [] : namedFields(subject, name, "writeVtu");
+  const given = subject instanceof Mesh ? [] : namedFields(subject, name, "writeVtu");
+  const fields = given.at(0)?.[1].space.isBroken ? apart(given) : given;
   const field = fields.at(0)?.[1];
   const mesh = field?.mesh ?? (subject as Mesh);
   const isQuadratic =
     field?.space.degree === 2 &&
     !field.space.variants &&
+    field.space.valueCount === field.space.nodeCount &&
     !field.space.hasIdleVertices &&
     !field.space.elementOf(mesh.geometry.shapes[0]).isPhysical;
   const quadratic = isQuadratic ? field.space : undefined;
@@ -116,7 +157,7 @@ export function writeVtu(subject: Fields | Mesh, options: { readonly name?: stri
       ` Scalars="${escapeXml(fields.at(0)?.[0] ?? "")}"`,
     ),
     ...element("CellData", [
-      ...fields.flatMap(([key, each]) =>
+      ...given.flatMap(([key, each]) =>
         each instanceof SteadySolution
           ? vectorArray(fields.length > 1 ? `${key} flux` : "flux", each.cellFluxes(), mesh.dimension)
           : [],

@@ -60,3 +60,22 @@ export function hessenbergEigenvalues(given: readonly (readonly Complex[])[]): C
   }
   return rows.map((row, k) => scaled(row[k], scale));
 }
+
+/** Any small matrix is first brought to that form, by elimination with pivoting. */
+export function denseEigenvalues(given: readonly (readonly Complex[])[]): Complex[] {
+  const rows = given.map((row) => [...row]);
+  for (let next = 1; next + 1 < rows.length; next++) {
+    const best = rows.reduce(
+      (found, row, index) => (index > next && modulus(row[next - 1]) > modulus(rows[found][next - 1]) ? index : found),
+      next,
+    );
+    [rows[next], rows[best]] = [rows[best], rows[next]];
+    for (const row of rows) [row[next], row[best]] = [row[best], row[next]];
+    for (let below = next + 1; below < rows.length && modulus(rows[next][next - 1]) > 0; below++) {
+      const factor = over(rows[below][next - 1], rows[next][next - 1]);
+      rows[below] = rows[below].map((entry, column) => minus(entry, times(factor, rows[next][column])));
+      for (const row of rows) row[next] = plus(row[next], times(factor, row[below]));
+    }
+  }
+  return hessenbergEigenvalues(rows);
+}

@@ -43,14 +43,12 @@ function crossings({ geometry, dimension }: Mesh, facets: Int32Array, flows: (re
   });
 }
 
-/** Without diffusion a value can be set only where the flow enters; elsewhere that boundary is open. */
-export function respectFlow(
+export function warnOfBlockedOutflow(
   boundary: Boundary,
   mesh: Mesh,
   materials: Materials,
   warn: (warning: Warning) => void,
-  clock?: Clock,
-): Boundary {
+): void {
   for (const [{ velocity }, facets] of byMaterial(mesh, materials, boundary.closed)) {
     const blocked =
       isZero(velocity) || velocity.some(({ dependsOnU }) => dependsOnU)
@@ -62,7 +60,16 @@ export function respectFlow(
     warn({ code: "blocked-outflow", message });
     break;
   }
+}
 
+/** Without diffusion a value can be set only where the flow enters; elsewhere that boundary is open. */
+export function respectFlow(
+  boundary: Boundary,
+  mesh: Mesh,
+  materials: Materials,
+  warn: (warning: Warning) => void,
+  clock?: Clock,
+): Boundary {
   const opened: Boundary["fluxes"][number][] = [];
   const values = boundary.values.map((condition) => {
     const released = new Set<number>();

@@ -3,12 +3,13 @@ import * as v from "valibot";
 import { CovolumeError, type Warning } from "../errors/error.js";
 import { check, checkFields, checkNumbers, list } from "../errors/validate.js";
 import { type Context, readParameters, readScalar, type Scalar } from "../expression/coefficient.js";
-import type { Clock } from "../expression/graph.js";
+import type { Clock, Expression } from "../expression/graph.js";
 import { readSolverOptions, type SolverOptions } from "../linalg/automatic.js";
 import { checkMesh, type Mesh } from "../mesh/mesh.js";
 import { locate } from "../space/probe.js";
+import type { Vector } from "../space/space.js";
 import { type Boundary, readBoundary } from "./boundary.js";
-import { respectFlow } from "./flow.js";
+import { respectFlow, warnOfBlockedOutflow } from "./flow.js";
 import { lawsOf, readInterfaces, type Seam } from "./interfaces.js";
 import { coefficientFields, dependsOnU, type Materials, readMaterials } from "./materials.js";
 import type { Problem, Progress } from "./problem.js";
@@ -40,6 +41,18 @@ export interface Model {
   readonly isScalar: boolean;
   /** Whether the caller stated a source that does not depend on u. */
   readonly hasSources: boolean;
+  readonly isWave: boolean;
+  /** The models of all species, this one among them. */
+  system(): readonly Model[];
+  /** For a system whose waves are known: |A| (right - left) for each species, and the fastest speed, times the normal's length. */
+  riemann?(
+    left: Vector,
+    right: Vector,
+    normal: Vector,
+    position: Vector,
+  ): { dissipation: Expression[]; speed: Expression };
+  /** Not 0 for the values of the species that its equations take. */
+  isAdmissible?(state: Vector): Expression;
   /** The same problem on another mesh. */
   on(mesh: Mesh): Model;
   /** Tells the caller, and throws if the caller has cancelled. */
@@ -89,11 +102,15 @@ function readPointSources(given: unknown, mesh: Mesh, context: Context): Model["
 export interface Circumstances extends Pick<Context, "species"> {
   readonly clock?: Clock;
   readonly isWave?: boolean;
+  readonly system?: Model["system"];
   /** Fields that the caller reads itself. */
   readonly fields?: readonly string[];
 }
 
-export function readModel(given: unknown, { clock, species, isWave = false, fields = [] }: Circumstances = {}): Model {
+export function readModel(
+  given: unknown,
+  { clock, species, system, isWave = false, fields = [] }: Circumstances = {},
+): Model {
   if (!clock && typeof given === "object" && given !== null && "time" in given)
     throw new CovolumeError("unknown-name", 'problem has no field "time": solve finds steady states. Use evolve.');
   const unsupported = UNSUPPORTED.find((field) => typeof given === "object" && given !== null && field in given);
@@ -117,13 +134,18 @@ export function readModel(given: unknown, { clock, species, isWave = false, fiel
   const warn = (warning: Warning): void => void warnings.push(warning);
   const materials = readMaterials(problem, mesh, context, isWave, layers);
   const pointSources = readPointSources(problem.pointSources, mesh, context);
-  const boundary = respectFlow(readBoundary(problem, mesh, context, warn), mesh, materials, warn, clock);
+  const scheme = problem.scheme === undefined ? undefined : checkScheme(problem.scheme);
+  const conditions = readBoundary(problem, mesh, context, warn);
+  warnOfBlockedOutflow(conditions, mesh, materials, warn);
+  const boundary = scheme?.traits.hasWeakValues ? conditions : respectFlow(conditions, mesh, materials, warn, clock);
   const laws = boundary.fluxes.flatMap(({ law }) => [law.inflow, law.transfer, law.ambient]);
   const others = [...laws, ...pointSources.map(({ rate }) => rate), ...interfaces.flatMap(lawsOf)];
   const nonlinearCount =
     materials.parts.filter(({ material }) => dependsOnU(material)).length +
     others.filter((scalar) => scalar?.dependsOnU).length;
-  return {
+  const model: Model = {
+    system: system ?? (() => [model]),
+    isWave,
     isNonlinear: nonlinearCount > 0,
     nonlinearCount,
     initial:
@@ -131,7 +153,7 @@ export function readModel(given: unknown, { clock, species, isWave = false, fiel
         ? undefined
         : readScalar(problem.initial, { ...context, mayUseU: false }, "initial"),
     mesh,
-    scheme: problem.scheme === undefined ? undefined : checkScheme(problem.scheme),
+    scheme,
     materials,
     boundary,
     pointSources,
@@ -156,4 +178,5 @@ export function readModel(given: unknown, { clock, species, isWave = false, fiel
         throw new CovolumeError("cancelled", "The solve was cancelled.", { cause: problem.signal.reason });
     },
   };
+  return model;
 }

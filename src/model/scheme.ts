@@ -85,12 +85,12 @@ export interface Method {
   readonly isUpwinded?: boolean;
   /** Whether it takes convection and diffusion in one flux. */
   readonly isFitted?: boolean;
-  /** For a scheme that follows the flow from step to step: the model without what that does, and the means to do it. */
-  readonly tracing?: {
-    readonly model: Model;
-    readonly interpolation: "linear" | "quadratic";
-    readonly lattice?: Lattice;
-  };
+  /** The model that the table takes, if the method sees to some of the problem in another way. */
+  readonly model?: Model;
+  /** For each axis, or for all alike: the shares of a cell at which values and derivatives superconverge. */
+  superconvergence?(material: Material): { readonly values: number[][]; readonly slopes: number[][] };
+  /** For a scheme that follows the flow from step to step. */
+  readonly tracing?: { readonly interpolation: "linear" | "quadratic"; readonly lattice?: Lattice };
   tableOf(view: CellView, quadrature: number, material: Material): Table;
 }
 
@@ -98,8 +98,10 @@ export interface Method {
 export interface Traits {
   readonly takesInterfaces?: boolean;
   readonly takesRadiation?: boolean;
+  /** Whether a boundary value is the state outside, which a flux takes or leaves. */
+  readonly hasWeakValues?: boolean;
   /** The default, if it has one of its own. */
-  readonly stepper?: Stepper;
+  stepper?(model: Model): Stepper;
   /** Takes over a steady problem. `usual` solves one by a method's tables. */
   solve?(model: Model, usual: (model: Model, method: Method) => SteadySolution): SteadySolution;
 }

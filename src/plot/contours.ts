@@ -5,6 +5,7 @@ import { boundsOf, cellCentre, cellOfFacet } from "../mesh/cells.js";
 import type { Geometry } from "../mesh/geometry.js";
 import { locateInCell } from "../mesh/inversion.js";
 import { SteadySolution } from "../model/solution.js";
+import { cornerValues } from "../space/corners.js";
 import type { NodalField } from "../space/field.js";
 import { locate } from "../space/probe.js";
 import { fluxArrows } from "./arrows.js";
@@ -18,12 +19,25 @@ import { INK, type Mark, type Scene } from "./scene.js";
 /** A field that is not linear on triangles is sampled on a mesh with at least this many cells. */
 const LEAST_CELLS = 4000;
 
+/** The mean of the cells that meet at each point. */
+function meansAtPoints({ mesh, space, values }: NodalField): Float64Array {
+  const [corners, means, counts] = [
+    cornerValues(space, values),
+    new Float64Array(mesh.pointCount),
+    new Int32Array(mesh.pointCount),
+  ];
+  mesh.geometry.vertices.forEach(
+    (point, corner) => point >= 0 && (means[point] += (corners[corner] - means[point]) / ++counts[point]),
+  );
+  return means;
+}
+
 function sample(field: NodalField): { geometry: Geometry; values: Float64Array } {
   let { mesh } = field;
-  const isLinear = field.degree === 1 && mesh.geometry.stride === 3;
+  const isLinear = field.degree === 1 && !field.space.isBroken && mesh.geometry.stride === 3;
   while (!isLinear && mesh.cellCount < LEAST_CELLS) mesh = mesh.refined();
   const values = new Float64Array(mesh.pointCount).fill(NaN);
-  values.set(field.values.subarray(0, field.mesh.pointCount));
+  values.set(field.space.isBroken ? meansAtPoints(field) : field.values.subarray(0, field.mesh.pointCount));
   const { geometry } = mesh;
   geometry.vertices.forEach((point, entry) => {
     if (point < 0 || !Number.isNaN(values[point])) return;

@@ -1,6 +1,7 @@
 // Graphs of 1D fields.
 import { invalid } from "../errors/validate.js";
 import { boundsOf } from "../mesh/cells.js";
+import { INTERVAL } from "../mesh/shapes.js";
 import type { NodalField } from "../space/field.js";
 import { type Frame, linearAxis, type Range, widened } from "./axes.js";
 import { chartScene, dots } from "./chart.js";
@@ -12,7 +13,7 @@ import { type Line, type Mark, type Scene, simplify } from "./scene.js";
 const MOST_DOTS = 200;
 
 /** What a graph needs of a field: its value anywhere in any cell. */
-export type Traceable = Pick<NodalField, "mesh" | "valueIn" | "degree">;
+export type Traceable = Pick<NodalField, "mesh" | "valueIn" | "degree"> & Partial<Pick<NodalField, "space">>;
 
 /** The graph from left to right, in the data's units. A new piece starts at each jump, and at each gap in the mesh. */
 export function graphOf(field: Traceable): Line[] {
@@ -20,7 +21,8 @@ export function graphOf(field: Traceable): Line[] {
   const cells = new Int32Array(field.mesh.cellCount)
     .map((_, cell) => cell)
     .sort((a, b) => points[vertices[2 * a]] - points[vertices[2 * b]]);
-  const steps = field.degree === 1 ? 1 : Math.max(2, Math.ceil(600 / cells.length));
+  const steps =
+    field.degree <= 1 && !field.space?.elementOf(INTERVAL).parts ? 1 : Math.max(2, Math.ceil(600 / cells.length));
   const pieces: Line[] = [];
   let scale = 0;
   for (const cell of cells) scale = Math.max(scale, Math.abs(field.valueIn({ cell, reference: [0.5] })));

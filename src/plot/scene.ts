@@ -51,7 +51,7 @@ export function label(text: string, x: number, y: number, anchor: Label["anchor"
 
 /** An upper estimate of the room that a label takes. */
 export function textWidth(text: string): number {
-  return 0.58 * TEXT_SIZE * text.length;
+  return 0.58 * TEXT_SIZE * (text.length + 0.6 * (text.match(/[mwMW]/g)?.length ?? 0));
 }
 
 /** Drops the vertices that lie within `tolerance` of the line through those that stay (Douglas and Peucker). */

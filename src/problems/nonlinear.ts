@@ -66,7 +66,7 @@ export function solveByNewton(
     resident.view.set(state);
     let size = 0;
     for (let node = 0; node < model.mesh.pointCount; node++)
-      size = Math.max(size, Math.abs(state[numbering.unknownOf[node]] ?? 0));
+      size = Math.max(size, Math.abs(state[numbering.unknownOf[node] ?? -1] ?? 0));
     resident.view[numbering.count] = size || 1;
   };
   const fill = (state: Float64Array, assembly: Assembly): void => {

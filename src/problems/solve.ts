@@ -73,20 +73,25 @@ function hasContrast({ matrix }: System, prescribed: Prescribed): boolean {
   });
 }
 
-/** Layers may differ so much that the matrix loses digits which the residual, summed from differences, still has. */
-function refine(
+/** The matrix loses digits which the residual, summed from fluxes, still has. Returns the relative change. */
+function refineOnce(
   { state }: Discretisation,
   system: System,
   prescribed: Prescribed,
   solve: (vector: Doubles) => void,
-): void {
+): number {
   const { load } = system;
+  system.fill("residual");
+  for (const unknown of prescribed.keys()) load.view[unknown] = 0;
+  solve(load);
+  combine(load.length, state, 1, state, 1, load);
+  return largestMagnitude(load.length, load) / (largestMagnitude(load.length, state) || 1);
+}
+
+/** Layers may differ so much that one step is not enough. */
+function refineFully(...given: Parameters<typeof refineOnce>): void {
   for (let step = 0, before = Infinity; step < MOST_REFINEMENTS; step++) {
-    system.fill("residual");
-    for (const unknown of prescribed.keys()) load.view[unknown] = 0;
-    solve(load);
-    combine(load.length, state, 1, state, 1, load);
-    const change = largestMagnitude(load.length, load) / (largestMagnitude(load.length, state) || 1);
+    const change = refineOnce(...given);
     if (change * Math.min(1, step === 0 ? change : change / before) < 1e-15 || (change < 1e-11 && change > before / 2))
       return;
     before = change;
@@ -136,10 +141,13 @@ export function solveByMethod(model: Model, method: Method, started: number): St
       step.solve(
         (fraction) => model.progress("solve", fraction),
         (again) => {
-          if (model.mesh.dimension > 1 || model.interfaces.length === 0 || !hasContrast(system, prescribed)) return;
+          if (model.mesh.dimension > 1) return;
+          const isLayered = model.interfaces.length > 0 && hasContrast(system, prescribed);
+          // The traces of a discontinuous scheme converge fast enough to show the rounding of its matrix.
+          if (!isLayered && !method.space.isBroken) return;
           const { outcome } = step;
           keep();
-          refine(discretisation, system, prescribed, again);
+          (isLayered ? refineFully : refineOnce)(discretisation, system, prescribed, again);
           [isKept, step.outcome] = [true, outcome];
         },
       );

@@ -53,3 +53,35 @@ export function lobattoPoints(degree: number): number[] {
   });
   return [0, ...inner.map((root, index) => 0.5 + (root - inner[inner.length - 1 - index]) / 4), 1];
 }
+
+/** The root of a function that changes sign between two points. */
+export function bisect(valueAt: (x: number) => number, ends: readonly number[]): number {
+  let [low, high] = ends;
+  const sign = Math.sign(valueAt(low));
+  for (let step = 0; step < 60; step++) {
+    const middle = (low + high) / 2;
+    if (Math.sign(valueAt(middle)) === sign) low = middle;
+    else high = middle;
+  }
+  return (low + high) / 2;
+}
+
+/** The inner points of the Radau rule on [0, 1] that also has the right end. Each lies between two Gauss points. */
+export function radauPoints(count: number): number[] {
+  const gauss = gaussPoints(count + 1);
+  const gap = (x: number): number =>
+    legendreValues(count + 1, 2 * x - 1)
+      .slice(-2)
+      .reduce((a, b) => b - a);
+  return gauss.slice(1).map((end, index) => bisect(gap, [gauss[index], end]));
+}
+
+/** Where the polynomial with the given ascending roots has its extrema. */
+export function criticalPoints(roots: readonly number[]): number[] {
+  const slopeAt = (x: number): number =>
+    roots.reduce(
+      (sum, _, own) => sum + roots.reduce((product, root, k) => (k === own ? product : product * (x - root)), 1),
+      0,
+    );
+  return roots.slice(1).map((root, index) => bisect(slopeAt, [roots[index], root]));
+}

@@ -190,3 +190,8 @@ export function withMass(view: CellView, table: Table, mass: NonNullable<MassOpt
   if (mass === "lumped-storage") return { ...table, storage: SIMPLIFIED.lumped(view, table.advection) };
   return mass === "consistent" ? table : { ...table, mass: SIMPLIFIED[mass](view, table.advection) };
 }
+
+/** What leaves through the boundary has the value of its own control volume. */
+export function withNodalSides(table: Table): Table {
+  return { ...table, sides: table.sides.map((side) => side.map((entry) => ({ ...entry, node: entry.weights[0][0] }))) };
+}

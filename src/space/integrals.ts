@@ -24,7 +24,10 @@ export function basisIntegrals(resident: ResidentSpace, cells?: Int32Array): Dou
   const { degree, nodeCount } = resident.space;
   const integrals = resident.scope.doubles(nodeCount);
   for (const { view, nodes, count } of cellBatches(resident, cells)) {
-    const { samples, weights } = samplesOn(view, degree + (view.bulges || view.element.isPhysical ? 3 : 1));
+    const { samples, weights } = samplesOn(
+      view,
+      degree + (view.bulges || view.element.isPhysical || view.element.parts ? 3 : 1),
+    );
     const values = samples.map((sample) => sample.values);
     run(
       nodes.map((node, index) => addTo(integrals, node, dot(column(values, index), weights))),

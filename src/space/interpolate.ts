@@ -1,6 +1,6 @@
 // The nodal values of a space that stand for a given function.
 import { CovolumeError } from "../errors/error.js";
-import { evaluateAt, type Scalar } from "../expression/coefficient.js";
+import { derivedScalar, evaluateAt, type Scalar } from "../expression/coefficient.js";
 import type { NodalField } from "./field.js";
 import { locate } from "./probe.js";
 import { samplePoints, slopeNodes, type Space } from "./space.js";
@@ -8,7 +8,7 @@ import { samplePoints, slopeNodes, type Space } from "./space.js";
 /** Sets the slopes that give the gradient at each point of the mesh. */
 function setSlopes(space: Space, values: Float64Array, gradientAt: (point: number) => ArrayLike<number>): Float64Array {
   const { nodeData = [], mesh } = space;
-  for (let point = 0; space.valueCount < space.nodeCount && point < mesh.pointCount; point++) {
+  for (let point = 0; space.nodeData && space.valueCount < space.nodeCount && point < mesh.pointCount; point++) {
     const [[first, second], gradient] = [slopeNodes(space, point), gradientAt(point)];
     values[first] = gradient[0];
     if (second === undefined) continue;
@@ -31,6 +31,18 @@ export function interpolate(space: Space, scalar: Scalar): Float64Array {
   return setSlopes(space, values, (point) => axes.map((slopes) => slopes[point]));
 }
 
+export function isSameSpace(one: Space, other: Space): boolean {
+  const isSame = (a: ArrayLike<number> = [], b: ArrayLike<number> = []): boolean =>
+    a === b || (a.length === b.length && Array.prototype.every.call(a, (entry, index) => entry === b[index]));
+  return (["points", "nodes", "nodeData"] as const).every((name) => isSame(one[name], other[name]));
+}
+
+/** A field as a coefficient, which looks each point up. */
+export function scalarOf(field: NodalField, name: string): Scalar {
+  const evaluate = (point: number[]): number => field.valueIn(locate(field.space, point, undefined, name));
+  return derivedScalar((operands) => ({ kind: "call", evaluate, operands }));
+}
+
 /** A field of any other mesh that covers this one. `name` is what to call it in an error. */
 export function transfer(space: Space, field: NodalField, name: string): Float64Array {
   const from = field.space;
@@ -39,10 +51,7 @@ export function transfer(space: Space, field: NodalField, name: string): Float64
       "conflict",
       `${name} is a field in ${from.mesh.dimension}D, but the mesh is ${space.mesh.dimension}D.`,
     );
-  const isSame = (a: ArrayLike<number> = [], b: ArrayLike<number> = []): boolean =>
-    a === b || (a.length === b.length && Array.prototype.every.call(a, (entry, index) => entry === b[index]));
-  if (isSame(from.points, space.points) && isSame(from.nodes, space.nodes) && isSame(from.nodeData, space.nodeData))
-    return field.values.slice();
+  if (isSameSpace(from, space)) return field.values.slice();
   const [points, { dimension }] = [samplePoints(space), space.mesh];
   const locationOf = (node: number): ReturnType<typeof locate> =>
     locate(from, points.subarray(dimension * node, dimension * (node + 1)), undefined, name);

@@ -56,6 +56,7 @@ function leftToRight(points: Float64Array): Int32Array | undefined {
 /** Undefined if the nodes' own order will do. In 1D it is from left to right, which gives the narrowest band. */
 export function nodeOrder(space: Space): Int32Array | undefined {
   const { mesh, points, nodeCount } = space;
+  if (space.isBroken) return undefined;
   if (mesh.dimension === 1) return leftToRight(points);
   if (nodeCount < LEAST_NODES || !isScattered(space)) return undefined;
   const [[left, right], [bottom, top]] = boundsOf({ points, dimension: 2 });

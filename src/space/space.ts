@@ -31,6 +31,10 @@ export interface Element {
   readonly innerPoints: readonly (readonly number[])[];
   /** Whether its points are offsets from the cell's first vertex, and not points of the reference cell. */
   readonly isPhysical?: boolean;
+  /** The reference points of all nodes, if they do not start with the vertices. */
+  readonly nodePoints?: readonly (readonly number[])[];
+  /** If its functions jump inside the cell: the intervals or quadrilaterals of the reference cell on which they do not. */
+  readonly parts?: readonly { readonly corners: readonly (readonly number[])[]; basisOn(cell: CellData): Basis }[];
   basisOn(cell: CellData): Basis;
 }
 
@@ -56,6 +60,8 @@ export interface Space {
   readonly variants?: ReadonlyMap<number, Element>;
   /** Nodes that have no unknown, because their value is a combination of others. */
   readonly slaves?: ReadonlyMap<number, Combination>;
+  /** Whether each cell has nodes of its own, among which the mesh's points do not come first. */
+  readonly isBroken?: boolean;
   /** Whether the mesh's points are nodes only in name, with no unknown. */
   readonly hasIdleVertices?: boolean;
   elementOf(shape: Shape): Element;
@@ -78,10 +84,9 @@ export function facetNodes(space: Space, facet: number): number[] {
 }
 
 /** The slopes at a point of the mesh, if the space has any. */
-export function slopeNodes({ valueCount, nodeCount, mesh: { dimension, pointCount } }: Space, point: number): number[] {
-  return valueCount < nodeCount && point < pointCount
-    ? Array.from({ length: dimension }, (_, axis) => valueCount + point * dimension + axis)
-    : [];
+export function slopeNodes({ valueCount, nodeCount, mesh: { pointCount } }: Space, point: number): number[] {
+  const count = point < pointCount ? (nodeCount - valueCount) / pointCount : 0;
+  return Array.from({ length: count }, (_, index) => valueCount + point * count + index);
 }
 
 export function nodePoint({ points, mesh: { dimension } }: Space, node: number): number[] {
@@ -108,10 +113,27 @@ export function cellsTouching(space: Space, touched: Iterable<number>): Int32Arr
   return Int32Array.from(cells);
 }
 
-/** Where a function is sampled for the nodes that are values. On a seam it is just inside, so that each side gets its own trace. */
+function inwards({ mesh: { geometry, dimension }, nodes, stride, points }: Space): Float64Array {
+  const moved = points.slice();
+  for (let first = 0; first < nodes.length; first += stride) {
+    const centre = cellCentre(geometry, first / stride);
+    for (let entry = first; entry < first + stride && nodes[entry] >= 0; entry++) {
+      for (let axis = 0, place = dimension * nodes[entry]; axis < dimension; axis++, place++) {
+        const way = centre[axis] - points[place];
+        moved[place] +=
+          Math.sign(way) *
+          Math.min(Math.abs(way), 1e-15 * Math.abs(way) + 4 * Number.EPSILON * Math.abs(points[place]));
+      }
+    }
+  }
+  return moved;
+}
+
+/** Where a function is sampled for the nodes that are values. On a seam, or in a broken space, it is just inside, so that each side gets its own trace. */
 export function samplePoints(space: Space): Float64Array {
   const { geometry, dimension } = space.mesh;
   const own = space.points.subarray(0, dimension * space.valueCount);
+  if (space.isBroken) return inwards(space);
   if (!geometry.seams) return own;
   const points = own.slice();
   for (const facet of [...geometry.seams.minus, ...geometry.seams.plus]) {

@@ -5,7 +5,7 @@ import { add, checked, dot, type Expression, subtract, weighted } from "../expre
 import type { Jet } from "../expression/jet.js";
 import { bulgesOf, cornersOf, shapeOf } from "../mesh/cells.js";
 import { type Frame, mapCell, mapGradient, shiftedFrame } from "../mesh/mapping.js";
-import { centreOf, type Shape, TRIANGLE } from "../mesh/shapes.js";
+import { centreOf, type Shape, shapeWith, TRIANGLE } from "../mesh/shapes.js";
 import type { Basis, CellData, Element, Space, Vector } from "./space.js";
 
 /** The basis at one point. */
@@ -16,7 +16,7 @@ export interface Sample {
   gradientOf(nodal: Vector): Expression[];
 }
 
-/** A part of a cell that is the image of a reference cell. Only a polygon has more than one. */
+/** A part of a cell that is the image of a reference cell. Most cells are one. */
 export interface Piece {
   readonly shape: Shape;
   frameAt(point: Vector): Frame;
@@ -97,6 +97,7 @@ export class CellView implements CellData {
   /** Where the nodes that are values lie in the chart. */
   get nodePoints(): Vector[] {
     const { shape, element, chartCorners } = this;
+    if (element.nodePoints) return [...element.nodePoints];
     const onSides = shape.sides.flatMap(([from, to]) =>
       element.sideShares.map((share) => between(chartCorners[from], chartCorners[to], share)),
     );
@@ -125,8 +126,23 @@ export class CellView implements CellData {
     return { ...sampleOf(this.chartAt(offset), this.basis(offset)), frame };
   }
 
+  #pieceOf({ corners, basisOn }: NonNullable<Element["parts"]>[number]): Piece {
+    const shape = shapeWith(this.shape.dimension, corners.length);
+    const [inCell, basis] = [mapCell(shape, corners), basisOn(this)];
+    const frameAt = mapCell(
+      shape,
+      corners.map((corner) => this.frameAt(corner).position),
+    );
+    const sample = (point: Vector): Sample => {
+      const { position } = inCell(point);
+      return { ...sampleOf(this.frameAt(position), basis(position)), frame: frameAt(point) };
+    };
+    return { shape, frameAt, sample };
+  }
+
   get pieces(): Piece[] {
     const { shape, offsets, corners, centre } = this;
+    if (this.element.parts) return this.element.parts.map((part) => this.#pieceOf(part));
     if (shape.name !== "polygon") return [this];
     return offsets.map((offset, side) => {
       const inCell = mapCell(TRIANGLE, [offset, offsets[(side + 1) % offsets.length], centre]);

@@ -54,12 +54,17 @@ export class Integrator {
     private readonly settings: TimeSettings,
     initial: Float64Array,
   ) {
-    this.#stepper = new RungeKutta(scope, operator, settings.tableau);
+    this.#stepper = new RungeKutta(scope, operator, settings.tableau, this.#isJudged);
     this.#stepper.state.view.set(initial);
     this.#before = scope.rawDoubles(operator.size);
     this.time = this.#origin = settings.start;
     this.#size = this.#longest = settings.step ?? settings.maxStep;
     this.#review = { time: this.time, gain: 0 };
+  }
+
+  /** Whether errors control the step. */
+  get #isJudged(): boolean {
+    return this.settings.step === undefined && (!this.operator.courantStep || this.settings.tolerance !== undefined);
   }
 
   get isDone(): boolean {
@@ -94,7 +99,7 @@ export class Integrator {
     const limit = operator.courantStep?.(time, state) ?? stableStep(operator, settings, time, state, wanted);
     if (step === undefined) {
       this.#longest = Math.min(maxStep, limit < wanted ? MARGIN * limit : maxStep);
-      this.#resize(operator.courantStep ? this.#longest : Math.min(this.#size, this.#longest));
+      this.#resize(this.#isJudged ? Math.min(this.#size, this.#longest) : this.#longest);
     } else if (wanted > limit * (1 + 1e-9) && !tableau.isAlwaysStable) {
       throw new CovolumeError(
         "unstable",
@@ -138,9 +143,9 @@ export class Integrator {
 
   /** Whether the step stands. If not, the next attempt is shorter. */
   #try(size: number, end: number): boolean {
-    const isJudged = this.settings.step === undefined && !this.operator.courantStep;
+    const isJudged = this.#isJudged;
     const work = (): number => {
-      this.#stepper.attempt(size, end, isJudged);
+      this.#stepper.attempt(size, end);
       const sizes = this.operator.magnitudes(this.#stepper.result);
       if (!sizes.every((largest) => largest < 1e250)) return NaN;
       return isJudged ? this.#judge(sizes) : 0;
@@ -174,6 +179,7 @@ export class Integrator {
     if (isRestart) {
       this.#before.view.set(stepper.state.view);
       this.operator.restart(from, stepper.state);
+      this.operator.limit?.(from, stepper.state);
       stepper.startAt(from);
       [this.#origin, this.#taken] = [this.time, 0];
     }

@@ -37,6 +37,8 @@ export interface Operator {
   spectrum(time: number, state: Doubles): Complex[];
   /** The most that a semi-implicit step amplifies any change of the state, beyond what an implicit one does. */
   amplification?(time: number, state: Doubles, size: number, theta: number): number;
+  /** target = base - size loss(source), in one pass. Only an operator that is linear, and never changes, has it. */
+  readonly advance?: (base: Doubles, size: number, source: Doubles, target: Doubles) => void;
   /** Moves a state along the flow for a step that ends at `time`. */
   carry?(time: number, size: number, state: Doubles, target: Doubles): void;
   /** Mends the state after each stage, as a slope limiter does. */

@@ -2,7 +2,7 @@
 import type { Doubles, Ints, Scope } from "../../bindings/blocks.js";
 import { combineMany } from "../../bindings/generated/kernels.js";
 import type { Operator, Term } from "./operator.js";
-import type { Tableau } from "./tableaux.js";
+import { nestedForm, type Tableau } from "./tableaux.js";
 
 type Combination = readonly (readonly [weight: number, vector: Doubles])[];
 
@@ -39,13 +39,20 @@ export class RungeKutta {
   readonly #carried: Stage | undefined;
   #size = 0;
 
+  readonly #tableau: Tableau;
+  readonly #advance: Operator["advance"];
+
+  /** With `isJudged`, each attempt also prepares the estimate of its error. */
   constructor(
     private readonly scope: Scope,
     private readonly operator: Operator,
-    private readonly tableau: Tableau,
+    tableau: Tableau,
+    private readonly isJudged: boolean,
   ) {
+    this.#advance = isJudged || operator.limit ? undefined : operator.advance;
+    this.#tableau = this.#advance ? nestedForm(tableau) : tableau;
     const stage = (): Stage => ({ time: NaN, state: scope.rawDoubles(operator.size), parts: {} });
-    this.#stages = [0, ...tableau.rows].map(stage);
+    this.#stages = [0, ...this.#tableau.rows].map(stage);
     this.#carried = operator.carry && stage();
     this.#rhs = scope.rawDoubles(operator.size);
     this.#combiner = new Combiner(scope);
@@ -58,7 +65,7 @@ export class RungeKutta {
 
   /** Where the last attempt ended. */
   get result(): Doubles {
-    return this.#stages[this.tableau.result].state;
+    return this.#stages[this.#tableau.result].state;
   }
 
   startAt(time: number): void {
@@ -90,8 +97,8 @@ export class RungeKutta {
   }
 
   /** Takes a step from `state`. The data of its end are taken at `end`. */
-  attempt(size: number, end: number, isJudged: boolean): void {
-    const { operator, tableau } = this;
+  attempt(size: number, end: number): void {
+    const [{ operator, isJudged }, tableau] = [this, this.#tableau];
     const [first] = this.#stages;
     this.#size = size;
     if (this.#carried) {
@@ -101,12 +108,13 @@ export class RungeKutta {
     tableau.rows.slice(0, isJudged ? undefined : tableau.result).forEach((row, before) => {
       const [stage, weight] = [this.#stages[before + 1], size * row[before + 1]];
       const share = row.reduce((sum, entry) => sum + entry);
+      this.#reset(stage, share > 1 - 1e-9 ? end : first.time + share * size);
+      if (this.#advance) return this.#advance(first.state, share * size, this.#stages[before].state, stage.state);
       const known: Combination = [
         [1, this.#part(this.#carried ?? first, "content")],
         ...this.#terms("loss", row.slice(0, -1)),
         ...this.#terms("explicit", tableau.explicitRows?.[before] ?? []),
       ];
-      this.#reset(stage, share > 1 - 1e-9 ? end : first.time + share * size);
       const isDirect = weight === 0 && operator.hasUnitMass;
       this.#combiner.combine(isDirect ? stage.state : this.#rhs, known);
       if (!isDirect) {
@@ -127,7 +135,7 @@ export class RungeKutta {
 
   /** An estimate of the error of the last attempt, which must have been judged, for each species. */
   errors(): number[] {
-    const { rows, explicitRows, reference, result } = this.tableau;
+    const { rows, explicitRows, reference, result } = this.#tableau;
     const gap = (own: readonly number[]): number[] =>
       this.#stages.map((_, index) => (own[index] ?? 0) - (reference[index] ?? 0));
     this.#combiner.combine(this.#rhs, [
@@ -142,7 +150,7 @@ export class RungeKutta {
 
   /** The balance of the last attempt, over its length, and the way to du/dt at its end. Both last until the next one. */
   record(): { terms: Term[]; slope(target: Doubles): void } {
-    const { rows, explicitRows, result, slope } = this.tableau;
+    const { rows, explicitRows, result, slope } = this.#tableau;
     const [stages, size] = [[...this.#stages], this.#size];
     const termOf = (part: Term["part"], { time, state }: Stage, weight: number): Term[] =>
       weight === 0 ? [] : [{ part, time, state, weight }];
@@ -163,7 +171,7 @@ export class RungeKutta {
   }
 
   accept(): void {
-    const [stages, { result }] = [this.#stages, this.tableau];
+    const [stages, { result }] = [this.#stages, this.#tableau];
     [stages[0], stages[result]] = [stages[result], stages[0]];
   }
 }

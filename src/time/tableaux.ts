@@ -70,6 +70,23 @@ export const STEPPERS = {
   }),
 } satisfies Record<string, (theta: number) => Tableau>;
 
+/** By the number of stages: the weights that give the derivative of the Taylor polynomial. */
+const NESTED_SLOPES: Record<number, number[]> = { 1: [-1, 1], 3: [3 / 2, -3 / 2, -3, 3], 4: [8 / 3, 4 / 3, -4, -4, 4] };
+
+/**
+ * On a linear problem that never changes, each explicit method here is the Taylor polynomial of its number of stages. By
+ * Horner's rule every stage then needs only the one before.
+ */
+export function nestedForm(tableau: Tableau): Tableau {
+  const count = tableau.result;
+  const rows = Array.from({ length: count }, (_, before) => [
+    ...new Array<number>(before).fill(0),
+    1 / (count - before),
+    0,
+  ]);
+  return { ...tableau, rows, slope: NESTED_SLOPES[count] };
+}
+
 /** What one step multiplies the solution of du/dt = lambda u by, for z = step lambda. */
 export function amplificationOf({ rows, result }: Tableau, z: Complex): Complex {
   const stages: Complex[] = [[1, 0]];

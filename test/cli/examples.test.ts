@@ -81,6 +81,21 @@ test("ion-sensor", () => {
   expectRelative(run("solve", "ion-sensor.yaml").probes.sample, (Math.sqrt(35) - 5) / 20, 1e-4);
 });
 
+test("sod", () => {
+  expectRelative(run("solve", "sod.yaml").probes.behind.pressure, 0.30313018, 2e-3);
+});
+
+test("traffic", () => {
+  const { probes } = run("solve", "traffic.yaml");
+  // The tail of the queue moves back at 1 - 0.3 - 1, and behind the light the density falls linearly.
+  expect(Object.values(probes)).toEqual([0.3, 1, 0.5].map((value) => expect.closeTo(value, 2)));
+});
+
+test("echo", () => {
+  const [{ fields }] = readProblem(readFileSync("examples/echo.yaml"), { parameters: { cells: 12 } }).outcomes();
+  expectRelative(fields.pressure.integral(), Math.PI / 200, 1e-3);
+});
+
 test("orders", () => {
   for (const { rows } of run("converge", "orders.json").series) expect(rows.at(-1).orders.l2).toBeCloseTo(2, 1);
 });

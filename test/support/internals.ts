@@ -9,6 +9,7 @@ import { run } from "../../src/expression/program.js";
 import { readModel } from "../../src/model/model.js";
 import { cellBatches, upload } from "../../src/space/batches.js";
 import { NodalField } from "../../src/space/field.js";
+import { perCell } from "../../src/space/corners.js";
 import { nodePoint } from "../../src/space/space.js";
 import { viewOf } from "../../src/space/view.js";
 
@@ -72,4 +73,21 @@ export function elementSystem(problem: Problem & { mesh: Mesh }) {
   ];
   const { matrix, load } = cellForm(view, method.tableOf(view, method.quadrature, material), material, state);
   return { matrix, load } as { matrix: number[][]; load: number[] };
+}
+
+/** The field at some shares of each axis of each cell. `places` says which they are. */
+export function gridSamples(field: Field, [xs, ys]: number[][]) {
+  const all = (ys?.map((_, j) => [j]) ?? [[]]).flatMap((rest) => xs.map((_, i) => [i, ...rest]));
+  const { dimension } = field.mesh;
+  const width = 1 + 2 * dimension;
+  const numbers = perCell(spaceOf(field), field.values, width * all.length, (view, nodal) =>
+    all.flatMap((places) => {
+      const { frame, values, gradientOf } = view.sample(places.map((place, axis) => [xs, ys][axis][place]));
+      return [dot(values, nodal), ...frame.position, ...gradientOf(nodal)];
+    }),
+  );
+  return Array.from({ length: numbers.length / width }, (_, index) => {
+    const [value, ...rest] = numbers.subarray(index * width, (index + 1) * width);
+    return { places: all[index % all.length], value, point: rest.slice(0, dimension), gradient: rest.slice(dimension) };
+  });
 }

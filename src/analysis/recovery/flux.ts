@@ -25,7 +25,7 @@ export function recoverFlux(solution: Solution): Field {
   if (
     mesh.dimension > 1 ||
     !model.isScalar ||
-    method.tracing ||
+    method.model ||
     method.space.valueCount < method.space.nodeCount ||
     model.boundary.fluxes.some(({ law }) => law.radiation)
   )

@@ -1,12 +1,15 @@
 import * as v from "valibot";
+import { CovolumeError } from "../../errors/error.js";
 import { checkFields, oneOf } from "../../errors/validate.js";
 import { type Coefficient, evaluateAt, readScalar } from "../../expression/coefficient.js";
 import { verticesOf } from "../../mesh/cells.js";
 import { type Location, locateInCell } from "../../mesh/inversion.js";
 import type { Mesh } from "../../mesh/mesh.js";
-import { checkField, type Field, type NodalField, type ProbeOptions } from "../../space/field.js";
+import { SteadySolution } from "../../model/solution.js";
+import { checkField, type Field, NodalField, type ProbeOptions } from "../../space/field.js";
 import { locate, locateAll } from "../../space/probe.js";
 import { viewOf } from "../../space/view.js";
+import { liftedGradientOf } from "../superconvergence.js";
 import { biquadraticRecovery } from "./biquadratic.js";
 import { PatchRecovery } from "./patches.js";
 import { materialOf, samplesOf } from "./samples.js";
@@ -119,6 +122,19 @@ export function recoverGradient(field: Field, options: RecoveryOptions = {}): Re
     options,
     "recoverGradient",
   );
+  const lifted =
+    options.method === undefined && checked instanceof SteadySolution ? liftedGradientOf(checked) : undefined;
+  const components = lifted?.map((values) => new NodalField(checked.space, values, checked.parameters));
+  if (components)
+    return new Recovered(checked, (location) => components.map((component) => component.valueIn(location)));
+  if (
+    method !== "average" &&
+    (checked.space.isBroken || checked.space.elementOf(checked.mesh.geometry.shapes[0]).parts)
+  )
+    throw new CovolumeError(
+      "unsupported",
+      'recoverGradient: for a discontinuous field without diffusion, use method "average".',
+    );
   if (method !== "patch")
     return new Recovered(checked, (method === "average" ? averaging : biquadraticRecovery)(checked));
   const patches = new PatchRecovery(checked);

@@ -7,6 +7,10 @@ import { nonconformingFv } from "../../schemes/fve/nonconforming.js";
 import { FLUX_RULES } from "../../schemes/fve/options.js";
 import { serendipityFve } from "../../schemes/fve/serendipity.js";
 import { MASSES } from "../../schemes/checks.js";
+import { dg, DG_FLUXES } from "../../schemes/discontinuous/dg.js";
+import { monotoneFv } from "../../schemes/discontinuous/monotone.js";
+import { CONVECTIONS } from "../../schemes/discontinuous/settings.js";
+import { spectralVolume } from "../../schemes/discontinuous/spectral-volume.js";
 import { enriched } from "../../schemes/interfaces/enriched.js";
 import { fittedFd } from "../../schemes/interfaces/fitted.js";
 import { tailored } from "../../schemes/interfaces/tailored.js";
@@ -30,6 +34,13 @@ const quadrature = { description: "the polynomial degree that is integrated exac
 const mass = choice("the rule for terms in u itself", ...MASSES);
 const alpha = { description: "the share of each side that belongs to a vertex", type: "number" };
 const beta = { description: "how far a vertex's volume reaches towards the centre", type: "number" };
+
+const number = (description: string): OptionSchema => ({ description, type: "number" });
+const limiter = { description: "whether slopes are limited", type: "boolean" };
+const convection = {
+  convection: choice("the flux between two states", ...CONVECTIONS),
+  speed: number("a fixed speed for the flux of Lax and Friedrichs"),
+};
 
 export const SCHEMES: ReadonlyMap<string, CatalogueEntry> = new Map(
   Object.entries<CatalogueEntry>({
@@ -101,6 +112,47 @@ export const SCHEMES: ReadonlyMap<string, CatalogueEntry> = new Map(
         alpha,
         beta,
         mass,
+        quadrature,
+      },
+    },
+    dg: {
+      summary: "Discontinuous Galerkin elements.",
+      create: dg,
+      options: {
+        degree: { ...degree, minimum: 0 },
+        flux: choice("the trace of diffusion", ...DG_FLUXES),
+        penalty: number("the factor of diffusion [u] / h"),
+        beta0: number("the same, for the DDG fluxes"),
+        beta1: number("the factor of diffusion h [u'']"),
+        trace: choice("the side that gives u in the LDG fluxes", "minus", "plus", "mean"),
+        cells: choice("the mesh's own, or those of its dual", "primal", "dual"),
+        limiter,
+        ...convection,
+        quadrature,
+      },
+    },
+    spectralVolume: {
+      summary: "A polynomial on each cell of a grid, which balances over boxes inside it.",
+      create: spectralVolume,
+      options: {
+        degree,
+        points: choice("where each cell is cut", "gauss", "radau"),
+        trace: choice("the side that gives u, for diffusion", "minus", "plus"),
+        start: choice("how the first state becomes polynomials", "interpolant", "projection"),
+        inflow: choice("the same for the inflow", "interpolant", "projection"),
+        startCorrections: number("how many terms correct the first state"),
+        inflowCorrections: number("the same for the inflow"),
+        limiter,
+        ...convection,
+        quadrature,
+      },
+    },
+    monotoneFv: {
+      summary: "One value on each dual cell, and a monotone flux: shocks without overshoot.",
+      create: monotoneFv,
+      options: {
+        ...convection,
+        dual: choice("the control volumes on triangles", "barycentre", "circumcentre"),
         quadrature,
       },
     },

@@ -2,19 +2,22 @@
 import { CovolumeError } from "../../errors/error.js";
 import { PROBLEM_FIELDS, readModel } from "../../model/model.js";
 import type { Problem } from "../../model/problem.js";
-import type { Solution } from "../../model/solution.js";
+import type { TimeSolution } from "../../model/time-solution.js";
+import { GAS_FIELDS, gasMarcher, readGas } from "../../problems/gas.js";
 import { solve } from "../../problems/solve.js";
 import { Marcher } from "../../problems/transient/evolution.js";
 import { type Kind, readTransient, SHARED_FIELDS, TRANSIENT_FIELDS } from "../../problems/transient/read.js";
+import type { Field } from "../../space/field.js";
 import type { TimeOptions } from "../../time/options.js";
 import { type Constants, isRecord, mapRecord, withNumbers, withTruth } from "./values.js";
 
-export type Equation = "scalar" | "wave" | "system";
+export type Equation = "scalar" | "wave" | "system" | "gas";
 
 /** The solution of a problem file, at one time if it has any. */
 export interface Outcome {
   readonly time?: number;
-  readonly fields: Readonly<Record<string, Solution>>;
+  /** The first is a solution, with outflows and a report. */
+  readonly fields: Readonly<Record<string, Field>>;
 }
 
 type Stated = Readonly<Record<string, unknown>>;
@@ -27,23 +30,35 @@ interface Driver {
   solve(problem: Stated, stops: ArrayLike<number>): Generator<Outcome, void>;
 }
 
-function inTime(kind: Kind, fields: string[]): Driver {
+function inTime(fields: string[], check: Driver["check"], results: (problem: Stated) => Iterable<Outcome>): Driver {
   return {
     fields,
-    check: (problem) => void readTransient(problem, kind),
+    check,
     *solve(problem, wanted) {
       const time = problem.time as TimeOptions;
-      const stated = { ...problem, time: { ...time, stops: [...Array.from(time.stops ?? []), ...Array.from(wanted)] } };
-      const marcher = new Marcher(
-        () => readTransient(stated, kind),
-        (solutions, names): Outcome => ({
-          time: solutions[0].time,
-          fields: Object.fromEntries(names.map((name, index) => [name, solutions[index]])),
-        }),
-      );
-      yield* marcher.results("stops");
+      yield* results({
+        ...problem,
+        time: { ...time, stops: [...Array.from(time.stops ?? []), ...Array.from(wanted)] },
+      });
     },
   };
+}
+
+function transient(kind: Kind, fields: string[]): Driver {
+  const wrap = (solutions: TimeSolution[], names: readonly string[]): Outcome => ({
+    time: solutions[0].time,
+    fields: Object.fromEntries(names.map((name, index) => [name, solutions[index]])),
+  });
+  return inTime(
+    fields,
+    (problem) => void readTransient(problem, kind),
+    (problem) => new Marcher(() => readTransient(problem, kind), wrap).results("stops"),
+  );
+}
+
+function* gasOutcomes(problem: Stated): Generator<Outcome> {
+  for (const { time, density, velocity, pressure, momentum, energy } of gasMarcher(problem).results("stops"))
+    yield { time, fields: { density, velocity, pressure, momentum, energy } };
 }
 
 function steady(
@@ -63,7 +78,7 @@ function steady(
 
 const SCALAR = [
   steady(PROBLEM_FIELDS, readModel, (problem: Problem) => ({ u: solve(problem) })),
-  inTime("scalar", [...PROBLEM_FIELDS, ...TRANSIENT_FIELDS.scalar]),
+  transient("scalar", [...PROBLEM_FIELDS, ...TRANSIENT_FIELDS.scalar]),
 ];
 
 /** @internal */
@@ -73,8 +88,9 @@ export const EQUATIONS: Record<Equation, Driver> = {
     check: (problem) => SCALAR[Number("time" in problem)].check(problem),
     solve: (problem, stops) => SCALAR[Number("time" in problem)].solve(problem, stops),
   },
-  wave: inTime("wave", [...PROBLEM_FIELDS, "damping", ...TRANSIENT_FIELDS.wave]),
-  system: inTime("system", [...SHARED_FIELDS, "species"]),
+  wave: transient("wave", [...PROBLEM_FIELDS, "damping", ...TRANSIENT_FIELDS.wave]),
+  system: transient("system", [...SHARED_FIELDS, "species"]),
+  gas: inTime(GAS_FIELDS, readGas, gasOutcomes),
 };
 
 const NAMES = ["at", "from", "name"];
@@ -84,6 +100,7 @@ export function statedFields(fields: unknown, constants: Constants, dimension: n
   return mapRecord(fields, (value, key) => {
     const field = prefix + key;
     if (key === "solver" || key === "time") return withNumbers(value, constants, field);
+    if (key === "gamma") return withNumbers(value, constants, field, true);
     if (key === "explicit") return withTruth(value);
     if (key === "species")
       return mapRecord(value, (species, name) => statedFields(species, constants, dimension, `${field}.${name}.`));

@@ -136,8 +136,8 @@ export function readProblem(content: FileContent, options: ReadProblemOptions = 
       return point;
     }) as ProblemFile["probes"];
     const exact = fields.exact as ProblemFile["exact"];
-    if (exact !== undefined && equation === "system")
-      throw new CovolumeError("conflict", "exact is for one unknown, and a system has several.");
+    if (exact !== undefined && equation !== "scalar" && equation !== "wave")
+      throw new CovolumeError("conflict", "exact is for one unknown, and this problem has several.");
     if (exact !== undefined) readScalar(exact, { dimension: mesh.dimension, parameters: constants }, "exact");
     const title =
       (fields.title ?? undefined) === undefined
@@ -170,7 +170,7 @@ export function readProblem(content: FileContent, options: ReadProblemOptions = 
       solve(monitors = {}) {
         let last: Outcome | undefined;
         for (last of outcomes(checkFields({ onProgress: anything, signal: anything }, monitors, "solve")));
-        return Object.values((last as Outcome).fields)[0];
+        return Object.values((last as Outcome).fields)[0] as Solution;
       },
       converge: ({ onProgress, signal, ...study } = {}) =>
         at([], () => {

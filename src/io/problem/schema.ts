@@ -89,7 +89,10 @@ const MESH = fields({
   curves: tests("inner facets"),
 });
 
+const GAS_STATE = fields({ density: coefficient, velocity: coefficient, pressure: coefficient }, "density", "pressure");
+
 const CONDITION = either(
+  GAS_STATE,
   fields({ value: about("u = value", coefficient) }, "value"),
   fields({ inflow: about("-J.n = inflow", coefficient) }, "inflow"),
   fields({ transfer: about("J.n = transfer (u - ambient)", coefficient), ambient: coefficient }, "transfer"),
@@ -182,6 +185,11 @@ export function problemSchema(): Schema {
           listOf(fields(COEFFICIENTS)),
         ),
         species: about("The unknowns of a system, by name.", named(fields({ ...SPECIES, explicit: flag }))),
+        gamma: about("For a gas, the ratio of the specific heats.", number),
+        initial: about(
+          "The state at the start; or without time, the first guess of a nonlinear problem.",
+          either(coefficient, GAS_STATE),
+        ),
         initialRate: about("For a wave, du/dt at the start.", coefficient),
         time: about("Makes it a problem in time.", TIME),
         periodic: listOf(choice("x", "y")),

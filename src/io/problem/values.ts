@@ -12,9 +12,8 @@ export type Constants = ReadonlyMap<string, number>;
 /** The fields that hold numbers, alone or in lists. Everything else is left as it is, for its own reader. */
 const NUMERIC = new Set(
   `x y cells nodes grading points dimension to centre through radius at outline holes curves path seed smoothing degree
-  quadrature alpha beta weight tolerance maxIterations nonlinearTolerance maxSteps start end step theta maxStep`.split(
-    /\s+/,
-  ),
+  quadrature alpha beta weight tolerance maxIterations nonlinearTolerance maxSteps start end step theta maxStep
+  penalty beta0 beta1 speed startCorrections inflowCorrections`.split(/\s+/),
 );
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
@@ -40,7 +39,7 @@ export function withNumbers(value: unknown, constants: Constants, field: string,
   if (!isRecord(value)) return value;
   const read = (key: string, entry: unknown): unknown => {
     if (key === "name" && typeof entry === "number") return String(entry);
-    return key === "clockwise" || key === "collapsedSides"
+    return ["clockwise", "collapsedSides", "limiter"].includes(key)
       ? withTruth(entry)
       : withNumbers(entry, constants, `${field}.${key}`, NUMERIC.has(key));
   };

@@ -1,4 +1,4 @@
-// A problem in time, discretised by a scheme with a table.
+// A problem in time, discretised: its operator, its first state, and the way from a step to a solution.
 import type { Doubles, Scope } from "../../../bindings/blocks.js";
 import type { Csr } from "../../../bindings/generated/kernels.js";
 import { contributionsOf } from "../../assemble/contributions.js";
@@ -138,15 +138,16 @@ export function continuousEvolution(scope: Scope, problem: TransientModel): Evol
   const { clock, kind, time } = problem;
   const methods = fit(problem);
   const stated = problem.species.map(({ model }) => model);
-  const species = discretiseSpecies(
-    scope,
-    methods.map(({ tracing }, own) => tracing?.model ?? stated[own]),
-    methods,
-  );
-  const inner = new AssembledOperator(scope, equationsOf(scope, problem, species));
-  const wave = kind === "wave" ? new SecondOrder(scope, inner, time.end - time.start) : undefined;
-  const operator: Operator =
-    wave ?? (methods[0].tracing ? Object.assign(inner, tracer(species, stated, clock)) : inner);
+  const species = discretiseSpecies(scope, stated, methods);
+  const { extension, tracing } = species[0].method;
+  const isExplicit =
+    kind !== "wave" && !time.tableau.explicitRows && time.tableau.rows.every((row) => row.at(-1) === 0);
+  const direct = isExplicit ? extension?.explicit?.(species) : undefined;
+  const inner = direct ? undefined : new AssembledOperator(scope, equationsOf(scope, problem, species));
+  const wave = inner && kind === "wave" ? new SecondOrder(scope, inner, time.end - time.start) : undefined;
+  const additions = tracing ? tracer(species, stated, clock) : extension?.guards?.(species, time);
+  const operator: Operator = wave ?? Object.assign((direct ?? inner) as Operator, additions);
+  const size = species[0].numbering.count;
 
   const initial = new Float64Array(operator.size);
   for (const each of species) {
@@ -158,7 +159,7 @@ export function continuousEvolution(scope: Scope, problem: TransientModel): Evol
         start,
         half > 0 && projection === "elliptic" ? "mass" : projection,
       );
-      setUnknowns(each, values, initial.subarray(half * inner.size));
+      setUnknowns(each, values, initial.subarray(half * size));
     });
   }
   setInitialJumps(species[0], initial);
@@ -170,6 +171,7 @@ export function continuousEvolution(scope: Scope, problem: TransientModel): Evol
     place(species[0], state);
   };
   const inspect = ({ dataTime, state }: Step): void => {
+    if (species[0].method.isUpwinded) return;
     show(dataTime, wave?.halves(state)[0] ?? state);
     for (const { own } of species) warnOfOscillation(species, own);
   };
@@ -197,10 +199,12 @@ export function continuousEvolution(scope: Scope, problem: TransientModel): Evol
       const [state, rate] = wave?.halves(step.state) ?? [step.state, slope];
       const values = species.map((each) => nodalValues(each, state));
       const work = {
-        unknowns: inner.size,
-        ...inner.outcome,
-        iterations: inner.iterations,
-        factorisations: inner.factorisations,
+        unknowns: size,
+        solver: "none",
+        residual: 0,
+        ...inner?.outcome,
+        iterations: inner?.iterations ?? 0,
+        factorisations: inner?.factorisations ?? 0,
       };
       return species.map((each, own) => {
         const report = { ...work, ...progress, warnings: [...stated[own].warnings] };

@@ -6,7 +6,6 @@ import { quote } from "../../errors/wording.js";
 import { checkName, readParameters, readScalar, type Scalar } from "../../expression/coefficient.js";
 import { Clock } from "../../expression/graph.js";
 import { type Model, PROBLEM_FIELDS, readModel } from "../../model/model.js";
-import { checkScheme } from "../../model/scheme.js";
 import type { Start } from "../../model/transient.js";
 import { NodalField } from "../../space/field.js";
 import { readTime, type TimeSettings } from "../../time/settings.js";
@@ -47,8 +46,9 @@ function readSpecies(
   clock: Clock,
   time: TimeSettings,
   species?: { names: string[]; own: number },
+  system?: Model["system"],
 ): SpeciesModel {
-  const model = readModel(given, { clock, species, isWave: kind === "wave", fields: TRANSIENT_FIELDS[kind] });
+  const model = readModel(given, { clock, species, system, isWave: kind === "wave", fields: TRANSIENT_FIELDS[kind] });
   const context = { dimension: model.mesh.dimension, parameters: model.parameters, time: time.start };
   const initial = ["initial", ...(kind === "wave" ? ["initialRate"] : [])].map((field) => {
     const value = given[field] === undefined ? 0 : given[field];
@@ -77,9 +77,15 @@ function forSpecies<Result>(name: string, work: () => Result): Result {
 }
 
 export function readTransient(given: unknown, kind: Kind): TransientModel {
+  const stated = readWithStepper(given, kind);
+  const { model } = stated.species[0];
+  const usual = kind === "wave" ? undefined : model.scheme?.traits.stepper?.(model);
+  return usual ? { ...stated, time: readTime((given as { time: unknown }).time, usual) } : stated;
+}
+
+function readWithStepper(given: unknown, kind: Kind): TransientModel {
   const problem = check(record, given, "problem");
-  const scheme = problem.scheme === undefined ? undefined : checkScheme(problem.scheme);
-  const time = readTime(problem.time, kind === "wave" ? "crank-nicolson" : scheme?.traits.stepper);
+  const time = readTime(problem.time, kind === "wave" ? "crank-nicolson" : undefined);
   const clock = new Clock(time.start);
   if (kind === "wave" && time.stepper === "semi-implicit")
     throw new CovolumeError("unsupported", 'A wave does not take the stepper "semi-implicit". Use "crank-nicolson".');
@@ -98,14 +104,15 @@ export function readTransient(given: unknown, kind: Kind): TransientModel {
   const fields = optional(
     [...PROBLEM_FIELDS, ...TRANSIENT_FIELDS.system].filter((field) => !SHARED_FIELDS.includes(field)),
   );
-  const models = entries.map(([name, entry], own) => {
+  const system = (): Model[] => models.map(({ model }) => model);
+  const models: SpeciesModel[] = entries.map(([name, entry], own) => {
     const stated = checkFields(fields, entry, `species.${name}`);
     if (stated.interfaces !== undefined || stated.layers !== undefined)
       throw new CovolumeError(
         "unsupported",
         `species.${name}: a system takes no interfaces or layers. Use regions, or evolve.`,
       );
-    return forSpecies(name, () => readSpecies({ ...shared, ...stated }, kind, clock, time, { names, own }));
+    return forSpecies(name, () => readSpecies({ ...shared, ...stated }, kind, clock, time, { names, own }, system));
   });
   return { kind, names: entries.map(([name]) => name), species: models, clock, time };
 }

@@ -1,4 +1,5 @@
 // The first state of a run (Li, Chen and Wu, "Generalized Difference Methods for Differential Equations", section 5.1).
+import type { ExtendedMethod } from "../../assemble/extension.js";
 import { CovolumeError } from "../../errors/error.js";
 import { derivedScalar, type Scalar } from "../../expression/coefficient.js";
 import { multiply } from "../../expression/graph.js";
@@ -9,7 +10,7 @@ import type { Method } from "../../model/scheme.js";
 import type { Start } from "../../model/transient.js";
 import { NodalField } from "../../space/field.js";
 import { integrate, integrateScalar } from "../../space/integrals.js";
-import { interpolate, transfer } from "../../space/interpolate.js";
+import { interpolate, isSameSpace, scalarOf, transfer } from "../../space/interpolate.js";
 import { solveByMethod } from "../solve.js";
 
 /** Diffusion and reaction at the initial u, with the data that make it the solution. */
@@ -35,14 +36,24 @@ function ellipticPart({ diffusion, reaction, velocity }: Material, initial: Scal
 /** The nodal values. A projection keeps the initial values on the boundaries that have values. */
 export function firstState(
   model: Model,
-  method: Method,
-  initial: Scalar | NodalField,
-  projection: Start["projection"],
+  method: ExtendedMethod,
+  given: Scalar | NodalField,
+  wanted: Start["projection"],
 ): Float64Array {
   const { space } = method;
-  if (initial instanceof NodalField) return transfer(space, initial, "initial");
-  if (projection === undefined || projection === "interpolation") return interpolate(space, initial);
-  const { mesh, boundary } = model;
+  // The further nodes of dual cells are no values, and need a projection.
+  const isByNodes = !method.extension || space.valueCount === space.nodeCount;
+  if (given instanceof NodalField && (isByNodes || isSameSpace(given.space, space)))
+    return transfer(space, given, "initial");
+  const initial = given instanceof NodalField ? scalarOf(given, "initial") : given;
+  if (initial === given && (wanted === undefined || wanted === "interpolation")) {
+    const values = method.extension?.start ? method.extension.start(initial, wanted) : interpolate(space, initial);
+    if (values) return values;
+  }
+  const projection = wanted === "elliptic" ? wanted : "mass";
+  if (projection === "elliptic" && method.extension)
+    throw new CovolumeError("unsupported", 'This scheme does not take projection "elliptic". Use "mass".');
+  const { mesh, boundary } = method.extension ? (method.model ?? model) : model;
   if (projection === "elliptic" && model.interfaces.length > 0)
     throw new CovolumeError(
       "unsupported",
@@ -74,7 +85,7 @@ export function firstState(
   });
   const { values, isFloating } = solveByMethod(
     projected,
-    { ...method, tableOf, tracing: undefined, isUpwinded: true },
+    { space, quadrature: method.quadrature, needsDirectSolver: true, tableOf, isUpwinded: true },
     0,
   );
   const shift = isFloating ? (integrateScalar(space, initial) - integrate(space, values)) / mesh.measure : 0;

@@ -4,7 +4,7 @@ import { CovolumeError } from "../../errors/error.js";
 import { checkNumbers, invalid } from "../../errors/validate.js";
 import { findNamed } from "../../errors/wording.js";
 import { affine, product } from "../../expression/jet.js";
-import { gaussRule } from "../../quadrature/gauss.js";
+import { bisect, criticalPoints, gaussRule } from "../../quadrature/gauss.js";
 
 export type DualPointsName = "3-1" | "4-1" | "5-1" | "6-1";
 
@@ -25,18 +25,6 @@ export interface DualPointsAnalysis {
 function polynomialAt(roots: readonly number[], x: number): { value: number; slope: number } {
   const { value, slope } = product({ value: 1, slope: [0] }, ...roots.map((root) => affine(-root, [1], [x])));
   return { value: value as number, slope: slope[0] as number };
-}
-
-/** The root of a function that changes sign between two points. */
-function bisect(valueAt: (x: number) => number, ends: readonly number[]): number {
-  let [low, high] = ends;
-  const sign = Math.sign(valueAt(low));
-  for (let step = 0; step < 60; step++) {
-    const middle = (low + high) / 2;
-    if (Math.sign(valueAt(middle)) === sign) low = middle;
-    else high = middle;
-  }
-  return (low + high) / 2;
 }
 
 function integral(valueAt: (x: number) => number, degree: number, end = 1): number {
@@ -66,9 +54,7 @@ export function dualPointsFor(valuePoints: ArrayLike<number>): number[] {
   const roots = readSymmetric(valuePoints, "dualPointsFor: the points");
   if (roots.length % 2 === 0 || roots[0] !== -1)
     throw invalid("dualPointsFor: the points", "must run from -1 to 1, and include 0", valuePoints);
-  return symmetrised(
-    roots.slice(1).map((root, index) => bisect((x) => polynomialAt(roots, x).slope, [roots[index], root])),
-  );
+  return symmetrised(criticalPoints(roots));
 }
 
 const bothSigns = (...points: number[]): number[] => [...new Set([...points, ...points.map((point) => 0 - point)])];

@@ -60,8 +60,9 @@ export function characteristic(options: CharacteristicOptions = {}): Scheme {
     return {
       ...diffusing.fitTo(model),
       isUpwinded: true,
-      tracing: { model: { ...model, materials: rest }, interpolation, lattice },
+      model: { ...model, materials: rest },
+      tracing: { interpolation, lattice },
     };
   };
-  return new Scheme("characteristic", options, fitTo, { stepper: "backward-euler" });
+  return new Scheme("characteristic", options, fitTo, { stepper: () => "backward-euler" });
 }

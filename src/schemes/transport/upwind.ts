@@ -19,7 +19,7 @@ import { dualOf, fve } from "../fve/fve.js";
 import { hermiteFve } from "../fve/hermite.js";
 import { QUADRATIC_DUAL_FIELDS, readFveOptions } from "../fve/options.js";
 import type { MassOption, QuadraticDualOptions, QuadratureOption } from "../options.js";
-import { ruleOn } from "../tables.js";
+import { ruleOn, withNodalSides } from "../tables.js";
 import { addUpwinded, addUpwindedConsistently, facesOf } from "./faces.js";
 import { addFitted } from "./fitting.js";
 import { weightedTable } from "./weighted.js";
@@ -120,11 +120,6 @@ function addHermite(form: LocalForm, material: Material, view: CellView, exactne
     }
   }
   return addUpwinded(form, material, facesOf(view, dual, "point", exactness, testsAt));
-}
-
-/** What leaves through the boundary has the value of its own volume too. */
-function withNodalSides(table: Table): Table {
-  return { ...table, sides: table.sides.map((side) => side.map((entry) => ({ ...entry, node: entry.weights[0][0] }))) };
 }
 
 /**

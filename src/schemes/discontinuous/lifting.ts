@@ -1,0 +1,265 @@
+// The local discontinuous Galerkin fluxes (An and Cao, "Any order spectral volume methods for diffusion equations using the
+// local discontinuous Galerkin formulation"). A cell finds its q = sqrt(diffusion) grad u from its own values and its
+// neighbours' traces, and adds all that q does to both. So q is no unknown.
+import type { Doubles } from "../../../bindings/blocks.js";
+import type { Contribution } from "../../assemble/contributions.js";
+import type { Discretisation } from "../../assemble/discretisation.js";
+import { outwardOf } from "../../assemble/forms.js";
+import type { Residual } from "../../assemble/residual.js";
+import type { Scalar } from "../../expression/coefficient.js";
+import { store } from "../../expression/effects.js";
+import {
+  add,
+  apply,
+  divide,
+  dot,
+  type Expression,
+  item,
+  length,
+  lookup,
+  multiply,
+  negate,
+  type Node,
+  subtract,
+} from "../../expression/graph.js";
+import { run } from "../../expression/program.js";
+import { solveDense } from "../../linalg/dense.js";
+import { allBelow, cellOfFacet, shapeOf } from "../../mesh/cells.js";
+import { mapNormal } from "../../mesh/mapping.js";
+import { applyTensor } from "../../model/flux.js";
+import type { Tensor } from "../../model/materials.js";
+import type { Model } from "../../model/model.js";
+import type { Table, TablePoint } from "../../model/scheme.js";
+import { gaussRule } from "../../quadrature/gauss.js";
+import { type Batch, cellBatches } from "../../space/batches.js";
+import { traceNodes } from "../../space/elements/broken.js";
+import { difference } from "../../space/elements/serendipity.js";
+import type { Vector } from "../../space/space.js";
+import { between, type CellView } from "../../space/view.js";
+import { conditionsOf } from "./faces.js";
+import { grouped, isMinus, materialKeys, residualItems, Rows, weightOf } from "./items.js";
+
+export interface Lifting {
+  readonly model: Model;
+  readonly partners: Int32Array;
+  /** For each axis, the weight of the plus side in the trace of u. */
+  readonly plusShares: readonly number[];
+  /** The tests of q. */
+  gradientTable(view: CellView): Table;
+}
+
+/** Cells whose sides are alike. The nodes are their own, and then the traces of the neighbours that they take u from. */
+interface Patch {
+  readonly batch: Batch;
+  readonly nodes: Node[];
+  readonly sides: readonly {
+    readonly share: number;
+    readonly own: number[];
+    readonly first: number;
+    readonly value?: Scalar;
+    readonly facets: Int32Array;
+  }[];
+}
+
+/** The weight of the far side in the trace of u at a facet. */
+function shareOf({ model, partners, plusShares }: Lifting, facet: number): number {
+  const axis = model.mesh.dimension === 1 || plusShares.length === 1 ? 0 : 1 - (facet % 2);
+  return partners[facet] < 0 ? 0 : isMinus(model, facet) ? plusShares[axis] : 1 - plusShares[axis];
+}
+
+function patchesOf({ resident }: Discretisation, lifting: Lifting, isOuterOnly: boolean): Patch[] {
+  const { model, partners } = lifting;
+  const [{ space, scope }, { geometry, cellCount }] = [resident, model.mesh];
+  const [conditions, materialKey] = [conditionsOf(model), materialKeys(model)];
+  const facetsOf = (cell: number): number[] =>
+    shapeOf(geometry, cell).sides.map((_, side) => cell * geometry.stride + side);
+  const cells = isOuterOnly
+    ? new Set(geometry.outerFacets.map((facet) => cellOfFacet(geometry, facet)))
+    : allBelow(cellCount);
+  const traces = new Map(
+    geometry.shapes.map((shape) => [
+      shape,
+      shape.sides.map((_, side) => traceNodes(shape, space.elementOf(shape), side)),
+    ]),
+  );
+  const farNodes = (facet: number): number[] => {
+    const cell = cellOfFacet(geometry, partners[facet]);
+    return (traces.get(shapeOf(geometry, cell))?.[partners[facet] % geometry.stride] ?? [])
+      .map((node) => space.nodes[cell * space.stride + node])
+      .reverse();
+  };
+  return grouped(cells, (cell) =>
+    [materialKey(cell), ...facetsOf(cell).map((facet) => `${shareOf(lifting, facet)} ${conditions.get(facet)}`)].join(),
+  ).map((group) => {
+    const [batch] = cellBatches(resident, group);
+    const nodes = [...batch.nodes];
+    const sides = facetsOf(group[0]).map((facet, side) => {
+      const [own, first, value] = [
+        traces.get(batch.view.shape)?.[side] ?? [],
+        nodes.length,
+        model.boundary.values[conditions.get(facet) ?? -1]?.value,
+      ];
+      const [share, facets] = [shareOf(lifting, facet), group.map((cell) => cell * geometry.stride + side)];
+      const table = share > 0 ? scope.ints(Array.from(facets).flatMap(farNodes)) : undefined;
+      if (table) nodes.push(...own.map((_, k) => lookup(table, item, own.length, k)));
+      return { share: value ? 1 : share, own, first, value, facets };
+    });
+    return { batch, nodes, sides };
+  });
+}
+
+/** Any root will do. That of a square is its base, which stays smooth where the diffusion vanishes. */
+function smoothRoot(value: Expression): Expression {
+  const square = typeof value !== "number" && value.kind === "checked" ? value.operands[0] : value;
+  const isProduct = typeof square !== "number" && square.kind === "operation" && square.name === "multiply";
+  return isProduct && square.operands[0] === square.operands[1] ? square.operands[0] : apply("sqrt", value);
+}
+
+/** The mean root of a scalar diffusion between two values, just inside the cell; for a tensor or for none, 1. */
+function rootOf(diffusion: Tensor | undefined, view: CellView, point: Vector, from: Expression, to = from): Expression {
+  if (!diffusion || diffusion.isMatrix) return 1;
+  const { position } = view.frameAt(between(point, view.centre, 1e-12));
+  const rule = gaussRule(diffusion.dependsOnU && from !== to ? 7 : 0);
+  return dot(
+    rule.map(({ weight }) => weight),
+    rule.map(({ point: [share] }) =>
+      smoothRoot(diffusion.at(position, dot([1 - share, share], [from, to])) as Expression),
+    ),
+  );
+}
+
+/** The two values at a point of a side. */
+function tracesAt({ batch: { view }, sides }: Patch, side: number, point: Vector, nodal: Vector): Expression[] {
+  const { own, first, value } = sides[side];
+  const trial = own.map((node) => view.basis(point)[node].value);
+  const inside = dot(
+    trial,
+    own.map((node) => nodal[node]),
+  );
+  return [inside, value ? value.at(view.frameAt(point).position) : dot(trial, nodal.slice(first, first + own.length))];
+}
+
+/** The nodal values of q, for each axis. Without a diffusion it is the gradient itself. */
+function lift(patch: Patch, table: Table, diffusion: Tensor | undefined, nodal: Vector): Expression[][] {
+  const { view } = patch.batch;
+  const [own, { size }, { offsets }] = [nodal.slice(0, view.element.size), view.element, view];
+  const moments = offsets[0].map(() => new Rows(size));
+  const mass = own.map(() => own.map(() => 0));
+  for (const { point, weights } of table.advection) {
+    const { frame, values, gradientOf } = view.sample(point);
+    const factor = multiply(frame.determinant, rootOf(diffusion, view, point, dot(values, own)));
+    gradientOf(own).forEach((slope, axis) => moments[axis].add(weights, multiply(factor, slope)));
+    for (const [test, weight] of weights)
+      values.forEach((value, node) => (mass[test][node] += (weight as number) * (value as number)));
+  }
+  patch.sides.forEach(({ share }, side) => {
+    for (const { point, weights } of share > 0 ? table.sides[side] : []) {
+      const [inside, outside] = tracesAt(patch, side, point, nodal);
+      const jump = multiply(
+        multiply(share, rootOf(diffusion, view, point, inside, outside)),
+        subtract(outside, inside),
+      );
+      mapNormal(view.frameAt(point), outwardOf(view, side)).forEach((component, axis) =>
+        moments[axis].add(weights, multiply(component, jump)),
+      );
+    }
+  });
+  const skew =
+    offsets.length < 4
+      ? 0
+      : divide(length(difference(difference(offsets[2], offsets[1]), offsets[3])), length(offsets[2]));
+  const isAffine = apply(
+    "less",
+    -1,
+    view.require(negate(skew), -1e-9, 'the LDG fluxes need parallelograms or triangles. Use flux "ip".'),
+  );
+  const scale = divide(isAffine, view.frameAt(view.centre).determinant);
+  const inverse = solveDense(
+    mass[0].map((_, node) => mass.map((row) => row[node])),
+    own.map((_, node) => view.unit(node)),
+  );
+  return moments.map(({ sums }) => inverse.map((row) => multiply(scale, dot(Array.from(row), sums))));
+}
+
+function residualOf(patch: Patch, table: Table, gradientTable: Table, diffusion: Tensor, nodal: Vector): Residual {
+  const { view } = patch.batch;
+  const [q, own, rows] = [
+    lift(patch, gradientTable, diffusion, nodal),
+    nodal.slice(0, view.element.size),
+    new Rows(nodal.length),
+  ];
+  const fluxAt = (point: Vector, direction: Vector, from: Expression, to = from): Expression => {
+    const { frame, values } = view.sample(point);
+    const vector = q.map((nodes) => dot(values, nodes));
+    const tensor = diffusion.isMatrix ? diffusion.at(frame.position, from) : rootOf(diffusion, view, point, from, to);
+    return negate(dot(mapNormal(frame, direction), applyTensor(tensor, vector)));
+  };
+  for (const { point, direction, weights } of table.flux)
+    rows.add(weights, fluxAt(point, direction, dot(view.sample(point).values, own)));
+  const outflows = patch.sides.map(({ share, own: onSide, first, value }, side) => {
+    const parts = (share > 0 ? table.sides[side] : []).map((entry) => {
+      const [inside, outside] = tracesAt(patch, side, entry.point, nodal);
+      const flux = multiply(share, fluxAt(entry.point, outwardOf(view, side), inside, outside));
+      const beyond: TablePoint["weights"] = entry.weights.flatMap(([test, weight]) =>
+        onSide.includes(test) ? [[onSide.indexOf(test), weight] as const] : [],
+      );
+      rows.add(entry.weights, negate(flux));
+      if (!value) rows.add(beyond, flux, first);
+      return multiply(weightOf(entry, own.length), flux);
+    });
+    return add(0, ...parts);
+  });
+  return { surpluses: rows.sums, outflows: outflows.flatMap((outflow) => [outflow, negate(outflow)]) };
+}
+
+export function liftedContributions(
+  discretisation: Discretisation,
+  lifting: Lifting,
+  isOuterOnly: boolean,
+): Contribution[] {
+  const [{ method }, { model, partners }] = [discretisation, lifting];
+  return patchesOf(discretisation, lifting, isOuterOnly).flatMap((patch) => {
+    const {
+      batch: { view, count, cells },
+      nodes,
+      sides,
+    } = patch;
+    const material = model.materials.of(cells?.[0] ?? 0);
+    if (material.diffusion.isZero) return [];
+    const [table, gradientTable] = [method.tableOf(view, method.quadrature, material), lifting.gradientTable(view)];
+    const facets = sides.flatMap((side) => [side.facets, side.facets.map((facet) => partners[facet])]);
+    return residualItems(
+      discretisation,
+      count,
+      nodes,
+      ([nodal]) => residualOf(patch, table, gradientTable, material.diffusion, nodal),
+      facets,
+      sides.some(({ value }) => value),
+    );
+  });
+}
+
+/** q at the present state, by axis and then by node. With `isWeighted` it has the root of the diffusion as a factor. */
+export function liftedGradient(discretisation: Discretisation, lifting: Lifting, isWeighted = false): Doubles[] {
+  const {
+    resident: { scope, space },
+  } = discretisation;
+  const gradient = Array.from({ length: space.mesh.dimension }, () => scope.doubles(space.nodeCount));
+  for (const patch of patchesOf(discretisation, lifting, false)) {
+    const {
+      batch: { view, count, cells, nodes },
+    } = patch;
+    const { state } = residualItems(discretisation, count, patch.nodes, () => ({ surpluses: [] }));
+    const q = lift(
+      patch,
+      lifting.gradientTable(view),
+      isWeighted ? lifting.model.materials.of(cells?.[0] ?? 0).diffusion : undefined,
+      state.nodal[state.own],
+    );
+    run(
+      q.flatMap((values, axis) => values.map((value, node) => store(gradient[axis], nodes[node], value))),
+      count,
+    );
+  }
+  return gradient;
+}

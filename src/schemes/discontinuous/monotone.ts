@@ -1,0 +1,71 @@
+import * as v from "valibot";
+import type { ExtendedMethod } from "../../assemble/extension.js";
+import { checkFields, oneOf } from "../../errors/validate.js";
+import { cellOfFacet } from "../../mesh/cells.js";
+import { materialOf } from "../../model/materials.js";
+import { Scheme } from "../../model/scheme.js";
+import { quadrature } from "../checks.js";
+import { dualOf, fve } from "../fve/fve.js";
+import { readFveOptions } from "../fve/options.js";
+import type { QuadratureOption } from "../options.js";
+import { withNodalSides } from "../tables.js";
+import { courantStepOf } from "./courant.js";
+import { dualContributions } from "./dual-cells.js";
+import type { ConvectionOptions } from "./options.js";
+import { CONVECTION_FIELDS, refuseConflicts, TRAITS } from "./settings.js";
+
+export interface MonotoneFvOptions extends QuadratureOption, ConvectionOptions {
+  /** On triangles. The circumcentre dual refuses obtuse angles. */
+  readonly dual?: "barycentre" | "circumcentre";
+}
+
+/**
+ * One value on each dual cell, with a monotone flux between them (Li, Chen and Wu, "Generalized Difference Methods for
+ * Differential Equations", section 6.4). Order 1. It converges to the entropy solution, and makes no new extrema.
+ */
+export function monotoneFv(options: MonotoneFvOptions = {}): Scheme {
+  const { convection, speed, ...given } = checkFields(
+    { ...CONVECTION_FIELDS, dual: v.optional(oneOf(["barycentre", "circumcentre"])), quadrature },
+    options,
+    "monotoneFv",
+  );
+  refuseConflicts("monotoneFv", options);
+  const central = { ...given, mass: "lumped" } as const;
+  const [settings, base] = [readFveOptions(central), fve(central)];
+  const fitTo: Scheme["fitTo"] = (model): ExtendedMethod => {
+    const { mesh, materials, boundary } = model;
+    const method = base.fitTo(model);
+    // With diffusion a value holds as it is; without, it is the state outside.
+    const isWeak = (facet: number): boolean => materials.of(cellOfFacet(mesh.geometry, facet)).diffusion.isZero;
+    const values = boundary.values.map((condition) => ({
+      ...condition,
+      facets: condition.facets.filter((facet) => !isWeak(facet)),
+    }));
+    const layout = { convection, speed, model, isWeak, quadrature: given.quadrature ?? 1 };
+    return {
+      ...method,
+      quadrature: layout.quadrature,
+      stressPoints: undefined,
+      isUpwinded: true,
+      model: { ...model, boundary: { ...boundary, values } },
+      tableOf: (...table) => ({
+        ...withNodalSides(method.tableOf(...table)),
+        special: (_, { diffusion, reaction, source }) => materialOf(mesh.dimension, { diffusion, reaction, source }),
+      }),
+      extension: {
+        contributions: dualContributions({
+          ...layout,
+          dualOf: (view) => dualOf(view, settings),
+          functionsOf: (view, vertex) => view.unit(vertex),
+        }),
+        guards: (species, { tableau }) => ({
+          courantStep: tableau.isAlwaysStable || tableau.explicitRows ? undefined : courantStepOf(species, 1, false),
+        }),
+      },
+    };
+  };
+  return new Scheme("monotoneFv", options, fitTo, {
+    ...TRAITS,
+    stepper: (model) => (TRAITS.stepper?.(model) === "tr-bdf2" ? "tr-bdf2" : "forward-euler"),
+  });
+}

@@ -1,0 +1,218 @@
+import * as v from "valibot";
+import { withScope } from "../../../bindings/blocks.js";
+import { checkFields, oneOf, wholeNumber } from "../../errors/validate.js";
+import { store } from "../../expression/effects.js";
+import { dot } from "../../expression/graph.js";
+import { run } from "../../expression/program.js";
+import { gridOf } from "../../mesh/grid.js";
+import type { Shape } from "../../mesh/shapes.js";
+import { isZero, type Material } from "../../model/materials.js";
+import type { Model } from "../../model/model.js";
+import { Scheme } from "../../model/scheme.js";
+import { criticalPoints, gaussPoints, lobattoPoints, radauPoints } from "../../quadrature/gauss.js";
+import { cellBatches, upload } from "../../space/batches.js";
+import type { DualCell } from "../../space/dual.js";
+import { lagrangePolynomials } from "../../space/elements/lagrange.js";
+import { quadrature, refusal, requireDegree } from "../checks.js";
+import type { QuadratureOption } from "../options.js";
+import { controlVolumeTable } from "../tables.js";
+import { approximated, type Approximation, lineData } from "./corrections.js";
+import { directionsOf, towards } from "./directions.js";
+import { atPoint, type Sampler } from "./faces.js";
+import { discontinuousMethod, type Recipe } from "./method.js";
+import type { ConvectionOptions, LimiterOption } from "./options.js";
+import { CONVECTION_FIELDS, hasDiffusion, limiter, refuseConflicts, TRAITS } from "./settings.js";
+
+export interface SpectralVolumeOptions extends QuadratureOption, ConvectionOptions, LimiterOption {
+  /** By default 1. */
+  readonly degree?: number;
+  /** Where each cell is cut; by default `"gauss"`. The Radau points lean with the flow, which must be fixed. */
+  readonly points?: "gauss" | "radau";
+  /** For diffusion, the side of each face that gives u. By default that which the flow goes to, or `"plus"`. */
+  readonly trace?: "minus" | "plus";
+  /** How the first state and the inflow become polynomials; by default as interpolants. */
+  readonly start?: "interpolant" | "projection";
+  readonly inflow?: "interpolant" | "projection";
+  /** Terms that correct them. By default all that count for constant advection, and otherwise none. */
+  readonly startCorrections?: number;
+  readonly inflowCorrections?: number;
+}
+
+const [kind, corrections] = [v.optional(oneOf(["interpolant", "projection"])), v.optional(wholeNumber(0, 10))];
+const FIELDS = {
+  degree: v.optional(wholeNumber(1, 10)),
+  points: v.optional(oneOf(["gauss", "radau"])),
+  trace: v.optional(oneOf(["minus", "plus"])),
+  start: kind,
+  inflow: kind,
+  startCorrections: corrections,
+  inflowCorrections: corrections,
+  limiter,
+  ...CONVECTION_FIELDS,
+  quadrature,
+};
+
+/** A volume for each node, between the cuts of each axis. The sides are also split at `breaks`, to match any neighbour's. */
+function boxesOf({ dimension, sides, vertices }: Shape, cuts: number[][], breaks: number[][]): DualCell {
+  const lines = cuts.map((own) => [0, ...own, 1]);
+  const size = cuts[0].length + 1;
+  const places = Array.from({ length: size ** dimension }, (_, node) =>
+    [node % size, Math.floor(node / size)].slice(0, dimension),
+  );
+  const volumes = places.map((place, node) => ({
+    node,
+    corners: vertices.map((vertex) => vertex.map((end, axis) => lines[axis][place[axis] + end])),
+  }));
+  const faces = volumes.flatMap(({ node, corners }) =>
+    places[node].flatMap((place, axis) =>
+      place + 1 < size
+        ? { from: node, to: node + size ** axis, corners: sides[axis + 1].map((corner) => corners[corner]) }
+        : [],
+    ),
+  );
+  const nodeAt = (point: number[]): number =>
+    point.reduce((sum, share, axis) => sum + size ** axis * cuts[axis].filter((cut) => cut < share).length, 0);
+  return {
+    volumes,
+    faces,
+    sides: sides.map(([first, last = first], side) => {
+      const shares = dimension === 1 ? [0, 1] : [0, ...towards(side < 2 ? 1 : -1, breaks[side % 2]), 1];
+      return shares.slice(1).map((to, k) => {
+        const middle = (shares[k] + to) / 2;
+        return {
+          node: nodeAt(vertices[first].map((start, axis) => start + middle * (vertices[last][axis] - start))),
+          from: shares[k],
+          to,
+        };
+      });
+    }),
+  };
+}
+
+function isConstantAdvection({ materials: { parts }, system }: Model): boolean {
+  const [{ material }] = parts;
+  const { velocity, advection, flux, diffusion, reaction, source, storage } = material;
+  return (
+    parts.length === 1 &&
+    system().length === 1 &&
+    isZero([...flux, reaction, source]) &&
+    diffusion.isZero &&
+    [...velocity, ...advection, storage].every(({ constant }) => constant !== undefined)
+  );
+}
+
+/** @internal `startSigns` says for each axis which end the first state is interpolated at, in place of the scheme's own. */
+export function spectralVolumeMethod(
+  stated: Model,
+  options: SpectralVolumeOptions,
+  startSigns?: number[],
+): ReturnType<typeof discontinuousMethod> {
+  const { degree = 1, points = "gauss" } = options;
+  const grid = gridOf(stated.mesh.geometry);
+  if (!grid) throw refusal("spectralVolume", "meshes other than those of interval and rectangle", "dg()");
+  requireDegree("spectralVolume", stated.mesh, degree);
+  const [directions, diffuses, isRadau] = [directionsOf(stated), hasDiffusion(stated), points === "radau"];
+  const all = directions.materials.parts.map(({ material }) => directions.signsOf(material));
+  const turns = all[0].map((sign, axis) => all.some((signs) => signs[axis] !== sign));
+  if (isRadau && (!directions.isFixed || stated.system().length > 1 || (diffuses && turns.includes(true))))
+    throw refusal(
+      'spectralVolume with points "radau"',
+      "a flow that depends on t or u, or that turns round and diffuses",
+      'points "gauss"',
+    );
+  const isSplit = !diffuses && turns.includes(true) && stated.system().length === 1;
+  const model: Model = isSplit ? { ...stated, materials: directions.materials, system: () => [model] } : stated;
+  // With diffusion, u is cut as the flux is upwinded, and q the other way.
+  const ways = all[0].map((sign) => (options.trace === undefined ? sign : options.trace === "plus" ? 1 : -1));
+  const signsOf = (material: Material): number[] => (diffuses ? ways : directions.signsOf(material));
+  const cuts = isRadau ? radauPoints(degree) : gaussPoints(degree);
+  const breaks = ways.map((_, axis) =>
+    isRadau && turns[axis]
+      ? [...cuts, ...towards(-1, cuts)].sort((a, b) => a - b)
+      : towards(signsOf(stated.materials.of(0))[axis], cuts),
+  );
+  const exactness = options.quadrature ?? degree + 2;
+  const usual = isConstantAdvection(stated) ? degree - Number(!isRadau) : 0;
+  const [start, inflow]: Approximation[] = [
+    { kind: options.start ?? "interpolant", corrections: options.startCorrections ?? usual },
+    { kind: options.inflow ?? "interpolant", corrections: options.inflowCorrections ?? usual },
+  ];
+  const sampler: Sampler = (value, view, side, point, inside) => {
+    const axis = side % 2;
+    const nodal = approximated([lineData([...cuts, 1], ways[axis], inflow)], ([share]) =>
+      atPoint(value, view, side, point.with(axis, share), inside),
+    );
+    return dot(
+      lagrangePolynomials(lobattoPoints(degree), [point[axis]], 0).map((jet) => jet.value),
+      nodal,
+    );
+  };
+  const recipe: Recipe = {
+    ...options,
+    name: "spectralVolume",
+    degree,
+    grid,
+    isLifted: true,
+    quadrature: exactness,
+    plusShares: ways.map((sign) => Number(sign > 0)),
+    penalty: { inner: 0, outer: () => degree, mean: 0, curvature: 0, correction: 0, testCurvature: 0 },
+    sampler:
+      stated.mesh.dimension > 1 &&
+      !diffuses &&
+      stated.system().length === 1 &&
+      (usual > 0 || isConstantAdvection(stated) || (options.inflow ?? options.inflowCorrections) !== undefined)
+        ? sampler
+        : undefined,
+    tableOf: (view, exact, material) =>
+      controlVolumeTable(
+        view,
+        boxesOf(
+          view.shape,
+          signsOf(material).map((sign) => towards(sign, cuts)),
+          breaks,
+        ),
+        exact,
+      ),
+    gradientTable(view) {
+      const others = ways.map((sign) => towards(-sign, cuts));
+      return controlVolumeTable(view, boxesOf(view.shape, others, others), exactness);
+    },
+    superconvergence(material) {
+      const signs = signsOf(material).map((sign) => (diffuses ? -sign : sign));
+      return {
+        values: signs.map((sign) => towards(sign, [...cuts, 1])),
+        slopes: signs.map((sign) => towards(diffuses ? -sign : sign, diffuses ? cuts : criticalPoints([...cuts, 1]))),
+      };
+    },
+    start: (space, initial) =>
+      withScope((scope) => {
+        const [resident, values] = [upload(scope, space), scope.rawDoubles(space.nodeCount)];
+        for (const { material, cells } of model.materials.parts) {
+          const lines = (startSigns ?? signsOf(material).map((sign) => (diffuses ? -sign : sign))).map((sign) =>
+            lineData([...cuts, 1], sign, start),
+          );
+          for (const { view, nodes, count } of cellBatches(resident, cells))
+            run(
+              approximated(lines, (point) => initial.at(view.frameAt(point).position)).map((value, node) =>
+                store(values, nodes[node], value),
+              ),
+              count,
+            );
+        }
+        return values.copy();
+      }),
+  };
+  return discontinuousMethod(model, recipe);
+}
+
+/**
+ * Spectral volumes on grids: a polynomial on each cell, which balances over the boxes between Gauss or Radau points (Cao,
+ * Zhang and Zou, "Analysis of arbitrary high order spectral volume method for hyperbolic conservation laws over rectangular
+ * meshes"; An and Cao, "Any order spectral volume methods for diffusion equations using the local discontinuous Galerkin
+ * formulation"). Order degree + 1; for advection the cell means have twice the degree, and with Radau points one more.
+ */
+export function spectralVolume(options: SpectralVolumeOptions = {}): Scheme {
+  const given = checkFields(FIELDS, options, "spectralVolume");
+  refuseConflicts("spectralVolume", given);
+  return new Scheme("spectralVolume", options, (model) => spectralVolumeMethod(model, given), TRAITS);
+}
