@@ -68,3 +68,4 @@ export { evolveGas, marchGas } from "./problems/gas.js";
 export { dg, type DgOptions } from "./schemes/discontinuous/dg.js";
 export { monotoneFv, type MonotoneFvOptions } from "./schemes/discontinuous/monotone.js";
 export { spectralVolume, type SpectralVolumeOptions } from "./schemes/discontinuous/spectral-volume.js";
+export { box, type BoxOptions } from "./mesh/box.js";

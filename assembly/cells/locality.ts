@@ -9,13 +9,24 @@ function spread(bits: u32): u32 {
   return (bits | (bits << 1)) & 0x55555555;
 }
 
-/** The place along Morton's curve, in 30 bits, of each 2D point in the square from (left, bottom). */
-export function mortonKeys(count: i32, points: Doubles, left: f64, bottom: f64, side: f64, keys: Ints): void {
-  const scale = 32767 / side;
+/** Spreads 10 bits to every third place. @inline */
+function spreadWidely(bits: u32): u32 {
+  bits = (bits | (bits << 16)) & 0x030000ff;
+  bits = (bits | (bits << 8)) & 0x0300f00f;
+  bits = (bits | (bits << 4)) & 0x030c30c3;
+  return (bits | (bits << 2)) & 0x09249249;
+}
+
+/** The place along Morton's curve, in 30 bits, of each point in the square or cube from `corner`. */
+export function mortonKeys(count: i32, dimension: i32, points: Doubles, corner: Doubles, side: f64, keys: Ints): void {
+  const scale = (dimension == 2 ? 32767 : 1023) / side;
   for (let point = 0; point < count; point++) {
-    const x = <u32>((points[2 * point] - left) * scale);
-    const y = <u32>((points[2 * point + 1] - bottom) * scale);
-    keys[point] = spread(x) | (spread(y) << 1);
+    let key: u32 = 0;
+    for (let axis = 0; axis < dimension; axis++) {
+      const bits = <u32>((points[dimension * point + axis] - corner[axis]) * scale);
+      key |= (dimension == 2 ? spread(bits) : spreadWidely(bits)) << axis;
+    }
+    keys[point] = key;
   }
 }
 

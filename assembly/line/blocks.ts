@@ -5,8 +5,8 @@ import { Csr, rowProduct } from "../sparse/csr";
 
 /** Inverts each block in place, by Gauss and Jordan's method. `order` is scratch for a block's rows. False if one is singular. */
 export function invertBlocks(matrix: Csr, order: Doubles): bool {
-  for (let first = 0, size = 0; first < matrix.size; first += size) {
-    size = matrix.rowStart[first + 1] - matrix.rowStart[first];
+  for (let first = 0; first < matrix.size; first += matrix.rowStart[first + 1] - matrix.rowStart[first]) {
+    const size = matrix.rowStart[first + 1] - matrix.rowStart[first];
     const block = matrix.values.from(matrix.rowStart[first]);
     for (let step = 0; step < size; step++) {
       let best = step;

@@ -17,7 +17,7 @@ import { readTransient, type TransientModel } from "../problems/transient/read.j
 import type { TransientSolution } from "../model/time-solution.js";
 import { fve } from "../schemes/fve/fve.js";
 import { errorNorms, type ErrorNorms } from "../space/error-norms.js";
-import { integrate, integrateScalar } from "../space/integrals.js";
+import { meanShortfall } from "../space/integrals.js";
 import { readTime } from "../time/settings.js";
 import { differenceOf } from "./difference.js";
 import { manufacture } from "./manufacture.js";
@@ -70,8 +70,8 @@ function readSchemes(given: unknown): [string, Scheme][] {
 }
 
 /** Where only the mean fixes the level of a solution, its mean is made that of the exact one. */
-function errorsOf({ space, values, mesh, isFloating }: SteadySolution, exact: Scalar): ErrorNorms {
-  const shift = isFloating ? (integrateScalar(space, exact) - integrate(space, values)) / mesh.measure : 0;
+function errorsOf({ space, values, isFloating }: SteadySolution, exact: Scalar): ErrorNorms {
+  const shift = isFloating ? meanShortfall(space, values, exact) : 0;
   return errorNorms(space, shift === 0 ? values : values.map((value) => value + shift), exact);
 }
 

@@ -79,7 +79,7 @@ export function superconvergentPoints(solution: Solution): SuperconvergentPoints
           slopes: [[...stressPoints]],
         })
       : undefined);
-  if (!sharesOf)
+  if (!sharesOf || dimension === 3)
     throw new CovolumeError(
       "unsupported",
       "No superconvergent points are known for this scheme on these cells. Use recoverGradient.",

@@ -2,12 +2,11 @@
 import type { Scalar } from "../expression/coefficient.js";
 import { add, apply, divide, dot, type Expression, length, multiply, negate, subtract } from "../expression/graph.js";
 import type { Jet } from "../expression/jet.js";
-import { type Frame, mapNormal } from "../mesh/mapping.js";
+import { type Frame, mapNormal, normalOf } from "../mesh/mapping.js";
 import type { FluxLaw } from "../model/boundary.js";
 import { applyTensor } from "../model/flux.js";
 import { isZero, type Material } from "../model/materials.js";
 import type { FluxPoint, Table, VolumePoint } from "../model/scheme.js";
-import { normalOf } from "../space/dual.js";
 import type { Basis, Vector } from "../space/space.js";
 import type { CellView } from "../space/view.js";
 import { carriedFlux, engquistOsher } from "./fluxes.js";

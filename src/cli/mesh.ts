@@ -21,7 +21,7 @@ function describe({ dimension, pointCount, cellCount, measure, quality, groups }
   const facts = [
     ["points", String(pointCount)],
     ["cells", String(cellCount)],
-    [dimension === 1 ? "length" : "area", formatNumber(measure)],
+    [["length", "area", "volume"][dimension - 1], formatNumber(measure)],
     ["edges", `${formatNumber(shortestEdge)} to ${formatNumber(longestEdge)}`],
     ...(smallestAngle === undefined
       ? []

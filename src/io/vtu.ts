@@ -5,6 +5,7 @@ import { check, checkFields, finiteNumber, list } from "../errors/validate.js";
 import { countVertices, indicesWhere, pointOf, shapeOf } from "../mesh/cells.js";
 import { Geometry } from "../mesh/geometry.js";
 import { Mesh } from "../mesh/mesh.js";
+import { shapeWith } from "../mesh/shapes.js";
 import { SteadySolution } from "../model/solution.js";
 import { cornerValues } from "../space/corners.js";
 import { lagrangeSpace } from "../space/elements/lagrange.js";
@@ -13,10 +14,15 @@ import type { Space } from "../space/space.js";
 import { type Fields, namedFields } from "./fields.js";
 import { escapeXml } from "./xml.js";
 
-/** VTK's cell types, by the number of vertices. Those of degree 2 list their nodes in the same order as we do. */
-const CELL_TYPES: Record<number, number> = { 2: 3, 3: 5, 4: 9 };
-const QUADRATIC_TYPES: Record<number, number> = { 2: 21, 3: 22, 4: 28 };
-const POLYGON = 7;
+/** VTK's cell types of degrees 1 and 2. Those of degree 2 list their nodes in the same order as we do. */
+const CELL_TYPES = {
+  interval: [3, 21],
+  triangle: [5, 22],
+  quadrilateral: [9, 28],
+  polygon: [7],
+  tetrahedron: [10, 24],
+  hexahedron: [12],
+};
 
 const BLOCK_BYTES = 2 ** 20;
 
@@ -74,7 +80,7 @@ function cellArrays({ geometry, cellCount }: Mesh, quadratic: Space | undefined)
     ),
     dataArray(
       "types",
-      counts.map((count) => (quadratic ? QUADRATIC_TYPES : CELL_TYPES)[count] ?? POLYGON),
+      counts.map((count) => CELL_TYPES[shapeWith(geometry.dimension, count).name][quadratic ? 1 : 0]),
     ),
   ];
 }
@@ -139,6 +145,7 @@ export function writeVtu(subject: Fields | Mesh, options: { readonly name?: stri
   const mesh = field?.mesh ?? (subject as Mesh);
   const isQuadratic =
     field?.space.degree === 2 &&
+    mesh.geometry.shapes[0].name !== "hexahedron" &&
     !field.space.variants &&
     field.space.valueCount === field.space.nodeCount &&
     !field.space.hasIdleVertices &&

@@ -10,7 +10,7 @@ import { type Accuracy, solveRefined, tryOut } from "./factor.js";
 import { DEFAULT_TOLERANCE, iterate } from "./iterate.js";
 import { conjugateGradients, minimalResidual, stabilisedBiconjugateGradients } from "./krylov.js";
 import { multigrid } from "./multigrid.js";
-import { identity, incompleteLu, jacobi } from "./preconditioners.js";
+import { identity, incompleteLu, jacobi, type Preconditioner } from "./preconditioners.js";
 import { diagonalOf, ROUNDING_ASYMMETRY } from "./storage.js";
 
 export const DEFAULT_RESTART = 50;
@@ -75,12 +75,12 @@ export interface LinearSolver {
 }
 
 export interface Circumstances extends Omit<DirectOptions, "kind"> {
-  readonly suitsMultigrid: boolean;
+  /** From how many unknowns on an iteration is the automatic choice. */
+  readonly leastToIterate: number;
+  /** One that suits this matrix better than multigrid does. */
+  readonly preconditioner?: { readonly name: string; create(scope: Scope, matrix: Csr): Preconditioner };
   warn(warning: Warning): void;
 }
-
-/** From this many unknowns on, multigrid beats a factorisation in two dimensions. */
-const LEAST_FOR_MULTIGRID = 50_000;
 
 /** Multigrid gains a digit in one or two cycles where it works at all. */
 const MULTIGRID_PATIENCE = 16;
@@ -110,7 +110,8 @@ function isSymmetric(scope: Scope, matrix: Csr): boolean {
   return asymmetry >= 0 && asymmetry <= ROUNDING_ASYMMETRY;
 }
 
-function iteratively(scope: Scope, matrix: Csr, options: SolverOptions, { onFraction }: Circumstances): LinearSolver {
+function iteratively(scope: Scope, matrix: Csr, options: SolverOptions, circumstances: Circumstances): LinearSolver {
+  const [own, { onFraction }] = [options.preconditioner ? undefined : circumstances.preconditioner, circumstances];
   const { preconditioner = "amg", tolerance = DEFAULT_TOLERANCE, maxIterations = DEFAULT_MAX_ITERATIONS } = options;
   const isAutomatic = (options.method ?? "auto") === "auto";
   const name = isAutomatic
@@ -118,8 +119,8 @@ function iteratively(scope: Scope, matrix: Csr, options: SolverOptions, { onFrac
       ? "cg"
       : "bicgstab"
     : (options.method as keyof typeof METHODS);
-  const precondition = PRECONDITIONERS[preconditioner](scope, matrix);
-  const patience = isAutomatic && preconditioner === "amg" ? MULTIGRID_PATIENCE : undefined;
+  const precondition = (own?.create ?? PRECONDITIONERS[preconditioner])(scope, matrix);
+  const patience = isAutomatic && preconditioner === "amg" ? (own ? 4 : 1) * MULTIGRID_PATIENCE : undefined;
   const iteration = { method: METHODS[name], precondition, tolerance, maxIterations, patience, onFraction };
   return {
     solve: (vector) =>
@@ -128,7 +129,7 @@ function iteratively(scope: Scope, matrix: Csr, options: SolverOptions, { onFrac
         const solution = scratch.doubles(matrix.size);
         const accuracy = iterate(matrix, vector, solution, iteration);
         vector.view.set(solution.view);
-        return { ...accuracy, solver: `${name}+${preconditioner}` };
+        return { ...accuracy, solver: `${name}+${own?.name ?? preconditioner}` };
       }),
   };
 }
@@ -143,7 +144,7 @@ export function linearSolver(
   const { method = "auto" } = options;
   if (!circumstances.analyses) kernels.dropZeros(matrix);
   if (method === "cholesky" || method === "lu") return directly(scope, matrix, { ...circumstances, kind: method });
-  const isLarge = circumstances.suitsMultigrid && matrix.size >= LEAST_FOR_MULTIGRID;
+  const isLarge = matrix.size >= circumstances.leastToIterate;
   if (method === "direct" || (method === "auto" && !isLarge && !options.preconditioner)) {
     return directly(scope, matrix, circumstances);
   }

@@ -1,4 +1,5 @@
 // The points and cells of a mesh, without names.
+import { normalOf } from "./mapping.js";
 import { type Shape, shapeWith } from "./shapes.js";
 
 /**
@@ -43,6 +44,7 @@ export function shapeOf(cells: Cells, cell: number): Shape {
 }
 
 export function pointOf({ points, dimension }: Cells, point: number): number[] {
+  if (dimension === 3) return [points[3 * point], points[3 * point + 1], points[3 * point + 2]];
   return dimension === 1 ? [points[point]] : [points[2 * point], points[2 * point + 1]];
 }
 
@@ -61,7 +63,7 @@ export function cellOfFacet({ stride }: Cells, facet: number): number {
   return Math.floor(facet / stride);
 }
 
-/** The vertex at which a facet ends. It starts at `vertices[facet]`; in 1D the two are the same. */
+/** The vertex at which a facet ends. It starts at `vertices[facet]`; in 1D the two are the same. Not for solids. */
 export function facetEnd({ vertices, stride, dimension }: Cells, facet: number): number {
   if (dimension === 1) return vertices[facet];
   const side = facet % stride;
@@ -69,12 +71,16 @@ export function facetEnd({ vertices, stride, dimension }: Cells, facet: number):
 }
 
 export function facetVertices(cells: Cells, facet: number): number[] {
+  if (cells.dimension === 3) {
+    const side = facet % cells.stride;
+    return shapeWith(3, cells.stride).sides[side].map((corner) => cells.vertices[facet - side + corner]);
+  }
   return cells.dimension === 1 ? [cells.vertices[facet]] : [cells.vertices[facet], facetEnd(cells, facet)];
 }
 
 /** The mean of some points. */
 export function centreOfPoints(cells: Cells, indices: readonly number[]): number[] {
-  const centre = cells.dimension === 1 ? [0] : [0, 0];
+  const centre = [0, 0, 0].slice(0, cells.dimension);
   for (let axis = 0; axis < centre.length; axis++) {
     for (const index of indices) centre[axis] += cells.points[index * centre.length + axis];
     centre[axis] /= indices.length;
@@ -93,20 +99,50 @@ export function cellCentre(cells: Cells, cell: number): number[] {
 /** The outward normal, as long as the facet. */
 export function facetNormal(cells: Cells, facet: number): number[] {
   if (cells.dimension === 1) return [facet % 2 === 0 ? -1 : 1];
-  const [start, end] = facetVertices(cells, facet).map((vertex) => pointOf(cells, vertex));
-  return [end[1] - start[1], start[0] - end[0]];
+  return normalOf(facetVertices(cells, facet).map((vertex) => pointOf(cells, vertex))) as number[];
 }
 
-/** The length of a facet; 1 in 1D. */
+/** The length or area of a facet; 1 in 1D. */
 export function facetMeasure(cells: Cells, facet: number): number {
   return Math.hypot(...facetNormal(cells, facet));
 }
 
-/** The length or area of a cell, negative if its vertices run the wrong way. */
+/** Six times the volume of the tetrahedron between four points. */
+export function tripleProduct({ points }: Cells, origin: number, a: number, b: number, c: number): number {
+  let sum = 0;
+  for (let i = 0, j = 1, k = 2; i < 3; i++, j = k, k = i - 1) {
+    const across =
+      (points[3 * b + j] - points[3 * origin + j]) * (points[3 * c + k] - points[3 * origin + k]) -
+      (points[3 * b + k] - points[3 * origin + k]) * (points[3 * c + j] - points[3 * origin + j]);
+    sum += (points[3 * a + i] - points[3 * origin + i]) * across;
+  }
+  return sum;
+}
+
+/** The sum of the cones from the first vertex. A warped side counts as the mean of its two cuts into triangles, which is exact. */
+function volumeOf(cells: Cells, first: number): number {
+  const { vertices, stride } = cells;
+  if (stride === 4)
+    return tripleProduct(cells, vertices[first], vertices[first + 1], vertices[first + 2], vertices[first + 3]) / 6;
+  let sum = 0;
+  for (const side of shapeWith(3, stride).sides)
+    for (let k = 0; k < 4; k++)
+      sum += tripleProduct(
+        cells,
+        vertices[first],
+        vertices[first + side[k]],
+        vertices[first + side[(k + 1) % 4]],
+        vertices[first + side[(k + 2) % 4]],
+      );
+  return sum / 12;
+}
+
+/** The length, area or volume of a cell, negative if its vertices run the wrong way. */
 export function cellMeasure(cells: Cells, cell: number): number {
   const { points, vertices, stride } = cells;
   const first = cell * stride;
   if (cells.dimension === 1) return points[vertices[first + 1]] - points[vertices[first]];
+  if (cells.dimension === 3) return volumeOf(cells, first);
   const a = 2 * vertices[first];
   let twice = 0;
   for (let corner = first + 2; corner < first + stride && vertices[corner] >= 0; corner++) {

@@ -24,16 +24,17 @@ export interface MeshOptions {
   /** A list of cells, each the numbers of its points from 0, in either direction; or one flat array of them. */
   readonly cells: readonly ArrayLike<number>[] | ArrayLike<number>;
   /** For flat `points`. The default is 2, or 1 if the cells have two points. */
-  readonly dimension?: 1 | 2;
-  /** For flat `cells`. The default is triangles in 2D. */
-  readonly shape?: "interval" | "triangle" | "quadrilateral";
+  readonly dimension?: 1 | 2 | 3;
+  /** For flat `cells`. The default is triangles in 2D, and tetrahedra in 3D. */
+  readonly shape?: "interval" | "triangle" | "quadrilateral" | "tetrahedron" | "hexahedron";
   /** Lets a quadrilateral have two neighbouring points at one place, which `nonconformingFv` can take. */
   readonly collapsedSides?: boolean;
 }
 
-const VERTEX_COUNTS = { interval: 2, triangle: 3, quadrilateral: 4 };
+const VERTEX_COUNTS = { interval: 2, triangle: 3, quadrilateral: 4, tetrahedron: 4, hexahedron: 8 };
 
 function isShape(dimension: number, vertexCount: number): boolean {
+  if (dimension === 3) return vertexCount === 4 || vertexCount === 8;
   return dimension === 1 ? vertexCount === 2 : vertexCount >= 3 && vertexCount <= MOST_VERTICES;
 }
 
@@ -47,7 +48,11 @@ function readPoints(given: ArrayLike<unknown>, dimension: number): Float64Array 
   for (let index = 0; index < given.length; index++) {
     const point = given[index];
     const isValid =
-      isList(point) && point.length === dimension && Number.isFinite(point[0]) && Number.isFinite(point[dimension - 1]);
+      isList(point) &&
+      point.length === dimension &&
+      Number.isFinite(point[0]) &&
+      Number.isFinite(point[dimension >> 1]) &&
+      Number.isFinite(point[dimension - 1]);
     if (!isValid) checkNumbers(point, `createMesh: points[${index}]`, dimension);
     for (let axis = 0; axis < dimension; axis++) points[index * dimension + axis] = (point as number[])[axis];
   }
@@ -72,10 +77,12 @@ function readCells(
     if (!isList(cell) || !isShape(dimension, cell.length) || cell.length !== (size ?? cell.length)) {
       throw invalid(
         `createMesh: cells[${index}]`,
-        `must list ${size ?? (dimension === 1 ? 2 : `3 to ${MOST_VERTICES}`)} points`,
+        `must list ${size ?? [2, `3 to ${MOST_VERTICES}`, "4 or 8"][dimension - 1]} points`,
         cell,
       );
     }
+    if (dimension === 3 && stride > 0 && stride !== cell.length)
+      throw new CovolumeError("unsupported", "createMesh: tetrahedra and hexahedra cannot be mixed.");
     stride = Math.max(stride, cell.length);
   }
   const vertices = new Int32Array(given.length * stride).fill(-1);
@@ -117,7 +124,7 @@ export function createMesh(options: MeshOptions): Mesh {
     {
       points: list,
       cells: list,
-      dimension: v.optional(wholeNumber(1, 2)),
+      dimension: v.optional(wholeNumber(1, 3)),
       shape: v.optional(oneOf(shapes)),
       collapsedSides: v.optional(v.boolean("must be true or false")),
     },
@@ -127,11 +134,11 @@ export function createMesh(options: MeshOptions): Mesh {
   if (cells.length === 0) throw invalid("createMesh: cells", "must hold at least one cell", cells);
   const size = shape && VERTEX_COUNTS[shape];
   const isLine = (size ?? (isList(cells[0]) ? cells[0].length : 0)) === 2;
-  const dimension = given.dimension ?? (isList(points[0]) ? points[0].length : isLine ? 1 : 2);
-  if (dimension === 3)
-    throw new CovolumeError("unsupported", "createMesh: points have 3 coordinates, but meshes are 1D or 2D.");
-  check(wholeNumber(1, 2), dimension, "createMesh: the length of a point");
-  if (size && !isShape(dimension, size)) throw invalid("createMesh: shape", `must be a ${dimension}D shape`, shape);
+  const isSolid = shape === "tetrahedron" || shape === "hexahedron";
+  const dimension = given.dimension ?? (isList(points[0]) ? points[0].length : isLine ? 1 : isSolid ? 3 : 2);
+  check(wholeNumber(1, 3), dimension, "createMesh: the length of a point");
+  if (size && (!isShape(dimension, size) || isSolid !== (dimension === 3)))
+    throw invalid("createMesh: shape", `must be a ${dimension}D shape`, shape);
   const coordinates = readPoints(points, dimension);
   const [vertices, stride] = readCells(cells, dimension, coordinates.length / dimension, size);
   requireCellCount(vertices.length / stride, "The mesh");

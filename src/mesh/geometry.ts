@@ -48,7 +48,7 @@ export class Geometry implements Cells {
   get shapes(): Shape[] {
     if (this.#shapes) return this.#shapes;
     const isPresent = new Uint8Array(this.stride + 1);
-    if (this.stride <= this.dimension + 1) isPresent[this.stride] = 1;
+    if (this.stride <= this.dimension + 1 || this.dimension === 3) isPresent[this.stride] = 1;
     else for (let cell = countCells(this) - 1; cell >= 0; cell--) isPresent[countVertices(this, cell)] = 1;
     return (this.#shapes = Array.from(isPresent).flatMap((present, count) =>
       present ? shapeWith(this.dimension, count) : [],

@@ -1,10 +1,12 @@
-// Recognises a mesh of intervals, or of rectangles between lines along the axes.
+// Recognises a mesh of intervals, or of rectangles or bricks between lines along the axes.
 import { type Cells, countCells } from "./cells.js";
-import { latticeOf } from "./lattice.js";
+import { type Lattice, latticeOf } from "./lattice.js";
+import { shapeWith } from "./shapes.js";
 
 export interface CellGrid {
   /** The cells along each axis. */
   readonly counts: number[];
+  readonly lattice: Lattice;
   /** The cell at each crossing, with x running fastest. */
   readonly cells: Int32Array;
 }
@@ -16,17 +18,16 @@ export function gridOf(geometry: Cells): CellGrid | undefined {
   if (!lattice) return undefined;
   const [counts, placeOf] = [lattice.lines.map(({ length }) => length - 1), new Int32Array(lattice.points.length)];
   lattice.points.forEach((point, place) => (placeOf[point] = place));
-  const [width, cells] = [counts[0] + 1, new Int32Array(countCells(geometry))];
+  const cells = new Int32Array(countCells(geometry));
   if (counts.reduce((product, count) => product * count) !== cells.length) return undefined;
+  const [width, depth] = [counts[0] + 1, (counts[1] ?? 0) + 1];
+  const steps = shapeWith(dimension, stride).vertices.map(([i, j = 0, k = 0]) => i + width * (j + depth * k));
   for (let cell = 0; cell < cells.length; cell++) {
     const first = placeOf[vertices[cell * stride]];
-    if (
-      ![0, 1, width + 1, width]
-        .slice(0, stride)
-        .every((step, corner) => placeOf[vertices[cell * stride + corner]] === first + step)
-    )
-      return undefined;
-    cells[first - Math.floor(first / width)] = cell;
+    for (let corner = 1; corner < stride; corner++)
+      if (placeOf[vertices[cell * stride + corner]] !== first + steps[corner]) return undefined;
+    const row = Math.floor(first / width);
+    cells[(first % width) + counts[0] * (row - Math.floor(row / depth))] = cell;
   }
-  return { counts, cells };
+  return { counts, cells, lattice };
 }

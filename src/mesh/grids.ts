@@ -39,8 +39,8 @@ export interface RectangleOptions {
   readonly diagonal?: "up" | "down" | "alternating" | "criss-cross";
 }
 
-/** The grid lines along one axis: as given, or `cells` steps in geometric progression between two ends. */
-function gridLines(
+/** @internal The grid lines along one axis: as given, or `cells` steps in geometric progression between two ends. */
+export function gridLines(
   given: ArrayLike<unknown> | undefined,
   cells: number | undefined,
   grading: number | undefined,
@@ -69,7 +69,8 @@ function gridLines(
   return lines;
 }
 
-function withSides(cells: ConstructorParameters<typeof Geometry>[0], sides: Record<string, number[]>): Mesh {
+/** @internal */
+export function withSides(cells: ConstructorParameters<typeof Geometry>[0], sides: Record<string, number[]>): Mesh {
   const boundary = new Map(Object.entries(sides).map(([name, facets]) => [name, Int32Array.from(facets)]));
   return new Mesh(new Geometry(cells, Int32Array.from(Object.values(sides).flat()).sort()), { boundary });
 }
@@ -108,11 +109,11 @@ function placeOfSide(cut: number[], stride: number, side: number): number {
   return cut.findIndex((corner, place) => corner === side && next(place) === (side + 1) % 4);
 }
 
-/** Two numbers, or one that serves for both. */
-function forEachAxis(given: unknown, schema: v.GenericSchema<number>, field: string): number[] {
+/** @internal A number for each axis, or one that serves for all. */
+export function forEachAxis(given: unknown, schema: v.GenericSchema<number>, field: string, dimension = 2): number[] {
   if (given === undefined) return [];
-  if (!isList(given)) return new Array<number>(2).fill(check(schema, given, field));
-  return Array.from(checkNumbers(given, field, 2), (value, axis) => check(schema, value, `${field}[${axis}]`));
+  if (!isList(given)) return new Array<number>(dimension).fill(check(schema, given, field));
+  return Array.from(checkNumbers(given, field, dimension), (value, axis) => check(schema, value, `${field}[${axis}]`));
 }
 
 /** A 2D grid, with the boundaries `left`, `right`, `bottom` and `top`. Points are numbered row by row from the bottom. */

@@ -22,12 +22,14 @@ export function intervalOf(lines: Float64Array, coordinate: number): number {
 export function latticeOf(cells: Cells): Lattice | undefined {
   const { dimension } = cells;
   const [count, tolerance] = [countPoints(cells), dimension === 1 ? 0 : roundingDistance(cells)];
-  const lines = Array.from({ length: dimension }, (_, axis) =>
-    cells.points
-      .filter((_value, index) => index % dimension === axis)
+  const lines = Array.from({ length: dimension }, (_, axis) => {
+    const distinct = new Set<number>();
+    for (let index = axis; index < cells.points.length && dimension > 1; index += dimension)
+      distinct.add(cells.points[index]);
+    return Float64Array.from(dimension > 1 ? distinct : cells.points)
       .sort()
-      .filter((value, index, all) => index === 0 || value - all[index - 1] > tolerance),
-  );
+      .filter((value, index, all) => index === 0 || value - all[index - 1] > tolerance);
+  });
   if (lines.reduce((product, { length }) => product * length, 1) !== count) return undefined;
   const points = new Int32Array(count).fill(-1);
   for (let point = 0; point < count; point++) {

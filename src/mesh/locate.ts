@@ -82,7 +82,8 @@ export class Locator {
     if (end - first <= LEAF) return Array.from({ length: end - first }, (_, k) => this.#box(first + k, first + k + 1));
     const { points, vertices, stride, dimension } = this.#cells;
     const order = this.#order;
-    const axis = dimension > 1 && bounds[3] - bounds[2] > bounds[1] - bounds[0] ? 1 : 0;
+    const spans = Array.from({ length: dimension }, (_, along) => bounds[2 * along + 1] - bounds[2 * along]);
+    const axis = spans.indexOf(Math.max(...spans));
     const cut = bounds[2 * axis] + bounds[2 * axis + 1];
     let middle = first;
     for (let index = first; index < end; index++) {

@@ -15,11 +15,13 @@ import {
   facetNormal,
   parabola,
 } from "./cells.js";
-import { requireValid } from "./orient.js";
+import { mirroredOrder, requireValid } from "./orient.js";
+import { shapeWith } from "./shapes.js";
 
 /** The new coordinates: a coefficient for each axis, or one function of the point. */
 export type PointMap =
-  readonly Coefficient[] | ((point: { readonly x: number; readonly y: number }) => ArrayLike<number>);
+  | readonly Coefficient[]
+  | ((point: { readonly x: number; readonly y: number; readonly z: number }) => ArrayLike<number>);
 
 export type Mover = (points: Float64Array) => Float64Array;
 
@@ -34,7 +36,8 @@ export function readMap(given: unknown, context: Context): Mover {
     return (points) => {
       const moved = new Float64Array(points.length);
       for (let start = 0; start < points.length; start += dimension) {
-        const image: unknown = given({ x: points[start], y: dimension > 1 ? points[start + 1] : 0 });
+        const [x, y = 0, z = 0] = points.subarray(start, start + dimension);
+        const image: unknown = given({ x, y, z });
         moved.set(checkNumbers(image, "mapped: the function's result", dimension), start);
       }
       return moved;
@@ -52,6 +55,18 @@ export function readMap(given: unknown, context: Context): Mover {
 /** The cells with each one's vertices in the opposite order, and the new number of each facet. */
 export function mirror(cells: Cells): { cells: Cells; facetOf(facet: number): number } {
   const { dimension, stride } = cells;
+  if (dimension === 3) {
+    const [order, { sides }] = [mirroredOrder(stride), shapeWith(3, stride)];
+    const images = sides.map((side) =>
+      sides.findIndex((other) => other.every((corner) => side.includes(order[corner]))),
+    );
+    const moved = (table: number[]) => (entry: number) => entry - (entry % stride) + table[entry % stride];
+    const [cornerOf, facetOf] = [moved(order), moved(images)];
+    return {
+      cells: { ...cells, vertices: cells.vertices.map((_, entry) => cells.vertices[cornerOf(entry)]) },
+      facetOf,
+    };
+  }
   const facetOf = (facet: number): number => {
     const cell = cellOfFacet(cells, facet);
     return 2 * cell * stride + countVertices(cells, cell) - 1 - facet;
@@ -95,7 +110,7 @@ export function imageOf(
     throw new CovolumeError("invalid-mesh", `mapped: the map folds the mesh over at ${place}. It must be one to one.`);
   }
   requireValid(image, (cell) => `mapped: the image of cell ${cell}`);
-  return dimension === 1
+  return dimension !== 2
     ? image
     : { ...image, bends: bendsOf(image, preimage, [...outerFacets, ...(bends?.keys() ?? [])]) };
 }

@@ -17,6 +17,21 @@ export function column(matrix: readonly Vector[], index: number): Expression[] {
   return matrix.map((row) => row[index]);
 }
 
+export function difference(a: Vector, b: Vector): Expression[] {
+  return a.map((value, axis) => subtract(value, b[axis]));
+}
+
+export function cross(a: Vector, b: Vector): Expression[] {
+  return [1, 2, 0].map((next) => subtract(multiply(a[next], b[(next + 1) % 3]), multiply(a[(next + 1) % 3], b[next])));
+}
+
+/** The normal of a face, as large as it is: to the right of a segment, or to where a polygon is seen anticlockwise. */
+export function normalOf([first, second, third, fourth = first]: readonly Vector[]): Expression[] {
+  if (third)
+    return cross(difference(third, first), difference(fourth, second)).map((component) => multiply(0.5, component));
+  return second ? [subtract(second[1], first[1]), subtract(first[0], second[0])] : [1];
+}
+
 /** The frame of points that are offsets from `origin`. */
 export function shiftedFrame(origin: Vector, offset: Vector): Frame {
   const adjugate = origin.map((_, row) => origin.map((_entry, axis) => Number(row === axis)));
@@ -67,6 +82,11 @@ export function mapCell(
     const position = offsets.map((offset, axis) => dot([1, ...values], [origin[axis], ...offset]));
     const jacobian = offsets.map((offset) => origin.map((_, along) => dot(column(gradients, along), offset)));
     if (shape.dimension === 1) return { position, determinant: jacobian[0][0], adjugate: [[1]] };
+    if (shape.dimension === 3) {
+      const edges = origin.map((_, along) => column(jacobian, along));
+      const normals = edges.map((_, along) => cross(edges[(along + 1) % 3], edges[(along + 2) % 3]));
+      return { position, determinant: dot(edges[0], normals[0]), adjugate: normals };
+    }
     const [[a, b], [c, d]] = jacobian;
     const adjugate = [
       [d, negate(b)],

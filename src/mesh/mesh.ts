@@ -27,7 +27,7 @@ export interface Group {
   readonly kind: GroupKind;
   /** Its cells, facets or points. */
   readonly count: number;
-  /** Its area or length. A point counts as 1. */
+  /** Its volume, area or length. A point counts as 1. */
   readonly measure: number;
 }
 
@@ -36,7 +36,7 @@ export type NamedSets = Readonly<Record<GroupKind, ReadonlyMap<string, Int32Arra
 
 const NO_SETS: NamedSets = { region: new Map(), boundary: new Map(), curve: new Map(), marker: new Map() };
 
-/** An immutable mesh of intervals, or of triangles, quadrilaterals and convex polygons. */
+/** An immutable mesh of intervals; of triangles, quadrilaterals and convex polygons; of tetrahedra; or of hexahedra. */
 export class Mesh {
   readonly dimension: number;
   readonly pointCount: number;
@@ -61,7 +61,7 @@ export class Mesh {
     Object.freeze(this);
   }
 
-  /** The length or area of the whole mesh. */
+  /** The length, area or volume of the whole mesh. */
   get measure(): number {
     let sum = 0;
     for (let cell = 0; cell < this.cellCount; cell++) sum += cellMeasure(this.geometry, cell);
@@ -89,7 +89,7 @@ export class Mesh {
     return pointOf(this.geometry, check(wholeNumber(0, this.pointCount - 1), index, "point: index"));
   }
 
-  /** The points of a cell, anticlockwise or from left to right. */
+  /** The points of a cell, anticlockwise or from left to right; those of a solid in the order of Gmsh and VTK. */
   cell(index: number): number[] {
     return verticesOf(this.geometry, check(wholeNumber(0, this.cellCount - 1), index, "cell: index"));
   }
@@ -191,5 +191,5 @@ export class Mesh {
 /** @internal */
 export function checkMesh(value: unknown, field: string): Mesh {
   if (value instanceof Mesh) return value;
-  throw invalid(field, "must be a mesh, as made by interval, rectangle, createMesh or readGmsh", value);
+  throw invalid(field, "must be a mesh, as made by interval, rectangle, box, createMesh or readGmsh", value);
 }

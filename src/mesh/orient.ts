@@ -1,6 +1,38 @@
 import { CovolumeError } from "../errors/error.js";
 import { formatPoint } from "../errors/wording.js";
-import { cellMeasure, type Cells, cornersOf, countCells, countVertices } from "./cells.js";
+import { cellMeasure, type Cells, cornersOf, countCells, countVertices, tripleProduct } from "./cells.js";
+
+/** Vertices of a hexahedron, each with its three neighbours in the order of the axes. */
+const HEXAHEDRON_CORNERS = ["0134", "1205", "2316", "3027", "4750", "5461", "6572", "7643"].map((corner) =>
+  Array.from(corner, Number),
+);
+
+function faultOfSolid(cells: Cells, first: number): string | undefined {
+  const { points, vertices, stride } = cells;
+  let [size, reach] = [0, 0];
+  for (let entry = 3; entry < 3 * stride; entry++) {
+    const value = points[3 * vertices[first + Math.floor(entry / 3)] + (entry % 3)];
+    size = Math.max(size, Math.abs(value - points[3 * vertices[first] + (entry % 3)]));
+    reach = Math.max(reach, Math.abs(value));
+  }
+  for (const [own, a, b, c] of stride === 4 ? [[0, 1, 2, 3]] : HEXAHEDRON_CORNERS) {
+    const turn = tripleProduct(
+      cells,
+      vertices[first + own],
+      vertices[first + a],
+      vertices[first + b],
+      vertices[first + c],
+    );
+    if (!(turn > Number.EPSILON * size * size * (size + reach)))
+      return stride === 4 ? "has no volume" : "is flat or folded at a corner";
+  }
+  return undefined;
+}
+
+/** The order of the vertices of a solid's mirror image. That of a tetrahedron keeps the way in which it is refined. */
+export function mirroredOrder(vertexCount: number): number[] {
+  return vertexCount === 4 ? [2, 1, 0, 3] : [0, 3, 2, 1, 4, 7, 6, 5];
+}
 
 /** What is wrong with a cell that runs the right way, if anything. Tolerances follow the size of the coordinates. */
 function faultOf(cells: Cells, cell: number): string | undefined {
@@ -9,6 +41,7 @@ function faultOf(cells: Cells, cell: number): string | undefined {
   if (cells.dimension === 1) {
     return cellMeasure(cells, cell) > Number.EPSILON * Math.abs(points[vertices[first]]) ? undefined : "has no length";
   }
+  if (cells.dimension === 3) return faultOfSolid(cells, first);
   const count = countVertices(cells, cell);
   let [flatCorners, winding] = [0, 0];
   for (let corner = 0; corner < (count === 3 ? 1 : count); corner++) {
@@ -43,6 +76,13 @@ export function orient(cells: Cells, nameOf: (cell: number) => string): void {
   const { vertices, stride, dimension } = cells;
   for (let cell = 0, count = countCells(cells); cell < count; cell++) {
     if (cellMeasure(cells, cell) >= 0) continue;
+    if (dimension === 3) {
+      vertices.set(
+        mirroredOrder(stride).map((corner) => vertices[cell * stride + corner]),
+        cell * stride,
+      );
+      continue;
+    }
     for (
       let one = cell * stride + dimension - 1, other = cell * stride + countVertices(cells, cell) - 1;
       one < other;

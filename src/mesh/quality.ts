@@ -1,14 +1,28 @@
 import { type Cells, cornersOf, countCells } from "./cells.js";
+import { edgesOf, shapeWith } from "./shapes.js";
 
 export interface MeshQuality {
   readonly shortestEdge: number;
   readonly longestEdge: number;
-  /** In degrees. A 1D mesh has no angles. */
+  /** In degrees. Only a 2D mesh has them. */
   readonly smallestAngle?: number;
   readonly largestAngle?: number;
 }
 
+function qualityOfSolids({ points, vertices, stride }: Cells): MeshQuality {
+  let [shortestEdge, longestEdge] = [Infinity, 0];
+  for (const [from, to] of edgesOf(shapeWith(3, stride))) {
+    for (let first = 0; first < vertices.length; first += stride) {
+      const [a, b] = [3 * vertices[first + from], 3 * vertices[first + to]];
+      const length = Math.hypot(points[a] - points[b], points[a + 1] - points[b + 1], points[a + 2] - points[b + 2]);
+      [shortestEdge, longestEdge] = [Math.min(shortestEdge, length), Math.max(longestEdge, length)];
+    }
+  }
+  return { shortestEdge, longestEdge };
+}
+
 export function qualityOf(cells: Cells): MeshQuality {
+  if (cells.dimension === 3) return qualityOfSolids(cells);
   let [shortestEdge, longestEdge, leastCosine, mostCosine] = [Infinity, 0, 1, -1];
   for (let cell = 0; cell < countCells(cells); cell++) {
     const edges = cornersOf(cells, cell).map(([x, y = 0], k, corners) => {

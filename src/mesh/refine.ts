@@ -2,6 +2,7 @@ import {
   type Bend,
   cellOfFacet,
   type Cells,
+  centreOfPoints,
   countCells,
   countPoints,
   countVertices,
@@ -12,6 +13,36 @@ import { Geometry } from "./geometry.js";
 import { imageOf } from "./map.js";
 import { requireValid } from "./orient.js";
 
+function halveSolids(cells: Cells): Cells {
+  const { stride, vertices } = cells;
+  const [corners, count] = [shapeOf(cells, 0).children.flat(), countPoints(cells)];
+  const [added, children] = [[] as number[], new Int32Array(8 * vertices.length)];
+  // For each point, the middles of the edges, sides and cells of which it is the least vertex, each after its far vertex.
+  const middles = Array.from({ length: count }, (): number[] => []);
+  const { vertices: reference } = shapeOf(cells, 0);
+  const across = (corner: number, other: number): number =>
+    Math.hypot(...reference[corner].map((end, axis) => end - reference[other][axis]));
+  const farthest = corners.map((parents) =>
+    parents.map((own) => parents.reduce((a, b) => (across(own, b) > across(own, a) ? b : a))),
+  );
+  for (let entry = 0; entry < children.length; entry++) {
+    const [first, kind] = [stride * Math.floor(entry / corners.length), entry % corners.length];
+    const parents = corners[kind].map((corner) => vertices[first + corner]);
+    const least = Math.min(...parents);
+    const [list, far] = [middles[least], vertices[first + farthest[kind][parents.indexOf(least)]]];
+    let place = list.findIndex((vertex, index) => index % 2 === 0 && vertex === far);
+    if (place < 0) {
+      place = list.push(far, far === least ? least : count + added.length / 3) - 2;
+      if (far !== least) added.push(...centreOfPoints(cells, parents));
+    }
+    children[entry] = list[place + 1];
+  }
+  const points = new Float64Array(3 * count + added.length);
+  points.set(cells.points);
+  points.set(added, 3 * count);
+  return { dimension: 3, stride, vertices: children, points };
+}
+
 /** Where the cells and facets of a mesh go when every edge is halved. A polygon becomes a quadrilateral for each vertex. */
 export class Refinement {
   readonly stride: number;
@@ -19,7 +50,7 @@ export class Refinement {
   readonly firstChild: Int32Array;
 
   constructor(private readonly geometry: Geometry) {
-    this.stride = Math.min(4, geometry.stride);
+    this.stride = geometry.dimension === 3 ? geometry.stride : Math.min(4, geometry.stride);
     this.firstChild = new Int32Array(countCells(geometry) + 1);
     for (let cell = 0; cell + 1 < this.firstChild.length; cell++)
       this.firstChild[cell + 1] = this.firstChild[cell] + shapeOf(geometry, cell).children.length;
@@ -44,7 +75,8 @@ export class Refinement {
     const { geometry } = this;
     const { preimage } = geometry;
     const outerFacets = this.halvesOf(geometry.outerFacets);
-    const finer = this.#halveEdges({ ...geometry, ...preimage });
+    const coarse = { ...geometry, ...preimage };
+    const finer = geometry.dimension === 3 ? halveSolids(coarse) : this.#halveEdges(coarse);
     if (finer.bends?.size && !preimage)
       requireValid(finer, (cell) => `The curves bend too much for refinement: cell ${cell}`);
     if (!preimage) return new Geometry(finer, outerFacets);
@@ -56,7 +88,15 @@ export class Refinement {
   #halves(facet: number): number[] {
     const cell = cellOfFacet(this.geometry, facet);
     const side = facet % this.geometry.stride;
-    const { name, sides } = shapeOf(this.geometry, cell);
+    const { name, sides, children, dimension } = shapeOf(this.geometry, cell);
+    if (dimension === 3) {
+      const isOnSide = (parents: readonly number[]): boolean => parents.every((parent) => sides[side].includes(parent));
+      return children.flatMap((child, index) =>
+        sides.flatMap((own, k) =>
+          own.every((corner) => isOnSide(child[corner])) ? (this.firstChild[cell] + index) * this.stride + k : [],
+        ),
+      );
+    }
     return sides[side].map(
       (child, end) => (this.firstChild[cell] + child) * this.stride + (name === "polygon" ? 3 * end : side),
     );

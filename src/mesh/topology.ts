@@ -1,6 +1,7 @@
 import { CovolumeError } from "../errors/error.js";
 import { formatPoint } from "../errors/wording.js";
 import { type Cells, countPoints, facetCentre, facetEnd } from "./cells.js";
+import { shapeWith } from "./shapes.js";
 
 /** In `Topology.opposite`: a facet of the outer boundary. */
 export const OUTER = -1;
@@ -10,13 +11,64 @@ const NO_FACET = -2;
 export interface Topology {
   /** For each facet, the same facet as the neighbouring cell has it. */
   readonly opposite: Int32Array;
-  /** A facet with these ends, or -1. */
-  find(first: number, second: number): number;
+  /** A facet with these vertices, or -1. */
+  find(...vertices: number[]): number;
+}
+
+function overlap(cells: Cells, facet: number): CovolumeError {
+  return new CovolumeError(
+    "invalid-mesh",
+    `Two cells overlap at the facet around ${formatPoint(facetCentre(cells, facet))}: ` +
+      "a cell is listed twice, or the mesh is folded. Check the cells there.",
+  );
+}
+
+/** A face is known by its least vertex and the two beside that, which the neighbour has in the other order. */
+function connectSolids(cells: Cells): Topology {
+  const { vertices, stride } = cells;
+  const [{ sides }, pointCount] = [shapeWith(3, stride), countPoints(cells)];
+  const [heads, next, keys] = [
+    new Int32Array(pointCount).fill(-1),
+    new Int32Array(vertices.length),
+    new Float64Array(vertices.length),
+  ];
+  const opposite = new Int32Array(vertices.length).fill(NO_FACET);
+  const search = (least: number, key: number): number => {
+    let facet = heads[least];
+    while (facet >= 0 && keys[facet] !== key) facet = next[facet];
+    return facet;
+  };
+  for (let facet = 0; facet < vertices.length; facet++) {
+    const [first, side] = [facet - (facet % stride), sides[facet % stride]];
+    if (!side) continue;
+    let place = 0;
+    for (let k = 1; k < side.length; k++) if (vertices[first + side[k]] < vertices[first + side[place]]) place = k;
+    const least = vertices[first + side[place]];
+    const after = vertices[first + side[(place + 1) % side.length]];
+    const before = vertices[first + side[(place + side.length - 1) % side.length]];
+    if (search(least, (keys[facet] = after * pointCount + before)) >= 0) throw overlap(cells, facet);
+    const partner = (opposite[facet] = search(least, before * pointCount + after));
+    if (partner !== OUTER) opposite[partner] = facet;
+    next[facet] = heads[least];
+    heads[least] = facet;
+  }
+  return {
+    opposite,
+    find(...face) {
+      const place = face.indexOf(Math.min(...face));
+      const [after, before] = [face[(place + 1) % face.length], face.at(place - 1) as number];
+      return Math.max(
+        search(face[place], after * pointCount + before),
+        search(face[place], before * pointCount + after),
+      );
+    },
+  };
 }
 
 /** Pairs the facets of consistently oriented cells, in time proportional to their number. */
 export function connect(cells: Cells): Topology {
   const { vertices, dimension } = cells;
+  if (dimension === 3) return connectSolids(cells);
   const pointCount = countPoints(cells);
   // The facets are listed by their lesser end, each with its greater end.
   const start = new Int32Array(pointCount + 2);
@@ -42,11 +94,7 @@ export function connect(cells: Cells): Topology {
       const key = listed[place];
       const facet = listed[place + 1];
       if (waiting[key] >= first) {
-        throw new CovolumeError(
-          "invalid-mesh",
-          `Two cells overlap at the facet around ${formatPoint(facetCentre(cells, facet))}: ` +
-            "a cell is listed twice, or the mesh is folded. Check the cells there.",
-        );
+        throw overlap(cells, facet);
       }
       waiting[key] = place;
       const partner = waiting[key ^ 1] >= first ? listed[waiting[key ^ 1] + 1] : OUTER;

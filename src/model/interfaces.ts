@@ -179,6 +179,7 @@ export function readInterfaces(
   );
   if (stated.length === 0)
     return { mesh: whole, interfaces: [], layers: readLayers(problem.layers, whole, []), pieces: [] };
+  if (whole.dimension === 3) throw new CovolumeError("unsupported", "interfaces are for 1D and 2D. Use a thin region.");
   if (whole.geometry.seams)
     throw new CovolumeError(
       "conflict",

@@ -5,7 +5,7 @@ import { check, checkFields, invalid, isList, record } from "../errors/validate.
 import { findNamed, formatPoint, quote } from "../errors/wording.js";
 import type { Unknown } from "../expression/callback.js";
 import { type Context, type Point, readScalar, type Scalar, ZERO } from "../expression/coefficient.js";
-import { add, apply, checked, type Expression, multiply, subtract } from "../expression/graph.js";
+import { apply, checked, divide, dot, type Expression, multiply, subtract } from "../expression/graph.js";
 import { allBelow, cellCentre } from "../mesh/cells.js";
 import type { Mesh } from "../mesh/mesh.js";
 
@@ -15,6 +15,8 @@ export interface Tensor {
   at(point: Point, u?: Unknown): Expression | Expression[][];
   readonly dependsOnU: boolean;
   readonly isMatrix?: boolean;
+  /** Its value, if it is a scalar that is the same everywhere. */
+  readonly constant?: number;
 }
 
 export interface Material {
@@ -28,6 +30,8 @@ export interface Material {
   readonly gradientStorage: Tensor;
   /** Of a wave. */
   readonly damping: Scalar;
+  /** If a symmetry has weighed the coefficients, those that were stated. */
+  readonly stated?: Material;
 }
 
 export interface Materials {
@@ -48,12 +52,34 @@ export function readVector(given: unknown, context: Context, field: string): Sca
   return Array.from(given, (entry, axis) => readScalar(entry, context, `${field}[${axis}]`));
 }
 
+/** Not negative if the symmetric part of a tensor, whose diagonal is not, has no negative eigenvalue. */
+function marginOf(rows: Expression[][]): Expression {
+  const roots = rows.map((row, k) => apply("sqrt", row[k]));
+  const pairs = [
+    [0, 1],
+    [1, 2],
+    [2, 0],
+  ]
+    .slice(0, rows.length === 2 ? 1 : 3)
+    .map(([i, j]) => ({
+      bound: multiply(roots[i], roots[j]),
+      mean: dot([0.5, 0.5], [rows[i][j], rows[j][i]]),
+    }));
+  const margins = pairs.map(({ bound, mean }) => subtract(multiply(1 + 1e-12, bound), apply("abs", mean)));
+  if (rows.length === 2) return margins[0];
+  const cosines = pairs.map(({ bound, mean }) => divide(mean, apply("max", bound, Number.MIN_VALUE)));
+  const determinant = dot([1 + 1e-12, 2, -1], [1, cosines.reduce(multiply), dot(cosines, cosines)]);
+  return margins.reduce((a, b) => apply("min", a, b), determinant);
+}
+
 export function readTensor(given: unknown, context: Context, field: string): Tensor {
   const { dimension } = context;
   if (!isList(given)) return readScalar(given, context, field, "non-negative");
   const rows = Array.from(given);
   if (rows.length !== dimension || !rows.every((row) => isList(row) && row.length === dimension)) {
-    const example = dimension === 1 ? "[[k]]" : "[[kxx, kxy], [kyx, kyy]]";
+    const example = ["[[k]]", "[[kxx, kxy], [kyx, kyy]]", "[[kxx, kxy, kxz], [kyx, kyy, kyz], [kzx, kzy, kzz]]"][
+      dimension - 1
+    ];
     throw invalid(field, `must be one coefficient, or rows such as ${example}`, given);
   }
   const entries = (rows as unknown[][]).map((row, i) =>
@@ -65,7 +91,7 @@ export function readTensor(given: unknown, context: Context, field: string): Ten
     most: Infinity,
     fail(_: number, point: number[] | undefined): Error {
       const place = point ? `at ${formatPoint(point)}` : "everywhere";
-      const reason = "it must have kxx kyy >= ((kxy + kyx) / 2)^2";
+      const reason = `it must have kxx kyy >= ((kxy + kyx) / 2)^2${dimension > 2 ? ", the like for the other axes, and no negative determinant" : ""}`;
       return new CovolumeError("invalid-coefficient", `${field} is negative in some direction ${place}; ${reason}.`);
     },
   };
@@ -75,20 +101,18 @@ export function readTensor(given: unknown, context: Context, field: string): Ten
     dependsOnU: entries.flat().some(({ dependsOnU }) => dependsOnU),
 
     at(point, u) {
-      const [[xx, xy], [yx, yy]] = entries.map((row) => row.map((entry) => entry.at(point, u)));
-      const bound = multiply(2 + 1e-12, multiply(apply("sqrt", xx), apply("sqrt", yy)));
-      const margin = checked(subtract(bound, apply("abs", add(xy, yx))), semidefinite, point);
+      const values = entries.map((row) => row.map((entry) => entry.at(point, u)));
+      const margin = checked(marginOf(values), semidefinite, point);
       // Only what is used gets computed, so the check has to be part of an entry. It never changes that entry.
-      const guarded = typeof margin === "number" ? xx : apply("max", xx, apply("min", margin, 0));
-      return [
-        [guarded, xy],
-        [yx, yy],
-      ];
+      if (typeof margin !== "number") values[0][0] = apply("max", values[0][0], apply("min", margin, 0));
+      return values;
     },
   };
 }
 
-const READERS: { [Name in keyof Material]: (given: unknown, context: Context, field: string) => Material[Name] } = {
+type CoefficientName = Exclude<keyof Material, "stated">;
+
+const READERS: { [Name in CoefficientName]: (given: unknown, context: Context, field: string) => Material[Name] } = {
   diffusion: readTensor,
   velocity: readVector,
   flux: readVector,
@@ -100,7 +124,7 @@ const READERS: { [Name in keyof Material]: (given: unknown, context: Context, fi
   damping: readScalar,
 };
 
-const NAMES = Object.keys(READERS) as (keyof Material)[];
+const NAMES = Object.keys(READERS) as CoefficientName[];
 
 /** The names of the coefficients, as fields to check. */
 export function coefficientFields(isWave: boolean): Record<string, v.GenericSchema> {

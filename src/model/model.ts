@@ -14,6 +14,7 @@ import { lawsOf, readInterfaces, type Seam } from "./interfaces.js";
 import { coefficientFields, dependsOnU, type Materials, readMaterials } from "./materials.js";
 import type { Problem, Progress } from "./problem.js";
 import { checkScheme, type Scheme } from "./scheme.js";
+import { type Girth, readSymmetry, weighed } from "./symmetry.js";
 
 export interface Model {
   /** Cut open along the interfaces. */
@@ -25,6 +26,8 @@ export interface Model {
   readonly materials: Materials;
   readonly boundary: Boundary;
   readonly pointSources: readonly { readonly at: number[]; readonly rate: Scalar }[];
+  /** With a symmetry, what the materials and the laws are weighed by. */
+  readonly girth: Girth | undefined;
   /** Undefined in a steady problem. */
   readonly clock: Clock | undefined;
   readonly parameters: ReadonlyMap<string, number>;
@@ -59,9 +62,6 @@ export interface Model {
   progress(stage: Progress["stage"], fraction: number): void;
 }
 
-/** Fields that state physics which no scheme here has. */
-const UNSUPPORTED = ["symmetry"];
-
 const anything = v.optional(v.unknown());
 
 const FIELDS = {
@@ -74,6 +74,7 @@ const FIELDS = {
   layers: anything,
   pointSources: anything,
   periodic: anything,
+  symmetry: anything,
   parameters: anything,
   initial: anything,
   solver: anything,
@@ -113,9 +114,6 @@ export function readModel(
 ): Model {
   if (!clock && typeof given === "object" && given !== null && "time" in given)
     throw new CovolumeError("unknown-name", 'problem has no field "time": solve finds steady states. Use evolve.');
-  const unsupported = UNSUPPORTED.find((field) => typeof given === "object" && given !== null && field in given);
-  if (unsupported)
-    throw new CovolumeError("unsupported", `${unsupported} is not supported by any scheme of this version.`);
   const problem = checkFields(
     { ...Object.fromEntries(fields.map((field) => [field, anything])), ...FIELDS, ...coefficientFields(isWave) },
     given,
@@ -143,7 +141,10 @@ export function readModel(
   const nonlinearCount =
     materials.parts.filter(({ material }) => dependsOnU(material)).length +
     others.filter((scalar) => scalar?.dependsOnU).length;
+  const [girth, terms] = [readSymmetry(problem.symmetry, mesh), { materials, boundary, interfaces }];
   const model: Model = {
+    ...(girth ? weighed(terms, girth) : terms),
+    girth,
     system: system ?? (() => [model]),
     isWave,
     isNonlinear: nonlinearCount > 0,
@@ -154,10 +155,7 @@ export function readModel(
         : readScalar(problem.initial, { ...context, mayUseU: false }, "initial"),
     mesh,
     scheme,
-    materials,
-    boundary,
     pointSources,
-    interfaces,
     pieces,
     clock,
     hasSources:

@@ -81,7 +81,9 @@ export interface Problem extends Coefficients {
   /** In 1D, the coefficients between the interfaces, from left to right. */
   readonly layers?: readonly Coefficients[];
   readonly pointSources?: readonly PointSource[];
-  readonly periodic?: readonly ("x" | "y")[];
+  readonly periodic?: readonly ("x" | "y" | "z")[];
+  /** x is the radius of a body: one that is turned about the y axis, a long cylinder, or in 1D a sphere. */
+  readonly symmetry?: "axisymmetric" | "cylindrical" | "spherical";
   readonly parameters?: Parameters;
   /** Where the iteration starts, if something depends on u. By default the mean of the values and ambients. */
   readonly initial?: Coefficient;

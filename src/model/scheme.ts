@@ -2,6 +2,8 @@
 import { CovolumeError } from "../errors/error.js";
 import { invalid } from "../errors/validate.js";
 import type { Expression } from "../expression/graph.js";
+import type { Circumstances } from "../linalg/automatic.js";
+import type { Numbering } from "../space/numbering.js";
 import type { Lattice } from "../mesh/lattice.js";
 import type { BoundSlope } from "../space/elements/hermite.js";
 import type { Basis, Space, Vector } from "../space/space.js";
@@ -81,6 +83,8 @@ export interface Method {
   readonly stressPoints?: readonly number[];
   /** Whether its matrices are known not to suit multigrid. */
   readonly needsDirectSolver?: boolean;
+  /** One that suits its steady matrices better than multigrid does. */
+  preconditionerFor?(numbering: Numbering): Circumstances["preconditioner"];
   /** Whether it copes with any cell Peclet number. */
   readonly isUpwinded?: boolean;
   /** Whether it takes convection and diffusion in one flux. */
@@ -97,6 +101,7 @@ export interface Method {
 /** @internal */
 export interface Traits {
   readonly takesInterfaces?: boolean;
+  readonly takesSolids?: boolean;
   readonly takesRadiation?: boolean;
   /** Whether a boundary value is the state outside, which a flux takes or leaves. */
   readonly hasWeakValues?: boolean;
@@ -136,7 +141,10 @@ export class Scheme {
       if (model.interfaces.length > 0 && !traits.takesInterfaces) refuse("interfaces", "fve(), fem() or enriched()");
       if (!traits.takesRadiation && model.boundary.fluxes.some(({ law }) => law.radiation))
         refuse("radiation", "tailored()");
-      return fitTo(model);
+      if (model.mesh.dimension === 3 && !traits.takesSolids)
+        refuse("3D meshes", "fve(), fem(), upwind() or lobattoFd()");
+      const method = fitTo(model);
+      return model.girth ? { ...method, space: { ...method.space, girth: model.girth } } : method;
     };
   }
 }

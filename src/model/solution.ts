@@ -116,10 +116,11 @@ export class SteadySolution extends NodalField implements Solution {
   fluxAt(point: number | ArrayLike<number>, options?: ProbeOptions): number[] {
     const location = locate(this.space, point, options, "fluxAt");
     const known = this.mesh.geometry.seams && this.#seamFlux(location);
-    if (known !== undefined) return [known];
     const position = typeof point === "number" ? [point] : Array.from(point);
+    if (known !== undefined) return [known / ((this.model.girth?.(position) ?? 1) as number)];
+    const material = this.model.materials.of(location.cell);
     const flux = fluxOf(
-      this.model.materials.of(location.cell),
+      material.stated ?? material,
       position,
       this.valueIn(location),
       this.gradientIn(location),
@@ -148,7 +149,7 @@ export class SteadySolution extends NodalField implements Solution {
         for (const { view, nodes, cell, count } of cellBatches(resident, cells)) {
           const [sample, nodal] = [view.sample(view.centre), nodes.map((node) => gather(values, node))];
           const flux = fluxOf(
-            material,
+            material.stated ?? material,
             sample.frame.position,
             dot(sample.values, nodal),
             sample.gradientOf(nodal),

@@ -28,7 +28,7 @@ export interface WaveProblem extends Omit<TimeProblem, "regions">, Damping {
   readonly initialRate?: Coefficient | Field;
 }
 
-type Shared = "mesh" | "scheme" | "periodic" | "parameters" | "solver" | "onProgress" | "signal" | "time";
+type Shared = "mesh" | "scheme" | "periodic" | "symmetry" | "parameters" | "solver" | "onProgress" | "signal" | "time";
 
 /** The same type, with functions that are also told the value of each species. */
 type Knowing<Value, Name extends string> = Value extends (variables: Variables) => number

@@ -41,7 +41,12 @@ const ADVICE = "positive. If the data are, use the limiter, or a smaller step";
 const [DENSE, PRESSED] = ["The density", "The pressure"].map((name) => atLeast(Number.MIN_VALUE, name, ADVICE));
 
 /** @internal */
-export const GAS_FIELDS = [...SHARED_FIELDS.filter((field) => field !== "solver"), "gamma", "initial", "boundary"];
+export const GAS_FIELDS = [
+  ...SHARED_FIELDS.filter((field) => field !== "solver" && field !== "symmetry"),
+  "gamma",
+  "initial",
+  "boundary",
+];
 
 function pressureOf(gamma: number, [density, momentum, energy]: Vector): Expression {
   return multiply(gamma - 1, subtract(energy, divide(multiply(momentum, momentum), multiply(2, density))));

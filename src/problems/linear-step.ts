@@ -12,6 +12,9 @@ import { nodePoint } from "../space/space.js";
 import { solveFloating, tieDown } from "./floating.js";
 import type { Report } from "../model/solution.js";
 
+/** By dimension: from this many unknowns on, multigrid beats a factorisation. */
+const LEAST_TO_ITERATE = [0, Infinity, 50_000, 5000];
+
 /** Where the unknowns of some species lie. */
 export function coordinatesOf(species: readonly Discretisation[]): Coordinates {
   const {
@@ -57,7 +60,8 @@ export class LinearStep {
     try {
       withScope((scope) => {
         const solver = linearSolver(scope, system.matrix, model.solver, {
-          suitsMultigrid: model.mesh.dimension > 1 && !this.#needsDirectSolver,
+          leastToIterate: this.#needsDirectSolver ? Infinity : LEAST_TO_ITERATE[model.mesh.dimension],
+          preconditioner: discretisation.method.preconditionerFor?.(discretisation.numbering),
           coordinates: () => coordinatesOf([discretisation]),
           analyses: this.#analyses,
           onFraction,

@@ -11,7 +11,6 @@ import { boundaryValues, eliminate, type Prescribed } from "../assemble/prescrib
 import { System } from "../assemble/system.js";
 import { CovolumeError } from "../errors/error.js";
 import { discoveringNonlinearity } from "../expression/callback.js";
-import { diagonalOf } from "../linalg/storage.js";
 import { type Model, readModel } from "../model/model.js";
 import type { Problem } from "../model/problem.js";
 import type { Method, Scheme } from "../model/scheme.js";
@@ -22,7 +21,7 @@ import { solveByNewton } from "./nonlinear.js";
 import { type Report, type Solution, SteadySolution } from "../model/solution.js";
 
 /** What mesh, matrix and multigrid take together for each unknown in 2D. No solver needs less. */
-const LEAST_BYTES_PER_UNKNOWN = [0, 150, 500];
+const LEAST_BYTES_PER_UNKNOWN = [0, 150, 500, 900];
 
 const MOST_REFINEMENTS = 40;
 
@@ -58,19 +57,13 @@ export function solveModel(model: Model, started: number): SteadySolution {
   return scheme.traits.solve?.(model, usual) ?? usual(model, scheme.fitTo(model));
 }
 
-/** Whether the diagonal spans enough decades to cost digits. */
-function hasContrast({ matrix }: System, prescribed: Prescribed): boolean {
-  return withScope((scope) => {
-    const diagonal = diagonalOf(scope, matrix).view;
-    for (const unknown of prescribed.keys()) diagonal[unknown] = NaN;
-    let [least, most] = [Infinity, 0];
-    for (let row = 0; row < diagonal.length; row++) {
-      const size = Math.abs(diagonal[row]);
-      if (size < least) least = size;
-      if (size > most) most = size;
-    }
-    return most > 1000 * least;
-  });
+/** Whether the entries span enough decades to cost digits. */
+function hasContrast({ matrix }: System): boolean {
+  const values = matrix.values.view;
+  const least = 1e-3 * largestMagnitude(values.length, matrix.values);
+  for (let entry = 0; entry < values.length; entry++)
+    if (values[entry] !== 0 && Math.abs(values[entry]) < least) return true;
+  return false;
 }
 
 /** The matrix loses digits which the residual, summed from fluxes, still has. Returns the relative change. */
@@ -112,8 +105,10 @@ export function solveByMethod(model: Model, method: Method, started: number): St
     const system = systemOf(discretisation);
     const prescribed = boundaryValues([discretisation])();
     const step = new LinearStep(discretisation, system);
+    let isLayered = false;
     if (!model.isNonlinear) {
       system.fill("linear", (fraction) => model.progress("assembly", fraction));
+      isLayered = model.mesh.dimension === 1 && model.interfaces.length > 0 && hasContrast(system);
       eliminate(system, prescribed, 1, numbering);
     }
     let assembly = performance.now() - started;
@@ -142,7 +137,6 @@ export function solveByMethod(model: Model, method: Method, started: number): St
         (fraction) => model.progress("solve", fraction),
         (again) => {
           if (model.mesh.dimension > 1) return;
-          const isLayered = model.interfaces.length > 0 && hasContrast(system, prescribed);
           // The traces of a discontinuous scheme converge fast enough to show the rounding of its matrix.
           if (!isLayered && !method.space.isBroken) return;
           const { outcome } = step;

@@ -28,6 +28,11 @@ export function hasShape({ geometry }: Mesh, name: Shape["name"]): boolean {
   return geometry.shapes.some((shape) => shape.name === name);
 }
 
+const pluralOf = ({ name }: Shape): string => `${name}s`.replace("hedrons", "hedra");
+
+/** The shapes of the Lagrange elements. */
+export const MAPPED_SHAPES = ["interval", "triangle", "quadrilateral", "tetrahedron", "hexahedron"] as const;
+
 /** Refuses the shapes that are not listed, and quadrilaterals with a collapsed side unless it `takesCollapsed`. */
 export function requireShapes(
   scheme: string,
@@ -36,15 +41,17 @@ export function requireShapes(
   takesCollapsed = false,
 ): void {
   const other = mesh.geometry.shapes.find(({ name }) => !names.includes(name));
-  if (other) throw refusal(scheme, `${other.name}s`, other.name === "polygon" ? "serendipityFve()" : "fve() or fem()");
+  if (other)
+    throw refusal(scheme, `${pluralOf(other)}`, other.name === "polygon" ? "serendipityFve()" : "fve() or fem()");
   if (mesh.geometry.hasCollapsedSides && !takesCollapsed)
     throw refusal(scheme, "collapsed sides", "nonconformingFv(), or triangles");
 }
 
 /** Beyond these the element matrices take too long to set up, and gain no more digits. */
-const MOST_DEGREE = { interval: 24, quadrilateral: 10, triangle: 6, polygon: 2 };
+const MOST_DEGREE = { interval: 24, quadrilateral: 10, triangle: 6, polygon: 2, tetrahedron: 2, hexahedron: 4 };
 
 export function requireDegree(scheme: string, { geometry }: Mesh, degree: number): void {
   const shape = geometry.shapes.find(({ name }) => degree > MOST_DEGREE[name]);
-  if (shape) throw refusal(scheme, `degree ${degree} on ${shape.name}s`, `at most degree ${MOST_DEGREE[shape.name]}`);
+  if (shape)
+    throw refusal(scheme, `degree ${degree} on ${pluralOf(shape)}`, `at most degree ${MOST_DEGREE[shape.name]}`);
 }

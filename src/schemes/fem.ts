@@ -3,7 +3,7 @@ import { checkFields, wholeNumber } from "../errors/validate.js";
 import { Scheme } from "../model/scheme.js";
 import { gaussPoints } from "../quadrature/gauss.js";
 import { lagrangeSpace } from "../space/elements/lagrange.js";
-import { quadrature, requireDegree, requireShapes } from "./checks.js";
+import { MAPPED_SHAPES, quadrature, requireDegree, requireShapes } from "./checks.js";
 import type { QuadratureOption } from "./options.js";
 import { galerkinTable } from "./tables.js";
 
@@ -13,8 +13,8 @@ export interface FemOptions extends QuadratureOption {
 }
 
 /**
- * Galerkin finite elements (Ciarlet, "The Finite Element Method for Elliptic Problems") on intervals, triangles and
- * quadrilaterals. Degree k has order k + 1 in L2 and k in H1. Symmetric problems give symmetric matrices.
+ * Galerkin finite elements (Ciarlet, "The Finite Element Method for Elliptic Problems") on all cells but
+ * polygons. Degree k has order k + 1 in L2 and k in H1. Symmetric problems give symmetric matrices.
  */
 export function fem(options: FemOptions = {}): Scheme {
   const { degree = 1, ...given } = checkFields({ degree: v.optional(wholeNumber(1)), quadrature }, options, "fem");
@@ -22,16 +22,16 @@ export function fem(options: FemOptions = {}): Scheme {
     "fem",
     options,
     ({ mesh }) => {
-      requireShapes("fem", mesh, ["interval", "triangle", "quadrilateral"]);
+      requireShapes("fem", mesh, MAPPED_SHAPES);
       requireDegree("fem", mesh, degree);
       return {
         space: lagrangeSpace(mesh, degree),
         quadrature: given.quadrature ?? 2 * degree + (mesh.dimension === 1 ? 2 : 0),
         stressPoints: gaussPoints(degree),
-        needsDirectSolver: degree > 2,
+        needsDirectSolver: degree > 2 && mesh.dimension < 3,
         tableOf: galerkinTable,
       };
     },
-    { takesInterfaces: true },
+    { takesInterfaces: true, takesSolids: true },
   );
 }

@@ -1,32 +1,34 @@
 // The two ways to make a table: test with the trial functions, or balance over control volumes.
 import { add, dot, type Expression, multiply } from "../expression/graph.js";
 import { solveDense } from "../linalg/dense.js";
-import { mapCell } from "../mesh/mapping.js";
-import { INTERVAL, QUADRILATERAL, TRIANGLE } from "../mesh/shapes.js";
+import { column, mapCell, normalOf } from "../mesh/mapping.js";
+import { shapeWith } from "../mesh/shapes.js";
 import type { FluxPoint, Table, TablePoint, VolumePoint } from "../model/scheme.js";
 import { gaussRule, type Rule } from "../quadrature/gauss.js";
 import { threePointRule } from "../quadrature/triangle.js";
-import { type DualCell, normalOf } from "../space/dual.js";
-import type { Vector } from "../space/space.js";
+import { type DualCell, medianDual } from "../space/dual.js";
+import type { Basis, Vector } from "../space/space.js";
 import { between, type CellView, meanOfPoints } from "../space/view.js";
 import type { MassOption } from "./options.js";
 
 type Points = readonly { readonly point: Vector; readonly weight: Expression }[];
 
-/** A rule on the interval, triangle or quadrilateral with the given corners, exact to the given degree. */
+/** A rule on the interval, triangle, quadrilateral or hexahedron with the given corners, exact to the given degree. */
 export function ruleOn(corners: readonly Vector[], degree: number): Points {
-  const shape = [INTERVAL, TRIANGLE, QUADRILATERAL][corners.length - 2];
+  const shape = shapeWith(corners[0].length, corners.length);
   const frameAt = mapCell(shape, corners);
   const isParallel =
     corners.length < 4 ||
     corners[0].every((value, axis) => add(value, corners[2][axis]) === add(corners[1][axis], corners[3][axis]));
-  // Unless it is a parallelogram, the map of a quadrilateral adds a degree.
-  const rule = shape.rule(isParallel ? degree : degree + 1).map(({ point, weight }) => {
+  // Unless it is a parallelogram, the map of a quadrilateral adds a degree, and that of a hexahedron two.
+  const rule = shape.rule(isParallel ? degree : degree + shape.dimension - 1).map(({ point, weight }) => {
     const { position, determinant } = frameAt(point);
     return { point: position, weight: multiply(weight, determinant) };
   });
   const isNumeric = corners.flat().every((value) => typeof value === "number");
-  return isNumeric && !isParallel && degree === 2 ? threePointRule(rule as Rule, corners[0] as number[]) : rule;
+  return isNumeric && !isParallel && degree === 2 && shape.dimension === 2
+    ? threePointRule(rule as Rule, corners[0] as number[])
+    : rule;
 }
 
 /** A rule on a point or a segment, by shares of the way. Its weights add up to those of `line`. */
@@ -36,16 +38,55 @@ export function ruleAlong([start, end]: readonly Vector[], line: Rule): { point:
     : [{ point: start, weight: 1 }];
 }
 
-function sideRule({ shape, chartCorners }: CellView, side: number, line: Rule): { point: Vector; weight: number }[] {
-  return ruleAlong(
-    shape.sides[side].map((corner) => chartCorners[corner]),
-    line,
+/** A rule on a flat polygon in space, whose weights add up to the share of `whole` that it is. */
+export function ruleAcross(
+  corners: readonly Vector[],
+  degree: number,
+  whole = corners,
+): { point: Vector; weight: number }[] {
+  const normal = normalOf(whole) as number[];
+  const dropped = normal.findIndex((component) => Math.abs(component) === Math.max(...normal.map(Math.abs)));
+  const shape = shapeWith(2, corners.length);
+  const flat = mapCell(
+    shape,
+    corners.map((corner) => corner.filter((_, axis) => axis !== dropped)),
   );
+  const rule = shape.rule(degree + corners.length - 3).map(({ point, weight }) => ({
+    point: corners[0].map((_, axis) => dot(shape.values(point), column(corners, axis))),
+    weight: weight * Math.abs((flat(point).determinant as number) / normal[dropped]),
+  }));
+  if (degree > 1) return rule;
+  const total = rule.reduce((sum, { weight }) => sum + weight, 0);
+  const centroid = corners[0].map((_, axis) =>
+    dot(
+      rule.map(({ weight }) => weight / total),
+      rule.map(({ point }) => point[axis]),
+    ),
+  );
+  return [{ point: centroid, weight: total }];
+}
+
+function sideCorners({ shape, chartCorners }: CellView, side: number): Vector[] {
+  return shape.sides[side].map((corner) => chartCorners[corner]);
+}
+
+/** Its weights add up to 1. */
+export function sideRule(view: CellView, side: number, degree: number): { point: Vector; weight: number }[] {
+  const corners = sideCorners(view, side);
+  return corners.length > 2 ? ruleAcross(corners, degree) : ruleAlong(corners, gaussRule(degree));
 }
 
 export function galerkinTable(view: CellView, quadrature: number): Table {
-  const { shape, basis, chartCorners, element } = view;
-  const rule = element.isPhysical ? ruleOn(chartCorners, quadrature) : shape.rule(quadrature);
+  const rule = view.element.isPhysical ? ruleOn(view.chartCorners, quadrature) : view.shape.rule(quadrature);
+  return testedTable(
+    view.basis,
+    rule,
+    view.shape.sides.map((_, side) => sideRule(view, side, quadrature)),
+  );
+}
+
+/** Tests with the given functions, by a rule on the cell and one on each side. */
+export function testedTable(basis: Basis, rule: Points, sideRules: Points[]): Table {
   const tested = (points: Points): TablePoint[] =>
     points.map(({ point, weight }) => ({
       point,
@@ -65,21 +106,34 @@ export function galerkinTable(view: CellView, quadrature: number): Table {
     advection: volume,
     mass: volume,
     load: volume,
-    sides: shape.sides.map((_, side) => tested(sideRule(view, side, gaussRule(quadrature)))),
+    sides: sideRules.map(tested),
   };
+}
+
+/** Each side of a solid, shared among its vertices by its own barycentre dual. */
+function solidSides(view: CellView, quadrature: number): Table["sides"] {
+  return view.shape.sides.map((nodes, side) =>
+    medianDual(sideCorners(view, side)).volumes.flatMap(({ node, corners }) =>
+      ruleAcross(corners, quadrature, sideCorners(view, side)).map(({ point, weight }): TablePoint => ({
+        point,
+        weights: [[nodes[node], weight]],
+      })),
+    ),
+  );
 }
 
 /** `faceRule` is on [0, 1], from the first corner of each face to its second. */
 export function controlVolumeTable(
   view: CellView,
-  dual: DualCell,
+  dual: Omit<DualCell, "sides"> & Partial<DualCell>,
   quadrature: number,
   faceRule = gaussRule(quadrature),
 ): Table {
   const share = 1 / (dual.cover ?? 1);
   const flux = dual.faces.flatMap(({ from, to, corners }) => {
     const direction = normalOf(corners);
-    return ruleAlong(corners, faceRule).map(({ point, weight }): FluxPoint => {
+    const rule = corners.length > 2 ? ruleAcross(corners, quadrature - 1) : ruleAlong(corners, faceRule);
+    return rule.map(({ point, weight }): FluxPoint => {
       return {
         point,
         direction,
@@ -93,19 +147,19 @@ export function controlVolumeTable(
       weights: [[node, multiply(share, weight)]],
     })),
   );
-  const sides = dual.sides.map((stretches, side) =>
+  const sides = dual.sides?.map((stretches, side) =>
     stretches.flatMap(({ node, from, to }) => {
       const line = gaussRule(quadrature).map(({ point: [along], weight }) => ({
         point: [from + along * (to - from)],
         weight: weight * (to - from),
       }));
-      return sideRule(view, side, line).map(({ point, weight }): TablePoint => ({
+      return ruleAlong(sideCorners(view, side), line).map(({ point, weight }): TablePoint => ({
         point,
         weights: [[node, share * weight]],
       }));
     }),
   );
-  return { flux, advection: volume, mass: volume, load: volume, sides };
+  return { flux, advection: volume, mass: volume, load: volume, sides: sides ?? solidSides(view, quadrature) };
 }
 
 /** For each test, the integral of `factor` by a rule. */

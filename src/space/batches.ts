@@ -56,7 +56,7 @@ export function batchOf(
   const vectorAt = (table: Doubles, index: Node, width = dimension, start = 0): Node[] =>
     Array.from({ length: dimension }, (_, axis) => gather(table, index, width, start + axis));
   const cell = cells ? lookup(scope.ints(cells), item) : item;
-  const corners = shape.sides.map((_, corner) =>
+  const corners = Array.from({ length: shape.vertexCount }, (_, corner) =>
     vectorAt(resident.points, lookup(resident.vertices, cell, stride, corner)),
   );
   const nodes = Array.from({ length: element.size }, (_, node) => lookup(resident.nodes, cell, space.stride, node));
@@ -84,7 +84,7 @@ function byKind(
   const [kinds, counts, only] = [
     new Uint8Array(entries.length),
     new Array<number>(4 * geometry.stride + 4).fill(0),
-    geometry.shapes.length === 1 ? geometry.shapes[0].sides.length : 0,
+    geometry.shapes.length === 1 ? geometry.shapes[0].vertexCount : 0,
   ];
   for (let index = 0; index < entries.length; index++) {
     const cell = Math.floor(entries[index] / perCell);

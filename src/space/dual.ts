@@ -1,8 +1,8 @@
 // Dual cells: how a cell is divided among the control volumes of its nodes. Points are in the element's chart.
-import { add, divide, dot, type Expression, multiply, subtract } from "../expression/graph.js";
-import type { Shape } from "../mesh/shapes.js";
+import { add, divide, dot, multiply } from "../expression/graph.js";
+import { cross, difference } from "../mesh/mapping.js";
+import { edgesOf, HEXAHEDRON, meanOf, type Shape } from "../mesh/shapes.js";
 import { latticeOf } from "./elements/lagrange.js";
-import { difference } from "./elements/serendipity.js";
 import type { CellData, Vector } from "./space.js";
 import { between, meanOfPoints } from "./view.js";
 
@@ -156,7 +156,32 @@ export function rectangleDual(corners: readonly Vector[]): DualCell {
   };
 }
 
-/** The normal of a face, as long as it is, pointing to its right. */
-export function normalOf([start, end]: readonly Vector[]): Expression[] {
-  return end ? [subtract(end[1], start[1]), subtract(start[0], end[0])] : [1];
+/**
+ * The barycentre dual of a solid. A vertex has a hexahedron, which reaches to the middles of its edges, of its sides and of
+ * the cell. Each edge is crossed by one face.
+ */
+export function solidDual(shape: Shape): Omit<DualCell, "sides"> {
+  const [edges, all] = [edgesOf(shape), [...shape.vertices.keys()]];
+  /** The middle of the least edge, side or cell that has all of some vertices. */
+  const middleOf = (own: number[]): number[] =>
+    meanOf(
+      shape,
+      [[own[0]], ...edges, ...shape.sides, all].find((part) => own.every((vertex) => part.includes(vertex))) ?? all,
+    );
+  const volumes = all.map((node) => {
+    const ends = edges.flatMap((edge) => (edge.includes(node) ? edge.filter((end) => end !== node) : []));
+    const [a, b, c] = ends.map((end) => difference(shape.vertices[end], shape.vertices[node]));
+    if ((dot(a, cross(b, c)) as number) < 0) ends.reverse();
+    return {
+      node,
+      ends,
+      corners: HEXAHEDRON.vertices.map((corner) => middleOf([node, ...ends.filter((_, axis) => corner[axis] === 1)])),
+    };
+  });
+  const faces = volumes.flatMap(({ node, ends, corners }) =>
+    ends.flatMap((to, axis) =>
+      to > node ? { from: node, to, corners: HEXAHEDRON.sides[[1, 2, 5][axis]].map((corner) => corners[corner]) } : [],
+    ),
+  );
+  return { volumes, faces };
 }

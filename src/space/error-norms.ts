@@ -1,5 +1,5 @@
 // The distance between a field and an exact solution. Two quadrature rules are compared on each cell, and cells where
-// they differ are quartered until three digits stand, so corners and kinks in the exact solution do no harm.
+// they differ are subdivided until three digits stand, so corners and kinks in the exact solution do no harm.
 import { type Doubles, withScope } from "../../bindings/blocks.js";
 import { CovolumeError } from "../errors/error.js";
 import { evaluateAt, type Scalar } from "../expression/coefficient.js";
@@ -19,12 +19,13 @@ export interface ErrorNorms {
   readonly max: number;
 }
 
-/** Parts of cells. Each is its reference cell, scaled and shifted: `maps` has the scale, then the shift, of each. */
+/** Parts of cells. Each is an affine image of its reference cell: `maps` has the origin, and then the axes, of each. */
 interface Parts {
   readonly batch: Batch;
   /** Which piece of the cells they are parts of. */
   readonly piece: number;
   readonly maps?: number[];
+  readonly depth: number;
 }
 
 /** How much of the square of each norm may be in doubt. */
@@ -38,10 +39,19 @@ const REACH = 1e-3;
 /** For each part, the squares of the two norms, then the doubt in each. */
 const ENTRIES = 4;
 
+/** How many degrees the finer rule has beyond twice those of the space. */
+const FINER_BY = { interval: 6, triangle: 3, quadrilateral: 6, polygon: 6, tetrahedron: 4, hexahedron: 4 };
+
+function wholeMap(dimension: number): number[][] {
+  return Array.from({ length: dimension + 1 }, (_, row) =>
+    Array.from({ length: dimension }, (_entry, axis) => Number(row === axis + 1)),
+  );
+}
+
 /** Integrates over each part. Adds to `noise` the squares of the two norms that rounding alone could give. */
 function measure(
   { scope, space }: ResidentSpace,
-  { batch, piece, maps }: Parts,
+  { batch, piece, maps, depth }: Parts,
   values: Doubles,
   exact: Scalar,
   noise: Doubles,
@@ -49,25 +59,28 @@ function measure(
   const part = batch.view.pieces[piece];
   const { shape, frameAt } = part;
   const table = maps && scope.doubles(maps);
-  const [scale, ...shift] = [1, ...shape.vertices[0]].map((whole, k) =>
-    table ? gather(table, item, shape.dimension + 1, k) : whole,
+  const { dimension } = shape;
+  const [origin, ...axes] = wholeMap(dimension).map((row, k) =>
+    row.map((whole, axis) => (table ? gather(table, item, dimension * (dimension + 1), dimension * k + axis) : whole)),
   );
   const place = (point: readonly number[]): Expression[] =>
-    point.map((value, axis) => dot([1, value], [shift[axis], scale]));
-  const size = apply("abs", scale);
-  const share = shape.dimension === 1 ? size : multiply(size, size);
+    origin.map((start, axis) => dot([1, ...point], [start, ...column(axes, axis)]));
   const middle = frameAt(place(centreOf(shape)));
-  const reach = multiply(multiply(REACH, size), divide(middle.determinant, length(middle.adjugate.flat())));
+  const [share, reach] = [
+    2 ** (-depth * dimension),
+    multiply(REACH / 2 ** depth, divide(middle.determinant, length(middle.adjugate.flat()))),
+  ];
   const nodal = batch.nodes.map((node) => gather(values, node));
 
-  const [coarse, fine] = [2, shape.name === "triangle" ? 3 : 6].map((extra) => {
+  const [coarse, fine] = [2, FINER_BY[shape.name]].map((extra) => {
     const rule = shape.rule(2 * space.degree + extra);
     const squares = rule.map((entry) => {
       const { frame, values: basis, gradientOf } = part.sample(place(entry.point));
+      const size = multiply(frame.determinant, space.girth?.(frame.position) ?? 1);
       const error = subtract(dot(basis, nodal), exact.at(frame.position));
       const gradient = exact.gradientAt(frame.position, reach);
       const slope = gradientOf(nodal).map((component, axis) => subtract(component, gradient[axis]));
-      return [multiply(error, error), dot(slope, slope)].map((square) => multiply(square, frame.determinant));
+      return [multiply(error, error), dot(slope, slope)].map((square) => multiply(square, size));
     });
     const weights = rule.map(({ weight }) => weight);
     return [0, 1].map((norm) => multiply(share, dot(weights, column(squares, norm))));
@@ -83,18 +96,19 @@ function measure(
 }
 
 /** The children of the parts that are marked. */
-function subdivide(resident: ResidentSpace, { batch, piece, maps }: Parts, marked: number[]): Parts {
+function subdivide(resident: ResidentSpace, { batch, piece, maps, depth }: Parts, marked: number[]): Parts {
   const { shape } = batch.view.pieces[piece];
-  const width = shape.dimension + 1;
-  const children = childMaps(shape);
+  const [{ dimension }, children] = [shape, childMaps(shape)];
   const cells: number[] = [];
   const finer: number[] = [];
   for (const part of marked) {
-    const scale = maps?.[part * width] ?? 1;
-    for (const { origin, scale: half } of children) {
+    const [start, ...own] = wholeMap(dimension).map((row, k) =>
+      row.map((whole, axis) => maps?.[(part * (dimension + 1) + k) * dimension + axis] ?? whole),
+    );
+    const turned = (vector: number[]): number[] => start.map((_, axis) => dot(vector, column(own, axis)) as number);
+    for (const { origin, axes } of children) {
       cells.push(batch.cells?.[part] ?? part);
-      finer.push(scale * half);
-      origin.forEach((value, axis) => finer.push((maps?.[part * width + 1 + axis] ?? 0) + scale * value));
+      finer.push(...turned(origin).map((value, axis) => start[axis] + value), ...axes.flatMap(turned));
     }
   }
   return {
@@ -107,6 +121,7 @@ function subdivide(resident: ResidentSpace, { batch, piece, maps }: Parts, marke
     ),
     piece,
     maps: finer,
+    depth: depth + 1,
   };
 }
 
@@ -115,7 +130,7 @@ function integrateSquares(resident: ResidentSpace, values: Doubles, exact: Scala
   const settled = [0, 0, 0, 0];
   const history: number[] = [];
   let active: Parts[] = cellBatches(resident).flatMap((batch) =>
-    batch.view.pieces.map((_, piece) => ({ batch, piece })),
+    batch.view.pieces.map((_, piece) => ({ batch, piece, depth: 0 })),
   );
   for (let depth = 0; ; depth++) {
     const results = active.map((parts) => measure(resident, parts, values, exact, noise));

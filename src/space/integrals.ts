@@ -9,13 +9,19 @@ import type { Space } from "./space.js";
 import type { CellView, Sample } from "./view.js";
 
 /** The points of a rule on a cell, each with its share of the cell's measure. */
-export function samplesOn(view: CellView, degree: number): { samples: Sample[]; weights: Expression[] } {
+export function samplesOn(
+  view: CellView,
+  degree: number,
+  girth?: Space["girth"],
+): { samples: Sample[]; weights: Expression[] } {
   const points = view.pieces.flatMap((piece) =>
-    piece.shape.rule(degree).map(({ point, weight }) => ({ sample: piece.sample(point), weight })),
+    piece.shape.rule(degree + (girth ? 2 : 0)).map(({ point, weight }) => ({ sample: piece.sample(point), weight })),
   );
   return {
     samples: points.map(({ sample }) => sample),
-    weights: points.map(({ sample, weight }) => multiply(weight, sample.frame.determinant)),
+    weights: points.map(({ sample, weight }) =>
+      multiply(multiply(weight, sample.frame.determinant), girth?.(sample.frame.position) ?? 1),
+    ),
   };
 }
 
@@ -27,6 +33,7 @@ export function basisIntegrals(resident: ResidentSpace, cells?: Int32Array): Dou
     const { samples, weights } = samplesOn(
       view,
       degree + (view.bulges || view.element.isPhysical || view.element.parts ? 3 : 1),
+      resident.space.girth,
     );
     const values = samples.map((sample) => sample.values);
     run(
@@ -51,7 +58,7 @@ export function integrateScalar(space: Space, scalar: Pick<Scalar, "at">): numbe
   return withScope((scope) => {
     const sum = scope.doubles(1);
     for (const { view, count } of cellBatches(upload(scope, space))) {
-      const { samples, weights } = samplesOn(view, 2 * space.degree + 3);
+      const { samples, weights } = samplesOn(view, 2 * space.degree + 3, space.girth);
       run(
         [
           total(
@@ -68,4 +75,9 @@ export function integrateScalar(space: Space, scalar: Pick<Scalar, "at">): numbe
     }
     return sum.view[0];
   });
+}
+
+/** What must be added to a field for it to have the mean of a coefficient. */
+export function meanShortfall(space: Space, values: Float64Array, scalar: Pick<Scalar, "at">): number {
+  return (integrateScalar(space, scalar) - integrate(space, values)) / integrateScalar(space, { at: () => 1 });
 }

@@ -14,7 +14,7 @@ function isScattered({ mesh, nodes, stride, nodeCount }: Space): boolean {
   for (let sample = 0; sample < SAMPLES; sample++) {
     const cell = Math.floor(((sample * 0.618034) % 1) * mesh.cellCount);
     const own = nodes.subarray(cell * stride, (cell + 1) * stride).filter((node) => node >= 0);
-    scattered += Number(Math.max(...own) - Math.min(...own) > 4 * Math.sqrt(nodeCount));
+    scattered += Number(Math.max(...own) - Math.min(...own) > 4 * nodeCount ** (1 - 1 / mesh.dimension));
   }
   return scattered > SAMPLES / 4;
 }
@@ -59,10 +59,17 @@ export function nodeOrder(space: Space): Int32Array | undefined {
   if (space.isBroken) return undefined;
   if (mesh.dimension === 1) return leftToRight(points);
   if (nodeCount < LEAST_NODES || !isScattered(space)) return undefined;
-  const [[left, right], [bottom, top]] = boundsOf({ points, dimension: 2 });
+  const bounds = boundsOf({ points, dimension: mesh.dimension });
   const keys = withScope((scope) => {
-    const block = scope.rawInts(nodeCount);
-    mortonKeys(nodeCount, scope.doubles(points), left, bottom, Math.max(right - left, top - bottom), block);
+    const [block, side] = [scope.rawInts(nodeCount), Math.max(...bounds.map(([low, high]) => high - low))];
+    mortonKeys(
+      nodeCount,
+      mesh.dimension,
+      scope.doubles(points),
+      scope.doubles(bounds.map(([low]) => low)),
+      side,
+      block,
+    );
     return block.copy();
   });
   return sortedByKey(keys);

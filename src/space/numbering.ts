@@ -41,18 +41,21 @@ export function periodicSides({ geometry }: Mesh, axis: number): PeriodicSides {
 /** Each node of the high side, with its image on the low side. */
 function pairNodes(space: Space, { axis, low, high }: PeriodicSides): [number, number][] {
   const { dimension, geometry } = space.mesh;
-  const across = (node: number | undefined): number =>
-    node === undefined ? Infinity : dimension === 1 ? 0 : space.points[2 * node + 1 - axis];
-  const [lows, highs] = [low, high].map((facets) => {
-    return [...new Set(Array.from(facets).flatMap((facet) => facetNodes(space, facet)))].sort(
-      (a, b) => across(a) - across(b),
-    );
-  });
   // Mesh generators place the two sides separately, and to fewer digits than rounding would allow.
   const tolerance = 100 * roundingDistance(geometry);
+  const compare = (a: number | undefined, b: number | undefined): number => {
+    if (a === undefined || b === undefined) return a === undefined ? 1 : -1;
+    const gaps = AXES.slice(0, dimension).map(
+      (_, along) => space.points[dimension * a + along] - space.points[dimension * b + along],
+    );
+    return gaps.find((gap, along) => along !== axis && Math.abs(gap) > tolerance) ?? 0;
+  };
+  const [lows, highs] = [low, high].map((facets) =>
+    [...new Set(Array.from(facets).flatMap((facet) => facetNodes(space, facet)))].sort(compare),
+  );
   return Array.from({ length: Math.max(lows.length, highs.length) }, (_, index) => {
-    const gap = across(lows[index]) - across(highs[index]);
-    if (Math.abs(gap) <= tolerance) return [highs[index], lows[index]];
+    const gap = compare(lows[index], highs[index]);
+    if (gap === 0) return [highs[index], lows[index]];
     const place = formatPoint(nodePoint(space, gap < 0 ? lows[index] : highs[index]));
     throw new CovolumeError(
       "invalid-mesh",

@@ -33,6 +33,8 @@ export interface Element {
   readonly isPhysical?: boolean;
   /** The reference points of all nodes, if they do not start with the vertices. */
   readonly nodePoints?: readonly (readonly number[])[];
+  /** In a solid, the nodes on each side, if they are more than its vertices. */
+  readonly onSides?: readonly (readonly number[])[];
   /** If its functions jump inside the cell: the intervals or quadrilaterals of the reference cell on which they do not. */
   readonly parts?: readonly { readonly corners: readonly (readonly number[])[]; basisOn(cell: CellData): Basis }[];
   basisOn(cell: CellData): Basis;
@@ -62,6 +64,8 @@ export interface Space {
   readonly slaves?: ReadonlyMap<number, Combination>;
   /** Whether each cell has nodes of its own, among which the mesh's points do not come first. */
   readonly isBroken?: boolean;
+  /** In a body with a symmetry, the size of the ring or shell that a point stands for. It weighs all integrals. */
+  girth?(position: Vector): Expression;
   /** Whether the mesh's points are nodes only in name, with no unknown. */
   readonly hasIdleVertices?: boolean;
   elementOf(shape: Shape): Element;
@@ -70,8 +74,13 @@ export interface Space {
 export type Combination = readonly (readonly [index: number, weight: number])[];
 
 /** The nodes on a side that are values: its ends, then those between. */
-export function sideNodes({ sides }: Shape, { sideShares }: Element, side: number): number[] {
-  return [...sides[side], ...sideShares.map((_, index) => sides.length + side * sideShares.length + index)];
+export function sideNodes({ sides }: Shape, { sideShares, onSides }: Element, side: number): readonly number[] {
+  return (
+    onSides?.[side] ?? [
+      ...sides[side],
+      ...sideShares.map((_, index) => sides.length + side * sideShares.length + index),
+    ]
+  );
 }
 
 export function facetNodes(space: Space, facet: number): number[] {

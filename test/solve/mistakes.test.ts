@@ -60,7 +60,7 @@ const MISTAKES: [object, string, string | RegExp][] = [
     "no unique solution",
   ],
   [{ boundary: {} }, "unbalanced", "no steady state"],
-  [{ symmetry: "axisymmetric" }, "unsupported", "symmetry"],
+  [{ symmetry: "conical" }, "invalid-input", "symmetry"],
 ];
 
 test.each(MISTAKES)("mistake %# is refused", (change, code, message) => {

@@ -117,7 +117,8 @@ class Recovered implements RecoveredGradient {
 /** The gradient of a solution, one order better than its own where the mesh is regular enough for that. */
 export function recoverGradient(field: Field, options: RecoveryOptions = {}): RecoveredGradient {
   const checked = checkField(field, "recoverGradient: the field");
-  const { method = "patch" } = checkFields(
+  const isSolid = checked.mesh.dimension === 3;
+  const { method = isSolid ? "average" : "patch" } = checkFields(
     { method: v.optional(oneOf(["patch", "average", "biquadratic"])) },
     options,
     "recoverGradient",
@@ -129,11 +130,11 @@ export function recoverGradient(field: Field, options: RecoveryOptions = {}): Re
     return new Recovered(checked, (location) => components.map((component) => component.valueIn(location)));
   if (
     method !== "average" &&
-    (checked.space.isBroken || checked.space.elementOf(checked.mesh.geometry.shapes[0]).parts)
+    (isSolid || checked.space.isBroken || checked.space.elementOf(checked.mesh.geometry.shapes[0]).parts)
   )
     throw new CovolumeError(
       "unsupported",
-      'recoverGradient: for a discontinuous field without diffusion, use method "average".',
+      'recoverGradient: in 3D, and for a discontinuous field without diffusion, use method "average".',
     );
   if (method !== "patch")
     return new Recovered(checked, (method === "average" ? averaging : biquadraticRecovery)(checked));

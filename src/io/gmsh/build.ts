@@ -7,21 +7,22 @@ import { validGeometry } from "../../mesh/create.js";
 import type { Geometry } from "../../mesh/geometry.js";
 import { type GroupKind, Mesh } from "../../mesh/mesh.js";
 import { OUTER } from "../../mesh/topology.js";
-import { type Content, type Elements, GROUPS, TAG, WIDTH } from "./content.js";
+import { type Content, type Elements, CORNERS, GROUPS, TAG } from "./content.js";
 
 /** The cell of each element. Version 2 lists an element once for each group that it is in. */
-function mergeRepeats({ table, count }: Elements): { cellOf: Int32Array; elementOf: Int32Array } {
+function mergeRepeats({ table, count, width }: Elements): { cellOf: Int32Array; elementOf: Int32Array } {
   const [cellOf, elementOf, next] = [0, 1, 2].map(() => new Int32Array(count));
   const heads = new Int32Array(count).fill(-1);
   const isSame = (one: number, other: number): boolean => {
-    for (let corner = 0; corner < 4; corner++)
-      if (table[one * WIDTH + corner] !== table[other * WIDTH + corner]) return false;
+    for (let corner = CORNERS; corner < width; corner++)
+      if (table[one * width + corner] !== table[other * width + corner]) return false;
     return true;
   };
   let cells = 0;
   for (let element = 0; element < count; element++) {
-    const start = element * WIDTH;
-    const bucket = (table[start] + 3 * table[start + 1] + 7 * table[start + 2] + 7) % count;
+    const start = element * width + CORNERS;
+    const bucket =
+      (table[start] + 3 * table[start + 1] + 7 * table[start - CORNERS + Math.min(4, width - 1)] + 7) % count;
     let cell = heads[bucket];
     while (cell >= 0 && !isSame(elementOf[cell], element)) cell = next[cell];
     if (cell < 0) {
@@ -53,7 +54,7 @@ function flatten(all: Float64Array, pointOf: Int32Array, pointCount: number, dim
   throw new CovolumeError(
     "invalid-mesh",
     dimension === 2
-      ? `The surface in the Gmsh file is not flat, or not parallel to the xy plane: ${range}. Draw it at one z.`
+      ? `The surface in the Gmsh file is not flat, or not parallel to the xy plane: ${range}. Draw it at one z; or for a 3D mesh, put the volume in a Physical Volume.`
       : `The Gmsh file has lines but no surface, and they do not lie along the x axis: ${range}. ` +
           "For a 2D mesh, put the surface in a Physical Surface: Gmsh saves only what is in a group, once there is one.",
   );
@@ -61,11 +62,11 @@ function flatten(all: Float64Array, pointOf: Int32Array, pointCount: number, dim
 
 type Member = { kind: GroupKind; member: number } | undefined;
 
-/** What a line or a point of the file is in the mesh; undefined if it is not part of it. */
-function memberOf(geometry: Geometry, elementDimension: number, [first, second]: number[]): Member {
-  if (first < 0 || second < 0) return undefined;
-  if (elementDimension < geometry.dimension - 1) return { kind: "marker", member: first };
-  const facet = geometry.topology.find(first, second ?? first);
+/** What a surface, a line or a point of the file is in the mesh; undefined if it is not part of it. */
+function memberOf(geometry: Geometry, elementDimension: number, corners: number[]): Member {
+  if (Math.min(...corners) < 0) return undefined;
+  if (elementDimension < geometry.dimension - 1) return { kind: "marker", member: corners[0] };
+  const facet = geometry.topology.find(...(corners.length > 1 ? corners : [corners[0], corners[0]]));
   if (facet < 0) return undefined;
   const opposite = geometry.topology.opposite[facet];
   return opposite === OUTER
@@ -87,20 +88,27 @@ function nameGroups(
     marker: new Map(),
   };
   const strays = new Set<string>();
-  content.elements.forEach(({ table, count }, dimension) => {
+  content.elements.forEach(({ table, count, width }, dimension) => {
     const names = content.groupLists.map((groups) =>
       groups.map((group) => content.names.get(`${dimension} ${group}`) ?? String(group)),
     );
     for (let element = 0; element < count; element++) {
-      for (const name of names[table[element * WIDTH + GROUPS]]) {
-        const ends = (): number[] =>
-          Array.from({ length: dimension + 1 }, (_, end) => pointOf[table[element * WIDTH + end]]);
-        const place: Member =
+      for (const name of names[table[element * width + GROUPS]]) {
+        const corners = (): number[] =>
+          Array.from(table.subarray(element * width + CORNERS, (element + 1) * width)).flatMap((node) =>
+            node < 0 ? [] : pointOf[node],
+          );
+        // A line in a solid is known by its points.
+        const places: Member[] =
           dimension === geometry.dimension
-            ? { kind: "region", member: cellOf[element] }
-            : memberOf(geometry, dimension, ends());
-        if (!place) strays.add(name);
-        else (found[place.kind].get(name) ?? found[place.kind].set(name, []).get(name))?.push(place.member);
+            ? [{ kind: "region", member: cellOf[element] }]
+            : (dimension === geometry.dimension - 1 ? [corners()] : corners().map((point) => [point])).map((own) =>
+                memberOf(geometry, dimension, own),
+              );
+        for (const place of places) {
+          if (!place) strays.add(name);
+          else (found[place.kind].get(name) ?? found[place.kind].set(name, []).get(name))?.push(place.member);
+        }
       }
     }
   });
@@ -125,9 +133,9 @@ function addBends(
   geometry: Geometry,
   pointOf: Int32Array,
 ): void {
-  const { table, middles } = elements[2];
+  const { table, middles, width } = elements[2];
   middles.forEach((node, entry) => {
-    const [first, side] = [(entry >> 2) * WIDTH, entry & 3];
+    const [first, side] = [(entry >> 2) * width + CORNERS, entry & 3];
     const next = side === 3 || table[first + side + 1] < 0 ? 0 : side + 1;
     const found = geometry.topology.find(pointOf[table[first + side]], pointOf[table[first + next]]);
     const middle = facetCentre(geometry, found);
@@ -143,16 +151,18 @@ export function buildMesh(content: Content): Mesh {
   if (dimension < 1)
     throw new CovolumeError("invalid-file", "The Gmsh file holds no cells. Mesh the geometry before saving.");
   const elements = content.elements[dimension];
-  const { table, mostCorners: stride } = elements;
+  const { table, width, mostCorners: stride } = elements;
   const { cellOf, elementOf } = mergeRepeats(elements);
   const vertices = new Int32Array(stride * elementOf.length);
   const pointOf = new Int32Array(content.coordinates.length / 3).fill(-1);
   elementOf.forEach((element, cell) => {
     for (let corner = 0; corner < stride; corner++) {
-      const node = (vertices[cell * stride + corner] = table[element * WIDTH + corner]);
+      const node = (vertices[cell * stride + corner] = table[element * width + CORNERS + corner]);
       if (node >= 0) pointOf[node] = 0;
     }
   });
+  if (dimension === 3 && vertices.includes(-1))
+    throw new CovolumeError("unsupported", "The Gmsh file mixes tetrahedra and hexahedra. Mesh it with one kind.");
   let pointCount = 0;
   for (let node = 0; node < pointOf.length; node++) if (pointOf[node] === 0) pointOf[node] = pointCount++;
   for (let entry = 0; entry < vertices.length; entry++)
@@ -167,13 +177,13 @@ export function buildMesh(content: Content): Mesh {
   const bends = new Map<number, Bend>();
   const geometry = validGeometry(
     { ...cells, bends },
-    (cell) => `Element ${table[elementOf[cell] * WIDTH + TAG]} of the Gmsh file`,
+    (cell) => `Element ${table[elementOf[cell] * width + TAG]} of the Gmsh file`,
   );
-  addBends(bends, content, geometry, pointOf);
+  if (dimension === 2) addBends(bends, content, geometry, pointOf);
   const warnings: Warning[] = [];
   if (elements.hasCurvedType) {
     const message =
-      "The cells are of second or higher order. Schemes of degree 1 take them by their corners; from degree 2, second-order sides are followed.";
+      "The cells are of second or higher order. Schemes of degree 1 take them by their corners; from degree 2, second-order sides are followed in 2D.";
     warnings.push({ code: "second-order-cells", message });
   }
   return new Mesh(geometry, nameGroups(content, geometry, cellOf, pointOf, warnings), warnings);

@@ -10,60 +10,58 @@ export interface ElementType {
   readonly isQuadratic: boolean;
 }
 
-/** By the number of corners: Gmsh's numbers for the types of that shape, and the nodes of each. */
-const TYPES: Record<number, Record<number, number>> = {
-  1: { 15: 1 },
-  2: { 1: 2, 8: 3, 26: 4, 27: 5, 28: 6 },
-  3: { 2: 3, 9: 6, 20: 9, 21: 10, 22: 12, 23: 15, 24: 15, 25: 21 },
-  4: { 3: 4, 16: 8, 10: 9, 39: 12, 36: 16, 40: 16, 37: 25, 41: 20, 38: 36 },
-};
+/** For each shape, its dimension and its corners; then Gmsh's numbers for its types, and the nodes of each. */
+// prettier-ignore
+const TYPES: [dimension: number, corners: number, Record<number, number>][] = [
+  [0, 1, { 15: 1 }],
+  [1, 2, { 1: 2, 8: 3, 26: 4, 27: 5, 28: 6 }],
+  [2, 3, { 2: 3, 9: 6, 20: 9, 21: 10, 22: 12, 23: 15, 24: 15, 25: 21 }],
+  [2, 4, { 3: 4, 16: 8, 10: 9, 39: 12, 36: 16, 40: 16, 37: 25, 41: 20, 38: 36 }],
+  [3, 4, { 4: 4, 11: 10, 29: 20, 30: 35, 31: 56 }],
+  [3, 8, { 5: 8, 17: 20, 12: 27, 92: 64, 93: 125 }],
+];
 
-const SOLID_TYPES = [4, 5, 6, 7, 11, 12, 13, 14, 17, 18, 19, 29, 30, 31, 92, 93];
+const PRISMS_AND_PYRAMIDS = [6, 7, 13, 14, 18, 19];
 
 const typeByNumber = new Map<number, ElementType>(
-  Object.entries(TYPES).flatMap(([corners, types]) =>
-    Object.entries(types).map(([number, nodes]) => {
-      return [
-        Number(number),
-        {
-          dimension: Math.min(2, Number(corners) - 1),
-          corners: Number(corners),
-          nodes,
-          isQuadratic: [9, 10, 16].includes(Number(number)),
-        },
-      ] as const;
-    }),
+  TYPES.flatMap(([dimension, corners, types]) =>
+    Object.entries(types).map(
+      ([number, nodes]) =>
+        [Number(number), { dimension, corners, nodes, isQuadratic: [9, 10, 16].includes(Number(number)) }] as const,
+    ),
   ),
 );
 
 export function elementType({ scanner }: Values, number: number): ElementType {
   const type = typeByNumber.get(number);
   if (type) return type;
-  if (!SOLID_TYPES.includes(number)) throw scanner.error(`element type ${number} is not known.`);
-  throw new CovolumeError("unsupported", "The Gmsh file holds a 3D mesh, but only 1D and 2D meshes are supported.");
+  if (!PRISMS_AND_PYRAMIDS.includes(number)) throw scanner.error(`element type ${number} is not known.`);
+  throw new CovolumeError("unsupported", "The Gmsh file holds prisms or pyramids. Mesh the volume with tetrahedra.");
 }
 
-/** The entries of an element in `Elements.table`: four corners padded with -1, then these. */
-export const [GROUPS, TAG, WIDTH] = [4, 5, 6];
+/** The entries of an element in `Elements.table`. Its corners come last, padded with -1. */
+export const [GROUPS, TAG, CORNERS] = [0, 1, 2];
 
 /** The elements of one dimension. */
 export class Elements {
-  table = new Int32Array(64 * WIDTH);
+  table = new Int32Array(0);
   count = 0;
   mostCorners = 0;
   hasCurvedType = false;
   /** The nodes in the middle of the sides of second-order cells: four entries for each element. */
   readonly middles: number[] = [];
 
+  constructor(readonly width: number) {}
+
   /** Returns where the new element's entries start. */
   append(type: ElementType): number {
-    if (this.count * WIDTH === this.table.length) {
+    if (this.count * this.width === this.table.length) {
       const full = this.table;
-      (this.table = new Int32Array(2 * full.length)).set(full);
+      (this.table = new Int32Array(2 * full.length + 64 * this.width)).set(full);
     }
     this.mostCorners = Math.max(this.mostCorners, type.corners);
     this.hasCurvedType ||= type.nodes > type.corners;
-    return WIDTH * this.count++;
+    return this.width * this.count++;
   }
 }
 
@@ -74,7 +72,7 @@ export class Content {
   readonly entityGroups = new Map<string, number[]>();
   /** The lists of physical groups that elements refer to. */
   readonly groupLists: number[][] = [];
-  readonly elements = [new Elements(), new Elements(), new Elements()];
+  readonly elements = [1, 2, 4, 8].map((corners) => new Elements(CORNERS + corners));
   /** x, y and z of each node. */
   coordinates: Float64Array = new Float64Array(0);
   /** The place in `coordinates` of the node with a tag, or -1. */
@@ -100,12 +98,12 @@ export class Content {
     const elements = this.elements[type.dimension];
     const start = elements.append(type);
     const { table } = elements;
-    table[start + 1] = table[start + 2] = table[start + 3] = -1;
+    for (let entry = CORNERS + type.corners; entry < elements.width; entry++) table[start + entry] = -1;
     for (let index = 0; index < type.nodes; index++) {
       const nodeTag = values.version === 4.1 ? values.size() : values.integer();
       const node = this.nodeOf(nodeTag);
       if (node < 0) throw values.scanner.error(`element ${tag} uses node ${nodeTag}, which the file does not define.`);
-      if (index < type.corners) table[start + index] = node;
+      if (index < type.corners) table[start + CORNERS + index] = node;
       else if (type.isQuadratic && index < 2 * type.corners)
         elements.middles[4 * (elements.count - 1) + index - type.corners] = node;
     }

@@ -3,8 +3,8 @@ import { quote } from "../../errors/wording.js";
 import { boundsOf, facetVertices, indicesWhere, pointOf, verticesOf } from "../../mesh/cells.js";
 import { checkMesh, type GroupKind, type Mesh } from "../../mesh/mesh.js";
 
-/** Gmsh's element types, by the number of nodes. */
-const TYPES = [0, 15, 1, 2, 3];
+/** Gmsh's element types, by dimension and the number of nodes. */
+const TYPES: Record<number, number>[] = [{ 1: 15 }, { 2: 1 }, { 3: 2, 4: 3 }, { 4: 4, 8: 5 }];
 
 /** Elements of one type that are in the same groups. In the format, that is what an entity is for. */
 interface Entity {
@@ -38,10 +38,11 @@ function layerOf(
 export function writeGmsh(given: Mesh): string {
   const mesh = checkMesh(given, "writeGmsh: the mesh");
   const { geometry, dimension, pointCount } = mesh;
-  if (geometry.stride > 4)
+  if (dimension === 2 && geometry.stride > 4)
     throw new CovolumeError("unsupported", "writeGmsh: the format has no polygons. Use writeVtu.");
   const layers = [
-    ...(dimension === 2 ? [layerOf(mesh, ["marker"], (point) => [point])] : []),
+    ...(dimension > 1 ? [layerOf(mesh, ["marker"], (point) => [point])] : []),
+    ...(dimension > 2 ? [{ names: [], entities: [] }] : []),
     layerOf(mesh, ["boundary", "curve"], (facet) => facetVertices(geometry, facet)),
     layerOf(
       mesh,
@@ -88,7 +89,7 @@ export function writeGmsh(given: Mesh): string {
     section("Elements", [
       `${entities.length} ${elementCount} 1 ${elementCount}`,
       ...entities.flatMap(({ level, tag, elements }) => [
-        `${level} ${tag} ${TYPES[elements[0].length]} ${elements.length}`,
+        `${level} ${tag} ${TYPES[level][elements[0].length]} ${elements.length}`,
         ...elements.map((nodes) => `${++elementTag} ${nodes.map((node) => node + 1).join(" ")}`),
       ]),
     ]),

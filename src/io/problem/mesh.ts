@@ -3,6 +3,7 @@ import * as v from "valibot";
 import { CovolumeError } from "../../errors/error.js";
 import { check, checkFields, record, wholeNumber } from "../../errors/validate.js";
 import { quote } from "../../errors/wording.js";
+import { box } from "../../mesh/box.js";
 import { createMesh } from "../../mesh/create.js";
 import { interval, rectangle } from "../../mesh/grids.js";
 import type { Mesh } from "../../mesh/mesh.js";
@@ -23,6 +24,7 @@ export interface MeshContext {
 export const GENERATORS: Readonly<Record<string, (options: never, parameters: Record<string, number>) => Mesh>> = {
   interval,
   rectangle,
+  box,
   triangulate: (options: Parameters<typeof triangulate>[0], parameters) => triangulate({ parameters, ...options }),
   voronoi,
   createMesh,

@@ -1,5 +1,6 @@
 // The JSON Schema of problem files, for editors. The reader does its own checking, with better messages.
 import { SCHEMES } from "./catalogue.js";
+import { SYMMETRIES } from "../../model/symmetry.js";
 import { STEPPER_NAMES } from "../../time/settings.js";
 import { EQUATIONS } from "./equations.js";
 import { FORMAT_VERSION } from "./read.js";
@@ -60,6 +61,14 @@ const MESH = fields({
     shape: choice("quadrilateral", "triangle"),
     diagonal: choice("up", "down", "alternating", "criss-cross"),
   }),
+  box: fields({
+    x: listOf(number),
+    y: listOf(number),
+    z: listOf(number),
+    cells: perAxis,
+    grading: perAxis,
+    shape: choice("hexahedron", "tetrahedron"),
+  }),
   triangulate: fields(
     {
       outline,
@@ -77,7 +86,7 @@ const MESH = fields({
       cells: listOf(perAxis),
       dimension: number,
       collapsedSides: flag,
-      shape: choice("interval", "triangle", "quadrilateral"),
+      shape: choice("interval", "triangle", "quadrilateral", "tetrahedron", "hexahedron"),
     },
     "points",
     "cells",
@@ -192,7 +201,8 @@ export function problemSchema(): Schema {
         ),
         initialRate: about("For a wave, du/dt at the start.", coefficient),
         time: about("Makes it a problem in time.", TIME),
-        periodic: listOf(choice("x", "y")),
+        periodic: listOf(choice("x", "y", "z")),
+        symmetry: about("Makes x the radius of a body of revolution.", choice(...SYMMETRIES)),
         solver: fields({
           method: choice("auto", "direct", "cholesky", "lu", "cg", "bicgstab", "gmres"),
           preconditioner: choice("none", "jacobi", "ilu", "amg"),

@@ -36,8 +36,8 @@ import type { SpeciesModel, TransientModel } from "./read.js";
 import { TransientSolution } from "../../model/time-solution.js";
 import { firstState } from "./start.js";
 
-/** Up to this many unknowns, a factorisation that serves many steps beats multigrid. */
-const MOST_FOR_FACTORS = 1_200_000;
+/** By dimension: up to this many unknowns, a factorisation that serves many steps beats multigrid. */
+const MOST_FOR_FACTORS = [0, Infinity, 1_200_000, 40_000];
 
 const STEPS_PER_WARNING = 64;
 
@@ -97,12 +97,8 @@ function equationsOf(scope: Scope, problem: TransientModel, species: readonly Di
     prescribed: (now) => values.at(now),
     solverFor: (owner, matrix, isMass) =>
       linearSolver(owner, matrix, model.solver, {
-        suitsMultigrid:
-          !isMass &&
-          species.length === 1 &&
-          model.mesh.dimension > 1 &&
-          !method.needsDirectSolver &&
-          matrix.size > MOST_FOR_FACTORS,
+        leastToIterate:
+          isMass || species.length > 1 || method.needsDirectSolver ? Infinity : MOST_FOR_FACTORS[model.mesh.dimension],
         coordinates: () => coordinatesOf(species),
         analyses: isMass ? undefined : analyses,
         isRepeated: true,

@@ -28,7 +28,17 @@ export interface TransientModel {
   readonly time: TimeSettings;
 }
 
-export const SHARED_FIELDS = ["mesh", "scheme", "periodic", "parameters", "solver", "onProgress", "signal", "time"];
+export const SHARED_FIELDS = [
+  "mesh",
+  "scheme",
+  "periodic",
+  "symmetry",
+  "parameters",
+  "solver",
+  "onProgress",
+  "signal",
+  "time",
+];
 
 /** What each kind has besides the fields of a steady problem. */
 export const TRANSIENT_FIELDS = {

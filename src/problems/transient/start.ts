@@ -9,7 +9,7 @@ import type { Model } from "../../model/model.js";
 import type { Method } from "../../model/scheme.js";
 import type { Start } from "../../model/transient.js";
 import { NodalField } from "../../space/field.js";
-import { integrate, integrateScalar } from "../../space/integrals.js";
+import { meanShortfall } from "../../space/integrals.js";
 import { interpolate, isSameSpace, scalarOf, transfer } from "../../space/interpolate.js";
 import { solveByMethod } from "../solve.js";
 
@@ -88,6 +88,6 @@ export function firstState(
     { space, quadrature: method.quadrature, needsDirectSolver: true, tableOf, isUpwinded: true },
     0,
   );
-  const shift = isFloating ? (integrateScalar(space, initial) - integrate(space, values)) / mesh.measure : 0;
+  const shift = isFloating ? meanShortfall(space, values, initial) : 0;
   return values.map((value, node) => (node < space.valueCount ? value + shift : value));
 }

@@ -25,7 +25,7 @@ import {
 import { run } from "../../expression/program.js";
 import { solveDense } from "../../linalg/dense.js";
 import { allBelow, cellOfFacet, shapeOf } from "../../mesh/cells.js";
-import { mapNormal } from "../../mesh/mapping.js";
+import { mapNormal, difference } from "../../mesh/mapping.js";
 import { applyTensor } from "../../model/flux.js";
 import type { Tensor } from "../../model/materials.js";
 import type { Model } from "../../model/model.js";
@@ -33,7 +33,6 @@ import type { Table, TablePoint } from "../../model/scheme.js";
 import { gaussRule } from "../../quadrature/gauss.js";
 import { type Batch, cellBatches } from "../../space/batches.js";
 import { traceNodes } from "../../space/elements/broken.js";
-import { difference } from "../../space/elements/serendipity.js";
 import type { Vector } from "../../space/space.js";
 import { between, type CellView } from "../../space/view.js";
 import { conditionsOf } from "./faces.js";

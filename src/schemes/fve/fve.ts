@@ -1,10 +1,10 @@
 import type { Mesh } from "../../mesh/mesh.js";
 import { Scheme, type Table } from "../../model/scheme.js";
-import { circumcentreOf, type DualCell, medianDual, quadraticDual, tensorDual } from "../../space/dual.js";
+import { circumcentreOf, type DualCell, medianDual, quadraticDual, solidDual, tensorDual } from "../../space/dual.js";
 import { lagrangeSpace } from "../../space/elements/lagrange.js";
 import type { CellView } from "../../space/view.js";
 import { requireNoCheckerboard } from "../checkerboard.js";
-import { hasShape, refusal, requireDegree, requireShapes } from "../checks.js";
+import { hasShape, MAPPED_SHAPES, refusal, requireDegree, requireShapes } from "../checks.js";
 import { controlVolumeTable, projected, SIMPLIFIED, withMass } from "../tables.js";
 import { centroidsOf } from "./centroids.js";
 import {
@@ -16,8 +16,10 @@ import {
   readFveOptions,
 } from "./options.js";
 
-function checkMesh(mesh: Mesh, { degree, dual, alpha, beta, cuts, hasDualPoints }: FveSettings): void {
-  requireShapes("fve", mesh, ["interval", "triangle", "quadrilateral"]);
+function checkMesh(mesh: Mesh, { degree, dual, flux, alpha, beta, cuts, hasDualPoints }: FveSettings): void {
+  requireShapes("fve", mesh, MAPPED_SHAPES);
+  if (mesh.dimension === 3 && (degree > 1 || dual !== "barycentre" || flux !== "integrated" || hasDualPoints))
+    throw refusal("fve", "another degree, dual or flux than the default in 3D", "fem({ degree: 2 }) or lobattoFd()");
   const [hasTriangles, hasQuadrilaterals] = [hasShape(mesh, "triangle"), hasShape(mesh, "quadrilateral")];
   if (hasTriangles && degree > 2)
     throw refusal("fve", `degree ${degree} on triangles`, `fem({ degree: ${degree} }) or hermiteFve()`);
@@ -51,7 +53,7 @@ export function dualOf(
 /**
  * The finite volume element method (Li, Chen and Wu, "Generalized Difference Methods for Differential Equations",
  * chapters 2 and 3): a continuous piecewise polynomial whose fluxes balance over the control volume of every node. It
- * takes degrees 1 and 2 on triangles, and any degree on intervals and convex quadrilaterals. With the default control
+ * takes degrees 1 and 2 on triangles, and any degree on intervals and convex quadrilaterals, and degree 1 on solids. With the default control
  * volumes, degree k has order k + 1 in L2 and k in H1.
  */
 export function fve(options: FveOptions = {}): Scheme {
@@ -68,8 +70,10 @@ export function fve(options: FveOptions = {}): Scheme {
         requireNoCheckerboard('fve with flux "centre"', model, space, { transfer: true, reaction: mass !== "centre" });
       }
       const balances = (view: CellView, quadrature: number): Table => {
-        const table = controlVolumeTable(view, dualOf(view, settings), quadrature, FLUX_RULES[flux]);
-        if (degree !== 2 || mesh.dimension === 1 || settings.quadrature !== undefined) return table;
+        const dual = mesh.dimension === 3 ? solidDual(view.shape) : dualOf(view, settings);
+        const table = controlVolumeTable(view, dual, quadrature, FLUX_RULES[flux]);
+        const hasManyPoints = mesh.dimension === 3 || (mesh.dimension === 2 && degree === 2);
+        if (!hasManyPoints || settings.quadrature !== undefined) return table;
         const volume = projected(view, table.load, degree);
         return { ...table, advection: volume, mass: volume, load: volume };
       };
@@ -89,6 +93,6 @@ export function fve(options: FveOptions = {}): Scheme {
         },
       };
     },
-    { takesInterfaces: true },
+    { takesInterfaces: true, takesSolids: true },
   );
 }

@@ -1,11 +1,10 @@
 import * as v from "valibot";
 import { checkFields, oneOf } from "../../errors/validate.js";
 import { dot, multiply } from "../../expression/graph.js";
-import { mapCell } from "../../mesh/mapping.js";
+import { mapCell, difference } from "../../mesh/mapping.js";
 import { type FluxPoint, Scheme, type Table, type TablePoint } from "../../model/scheme.js";
 import { midlineDual, tensorDual } from "../../space/dual.js";
 import { hermiteSpace } from "../../space/elements/hermite.js";
-import { difference } from "../../space/elements/serendipity.js";
 import type { Vector } from "../../space/space.js";
 import type { CellView } from "../../space/view.js";
 import { quadrature, refusal, requireShapes } from "../checks.js";

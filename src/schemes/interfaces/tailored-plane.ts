@@ -21,7 +21,7 @@ import { type Material, materialOf } from "../../model/materials.js";
 import type { Model } from "../../model/model.js";
 import type { Method } from "../../model/scheme.js";
 import { buildSpace } from "../../space/build.js";
-import { difference } from "../../space/elements/serendipity.js";
+import { difference } from "../../mesh/mapping.js";
 import { cellNodes, type Element, type Space, type Vector } from "../../space/space.js";
 import { affine, combination, product } from "../../expression/jet.js";
 

@@ -2,14 +2,14 @@
 import { carriedFlux, engquistOsher } from "../../assemble/fluxes.js";
 import { derivedScalar, type Scalar } from "../../expression/coefficient.js";
 import { add, apply, dot, type Expression, multiply, negate, subtract } from "../../expression/graph.js";
-import { mapNormal } from "../../mesh/mapping.js";
+import { mapNormal, normalOf } from "../../mesh/mapping.js";
 import { isZero, type Material, materialOf } from "../../model/materials.js";
 import type { LocalForm } from "../../model/scheme.js";
 import { gaussRule } from "../../quadrature/gauss.js";
-import { type DualCell, normalOf } from "../../space/dual.js";
+import { type DualCell } from "../../space/dual.js";
 import type { Vector } from "../../space/space.js";
-import { between, type CellView } from "../../space/view.js";
-import { ruleAlong } from "../tables.js";
+import { between, type CellView, meanOfPoints } from "../../space/view.js";
+import { ruleAcross, ruleAlong } from "../tables.js";
 
 /** A part of the boundary between two volumes, over which the flow has one sign. */
 export interface Face {
@@ -31,20 +31,22 @@ export type Grouping = "face" | "segment" | "point";
  */
 export function facesOf(
   view: CellView,
-  dual: DualCell,
+  dual: Pick<DualCell, "faces">,
   grouping: Grouping,
   quadrature: number,
   testsAt: (node: number, position: Vector) => Vector = (node) => view.unit(node),
 ): Face[] {
   const line = gaussRule(quadrature);
   return dual.faces.flatMap(({ from, to = from, corners }, side): Face[] => {
-    const samples = ruleAlong(corners, line).map(({ point, weight }) => {
-      const frame = view.chartAt(point);
-      return {
-        position: frame.position,
-        normal: mapNormal(frame, normalOf(corners)).map((entry) => multiply(weight, entry)),
-      };
-    });
+    const samples = (corners.length > 2 ? ruleAcross(corners, quadrature - 1) : ruleAlong(corners, line)).map(
+      ({ point, weight }) => {
+        const frame = view.chartAt(point);
+        return {
+          position: frame.position,
+          normal: mapNormal(frame, normalOf(corners)).map((entry) => multiply(weight, entry)),
+        };
+      },
+    );
     const faceOf = (own: Face["samples"], middle: Vector, share: Expression = 1): Face => ({
       tests: [testsAt(from, middle), testsAt(to, middle)],
       samples: own,
@@ -52,7 +54,7 @@ export function facesOf(
       middle,
     });
     if (grouping === "point" || corners.length === 1) return samples.map((sample) => faceOf([sample], sample.position));
-    if (grouping === "segment") return [faceOf(samples, view.chartAt(between(corners[0], corners[1], 0.5)).position)];
+    if (grouping === "segment") return [faceOf(samples, view.chartAt(meanOfPoints(corners)).position)];
     const [middle, offset, isShared] = [
       view.chartAt(corners[0]).position,
       view.sideData[side].slice(0, 2),

@@ -14,12 +14,11 @@ import {
   select,
   subtract,
 } from "../../expression/graph.js";
-import { mapGradient, mapCell } from "../../mesh/mapping.js";
+import { mapGradient, mapCell, difference } from "../../mesh/mapping.js";
 import { INTERVAL, TRIANGLE } from "../../mesh/shapes.js";
 import { applyTensor } from "../../model/flux.js";
 import { type Material, materialOf } from "../../model/materials.js";
 import type { LocalForm } from "../../model/scheme.js";
-import { difference } from "../../space/elements/serendipity.js";
 import type { Vector } from "../../space/space.js";
 import { between, type CellView } from "../../space/view.js";
 

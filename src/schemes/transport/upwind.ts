@@ -10,11 +10,11 @@ import { isZero, type Material } from "../../model/materials.js";
 import type { Model } from "../../model/model.js";
 import { type LocalForm, type Method, Scheme, type Table } from "../../model/scheme.js";
 import { cellBatches, upload } from "../../space/batches.js";
-import { type DualCell, midlineDual, tensorDual } from "../../space/dual.js";
-import { difference } from "../../space/elements/serendipity.js";
+import { solidDual, type DualCell, midlineDual, tensorDual } from "../../space/dual.js";
+import { difference } from "../../mesh/mapping.js";
 import type { Space, Vector } from "../../space/space.js";
 import type { CellView } from "../../space/view.js";
-import { mass, quadrature, refusal, requireShapes } from "../checks.js";
+import { MAPPED_SHAPES, mass, quadrature, refusal, requireShapes } from "../checks.js";
 import { dualOf, fve } from "../fve/fve.js";
 import { hermiteFve } from "../fve/hermite.js";
 import { QUADRATIC_DUAL_FIELDS, readFveOptions } from "../fve/options.js";
@@ -166,11 +166,10 @@ export function upwind(options: UpwindOptions = {}): Scheme {
     "upwind",
     options,
     (model): Method => {
-      requireShapes(
-        "upwind",
-        model.mesh,
-        flux === "weighted" ? ["triangle"] : ["interval", "triangle", "quadrilateral"],
-      );
+      requireShapes("upwind", model.mesh, flux === "weighted" ? ["triangle"] : MAPPED_SHAPES);
+      const isSolid = model.mesh.dimension === 3;
+      if (isSolid && (flux === "exponential" || options.flux === "face"))
+        throw refusal("upwind", `flux "${flux}" in 3D`, 'flux "segment", the default there');
       const method = { ...base.fitTo(model), isUpwinded: true, stressPoints: undefined };
       const materials = model.materials.parts.map(({ material }) => material);
       if (flux === "weighted") {
@@ -194,7 +193,7 @@ export function upwind(options: UpwindOptions = {}): Scheme {
       )
         throw refusal('upwind with divergence "consistent"', "an advection that depends on u", '"lumped"');
       const addFlow = divergence === "consistent" ? addUpwindedConsistently : addUpwinded;
-      const isJoined = flux === "face" && model.mesh.dimension > 1;
+      const isJoined = flux === "face" && model.mesh.dimension === 2;
       return {
         ...method,
         isFitted: flux === "exponential",
@@ -206,11 +205,17 @@ export function upwind(options: UpwindOptions = {}): Scheme {
           const special: Table["special"] = (form, material) =>
             flux === "exponential"
               ? addFitted(form, material, view)
-              : addFlow(form, material, facesOf(view, dualIn(view), flux, exactness));
+              : addFlow(
+                  form,
+                  material,
+                  isSolid
+                    ? facesOf(view, solidDual(view.shape), flux === "point" ? flux : "segment", exactness)
+                    : facesOf(view, dualIn(view), flux, exactness),
+                );
           return { ...withNodalSides(table), special };
         },
       };
     },
-    { takesInterfaces: true },
+    { takesInterfaces: true, takesSolids: true },
   );
 }

@@ -6,7 +6,7 @@ import { applyTensor } from "../../model/flux.js";
 import type { Material } from "../../model/materials.js";
 import type { Table } from "../../model/scheme.js";
 import { medianDual } from "../../space/dual.js";
-import { difference } from "../../space/elements/serendipity.js";
+import { difference } from "../../mesh/mapping.js";
 import type { CellView } from "../../space/view.js";
 import { controlVolumeTable } from "../tables.js";
 

@@ -1,10 +1,13 @@
 // Lagrange elements of any degree. Their nodes are Lobatto points, which keep the basis well conditioned.
+import { dot } from "../../expression/graph.js";
 import { affine, combination, type Jet, product } from "../../expression/jet.js";
 import { solveDense } from "../../linalg/dense.js";
 import type { Mesh } from "../../mesh/mesh.js";
-import type { Shape } from "../../mesh/shapes.js";
+import { difference, normalOf } from "../../mesh/mapping.js";
+import { edgesOf, meanOf, type Shape } from "../../mesh/shapes.js";
 import { lobattoPoints } from "../../quadrature/gauss.js";
 import { buildSpace } from "../build.js";
+import { solidSpace } from "../solids.js";
 import type { Basis, Element, Space, Vector } from "../space.js";
 
 /** The Lagrange polynomials of some nodes along one axis. */
@@ -24,10 +27,15 @@ export function lagrangePolynomials(nodes: readonly number[], point: Vector, axi
   );
 }
 
-/** For each node of an interval or a quadrilateral, its place along each axis, from 0 to `degree`. */
+/** For each node of an interval, a quadrilateral or a hexahedron, its place along each axis, from 0 to `degree`. */
 export function latticeOf({ vertices, sides, dimension }: Shape, degree: number): number[][] {
   const inner = Array.from({ length: degree - 1 }, (_, index) => index + 1);
   const corners = vertices.map((vertex) => vertex.map((end) => degree * end));
+  if (dimension === 3) {
+    const steps = [0, ...inner, degree];
+    const all = steps.flatMap((k) => steps.flatMap((j) => steps.map((i) => [i, j, k])));
+    return [...corners, ...all.filter((places) => places.some((place) => place % degree !== 0))];
+  }
   if (dimension === 1) return [...corners, ...inner.map((step) => [step])];
   const onSides = sides.flatMap(([from, to]) =>
     inner.map((step) => corners[from].map((start, axis) => start + step * (vertices[to][axis] - vertices[from][axis]))),
@@ -78,6 +86,37 @@ function triangleBasis(shape: Shape, line: number[]): { points: number[][]; basi
   };
 }
 
+/** Of degree 2, with a node on each edge. */
+function tetrahedronBasis(shape: Shape): { points: number[][]; basis: Basis } {
+  const edges = edgesOf(shape);
+  return {
+    points: [...shape.vertices.map((vertex) => [...vertex]), ...edges.map((edge) => meanOf(shape, edge))],
+    basis(point) {
+      const shares = shape.gradients(point).map((slope, vertex) => affine(Number(vertex === 0), slope, point));
+      return [
+        ...shares.map((share) => product(share, combination([2], [share], -1))),
+        ...edges.map(([from, to]) => combination([4], [product(shares[from], shares[to])])),
+      ];
+    },
+  };
+}
+
+function solidElement(shape: Shape, line: number[]): Element {
+  const { points, basis } = shape.name === "tetrahedron" ? tetrahedronBasis(shape) : tensorBasis(shape, line);
+  const onSides = shape.sides.map((side) => {
+    const corners = side.map((corner) => shape.vertices[corner]);
+    return [...points.keys()].filter((node) => dot(normalOf(corners), difference(points[node], corners[0])) === 0);
+  });
+  return {
+    size: points.length,
+    valueCount: points.length,
+    sideShares: [],
+    innerPoints: points.slice(shape.vertexCount),
+    onSides,
+    basisOn: () => basis,
+  };
+}
+
 export function lagrangeElement(shape: Shape, degree: number): Element {
   const corners = shape.vertices.length;
   if (degree === 1) {
@@ -88,6 +127,7 @@ export function lagrangeElement(shape: Shape, degree: number): Element {
     return { size: corners, valueCount: corners, sideShares: [], innerPoints: [], basisOn: () => basis };
   }
   const line = lobattoPoints(degree);
+  if (shape.dimension === 3) return solidElement(shape, line);
   const { points, basis } = (shape.name === "triangle" ? triangleBasis : tensorBasis)(shape, line);
   const sideShares = shape.dimension === 1 ? [] : line.slice(1, -1);
   const innerPoints = points.slice(corners * (1 + sideShares.length));
@@ -96,5 +136,7 @@ export function lagrangeElement(shape: Shape, degree: number): Element {
 
 /** Continuous piecewise polynomials. From degree 2 on, the cells follow curved facets. */
 export function lagrangeSpace(mesh: Mesh, degree: number): Space {
+  if (mesh.dimension === 3 && degree > 1)
+    return solidSpace(mesh, degree, lagrangeElement(mesh.geometry.shapes[0], degree));
   return buildSpace(mesh, degree, (shape) => lagrangeElement(shape, degree), degree > 1);
 }

@@ -4,7 +4,8 @@ import { affine, combination, product } from "../../expression/jet.js";
 import type { Shape } from "../../mesh/shapes.js";
 import type { Basis, CellData, Element } from "../space.js";
 import { meanOfPoints } from "../view.js";
-import { cross, difference } from "./serendipity.js";
+import { cross } from "./serendipity.js";
+import { difference } from "../../mesh/mapping.js";
 
 /** Linear functions with the mean of two coefficients at the middle of each side. On a triangle that is P1. */
 function linearBasis({ offsets }: CellData): Basis {

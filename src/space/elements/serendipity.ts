@@ -2,15 +2,12 @@
 // solution of the Poisson equation"), built on Wachspress coordinates.
 import { add, divide, dot, type Expression, length, multiply, negate, subtract } from "../../expression/graph.js";
 import { affine, combination, type Jet, product, reciprocal } from "../../expression/jet.js";
+import { difference } from "../../mesh/mapping.js";
 import type { Shape } from "../../mesh/shapes.js";
 import type { CellData, Element, Vector } from "../space.js";
 
 export function cross(a: Vector, b: Vector): Expression {
   return subtract(multiply(a[0], b[1]), multiply(a[1], b[0]));
-}
-
-export function difference(to: Vector, from: Vector): Expression[] {
-  return to.map((value, axis) => subtract(value, from[axis]));
 }
 
 interface Wachspress {

@@ -1,0 +1,85 @@
+// Bodies of revolution. Every term is weighed by the girth at its radius x, which leaves a plane problem.
+import * as v from "valibot";
+import { CovolumeError } from "../errors/error.js";
+import { check, oneOf } from "../errors/validate.js";
+import { formatNumber } from "../errors/wording.js";
+import { derivedScalar, type Point, type Scalar } from "../expression/coefficient.js";
+import { apply, divide, type Expression, multiply } from "../expression/graph.js";
+import { boundsOf, roundingDistance } from "../mesh/cells.js";
+import type { Mesh } from "../mesh/mesh.js";
+import type { Boundary } from "./boundary.js";
+import type { Seam } from "./interfaces.js";
+import { mapMaterials, type Material, type Materials, type Tensor } from "./materials.js";
+
+export type Girth = (position: Point) => Expression;
+
+export const SYMMETRIES = ["axisymmetric", "cylindrical", "spherical"] as const;
+
+export function readSymmetry(given: unknown, { geometry, dimension }: Mesh): Girth | undefined {
+  const symmetry = check(v.optional(oneOf(SYMMETRIES)), given, "symmetry");
+  if (!symmetry) return undefined;
+  if (dimension > (symmetry === "spherical" ? 1 : 2))
+    throw new CovolumeError(
+      "conflict",
+      `symmetry "${symmetry}" needs a ${symmetry === "spherical" ? "1D" : "1D or 2D"} mesh, whose x is the radius.`,
+    );
+  const [[least]] = boundsOf(geometry);
+  if (least < -roundingDistance(geometry))
+    throw new CovolumeError(
+      "invalid-mesh",
+      `symmetry: x is the radius, but the mesh reaches ${formatNumber(least)}. Mesh only the half where x is at least 0.`,
+    );
+  return ([x]) =>
+    symmetry === "spherical" ? multiply(4 * Math.PI, multiply(x, x)) : multiply(2 * Math.PI, apply("abs", x));
+}
+
+interface Terms {
+  readonly materials: Materials;
+  readonly boundary: Boundary;
+  readonly interfaces: readonly Seam[];
+}
+
+export function weighed({ materials, boundary, interfaces }: Terms, girth: Girth): Terms {
+  const scalar = (own: Scalar, combine = multiply): Scalar =>
+    own.isZero ? own : derivedScalar((point, u) => combine(own.at(point, u), girth(point)), own.dependsOnU);
+  const tensor = (own: Tensor): Tensor => ({
+    ...own,
+    constant: undefined,
+    at(point, u) {
+      const [value, factor] = [own.at(point, u), girth(point)];
+      return Array.isArray(value)
+        ? value.map((row) => row.map((entry) => multiply(entry, factor)))
+        : multiply(value, factor);
+    },
+  });
+  const material = (stated: Material): Material => ({
+    stated,
+    diffusion: tensor(stated.diffusion),
+    gradientStorage: tensor(stated.gradientStorage),
+    velocity: stated.velocity.map((entry) => scalar(entry)),
+    flux: stated.flux.map((entry) => scalar(entry)),
+    advection: stated.advection.map((entry) => scalar(entry)),
+    reaction: scalar(stated.reaction),
+    source: scalar(stated.source),
+    storage: scalar(stated.storage),
+    damping: scalar(stated.damping),
+  });
+  const fluxes = boundary.fluxes.map(({ facets, law: { inflow, transfer, radiation, ...law } }) => ({
+    facets,
+    law: {
+      ...law,
+      inflow: inflow && scalar(inflow),
+      transfer: transfer && scalar(transfer),
+      radiation: radiation && scalar(radiation),
+    },
+  }));
+  return {
+    materials: mapMaterials(materials, material),
+    boundary: { ...boundary, fluxes },
+    interfaces: interfaces.map((seam) => ({
+      ...seam,
+      resistance: scalar(seam.resistance, divide),
+      fluxJump: scalar(seam.fluxJump),
+    })),
+  };
+}
