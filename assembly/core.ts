@@ -53,3 +53,4 @@ export { tailorCells, tailorPart } from "./special/tailored";
 export { invertBlocks, multiplyStrided } from "./line/blocks";
 export { applyLine, applyLines } from "./line/operator";
 export { applyCubicLines } from "./line/cubic";
+export { transformAxis } from "./dense/axis";

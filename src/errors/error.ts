@@ -31,6 +31,9 @@ export class CovolumeError extends Error {
   declare readonly time?: number;
   declare readonly solution?: unknown;
 
+  /** Where an adaptive run gave up, `solution` is its best, and this is the bound on that. */
+  declare readonly bound?: number;
+
   constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
     super(message, options);
     this.code = code;

@@ -36,6 +36,21 @@ export type NamedSets = Readonly<Record<GroupKind, ReadonlyMap<string, Int32Arra
 
 const NO_SETS: NamedSets = { region: new Map(), boundary: new Map(), curve: new Map(), marker: new Map() };
 
+/** @internal The same names, on a mesh whose cells and facets have other numbers. */
+export function renumberedSets(
+  sets: NamedSets,
+  ...[ofCells, ofFacets]: ((members: Int32Array) => Int32Array)[]
+): NamedSets {
+  const each = (kind: GroupKind, change: typeof ofCells): Map<string, Int32Array> =>
+    new Map(Array.from(sets[kind], ([name, members]) => [name, change(members)]));
+  return {
+    ...sets,
+    region: each("region", ofCells),
+    boundary: each("boundary", ofFacets),
+    curve: each("curve", ofFacets),
+  };
+}
+
 /** An immutable mesh of intervals; of triangles, quadrilaterals and convex polygons; of tetrahedra; or of hexahedra. */
 export class Mesh {
   readonly dimension: number;
@@ -118,7 +133,8 @@ export class Mesh {
     requireCellCount(this.cellCount * 2 ** (this.dimension * times), "The refined mesh");
     if (times === 0) return this;
     const refinement = new Refinement(this.geometry);
-    const names = this.#renumbered(
+    const names = renumberedSets(
+      this.sets,
       (cells) => refinement.childrenOf(cells),
       (facets) => refinement.halvesOf(facets),
     );
@@ -142,20 +158,9 @@ export class Mesh {
     const image = new Geometry(imageOf(cells, preimage, outerFacets), outerFacets, preimage);
     return new Mesh(
       image,
-      this.#renumbered((same) => same, renumber),
+      renumberedSets(this.sets, (same) => same, renumber),
       this.warnings,
     );
-  }
-
-  #renumbered(...[ofCells, ofFacets]: ((members: Int32Array) => Int32Array)[]): NamedSets {
-    const each = (kind: GroupKind, change: typeof ofCells): Map<string, Int32Array> =>
-      new Map(Array.from(this.sets[kind], ([name, members]) => [name, change(members)]));
-    return {
-      ...this.sets,
-      region: each("region", ofCells),
-      boundary: each("boundary", ofFacets),
-      curve: each("curve", ofFacets),
-    };
   }
 
   #named(kind: GroupKind, candidates: Int32Array, tests: unknown, parameters: unknown, method: string): Mesh {

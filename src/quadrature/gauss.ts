@@ -85,3 +85,11 @@ export function criticalPoints(roots: readonly number[]): number[] {
     );
   return roots.slice(1).map((root, index) => bisect(slopeAt, [roots[index], root]));
 }
+
+/** The rule on the Lobatto points of a degree. It is exact to twice that, less one. */
+export function lobattoRule(degree: number): Rule {
+  return lobattoPoints(degree).map((share) => ({
+    point: [share],
+    weight: 1 / (degree * (degree + 1) * legendreValues(degree, 2 * share - 1)[degree] ** 2),
+  }));
+}

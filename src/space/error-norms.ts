@@ -31,6 +31,7 @@ interface Parts {
 /** How much of the square of each norm may be in doubt. */
 const TOLERANCE = 2e-4;
 const MOST_DEPTH = 40;
+const MANY_PARTS = 2000;
 const MOST_PARTS = 4_000_000;
 
 /** The step of a difference quotient, as a share of the part's height. */
@@ -125,10 +126,24 @@ function subdivide(resident: ResidentSpace, { batch, piece, maps, depth }: Parts
   };
 }
 
+/**
+ * Along a singular edge the parts double with each depth, and the sums close in geometrically. Gives their limit, once
+ * Aitken's extrapolation has settled on one; Infinity if they grow steadily.
+ */
+function limitOf(sums: readonly number[]): number | undefined {
+  const [earlier, last] = [sums.slice(-4, -1), sums.slice(-3)].map(([a, b, c]) => {
+    const ratio = (c - b) / (b - a);
+    return { ratio, limit: c + ((c - b) * ratio) / (1 - ratio) };
+  });
+  if (!(last.ratio > 0 && Math.abs(last.ratio - earlier.ratio) < 0.01)) return undefined;
+  if (last.ratio > 0.99) return Infinity;
+  return Math.abs(last.limit - earlier.limit) <= TOLERANCE * last.limit ? last.limit : undefined;
+}
+
 function integrateSquares(resident: ResidentSpace, values: Doubles, exact: Scalar): number[] {
   const noise = resident.scope.doubles(2);
   const settled = [0, 0, 0, 0];
-  const history: number[] = [];
+  const [history, courses]: [number[], number[][]] = [[], [[], []]];
   let active: Parts[] = cellBatches(resident).flatMap((batch) =>
     batch.view.pieces.map((_, piece) => ({ batch, piece, depth: 0 })),
   );
@@ -146,6 +161,11 @@ function integrateSquares(resident: ResidentSpace, values: Doubles, exact: Scala
     if (isL2Known && isH1Known) return squares;
     const count = active.reduce((sum, { batch }) => sum + batch.count, 0);
     history.push(sums[3]);
+    squares.forEach((square, norm) => courses[norm].push(square));
+    const [l2, h1] = [isL2Known, isH1Known].map((isKnown, norm) =>
+      isKnown ? squares[norm] : depth > 3 && count > MANY_PARTS ? limitOf(courses[norm]) : undefined,
+    );
+    if (l2 !== undefined && l2 < Infinity && h1 !== undefined) return [l2, h1];
     if (depth === MOST_DEPTH || (depth > 0 && count > MOST_PARTS)) {
       if (isL2Known && sums[3] >= history[depth >> 1] / 2) return [squares[0], Infinity];
       throw new CovolumeError(

@@ -42,3 +42,19 @@ export function gridOf(nx: number, ny: number, place: (i: number, j: number) => 
 
 /** The unit square, with its squares cut from lower left to upper right. */
 export const triangles = (cells: number) => rectangle({ cells, shape: "triangle" });
+
+/** The square from -1 to 1 without its lower right quarter, with `cells` squares for each unit, all cut upwards. */
+export function lShape(cells: number) {
+  const grid = rectangle({ x: [-1, 1], y: [-1, 1], cells: 2 * cells, shape: "triangle" });
+  const all = pointsOf(grid);
+  const kept = cellsOf(grid).filter(
+    (cell) =>
+      !cell.some((point) => all[point][0] > 1e-9 && all[point][1] < -1e-9) &&
+      !cell.every((point) => all[point][0] > -1e-9 && all[point][1] < 1e-9),
+  );
+  const numbers = new Map([...new Set(kept.flat())].map((point, index) => [point, index]));
+  return createMesh({
+    points: [...numbers.keys()].map((point) => all[point]),
+    cells: kept.map((cell) => cell.map((point) => numbers.get(point) as number)),
+  });
+}

@@ -11,6 +11,8 @@ import { dg, DG_FLUXES } from "../../schemes/discontinuous/dg.js";
 import { monotoneFv } from "../../schemes/discontinuous/monotone.js";
 import { CONVECTIONS } from "../../schemes/discontinuous/settings.js";
 import { spectralVolume } from "../../schemes/discontinuous/spectral-volume.js";
+import { lobattoFd } from "../../schemes/differences/lobatto.js";
+import { shortleyWeller } from "../../schemes/differences/shortley-weller.js";
 import { enriched } from "../../schemes/interfaces/enriched.js";
 import { fittedFd } from "../../schemes/interfaces/fitted.js";
 import { tailored } from "../../schemes/interfaces/tailored.js";
@@ -98,6 +100,16 @@ export const SCHEMES: ReadonlyMap<string, CatalogueEntry> = new Map(
       summary: "Tailored finite points: each cell is solved exactly, however thin the layers.",
       create: tailored,
       options: { quadrature },
+    },
+    lobattoFd: {
+      summary: "Differences of order degree + 2 on grids, with a fast solver.",
+      create: lobattoFd,
+      options: { degree, boundaryValues: choice("how the nodes of a boundary get their values", "nodal", "projected") },
+    },
+    shortleyWeller: {
+      summary: "Five-point differences on graded rectangles and right triangles.",
+      create: shortleyWeller,
+      options: { dual: choice("the weights of the source on triangles", "circumcentre", "barycentre") },
     },
     upwind: {
       summary: "Finite volume elements that take convection from upstream, and do not oscillate.",

@@ -1,0 +1,166 @@
+// What the equations of a solution say about the flux through each facet.
+import { type Doubles, withScope } from "../../../bindings/blocks.js";
+import { cellForm, facetForm, Form, outwardOf } from "../../assemble/forms.js";
+import type { State } from "../../assemble/local.js";
+import { store } from "../../expression/effects.js";
+import { divide, dot, type Expression, gather, item, multiply, negate } from "../../expression/graph.js";
+import { run } from "../../expression/program.js";
+import { column, mapNormal } from "../../mesh/mapping.js";
+import { centreOf, TRIANGLE } from "../../mesh/shapes.js";
+import type { FluxLaw } from "../../model/boundary.js";
+import { byMaterial } from "../../model/flow.js";
+import type { Material } from "../../model/materials.js";
+import type { SteadySolution } from "../../model/solution.js";
+import { gaussRule } from "../../quadrature/gauss.js";
+import { type Batch, cellBatches, type FacetBatch, facetBatches, type ResidentSpace } from "../../space/batches.js";
+import type { Vector } from "../../space/space.js";
+import { between } from "../../space/view.js";
+import type { Fans } from "./fans.js";
+import { INSET, switchesAmong } from "./parts.js";
+import { stateAt } from "./state.js";
+
+function unknownsOf({ nodes }: Batch, values: Doubles): State {
+  return { nodal: [nodes.map((node) => gather(values, node))], own: 0, scale: 1, rowCount: nodes.length };
+}
+
+/** Combines the equations of a cell's nodes as the hat function of each vertex combines their basis functions. */
+function byHats({ view }: Batch, surpluses: Vector): Expression[] {
+  const hats = view.nodePoints.map((point) => TRIANGLE.values(point));
+  return [0, 1, 2].map((vertex) => dot(column(hats, vertex), surpluses));
+}
+
+export function onSide(side: number, share: number): Vector {
+  return between(TRIANGLE.vertices[side], TRIANGLE.vertices[(side + 1) % 3], share);
+}
+
+/** Some numbers for each facet that has a law. */
+export function overLaws(
+  { model }: Pick<SteadySolution, "model">,
+  given: ResidentSpace,
+  compute: (batch: FacetBatch, law: FluxLaw, material: Material) => Expression[],
+): Map<number, Float64Array> {
+  const results = new Map<number, Float64Array>();
+  for (const { facets, law } of model.boundary.fluxes) {
+    for (const [material, chosen] of byMaterial(model.mesh, model.materials, facets)) {
+      withScope((scope) => {
+        for (const batch of facetBatches({ ...given, scope }, chosen)) {
+          const entries = compute(batch, law, material);
+          const table = scope.rawDoubles(entries.length * batch.count);
+          run(
+            entries.map((entry, index) => store(table, item, entry, entries.length, index)),
+            batch.count,
+          );
+          const numbers = table.copy();
+          batch.facets.forEach((facet, index) =>
+            results.set(facet, numbers.subarray(index * entries.length, (index + 1) * entries.length)),
+          );
+        }
+      });
+    }
+  }
+  return results;
+}
+
+/** The surpluses are the scheme's own, so they cancel around each vertex whatever its tests and its rules are. */
+export function fansOf(solution: SteadySolution, resident: ResidentSpace, values: Doubles): Fans {
+  const { model, method, mesh } = solution;
+  const isGiven = new Uint8Array(3 * mesh.cellCount);
+  for (const facet of mesh.geometry.outerFacets) isGiven[facet] = 1;
+  for (const { facets } of model.boundary.values) for (const facet of facets) isGiven[facet] = 0;
+  const line = gaussRule(method.space.degree + 1);
+  const [surpluses, moments, weights] = withScope((scope) => {
+    const tables = [3, 6, 1].map((width) => scope.rawDoubles(width * mesh.cellCount));
+    for (const { material, cells } of model.materials.parts) {
+      for (const batch of cellBatches({ ...resident, scope }, cells)) {
+        const { view, cell, count } = batch;
+        const form = cellForm(
+          view,
+          method.tableOf(view, method.quadrature, material),
+          material,
+          unknownsOf(batch, values),
+        );
+        const own = [0, 1, 2].flatMap((side) => {
+          const outflows = line.map(({ point: [share], weight }) => {
+            const point = onSide(side, share);
+            const { frame, flux } = stateAt({ ...batch, material }, values, point, between(point, view.centre, INSET));
+            return multiply(weight, dot(flux, mapNormal(frame, outwardOf(view, side))));
+          });
+          return [0, 1].map((end) =>
+            dot(
+              line.map(({ point: [share] }) => (end ? share : 1 - share)),
+              outflows,
+            ),
+          );
+        });
+        const weight = divide(1, stateAt({ ...batch, material }, values, centreOf(TRIANGLE)).most);
+        const lists = [byHats(batch, form.surpluses), own, [weight]];
+        run(
+          lists.flatMap((list, table) =>
+            list.map((entry, index) => store(tables[table], cell, entry, list.length, index)),
+          ),
+          count,
+        );
+      }
+    }
+    return tables.map((table) => table.copy());
+  });
+  const laws = overLaws(solution, resident, (batch, law, material) => {
+    const { view, side } = batch;
+    const table = method.tableOf(view, method.quadrature, material);
+    const hats = byHats(batch, facetForm(view, side, table, material, law, unknownsOf(batch, values)).surpluses);
+    return [hats[side], hats[(side + 1) % 3]].map(negate);
+  });
+  for (const facet of mesh.geometry.outerFacets) if (isGiven[facet]) moments.set(laws.get(facet) ?? [0, 0], 2 * facet);
+  return { surpluses, moments, isGiven, weights };
+}
+
+/** The flux that a law asks for on one facet. */
+export interface LawFlux {
+  readonly moments: number[];
+  /** The integral of the transfer. */
+  readonly uptake: number;
+  /** The squared L2 distance of the flux from the linear function with those moments, times the facet's length. */
+  readonly oscillations: number[];
+  readonly hasJump: boolean;
+}
+
+export function lawFluxes(solution: SteadySolution, resident: ResidentSpace, values: Doubles): Map<number, LawFlux> {
+  const rules = [15, 11].map(gaussRule);
+  const shares = [...rules.flat().map(({ point: [share] }) => share), INSET, 1 - INSET];
+  const samples = overLaws(solution, resident, (batch, law, material) => {
+    const forms = shares.map((share) => {
+      const form = new Form(batch.view, unknownsOf(batch, values));
+      form.addBoundary(
+        { point: onSide(batch.side, share), weights: [[0, 1]] },
+        outwardOf(batch.view, batch.side),
+        law,
+        material,
+      );
+      return form;
+    });
+    const outflows = forms.map(({ surpluses }) => negate(surpluses[0]));
+    const uptake = dot(
+      rules[0].map(({ weight }) => weight),
+      forms.map((form) => form.anchor(true)),
+    );
+    return [uptake, switchesAmong(outflows.map((outflow) => [outflow])), ...outflows.slice(0, -2)];
+  });
+  return new Map(
+    Array.from(samples, ([facet, [uptake, switches, ...outflows]]) => {
+      const integral = (rule: number, term: (share: number, outflow: number) => number): number =>
+        rules[rule].reduce(
+          (sum, { point: [share], weight }, index) =>
+            sum + weight * term(share, outflows[rule * rules[0].length + index]),
+          0,
+        );
+      const [start, end] = [
+        integral(0, (share, outflow) => (1 - share) * outflow),
+        integral(0, (share, outflow) => share * outflow),
+      ];
+      const oscillations = [0, 1].map((rule) =>
+        integral(rule, (share, outflow) => (outflow - start * (4 - 6 * share) - end * (6 * share - 2)) ** 2),
+      );
+      return [facet, { moments: [start, end], uptake, oscillations, hasJump: switches !== 0 }];
+    }),
+  );
+}

@@ -1,0 +1,130 @@
+import * as v from "valibot";
+import { checkFields, oneOf, wholeNumber } from "../../errors/validate.js";
+import { derivedScalar, type Scalar } from "../../expression/coefficient.js";
+import { dot, type Expression } from "../../expression/graph.js";
+import { solveDense } from "../../linalg/dense.js";
+import { type CellGrid, gridOf } from "../../mesh/grid.js";
+import { intervalOf } from "../../mesh/lattice.js";
+import type { Model } from "../../model/model.js";
+import { type Method, Scheme, type Table } from "../../model/scheme.js";
+import { gaussRule, legendreValues, lobattoPoints, lobattoRule } from "../../quadrature/gauss.js";
+import { lagrangeSpace } from "../../space/elements/lagrange.js";
+import { type Basis, sideNodes, type Vector } from "../../space/space.js";
+import type { CellView } from "../../space/view.js";
+import { refusal, requireDegree } from "../checks.js";
+import { galerkinTable, testedTable } from "../tables.js";
+import { diagonalisingPreconditioner, solveDiagonalised } from "./diagonalised.js";
+
+export interface LobattoFdOptions {
+  /** By default 2. */
+  readonly degree?: number;
+  /** `"projected"` keeps the values at the ends of each facet, and their moments up to degree - 2, in place of those at the nodes. */
+  readonly boundaryValues?: "nodal" | "projected";
+}
+
+/** Galerkin's table, by the rule on the element's own nodes. */
+function lobattoTable(view: CellView, degree: number): Table {
+  const [line, { shape, element }] = [lobattoRule(degree), view];
+  const weightOf = (share: Expression): number =>
+    line.find(({ point }) => Math.abs(point[0] - (share as number)) < 1e-9)?.weight as number;
+  const rule = view.nodePoints.map((point) => ({ point, weight: point.map(weightOf).reduce((a, b) => a * b) }));
+  // What should be 0 is made so, which leaves the stencil of differences.
+  const snapped = (value: Expression): number => (Math.abs(value as number) < 1e-11 ? 0 : (value as number));
+  const basis: Basis = (point) =>
+    view.basis(point).map(({ value, slope }) => ({ value: snapped(value), slope: slope.map(snapped) }));
+  const sides = shape.sides.map((_, side) =>
+    sideNodes(shape, element, side).map((node) => ({ ...rule[node], weight: rule[node].weight / line[0].weight })),
+  );
+  return { ...testedTable(basis, rule, sides), basis };
+}
+
+/** The M-type projection along each axis, as a coefficient that holds at the nodes. */
+function projectedValue(value: Scalar, { lattice }: CellGrid, degree: number): Scalar {
+  const [nodes, rule] = [lobattoPoints(degree), gaussRule(2 * degree + 3)];
+  const shares = [0, 1, ...rule.map(({ point: [share] }) => share)];
+  const functionalsOf = (samples: { share: number; weight: number; end: number }[]): number[][] => [
+    ...[0, 1].map((end) => samples.map((sample) => Number(sample.end === end))),
+    ...nodes
+      .slice(2)
+      .map((_, order) => samples.map(({ share, weight }) => weight * legendreValues(order, 2 * share - 1)[order])),
+  ];
+  const wanted = functionalsOf(shares.map((share, k) => ({ share, weight: rule[k - 2]?.weight ?? 0, end: k })));
+  const own = functionalsOf(lobattoRule(degree).map(({ point: [share], weight }) => ({ share, weight, end: share })));
+  const factors = solveDense(
+    own,
+    shares.map((_, k) => wanted.map((row) => row[k])),
+  );
+  const calls = lattice.lines.map((lines) => {
+    const find = (x: number): { start: number; width: number; node: number } => {
+      const cell = intervalOf(lines, x);
+      const [start, width] = [lines[cell], lines[cell + 1] - lines[cell]];
+      const node = nodes.findIndex((share) => Math.abs(start + share * width - x) < 1e-4 * width);
+      // Across a grid line there is nothing to project, and the samples stay on it.
+      return node % degree === 0 ? { start: x, width: 0, node: 0 } : { start, width, node };
+    };
+    return shares.map((share, k) => [
+      ([x]: number[]) => find(x).start + share * find(x).width,
+      ([x]: number[]) => factors[k][find(x).node],
+    ]);
+  });
+  const along = (point: Vector, axis: number): Expression => {
+    if (axis === point.length) return value.at(point);
+    const samples = calls[axis].map((pair) =>
+      pair.map((evaluate): Expression => ({ kind: "call", evaluate, operands: [point[axis]] })),
+    );
+    return dot(
+      samples.map(([, weight]) => weight),
+      samples.map(([place]) => along(point.with(axis, place), axis + 1)),
+    );
+  };
+  return value.constant === undefined ? derivedScalar((point) => along(point, 0)) : value;
+}
+
+/**
+ * Tensor elements whose integrals are taken at their own Gauss-Lobatto nodes, which makes them differences (Li and Zhang,
+ * "Superconvergence of high order finite difference schemes based on variational formulation for elliptic equations").
+ * It takes the grids of `interval`, `rectangle` and `box`. From degree 2 on, the nodal values have order degree + 2.
+ */
+export function lobattoFd(options: LobattoFdOptions = {}): Scheme {
+  const { degree = 2, boundaryValues } = checkFields(
+    { degree: v.optional(wholeNumber(1)), boundaryValues: v.optional(oneOf(["nodal", "projected"])) },
+    options,
+    "lobattoFd",
+  );
+  const grids = new WeakMap<Model, CellGrid>();
+  const fitTo = (model: Model): Method => {
+    const { mesh, boundary } = model;
+    const grid = mesh.geometry.bends?.size ? undefined : gridOf(mesh.geometry);
+    if (!grid)
+      throw refusal(
+        "lobattoFd",
+        "a mesh other than a grid of rectangles or bricks along the axes",
+        `fem({ degree: ${degree} })`,
+      );
+    grids.set(model, grid);
+    requireDegree("lobattoFd", mesh, degree);
+    const space = lagrangeSpace(mesh, degree);
+    const projected = (): Model["boundary"] => ({
+      ...boundary,
+      values: boundary.values.map((own) => ({ ...own, value: projectedValue(own.value, grid, degree) })),
+    });
+    return {
+      space,
+      quadrature: 2 * degree - 1,
+      needsDirectSolver: mesh.dimension < 3,
+      model: boundaryValues === "projected" ? { ...model, boundary: projected() } : undefined,
+      preconditionerFor: (numbering) => diagonalisingPreconditioner(model, space, grid, numbering),
+      // The check that the data of a floating problem balance asks for better rules.
+      tableOf: (view, quadrature) =>
+        quadrature < 2 * degree ? lobattoTable(view, degree) : galerkinTable(view, quadrature),
+    };
+  };
+  const scheme: Scheme = new Scheme("lobattoFd", options, fitTo, {
+    takesSolids: true,
+    solve(model, usual) {
+      const [started, method] = [performance.now(), scheme.fitTo(model)];
+      return solveDiagonalised(model, method, grids.get(model) as CellGrid, started) ?? usual(model, method);
+    },
+  });
+  return scheme;
+}

@@ -1,0 +1,71 @@
+import { invalid, isList } from "../errors/validate.js";
+import type { Coefficient } from "../expression/coefficient.js";
+import type { Mesh } from "../mesh/mesh.js";
+import { type ErrorNorms } from "./error-norms.js";
+import type { Field, NodalField, ProbeOptions } from "./field.js";
+import { locate } from "./probe.js";
+
+/** A function on a mesh that has several components: a vector, or a stress as `[xx, yy, xy]`. */
+export interface VectorField {
+  readonly mesh: Mesh;
+  /** Each as a field of its own. */
+  readonly components: readonly Field[];
+  /** The components at the first node, then those at the second, and so on. */
+  readonly values: Float64Array;
+  at(point: ArrayLike<number>, options?: ProbeOptions): number[];
+  /** A row for each component. */
+  gradientAt(point: ArrayLike<number>, options?: ProbeOptions): number[][];
+  integral(region?: string): number[];
+  /** `l2` and `h1` are taken over all components together, and `max` is the largest of any. */
+  error(exact: readonly Coefficient[]): ErrorNorms;
+}
+
+/** @internal Its components share one space. */
+export class NodalVectorField implements VectorField {
+  readonly mesh: Mesh;
+  #values: Float64Array | undefined;
+
+  constructor(readonly components: readonly NodalField[]) {
+    this.mesh = components[0].mesh;
+  }
+
+  /** What the components are called. */
+  get suffixes(): string[] {
+    return this.components.length === this.mesh.dimension ? ["x", "y"] : ["xx", "yy", "xy"];
+  }
+
+  get values(): Float64Array {
+    if (this.#values) return this.#values;
+    const { length } = this.components;
+    const all = new Float64Array(length * this.components[0].values.length);
+    this.components.forEach(({ values }, own) => {
+      for (let node = 0; node < values.length; node++) all[length * node + own] = values[node];
+    });
+    return (this.#values = all);
+  }
+
+  at(point: ArrayLike<number>, options?: ProbeOptions): number[] {
+    const location = locate(this.components[0].space, point, options, "at");
+    return this.components.map((component) => component.valueIn(location));
+  }
+
+  gradientAt(point: ArrayLike<number>, options?: ProbeOptions): number[][] {
+    const location = locate(this.components[0].space, point, options, "gradientAt");
+    return this.components.map((component) => component.gradientIn(location));
+  }
+
+  integral(region?: string): number[] {
+    return this.components.map((component) => component.integral(region));
+  }
+
+  error(exact: readonly Coefficient[]): ErrorNorms {
+    if (!isList(exact) || exact.length !== this.components.length)
+      throw invalid("the exact solution", `must list ${this.components.length} coefficients`, exact);
+    const errors = this.components.map((component, index) => component.error(exact[index]));
+    return {
+      l2: Math.hypot(...errors.map(({ l2 }) => l2)),
+      h1: Math.hypot(...errors.map(({ h1 }) => h1)),
+      max: Math.max(...errors.map(({ max }) => max)),
+    };
+  }
+}
