@@ -76,3 +76,21 @@ export { betaSpacing, patchMesh, type PatchMeshOptions } from "./mesh/patches.js
 export { lobattoFd, type LobattoFdOptions } from "./schemes/differences/lobatto.js";
 export { shortleyWeller, type ShortleyWellerOptions } from "./schemes/differences/shortley-weller.js";
 export type { VectorField } from "./space/vector-field.js";
+export { projectFlow } from "./analysis/project-flow.js";
+export type {
+  ElasticityCondition,
+  ElasticityProblem,
+  ElasticitySolution,
+  ElasticMaterial,
+} from "./model/elasticity.js";
+export type { BeamProblem, BendingSolution, PlateProblem } from "./model/bending.js";
+export type { StokesCondition, StokesProblem, StokesSolution } from "./model/stokes.js";
+export { solveBeam, solvePlate } from "./problems/bending.js";
+export { solveElasticity } from "./problems/elasticity.js";
+export { solveStokes } from "./problems/stokes.js";
+export { mixedFve } from "./schemes/elasticity/mixed.js";
+export { fivePoint, hermiteFem } from "./schemes/plates/beam.js";
+export { ciarletRaviart, hermannMiyoshi, type MixedPlateOptions, thirteenPoint } from "./schemes/plates/mixed.js";
+export { adini, type NonconformingPlateOptions, zienkiewicz } from "./schemes/plates/nonconforming.js";
+export { crouzeixRaviart } from "./schemes/stokes/crouzeix-raviart.js";
+export { stabilizedFem, stabilizedFve, type StabilizedOptions } from "./schemes/stokes/stabilized.js";

@@ -48,26 +48,14 @@ const LEAST_SIZE = 1e-11;
 
 const MOST_STEPS = 400;
 
-/**
- * Refines the mesh where the error is, until its bound is below the tolerance. Quadrilaterals are cut into triangles, and
- * the default scheme is `fem({ degree: 2 })`. If it has to give up, the error has the best `solution` and its `bound`.
- */
-export function solveAdaptive(problem: Problem, options: AdaptiveOptions): AdaptiveResult {
-  const {
-    tolerance,
-    maxUnknowns = 1_000_000,
-    onStep,
-  } = checkFields(
-    {
-      tolerance: positiveNumber,
-      maxUnknowns: v.optional(wholeNumber(1)),
-      onStep: v.optional(
-        v.custom<AdaptiveOptions["onStep"]>((value) => typeof value === "function", "must be a function"),
-      ),
-    },
-    options,
-    "solveAdaptive",
-  );
+/** @internal */
+export const ADAPTIVE_FIELDS = { tolerance: positiveNumber, maxUnknowns: v.optional(wholeNumber(1)) };
+
+/** @internal The result on each mesh. */
+export function* adaptiveSteps(
+  problem: Problem,
+  { tolerance, maxUnknowns = 1_000_000 }: AdaptiveOptions,
+): Generator<AdaptiveResult, void> {
   const model = readModel(problem);
   requireBoundable(model, "solveAdaptive");
   const [scheme, history] = [model.scheme ?? fem({ degree: 2 }), [] as AdaptiveStep[]];
@@ -78,8 +66,8 @@ export function solveAdaptive(problem: Problem, options: AdaptiveOptions): Adapt
     const { unknowns } = solution.report;
     history.push({ cells: mesh.cellCount, unknowns, bound });
     const result = { solution, bound, guaranteed, caveats, history: [...history] };
-    onStep?.(result);
-    if (bound <= tolerance) return result;
+    yield result;
+    if (bound <= tolerance) return;
     const kept = (best = best && best.bound < bound ? best : result);
     const failure = (reason: string): CovolumeError =>
       Object.assign(
@@ -107,4 +95,16 @@ export function solveAdaptive(problem: Problem, options: AdaptiveOptions): Adapt
       );
     mesh = finer;
   }
+}
+
+/**
+ * Refines the mesh where the error is, until its bound is below the tolerance. Quadrilaterals are cut into triangles, and
+ * the default scheme is `fem({ degree: 2 })`. If it has to give up, the error has the best `solution` and its `bound`.
+ */
+export function solveAdaptive(problem: Problem, options: AdaptiveOptions): AdaptiveResult {
+  const callable = v.custom<AdaptiveOptions["onStep"]>((value) => typeof value === "function", "must be a function");
+  const settings = checkFields({ ...ADAPTIVE_FIELDS, onStep: v.optional(callable) }, options, "solveAdaptive");
+  let last: AdaptiveResult | undefined;
+  for (last of adaptiveSteps(problem, settings)) settings.onStep?.(last);
+  return last as AdaptiveResult;
 }

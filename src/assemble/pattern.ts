@@ -16,7 +16,13 @@ function inBlocks(scope: Scope, pattern: Csr, width: number): Csr {
 }
 
 /** `fill` gives the unknowns of `cellCount` sets of `stride`, padded with -1. */
-function patternOf(scope: Scope, size: number, cellCount: number, stride: number, fill: (scratch: Scope) => Ints): Csr {
+export function patternOf(
+  scope: Scope,
+  size: number,
+  cellCount: number,
+  stride: number,
+  fill: (scratch: Scope) => Ints,
+): Csr {
   const rowStart = scope.ints(size + 1);
   const columns = scope.rawInts(size + cellCount * stride * (stride - 1));
   const pattern = { size, rowStart, columns, values: scope.rawDoubles(0) };

@@ -78,7 +78,7 @@ function listSchemes({ json }: { json?: boolean }): void {
     const rows = Object.entries(options).map(([option, { description, enum: choices }]) => {
       return [option, Array.isArray(choices) ? `${description}: ${choices.join(", ")}` : description];
     });
-    return `${name}: ${summary}\n${table(rows, 2)}`;
+    return `${name}: ${summary}\n${table(rows, 2)}`.trimEnd();
   });
   print(entries.join("\n\n"));
 }

@@ -26,7 +26,7 @@ const { version } = JSON.parse(readFileSync(new URL("../../../package.json", imp
 };
 
 const program = new Command("covolume")
-  .description("Solves diffusion and transport problems that are stated in a file.")
+  .description("Solves problems of diffusion, transport, flow and elasticity that are stated in a file.")
   .version(version)
   .exitOverride()
   .showHelpAfterError('Add "--help" for the usage.')

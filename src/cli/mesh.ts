@@ -4,14 +4,16 @@ import { readGmsh } from "../io/gmsh/read.js";
 import { writeGmsh } from "../io/gmsh/write.js";
 import { writeVtu } from "../io/vtu.js";
 import type { Mesh } from "../mesh/mesh.js";
+import type { PlotOptions } from "../plot/index.js";
 import { checkOutputs, type Content, openProblem, readInput, writeOutputs } from "./files.js";
-import { type CommonOptions, numberArgument, pictureOptions, withCommonOptions } from "./options.js";
+import { type CommonOptions, numberArgument, pictureOptions, sliceArgument, withCommonOptions } from "./options.js";
 import { picture } from "./pictures.js";
 import { print, table, toJson, warn } from "./terminal.js";
 
 interface Options extends CommonOptions {
   readonly refine?: number;
   readonly dual?: boolean;
+  readonly slice?: PlotOptions["slice"];
 }
 
 const FORMATS = ["svg", "png", "msh", "vtu", "json"];
@@ -36,7 +38,7 @@ function describe({ dimension, pointCount, cellCount, measure, quality, groups }
 }
 
 async function run(path: string, options: Options): Promise<void> {
-  const { out = [], refine = 0, dual } = options;
+  const { out = [], refine = 0, dual, slice } = options;
   const file = /\.msh\d*$/i.test(path) && !options.set ? undefined : openProblem(path, options.set ?? {});
   const mesh = (file?.problem.mesh ?? readGmsh(readInput(path))).refined(refine);
   checkOutputs(out, FORMATS);
@@ -44,7 +46,7 @@ async function run(path: string, options: Options): Promise<void> {
   const render = async (format: string): Promise<Content> => {
     if (format === "json") return json();
     if (format === "msh" || format === "vtu") return format === "msh" ? writeGmsh(mesh) : writeVtu(mesh);
-    return picture(format, mesh, { ...pictureOptions(options, file?.title), dual });
+    return picture(format, mesh, { ...pictureOptions(options, file?.title), dual, slice });
   };
   await writeOutputs(out, render);
   if (options.json) return void process.stdout.write(json());
@@ -57,5 +59,6 @@ export function addMesh(program: Command): void {
   withCommonOptions(command.argument("<file>", "a Gmsh file (.msh), or a problem"), FORMATS)
     .option("--refine <times>", "halve every edge first", numberArgument)
     .option("--dual", "draw the control volumes")
+    .option("--slice <axis=place>", "the plane that a 3D picture shows, such as z=0.5", sliceArgument)
     .action(run);
 }

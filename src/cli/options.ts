@@ -28,6 +28,11 @@ export function assignment(text: string): [name: string, value: string] {
   return [name, value];
 }
 
+export function sliceArgument(text: string): Record<string, number> {
+  const [axis, place] = assignment(text);
+  return Object.fromEntries([[axis, numberArgument(place)]]);
+}
+
 export function withCommonOptions(command: Command, formats: readonly string[]): Command {
   return command
     .option("--json", "print the result as JSON")

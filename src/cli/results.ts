@@ -5,28 +5,32 @@ import type { Report, Solution } from "../model/solution.js";
 import type { TimeReport } from "../model/time-solution.js";
 import { table } from "./terminal.js";
 
-/** A number, or one for each field by name. */
-type Reading = number | Record<string, number>;
+/** A number, or one for each field by name. A vector has several. */
+type Reading = number | number[] | Record<string, number | number[]>;
 
 export interface Readings {
   readonly time?: number;
   readonly probes: Record<string, Reading>;
-  readonly outflow: Record<string, Reading>;
+  readonly outflow?: Record<string, Reading>;
+  /** That of a fluid on each boundary, and that of each boundary on a solid. */
+  readonly force?: Record<string, Reading>;
+  readonly reaction?: Record<string, Reading>;
 }
 
 export interface Result extends Readings {
   readonly error?: Record<string, number>;
   /** At each stop and at the end, if there are stops. */
   readonly history?: Readings[];
+  readonly adaptive?: Outcome["adaptive"];
   readonly report: Report & Partial<TimeReport>;
 }
 
-export function readingsOf({ problem, probes, equation }: ProblemFile, { time, fields }: Outcome): Readings {
+export function readingsOf({ problem, probes, equation }: ProblemFile, { time, fields, result }: Outcome): Readings {
   const read = (measure: (field: Solution) => number | undefined): Reading => {
     const readings = Object.entries(fields)
       .map(([name, field]) => [name, measure(field as Solution)] as const)
       .filter(([, value]) => value !== undefined);
-    return equation === "scalar" || equation === "wave"
+    return ["scalar", "wave", "plate", "beam"].includes(equation)
       ? (readings[0][1] as number)
       : (Object.fromEntries(readings) as Reading);
   };
@@ -34,36 +38,51 @@ export function readingsOf({ problem, probes, equation }: ProblemFile, { time, f
     .mesh.groups.filter(({ kind }) => kind === "boundary")
     .map(({ name }) => name);
   if ((problem.boundary as Record<string, unknown> | undefined)?.["*"]) names.push("*");
+  const byName = (measure: (name: string) => Reading): Record<string, Reading> =>
+    Object.fromEntries(names.map((name) => [name, measure(name)]));
   return {
     ...(time !== undefined && { time }),
     probes: Object.fromEntries(Object.entries(probes).map(([name, point]) => [name, read((field) => field.at(point))])),
-    outflow: Object.fromEntries(names.map((name) => [name, read((field) => field.outflow?.(name))])),
+    ...(!result && { outflow: byName((name) => read((field) => field.outflow?.(name))) }),
+    ...(result && "force" in result && { outflow: byName(result.outflow), force: byName(result.force) }),
+    ...(result && "reaction" in result && { reaction: byName(result.reaction) }),
   };
 }
 
-export function resultOf({ problem, exact }: ProblemFile, { fields }: Outcome, history: Readings[]): Result {
-  const all = Object.values(fields).filter((field): field is Solution => "report" in field);
+export function resultOf(
+  { problem, exact }: ProblemFile,
+  { fields, result, adaptive }: Outcome,
+  history: Readings[],
+): Result {
+  const reports = [result ?? [], Object.values(fields)]
+    .flat()
+    .flatMap((each) => ("report" in each ? (each.report as Report) : []));
   return {
     ...history[history.length - 1],
-    ...(exact !== undefined && { error: { ...all[0].error(exact) } }),
+    ...(exact !== undefined && { error: { ...(Object.values(fields)[0] as Solution).error(exact) } }),
     ...(history.length > 1 && { history }),
-    report: { ...all[0].report, warnings: [...problem.mesh.warnings, ...all.flatMap(({ report }) => report.warnings)] },
+    ...(adaptive && { adaptive }),
+    report: { ...reports[0], warnings: [...problem.mesh.warnings, ...reports.flatMap(({ warnings }) => warnings)] },
   };
 }
 
 const show = (value: number, digits = 7): string => (value === 0 ? "0" : value.toPrecision(digits));
 
 function flattened(readings: Record<string, Reading>): [string, number][] {
-  return Object.entries(readings).flatMap(([name, reading]): [string, number][] =>
-    typeof reading === "number"
-      ? [[name, reading]]
-      : Object.entries(reading).map(([field, value]) => [`${name}, ${field}`, value]),
-  );
+  return Object.entries(readings).flatMap(([name, reading]): [string, number][] => {
+    if (typeof reading === "number") return [[name, reading]];
+    if (Array.isArray(reading))
+      return reading.map((value, index) => [
+        `${name} ${(reading.length === 2 ? ["x", "y"] : ["xx", "yy", "xy"])[index]}`,
+        value,
+      ]);
+    return flattened(reading).map(([field, value]) => [`${name}, ${field}`, value]);
+  });
 }
 
 export function describe(
   title: string | undefined,
-  { time, probes, outflow, error = {}, history, report }: Result,
+  { time, probes, outflow = {}, force = {}, reaction = {}, error = {}, history, adaptive, report }: Result,
 ): string {
   const section = (heading: string, readings: Record<string, Reading>, digits?: number): string[] => {
     const rows = flattened(readings).map(([name, value]) => [name, show(value, digits)]);
@@ -85,7 +104,17 @@ export function describe(
       ? [`Probes\n${table([heading, ...course], 0)}`]
       : section(`Probes${when}`, probes)),
     ...section(`Outflow${when && " over the last step"}`, outflow),
+    ...section("Force of the fluid", force),
+    ...section("Force on the body", reaction),
     ...section(`Error${when}`, error, 3),
+    ...(adaptive
+      ? [
+          [
+            `After ${adaptive.history.length} meshes, the error in energy is ${adaptive.guaranteed ? "at most" : "about"} ${show(adaptive.bound, 3)}.`,
+            ...adaptive.caveats,
+          ].join(" "),
+        ]
+      : []),
     `${report.unknowns} unknowns, ${report.solver === "none" ? "advanced explicitly" : `solved by ${report.solver}`}${work}, ${report.timings.total.toFixed(0)} ms`,
   ].join("\n\n");
 }

@@ -8,14 +8,19 @@ import type { Outcome } from "../io/problem/equations.js";
 import type { ProblemFile } from "../io/problem/read.js";
 import { writePvd, writeVtu } from "../io/vtu.js";
 import type { PlotOptions } from "../plot/index.js";
+import type { Field } from "../space/field.js";
+import { NodalVectorField } from "../space/vector-field.js";
 import type { TimeOptions } from "../time/options.js";
 import { checkOutputs, type Content, openProblem, writeOutputs } from "./files.js";
-import { type CommonOptions, numberArgument, pictureOptions, withCommonOptions } from "./options.js";
+import { type CommonOptions, numberArgument, pictureOptions, sliceArgument, withCommonOptions } from "./options.js";
 import { picture } from "./pictures.js";
 import { describe, type Readings, readingsOf, resultOf } from "./results.js";
 import { print, toJson, warn, withProgress } from "./terminal.js";
 
-interface Options extends CommonOptions, Pick<PlotOptions, "arrows" | "mesh" | "dual" | "palette"> {
+interface Options
+  extends CommonOptions, Pick<PlotOptions, "arrows" | "mesh" | "dual" | "palette" | "slice" | "magnify"> {
+  readonly tolerance?: number;
+  readonly maxUnknowns?: number;
   readonly name?: string;
   readonly line?: number[][];
   readonly samples?: number;
@@ -48,6 +53,8 @@ function checkUse(options: Options, formats: string[]): void {
     mesh: "svg png",
     dual: "svg png",
     palette: "svg png",
+    slice: "svg png",
+    magnify: "svg png",
     line: "csv",
     samples: "csv",
     name: "svg png vtu pvd csv",
@@ -62,8 +69,32 @@ function checkUse(options: Options, formats: string[]): void {
   }
 }
 
+/** The components of a vector go by names such as stress.xx. */
+function withComponents(fields: Outcome["fields"]): Map<string, Outcome["fields"][string]> {
+  const components = Object.entries(fields).flatMap(([name, field]) =>
+    field instanceof NodalVectorField
+      ? field.components.map((component, index) => [`${name}.${field.suffixes[index]}`, component] as const)
+      : [],
+  );
+  return new Map([...Object.entries(fields), ...components]);
+}
+
 async function run(path: string, options: Options): Promise<void> {
-  const { out = [], name, line, samples, arrows, mesh, dual, palette } = options;
+  const {
+    out = [],
+    name,
+    line,
+    samples,
+    arrows,
+    mesh,
+    dual,
+    palette,
+    slice,
+    magnify,
+    tolerance,
+    maxUnknowns,
+  } = options;
+  const limits = Object.entries({ tolerance, maxUnknowns }).filter(([, value]) => value !== undefined);
   const file = openProblem(path, options.set ?? {});
   const formats = checkOutputs(out, FORMATS);
   checkUse(options, formats);
@@ -72,14 +103,19 @@ async function run(path: string, options: Options): Promise<void> {
     if (name !== undefined && names.length > 1)
       throw new CovolumeError("conflict", "--name needs --field, since the solution has several.");
     return Object.fromEntries(
-      names.map((key) => [name ?? key, findNamed(new Map(Object.entries(fields)), key, "field", "--field")]),
+      names.map((key) => [name ?? key, findNamed(withComponents(fields), key, "field", "--field")]),
     );
   };
   const isSeries = formats.includes("pvd");
   const [history, frames] = [[] as Readings[], [] as string[]];
   const last = withProgress((onProgress) => {
     let outcome: Outcome | undefined;
-    for (outcome of file.outcomes({ onProgress, stops: stopsOf(file, options.frames, isSeries) })) {
+    for (outcome of file.outcomes({
+      onProgress,
+      stops: stopsOf(file, options.frames, isSeries),
+      adaptive: limits.length > 0 ? Object.fromEntries(limits) : undefined,
+    })) {
+      if (outcome.adaptive) history.length = 0;
       history.push(readingsOf(file, outcome));
       if (isSeries) frames.push(writeVtu(chosen(outcome)));
     }
@@ -103,9 +139,13 @@ async function run(path: string, options: Options): Promise<void> {
     if (format === "csv") return writeCsv(fields, { from: line?.[0], to: line?.[1], samples });
     const [labels, shown] = [Object.keys(fields), Object.values(fields)];
     const isList = shown.length > 1 && shown[0].mesh.dimension === 1;
-    return picture(format, isList ? shown : shown[0], {
+    const whole =
+      options.field === undefined && last.result && !("deflection" in last.result) ? last.result : undefined;
+    return picture(format, whole ?? (isList ? (shown as Field[]) : shown[0]), {
       ...pictureOptions(options, file.title),
-      ...(isList ? { names: labels, label: "" } : { label: labels[0] }),
+      ...(whole ? {} : isList ? { names: labels, label: "" } : { label: labels[0] }),
+      slice,
+      magnify,
       arrows,
       mesh,
       dual,
@@ -124,7 +164,11 @@ export function addSolve(program: Command): void {
     .option("--name <text>", "what the solution is called in files and pictures (default: u)")
     .option("--field <name>", "which field of several is written (default: all, or in a 2D picture the first)")
     .option("--frames <count>", "stop at this many even times, for the probes and a .pvd series", numberArgument)
-    .option("--arrows", "draw the flux")
+    .option("--tolerance <error>", "refine the mesh until the error in energy is below this", numberArgument)
+    .option("--max-unknowns <count>", "where that gives up (default: 1000000)", numberArgument)
+    .option("--slice <axis=place>", "the plane that a 3D picture shows, such as z=0.5", sliceArgument)
+    .option("--magnify <factor>", "how many times larger a solid's displacement is drawn", numberArgument)
+    .option("--arrows", "draw the flux or the velocity")
     .option("--mesh", "draw the cells")
     .option("--dual", "draw the control volumes")
     .option("--palette <name>", "viridis, inferno, blues, greys or diverging")

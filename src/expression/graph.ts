@@ -194,6 +194,7 @@ export function substitute(root: Expression, values: Readonly<Record<string, Exp
     (value) => value,
     (node, operands) => {
       if (node.kind === "variable") return values[node.name] ?? node;
+      if (operands.every((operand, index) => operand === node.operands[index])) return node;
       if (node.kind === "sum") return weighted([1, ...node.weights], [node.bias, ...operands]);
       return node.kind === "operation" ? apply(node.name, ...operands) : { ...node, operands };
     },

@@ -5,6 +5,7 @@ import { checkFields, checkNumbers, wholeNumber } from "../errors/validate.js";
 import { formatPoint } from "../errors/wording.js";
 import { AXES } from "../expression/coefficient.js";
 import type { NodalField } from "../space/field.js";
+import { transfer } from "../space/interpolate.js";
 import { locateAll } from "../space/probe.js";
 import { nodePoint } from "../space/space.js";
 import { type Fields, namedFields } from "./fields.js";
@@ -64,20 +65,26 @@ export function writeCsv(field: Fields, options: CsvOptions = {}): string {
     "writeCsv",
   );
   const named = namedFields(field, name, "writeCsv");
-  const fields = named.map(([, each]) => each);
+  const fields = named.flatMap(({ components }) => components);
   const [
     {
       space,
       mesh: { dimension },
     },
   ] = fields;
-  const heading = [...AXES.slice(0, dimension), ...named.map(([key]) => key)];
+  const heading = [
+    ...AXES.slice(0, dimension),
+    ...named.flatMap(({ name: key, suffixes }) =>
+      suffixes.length > 0 ? suffixes.map((suffix) => `${key} ${suffix}`) : key,
+    ),
+  ];
   if (Object.values(line).every((value) => value === undefined)) {
+    const columns = fields.map((each) => transfer(space, each, "writeCsv"));
     return csvLines([
       heading,
       ...Array.from({ length: space.valueCount }, (_, node) => [
         ...nodePoint(space, node),
-        ...fields.map(({ values }) => values[node]),
+        ...columns.map((values) => values[node]),
       ]),
     ]);
   }

@@ -10,8 +10,9 @@ import { SteadySolution } from "../model/solution.js";
 import { cornerValues } from "../space/corners.js";
 import { lagrangeSpace } from "../space/elements/lagrange.js";
 import { NodalField } from "../space/field.js";
+import { isSameSpace } from "../space/interpolate.js";
 import type { Space } from "../space/space.js";
-import { type Fields, namedFields } from "./fields.js";
+import { type Fields, type NamedField, namedFields } from "./fields.js";
 import { escapeXml } from "./xml.js";
 
 /** VTK's cell types of degrees 1 and 2. Those of degree 2 list their nodes in the same order as we do. */
@@ -95,15 +96,8 @@ function regionNumbers({ sets, cellCount }: Mesh): Int32Array {
 }
 
 /** Broken fields by their corners, on a mesh whose cells share no points, which keeps their jumps. */
-function apart(fields: [string, NodalField][]): [string, NodalField][] {
-  const [
-    [
-      ,
-      {
-        mesh: { geometry, sets },
-      },
-    ],
-  ] = fields;
+function apart(fields: NamedField[]): NamedField[] {
+  const { geometry, sets } = fields[0].components[0].mesh;
   const corners = indicesWhere(geometry.vertices.length, (corner) => geometry.vertices[corner] >= 0);
   const [vertices, points] = [
     geometry.vertices.slice(),
@@ -116,17 +110,24 @@ function apart(fields: [string, NodalField][]): [string, NodalField][] {
     }),
     1,
   );
-  return fields.map(([name, field]) => {
+  const atCorners = (field: NodalField): NodalField => {
     const values = cornerValues(field.space, field.values);
-    return [
-      name,
-      new NodalField(
-        space,
-        Float64Array.from(corners, (corner) => values[corner]),
-        field.parameters,
-      ),
-    ];
-  });
+    return new NodalField(
+      space,
+      Float64Array.from(corners, (corner) => values[corner]),
+      field.parameters,
+    );
+  };
+  return fields.map((field) => ({ ...field, components: field.components.map(atCorners) }));
+}
+
+function pointArray({ name, components, suffixes }: NamedField, count: number): string {
+  if (components.length === 1) return dataArray(name, components[0].values.subarray(0, count));
+  const values = new Float64Array(3 * count).map(
+    (_, entry) => components[entry % 3]?.values[Math.floor(entry / 3)] ?? 0,
+  );
+  const names = components.length === 3 ? suffixes.map((suffix, index) => ` ComponentName${index}="${suffix}"`) : [];
+  return dataArray(name, values, ` NumberOfComponents="3"${names.join("")}`);
 }
 
 /**
@@ -140,11 +141,12 @@ export function writeVtu(subject: Fields | Mesh, options: { readonly name?: stri
     "writeVtu",
   );
   const given = subject instanceof Mesh ? [] : namedFields(subject, name, "writeVtu");
-  const fields = given.at(0)?.[1].space.isBroken ? apart(given) : given;
-  const field = fields.at(0)?.[1];
+  const fields = given.some(({ components }) => components[0].space.isBroken) ? apart(given) : given;
+  const field = fields.at(0)?.components[0];
   const mesh = field?.mesh ?? (subject as Mesh);
   const isQuadratic =
     field?.space.degree === 2 &&
+    fields.every(({ components }) => isSameSpace(components[0].space, field.space)) &&
     mesh.geometry.shapes[0].name !== "hexahedron" &&
     !field.space.variants &&
     field.space.valueCount === field.space.nodeCount &&
@@ -160,11 +162,11 @@ export function writeVtu(subject: Fields | Mesh, options: { readonly name?: stri
     ...element("Cells", cellArrays(mesh, quadratic)),
     ...element(
       "PointData",
-      fields.map(([key, { values }]) => dataArray(key, values.subarray(0, pointCount))),
-      ` Scalars="${escapeXml(fields.at(0)?.[0] ?? "")}"`,
+      fields.map((each) => pointArray(each, pointCount)),
+      ` ${fields.at(0)?.components.length === 2 ? "Vectors" : "Scalars"}="${escapeXml(fields.at(0)?.name ?? "")}"`,
     ),
     ...element("CellData", [
-      ...given.flatMap(([key, each]) =>
+      ...given.flatMap(({ name: key, components: [each] }) =>
         each instanceof SteadySolution
           ? vectorArray(fields.length > 1 ? `${key} flux` : "flux", each.cellFluxes(), mesh.dimension)
           : [],

@@ -22,6 +22,8 @@ export interface DirectOptions {
   readonly coordinates?: () => Coordinates;
   /** For a series of matrices with one pattern. */
   readonly analyses?: AnalysisCache;
+  /** Whether its unknowns are of several kinds, whose sizes must be evened out for the pivots to be found in place. */
+  readonly hasMixedUnits?: boolean;
   /** Whether many solves will follow. */
   readonly isRepeated?: boolean;
   readonly onFraction?: OnFraction;
@@ -70,7 +72,7 @@ export function factorAnalysed(
   scope: Scope,
   { matrix, asymmetry }: SymmetricPattern,
   symbolic: Symbolic,
-  { kind, onFraction }: DirectOptions,
+  { kind, onFraction, hasMixedUnits }: DirectOptions,
 ): DirectSolver & { readonly name: FactorKind } {
   const isSymmetric = asymmetry <= ROUNDING_ASYMMETRY;
   if (kind === "cholesky" && !isSymmetric) {
@@ -85,7 +87,7 @@ export function factorAnalysed(
       if (kind || !(error instanceof CovolumeError) || error.code !== "not-positive-definite") throw error;
     }
   }
-  return { name: "lu", inverse: factorSparse(scope, matrix, symbolic, "lu", onFraction) };
+  return { name: "lu", inverse: factorSparse(scope, matrix, symbolic, "lu", onFraction, hasMixedUnits) };
 }
 
 export function directSolver(scope: Scope, matrix: Csr, options: DirectOptions): DirectSolver {

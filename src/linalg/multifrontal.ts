@@ -181,7 +181,9 @@ export function factorSparse(
   symbolic: Symbolic,
   kind: FactorKind,
   onFraction?: OnFraction,
+  hasMixedUnits = false,
 ): Inverse {
+  if (hasMixedUnits) return factorScaled(scope, matrix, symbolic, kind, true, onFraction);
   const attempt = scope.child();
   try {
     return factorScaled(attempt, matrix, symbolic, kind, false, onFraction);

@@ -19,7 +19,7 @@ export interface Symbolic {
 }
 
 /** Dissecting a square grid takes about 20 n^1.5 operations, and a cubic one about 10 n^2. */
-const USUAL_COST = 40;
+const USUAL_COST = 100;
 
 /** The elimination tree in postorder, the entries below the diagonal in each column, and two arrays to use again. */
 function countColumns(

@@ -83,27 +83,66 @@ export function findBoundary(mesh: Mesh, name: string, field: string): Int32Arra
   );
 }
 
+/** Gives each outer facet to at most one owner. */
+export class Claims {
+  readonly #owners = new Map<number, string>();
+
+  constructor(private readonly mesh: Mesh) {}
+
+  claim(facets: Int32Array, owner: string): void {
+    for (const facet of facets) {
+      const earlier = this.#owners.get(facet);
+      if (earlier !== undefined) {
+        const place = formatPoint(facetCentre(this.mesh.geometry, facet));
+        throw new CovolumeError(
+          "conflict",
+          `${earlier} and ${owner} both hold at ${place}. Give each facet one condition.`,
+        );
+      }
+      this.#owners.set(facet, owner);
+    }
+  }
+
+  /** The entries of a problem's `boundary`, with their facets. */
+  settle(
+    boundary: unknown,
+    warn: (warning: Warning) => void,
+  ): Pick<Boundary, "rest" | "closed"> & { entries: { name: string; facets: Int32Array; given: unknown }[] } {
+    const { mesh } = this;
+    const entries = Object.entries(check(record, boundary ?? {}, "boundary")).filter(
+      ([, given]) => given !== undefined,
+    );
+    for (const [name] of entries) {
+      if (name === "*") continue;
+      this.claim(findBoundary(mesh, name, "boundary"), `boundary.${name}`);
+      if (!mesh.sets.curve.has(name)) continue;
+      warn({
+        code: "inner-facets",
+        message: `Part of ${quote(name)} lies inside the mesh; its condition holds on the outer part only.`,
+      });
+    }
+    const rest = mesh.geometry.outerFacets.filter((facet) => !this.#owners.has(facet));
+    return {
+      entries: entries.map(([name, given]) => ({
+        name,
+        given,
+        facets: name === "*" ? rest : findBoundary(mesh, name, "boundary"),
+      })),
+      rest,
+      closed: entries.some(([name]) => name === "*") ? new Int32Array(0) : rest,
+    };
+  }
+}
+
 export function readBoundary(
   problem: Record<string, unknown>,
   mesh: Mesh,
   context: Context,
   warn: (warning: Warning) => void,
 ): Boundary {
-  const owners = new Map<number, string>();
-  const claim = (facets: Int32Array, owner: string): void => {
-    for (const facet of facets) {
-      const earlier = owners.get(facet);
-      if (earlier !== undefined) {
-        const place = formatPoint(facetCentre(mesh.geometry, facet));
-        throw new CovolumeError(
-          "conflict",
-          `${earlier} and ${owner} both hold at ${place}. Give each facet one condition.`,
-        );
-      }
-      owners.set(facet, owner);
-    }
-  };
-  if (mesh.geometry.seams) for (const facets of Object.values(mesh.geometry.seams)) claim(facets, "an interface");
+  const claims = new Claims(mesh);
+  if (mesh.geometry.seams)
+    for (const facets of Object.values(mesh.geometry.seams)) claims.claim(facets, "an interface");
   const axes = check(
     v.array(oneOf(AXES.slice(0, mesh.dimension)), 'must be a list such as ["x"]'),
     problem.periodic ?? [],
@@ -111,24 +150,11 @@ export function readBoundary(
   );
   const periodic = [...new Set(axes)].map((axis) => periodicSides(mesh, AXES.indexOf(axis)));
   for (const { axis, low, high } of periodic)
-    for (const facets of [low, high]) claim(facets, `periodic "${AXES[axis]}"`);
-
-  const entries = Object.entries(check(record, problem.boundary ?? {}, "boundary")).filter(
-    ([, given]) => given !== undefined,
-  );
-  for (const [name] of entries) {
-    if (name === "*") continue;
-    claim(findBoundary(mesh, name, "boundary"), `boundary.${name}`);
-    if (!mesh.sets.curve.has(name)) continue;
-    warn({
-      code: "inner-facets",
-      message: `Part of ${quote(name)} lies inside the mesh; its condition holds on the outer part only.`,
-    });
-  }
-  const rest = mesh.geometry.outerFacets.filter((facet) => !owners.has(facet));
-  const conditions = entries.map(([name, given]) => ({
+    for (const facets of [low, high]) claims.claim(facets, `periodic "${AXES[axis]}"`);
+  const { entries, rest, closed } = claims.settle(problem.boundary, warn);
+  const conditions = entries.map(({ name, facets, given }) => ({
     name,
-    facets: name === "*" ? rest : findBoundary(mesh, name, "boundary"),
+    facets,
     ...readCondition(given, context, `boundary.${name}`),
   }));
   return {
@@ -136,6 +162,6 @@ export function readBoundary(
     fluxes: conditions.flatMap(({ facets, ...law }) => (law.value ? [] : [{ facets, law }])),
     periodic,
     rest,
-    closed: entries.some(([name]) => name === "*") ? new Int32Array(0) : rest,
+    closed,
   };
 }

@@ -6,14 +6,19 @@ import type { Clock } from "../expression/graph.js";
 import { cellCentre, cellOfFacet, facetCentre, facetNormal } from "../mesh/cells.js";
 import type { Mesh } from "../mesh/mesh.js";
 import type { Boundary } from "./boundary.js";
-import { isZero, type Material, type Materials } from "./materials.js";
+import { isZero, type Materials } from "./materials.js";
+import type { Partition } from "./regions.js";
 
 /** Below this share of the largest speed nearby, a flow runs along the boundary. */
 const GRAZING = 1e-6;
 
 /** The given facets, by the material of their cells. */
-export function byMaterial({ geometry }: Mesh, materials: Materials, facets: Int32Array): Map<Material, Int32Array> {
-  const lists = new Map<Material, number[]>();
+export function byMaterial<Own>(
+  { geometry }: Mesh,
+  materials: Partition<Own>,
+  facets: Int32Array,
+): Map<Own, Int32Array> {
+  const lists = new Map<Own, number[]>();
   for (const facet of facets) {
     const material = materials.of(cellOfFacet(geometry, facet));
     (lists.get(material) ?? lists.set(material, []).get(material))?.push(facet);

@@ -8,7 +8,7 @@ import { boundsOf, cellOfFacet, facetCentre, facetVertices } from "../mesh/cells
 import { cellsAround, type Cut, cutLine, cutPlane } from "../mesh/cut.js";
 import { intervalOf } from "../mesh/lattice.js";
 import { Mesh } from "../mesh/mesh.js";
-import type { Override } from "./materials.js";
+import type { Override } from "./regions.js";
 
 /** An interface. Its laws take the two traces as their species. */
 export interface Seam {

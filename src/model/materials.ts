@@ -1,13 +1,13 @@
 // The coefficients of a problem, and the cells on which each set of them holds.
 import * as v from "valibot";
 import { CovolumeError } from "../errors/error.js";
-import { check, checkFields, invalid, isList, record } from "../errors/validate.js";
-import { findNamed, formatPoint, quote } from "../errors/wording.js";
+import { checkFields, invalid, isList } from "../errors/validate.js";
+import { formatPoint } from "../errors/wording.js";
 import type { Unknown } from "../expression/callback.js";
 import { type Context, type Point, readScalar, type Scalar, ZERO } from "../expression/coefficient.js";
 import { apply, checked, divide, dot, type Expression, multiply, subtract } from "../expression/graph.js";
-import { allBelow, cellCentre } from "../mesh/cells.js";
 import type { Mesh } from "../mesh/mesh.js";
+import { overlay, type Override, type Partition, regionsOf } from "./regions.js";
 
 export interface Tensor {
   readonly isZero: boolean;
@@ -34,14 +34,9 @@ export interface Material {
   readonly stated?: Material;
 }
 
-export interface Materials {
-  /** Each material that occurs, with its cells; those are undefined if it has them all. */
-  readonly parts: readonly { readonly material: Material; readonly cells: Int32Array | undefined }[];
-  of(cell: number): Material;
+export interface Materials extends Partition<Material> {
   /** Equal for cells that have the same diffusion, velocity and flux, between which the gradient does not jump. */
   fluxKindOf(cell: number): number;
-  /** The parts of some cells, in their order. */
-  split(cells: Int32Array): Materials["parts"];
 }
 
 export function readVector(given: unknown, context: Context, field: string): Scalar[] {
@@ -165,13 +160,6 @@ function readGiven(given: Record<string, unknown>, context: Context, prefix: str
   return Object.fromEntries(present.map((name) => [name, READERS[name](given[name], context, prefix + name)]));
 }
 
-/** Coefficients as they were given, and the cells that they hold on. */
-export interface Override {
-  readonly field: string;
-  readonly cells: Int32Array;
-  readonly given: unknown;
-}
-
 /** Reads the problem's coefficients and their overrides. Cells that lie in the same regions share a material. */
 export function readMaterials(
   problem: Record<string, unknown>,
@@ -184,73 +172,18 @@ export function readMaterials(
     mesh.dimension,
     readGiven({ ...problem, storage: problem.storage === undefined ? 1 : problem.storage }, context, ""),
   );
-  const named = Object.entries(check(record, problem.regions ?? {}, "regions"));
-  const regions = [
-    ...layers,
-    ...named.map(([name, given]) => ({
-      field: `regions.${name}`,
-      cells: findNamed(mesh.sets.region, name, "region", "regions"),
-      given,
-    })),
-  ];
-  if (regions.length === 0)
-    return {
-      parts: [{ material: base, cells: undefined }],
-      of: () => base,
-      fluxKindOf: () => 0,
-      split: (cells) => [{ material: base, cells }],
-    };
-
-  // Each material, with the region that each of its overrides came from.
-  const known = [{ material: base, owners: new Map<string, string>() }];
-  const indexOf = new Int32Array(mesh.cellCount);
-  for (const { field, cells, given } of regions) {
-    const overrides = readGiven(checkFields(coefficientFields(isWave), given, field), context, `${field}.`);
-    const name = field.replace(/^regions\./, "");
-    const derived = new Map<number, number>();
-    const derive = (cell: number): number => {
-      const { material, owners } = known[indexOf[cell]];
-      const clash = Object.keys(overrides).find((coefficient) => owners.has(coefficient));
-      if (clash) {
-        const place = formatPoint(cellCentre(mesh.geometry, cell));
-        const both = `${quote(owners.get(clash) as string)} and ${quote(name)}`;
-        throw new CovolumeError(
-          "conflict",
-          `regions: ${both} overlap at ${place}, and both set ${clash}. Set it in one.`,
-        );
-      }
-      const owned = Object.keys(overrides).map((coefficient) => [coefficient, name] as const);
-      derived.set(indexOf[cell], known.length);
-      return known.push({ material: { ...material, ...overrides }, owners: new Map([...owners, ...owned]) }) - 1;
-    };
-    for (let index = 0, from = -1, to = -1; index < cells.length; index++) {
-      const cell = cells[index];
-      if (indexOf[cell] !== from) to = derived.get((from = indexOf[cell])) ?? derive(cell);
-      indexOf[cell] = to;
-    }
-  }
-  const split = (listed: Int32Array): Materials["parts"] => {
-    if (listed.length === 1) return [{ material: known[indexOf[listed[0]]].material, cells: listed }];
-    const counts = new Int32Array(known.length);
-    for (let place = 0; place < listed.length; place++) counts[indexOf[listed[place]]]++;
-    const parts = known.map(({ material }, index) => ({ material, cells: new Int32Array(counts[index]) }));
-    for (let place = listed.length - 1; place >= 0; place--) {
-      const index = indexOf[listed[place]];
-      parts[index].cells[--counts[index]] = listed[place];
-    }
-    return parts.filter(({ cells }) => cells.length > 0);
-  };
-  const kinds = known.map(({ material: own }) =>
-    known.findIndex(({ material }) =>
+  const { indexOf, all, ...partition } = overlay(
+    mesh,
+    base,
+    [...layers, ...regionsOf(problem.regions, mesh)],
+    (given, field) => readGiven(checkFields(coefficientFields(isWave), given, field), context, `${field}.`),
+  );
+  const kinds = all.map((own) =>
+    all.findIndex((material) =>
       (["diffusion", "velocity", "flux"] as const).every((name) => material[name] === own[name]),
     ),
   );
-  return {
-    fluxKindOf: (cell) => kinds[indexOf[cell]],
-    parts: split(allBelow(mesh.cellCount)),
-    of: (cell) => known[indexOf[cell]].material,
-    split,
-  };
+  return { ...partition, fluxKindOf: (cell) => kinds[indexOf(cell)] };
 }
 
 export function isZero(vector: readonly Scalar[]): boolean {

@@ -12,7 +12,8 @@ import { type Boundary, readBoundary } from "./boundary.js";
 import { respectFlow, warnOfBlockedOutflow } from "./flow.js";
 import { lawsOf, readInterfaces, type Seam } from "./interfaces.js";
 import { coefficientFields, dependsOnU, type Materials, readMaterials } from "./materials.js";
-import type { Problem, Progress } from "./problem.js";
+import { MONITOR_FIELDS, progressOf } from "./monitors.js";
+import type { Progress } from "./problem.js";
 import { checkScheme, type Scheme } from "./scheme.js";
 import { type Girth, readSymmetry, weighed } from "./symmetry.js";
 
@@ -78,13 +79,7 @@ const FIELDS = {
   parameters: anything,
   initial: anything,
   solver: anything,
-  onProgress: v.optional(v.custom<Problem["onProgress"]>((value) => typeof value === "function", "must be a function")),
-  signal: v.optional(
-    v.custom<Problem["signal"]>(
-      (value) => typeof (value as Problem["signal"])?.aborted === "boolean",
-      "must be an AbortSignal",
-    ),
-  ),
+  ...MONITOR_FIELDS,
 };
 
 export const PROBLEM_FIELDS = Object.keys(FIELDS);
@@ -170,11 +165,7 @@ export function readModel(
     parameters: context.parameters,
     solver: readSolverOptions(problem.solver),
     warnings,
-    progress(stage, fraction) {
-      problem.onProgress?.({ stage, fraction });
-      if (problem.signal?.aborted)
-        throw new CovolumeError("cancelled", "The solve was cancelled.", { cause: problem.signal.reason });
-    },
+    progress: progressOf(problem),
   };
   return model;
 }

@@ -100,6 +100,8 @@ export interface Method {
 
 /** @internal */
 export interface Traits {
+  /** For a scheme that is not for scalar problems: the function that takes it, and what that needs of it. */
+  readonly other?: { readonly driver: string; readonly method: unknown };
   readonly takesInterfaces?: boolean;
   readonly takesSolids?: boolean;
   readonly takesRadiation?: boolean;
@@ -121,6 +123,8 @@ export class Scheme {
 
   /** @internal */
   readonly traits: Traits;
+  /** @internal Those that were given. */
+  readonly options: Readonly<Record<string, unknown>>;
 
   /** @internal */
   constructor(name: string, options: object, fitTo: (model: Model) => Method, traits: Traits = {}) {
@@ -134,6 +138,7 @@ export class Scheme {
     this.name = name;
     this.label = [name, ...given.map(([option, value]) => `${option} ${show(value)}`)].join(", ");
     this.traits = traits;
+    this.options = Object.fromEntries(given);
     this.fitTo = (model) => {
       const refuse = (what: string, remedy: string): never => {
         throw new CovolumeError("unsupported", `${name} does not support ${what}. Use ${remedy}.`);
@@ -153,4 +158,18 @@ export class Scheme {
 export function checkScheme(value: unknown): Scheme {
   if (value instanceof Scheme) return value;
   throw invalid("scheme", "must be the result of a call such as fve() or fem()", value);
+}
+
+/** @internal A scheme that only the function `driver` takes. */
+export function schemeFor(driver: string, name: string, options: object, method: unknown): Scheme {
+  const refuse = (): never => {
+    throw new CovolumeError("unsupported", `${name} is a scheme of ${driver}. Use fve() or fem().`);
+  };
+  return new Scheme(name, options, refuse, { other: { driver, method } });
+}
+
+/** @internal What `schemeFor` was given. `remedy` names the schemes that `driver` takes. */
+export function methodFor({ name, traits: { other } }: Scheme, driver: string, remedy: string): unknown {
+  if (other?.driver === driver) return other.method;
+  throw new CovolumeError("unsupported", `${driver} does not support the scheme ${name}. Use ${remedy}.`);
 }

@@ -1,6 +1,4 @@
-import { boundsOf } from "../mesh/cells.js";
-import type { SteadySolution } from "../model/solution.js";
-import { locateAll } from "../space/probe.js";
+import { boundsOf, type Cells } from "../mesh/cells.js";
 import type { Frame } from "./axes.js";
 import { INK, type Mark } from "./scene.js";
 
@@ -9,9 +7,8 @@ const SPACING = 28;
 /** The outline of an arrow of length 1 along x, about its middle. */
 const ARROW = [-0.5, 0.045, 0.15, 0.045, 0.12, 0.19, 0.5, 0, 0.12, -0.19, 0.15, -0.045, -0.5, -0.045, -0.5, 0.045];
 
-/** Arrows on a regular grid, as long as the flux is strong. The strongest tenth are cut to one length. */
-export function fluxArrows(solution: SteadySolution, frame: Frame): Mark {
-  const { geometry } = solution.mesh;
+/** Arrows on a regular grid, as long as the vector is strong. The strongest tenth are cut to one length. */
+export function arrowMarks(geometry: Cells, arrowAt: (point: number[]) => number[] | undefined, frame: Frame): Mark {
   const [xs, ys] = boundsOf(geometry).map(([low, high], axis) => {
     const map = axis === 0 ? frame.x : frame.y;
     const count = Math.max(1, Math.round(Math.abs(map(high) - map(low)) / SPACING));
@@ -19,8 +16,7 @@ export function fluxArrows(solution: SteadySolution, frame: Frame): Mark {
   });
   const samples = xs
     .flatMap((x) => ys.map((y) => [x, y]))
-    .filter((point) => locateAll(solution.space, point).length > 0)
-    .map((point) => ({ point, flux: solution.fluxAt(point) }));
+    .flatMap((point) => [arrowAt(point)].flatMap((flux) => (flux ? { point, flux } : [])));
   const sizes = samples.map(({ flux }) => Math.hypot(...flux));
   const full = sizes.toSorted((a, b) => a - b)[Math.floor(0.9 * sizes.length)];
   // A stretched frame turns directions too.

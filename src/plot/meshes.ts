@@ -9,6 +9,7 @@ import { DEFAULT_WIDTH, type PlotOptions, readPlotOptions } from "./options.js";
 import { borderOf, facetLines, thinned } from "./outlines.js";
 import { gridOverlay, planeScene } from "./plane.js";
 import { box, INK, type Line, type Mark, type Scene } from "./scene.js";
+import { sliceOf } from "./slice.js";
 
 interface Part extends Entry {
   readonly members: Int32Array;
@@ -63,12 +64,15 @@ function lineMarks({ geometry: { points, vertices } }: Mesh, regions: Part[], gr
   ];
 }
 
-export function meshScene(mesh: Mesh, given: unknown): Scene {
-  const { geometry, dimension } = mesh;
+export function meshScene(whole: Mesh, given: unknown): Scene {
+  const usable = [[], ["mesh", "dual"], ["mesh", "slice"]] as const;
   const options: PlotOptions = {
     mesh: true,
-    ...readPlotOptions(given, `a ${dimension}D mesh`, dimension === 1 ? [] : ["mesh", "dual"]),
+    ...readPlotOptions(given, `a ${whole.dimension}D mesh`, usable[whole.dimension - 1]),
   };
+  const slice = whole.dimension === 3 ? sliceOf(whole, options.slice) : undefined;
+  const mesh = slice?.mesh ?? whole;
+  const { geometry, dimension } = mesh;
   const [regions, groups] = [regionsOf(mesh), facetGroupsOf(mesh)];
   const legend = listLegend([...regions, ...groups]);
   if (dimension === 1) {
@@ -84,7 +88,7 @@ export function meshScene(mesh: Mesh, given: unknown): Scene {
       lineMarks(mesh, regions, groups, frame),
     );
   }
-  return planeScene(mesh, options, legend, (frame) => {
+  return planeScene({ mesh, axes: slice?.titles }, options, legend, (frame) => {
     const filled = byDescendingSize(regions);
     const facets = [
       geometry.outerFacets,

@@ -19,8 +19,14 @@ export interface PlotOptions {
   readonly mesh?: boolean;
   /** Draws the control volumes of the barycentre dual. */
   readonly dual?: boolean;
-  /** Draws the flux J of a solution. */
+  /** Draws the flux J of a solution, or the vectors of a field; the latter by default. */
   readonly arrows?: boolean;
+  /** For a flow; by default they are drawn, unless there are arrows. */
+  readonly streamlines?: boolean;
+  /** For a solid: how many times larger its displacement is drawn; by default enough to be seen. */
+  readonly magnify?: number;
+  /** In 3D, the plane that is shown; by default the one across the middle of z. */
+  readonly slice?: { readonly x: number } | { readonly y: number } | { readonly z: number };
   /** The names of several 1D fields, for the legend. */
   readonly names?: readonly string[];
   /** Which error of a convergence study is drawn; by default both `"l2"` and `"h1"`. */
@@ -48,6 +54,14 @@ const FIELDS = {
   mesh: flag,
   dual: flag,
   arrows: flag,
+  streamlines: flag,
+  magnify: v.optional(finiteNumber),
+  slice: v.optional(
+    v.custom<PlotOptions["slice"]>(
+      (value) => /^[xyz]$/.test(Object.keys(value ?? {}).join()) && Object.values(value ?? {}).every(Number.isFinite),
+      "must name one axis and a place on it, such as { z: 0.5 }",
+    ),
+  ),
   names: v.optional(v.array(text, "must be a list of names")),
   norm: v.optional(oneOf(["l2", "h1", "max"])),
 };

@@ -81,8 +81,19 @@ export function borderOf(geometry: Geometry, cells: Int32Array): number[] {
   return border;
 }
 
-/** The outline of where `values`, linear on a fan of triangles in each cell, is at least `level`. */
-export function outlineAbove(geometry: Geometry, values: Float64Array, level: number, { x, y }: Frame): Line[] {
+/** The lines on which `values`, linear on a fan of triangles in each cell, equal `level`. */
+export function isolines(geometry: Geometry, values: Float64Array, level: number, frame: Frame): Line[] {
+  return outlineAbove(geometry, values, level, frame, []);
+}
+
+/** The outline of where such values are at least `level`, as far as it runs inside or along `facets`. */
+export function outlineAbove(
+  geometry: Geometry,
+  values: Float64Array,
+  level: number,
+  { x, y }: Frame,
+  facets: Iterable<number> = geometry.outerFacets,
+): Line[] {
   const { points, vertices, stride } = geometry;
   const count = countPoints(geometry);
   // The key of a point is that of an edge from it to itself.
@@ -101,7 +112,7 @@ export function outlineAbove(geometry: Geometry, values: Float64Array, level: nu
       links.add(leaving, !isA && isB ? edge(a, b) : !isB && isC ? edge(b, c) : edge(c, a));
     }
   }
-  for (const facet of geometry.outerFacets) {
+  for (const facet of facets) {
     const [a, b] = [vertices[facet], facetEnd(geometry, facet)];
     const [isA, isB] = [values[a] >= level, values[b] >= level];
     if (isA || isB) links.add(edge(a, isA ? a : b), edge(isB ? b : a, b));

@@ -6,6 +6,7 @@ import type { Legend } from "./legends.js";
 import { DEFAULT_WIDTH, type PlotOptions } from "./options.js";
 import { facetLines } from "./outlines.js";
 import type { Mark, Scene } from "./scene.js";
+import type { Surface } from "./surfaces.js";
 
 /** A domain that is more elongated than this is stretched to it. */
 const MOST_ELONGATION = 8;
@@ -13,8 +14,17 @@ const MOST_ELONGATION = 8;
 /** More cells than this would merge into a grey, and swell the file. */
 const MOST_DRAWN_CELLS = 20_000;
 
-export function planeScene(mesh: Mesh, options: PlotOptions, legend: Legend, draw: (frame: Frame) => Mark[]): Scene {
-  const bounds = boundsOf(mesh.geometry);
+export function planeScene(
+  { mesh, before = mesh, axes = ["x", "y"] }: Pick<Surface, "mesh" | "before" | "axes">,
+  options: PlotOptions,
+  legend: Legend,
+  draw: (frame: Frame) => Mark[],
+): Scene {
+  const earlier = boundsOf(before.geometry);
+  const bounds = boundsOf(mesh.geometry).map(([low, high], axis) => [
+    Math.min(low, earlier[axis][0]),
+    Math.max(high, earlier[axis][1]),
+  ]);
   const spans = bounds.map(([low, high]) => high - low);
   const [xs, ys] = bounds.map(([low, high], axis): Range => {
     const padding = 0.02 * Math.min(Math.max(...spans), MOST_ELONGATION * spans[axis]);
@@ -26,7 +36,7 @@ export function planeScene(mesh: Mesh, options: PlotOptions, legend: Legend, dra
   const room = Math.max(60, fullWidth - left - legend.width);
   const height = Math.min(room * aspect, (options.height ?? 0.9 * fullWidth) - top - bottom);
   const width = height / aspect;
-  const [horizontal, vertical] = [linearAxis(xs, width, "x"), linearAxis(ys, height, "y")];
+  const [horizontal, vertical] = [linearAxis(xs, width, axes[0]), linearAxis(ys, height, axes[1])];
   const frame = frameOf(horizontal, vertical, left + (room - width) / 2, top, width, height);
   return {
     width: fullWidth,

@@ -1,6 +1,8 @@
 // Cells in batches of one shape, as the items of a program.
-import type { Doubles, Ints, Scope } from "../../bindings/blocks.js";
-import { gather, item, lookup, type Node } from "../expression/graph.js";
+import { type Doubles, type Ints, type Scope, withScope } from "../../bindings/blocks.js";
+import { store } from "../expression/effects.js";
+import { type Expression, gather, item, lookup, type Node } from "../expression/graph.js";
+import { run } from "../expression/program.js";
 import { bulgesOf, cellOfFacet, countVertices, allBelow } from "../mesh/cells.js";
 import { type Shape, shapeWith } from "../mesh/shapes.js";
 import type { Element, Space } from "./space.js";
@@ -134,4 +136,28 @@ export function facetBatches(resident: ResidentSpace, all: Int32Array): FacetBat
         : [];
     }),
   );
+}
+
+/** Some numbers for each of some facets. */
+export function perFacet(
+  given: ResidentSpace,
+  facets: Int32Array,
+  compute: (batch: FacetBatch) => Expression[],
+): Map<number, Float64Array> {
+  const results = new Map<number, Float64Array>();
+  withScope((scope) => {
+    for (const batch of facetBatches({ ...given, scope }, facets)) {
+      const entries = compute(batch);
+      const table = scope.rawDoubles(entries.length * batch.count);
+      run(
+        entries.map((entry, index) => store(table, item, entry, entries.length, index)),
+        batch.count,
+      );
+      const numbers = table.copy();
+      batch.facets.forEach((facet, index) =>
+        results.set(facet, numbers.subarray(index * entries.length, (index + 1) * entries.length)),
+      );
+    }
+  });
+  return results;
 }

@@ -113,3 +113,41 @@ test("heated-pipe, as a program and as a file", () => {
     0.01,
   );
 });
+
+test("l-shape, to its own tolerance and to another", () => {
+  const { adaptive } = run("solve", "l-shape.yaml");
+  expect([adaptive.bound < 2e-3, adaptive.guaranteed]).toEqual([true, true]);
+  expect(covolume(["solve", "examples/l-shape.yaml", "--tolerance", "0.02"]).stdout).toMatch(
+    /error in energy is at most 0\.01/,
+  );
+  expect(covolume(["solve", "examples/l-shape.yaml", "--max-unknowns", "200"])).toMatchObject({
+    status: 3,
+    stderr: expect.stringContaining("more than 200 unknowns"),
+  });
+});
+
+test("cavity", () => {
+  const { probes, outflow } = run("solve", "cavity.yaml");
+  expectRelative(probes.centre.velocity[0], -0.2052, 0.01);
+  expect(outflow.top).toBe(0);
+});
+
+test("plate-with-hole", () => {
+  const { probes, reaction } = run("solve", "plate-with-hole.yaml");
+  // Howland's factor for a hole of a fifth of the width.
+  expectRelative(probes.crown.stress[0], 3.14e8, 0.01);
+  expectRelative(reaction.left[0], -1e8 * 0.05, 1e-9);
+});
+
+test("floor-slab and cantilever", () => {
+  expectRelative(
+    run("solve", "floor-slab.yaml").probes.centre,
+    (0.00191714 * 5000 * 6 ** 4) / ((30e9 * 0.2 ** 3) / 12 / 0.96),
+    5e-3,
+  );
+  expectRelative(run("solve", "cantilever.yaml").probes.tip, (500 * 8) / 3 / 4e5 + (200 * 16) / 8 / 4e5, 1e-4);
+});
+
+test("capacitor", () => {
+  expectRelative(8 * run("solve", "capacitor/capacitor.yaml").outflow.outer, 8 * Math.PI, 0.03);
+});

@@ -1,5 +1,5 @@
 import { initWasm, Resvg } from "@resvg/resvg-wasm";
-import { converge, fve, interval, rectangle, solve, triangulate } from "covolume";
+import { box, converge, fve, interval, rectangle, solve, solveElasticity, solveStokes, triangulate } from "covolume";
 import { plotCanvas, plotSvg } from "covolume/plot";
 import { interpolateViridis } from "d3-scale-chromatic";
 import { readFileSync } from "node:fs";
@@ -130,4 +130,40 @@ test("an option that does not apply is refused", () => {
   expectError(() => plotSvg(holed, { arrows: true }), "conflict", "arrows");
   expectError(() => plotSvg(ramp, { range: [1, 0] }), "invalid-input", "ascend");
   expectError(() => plotSvg([ramp, ramp]), "invalid-input", "1D fields");
+});
+
+test("a slice shows the plane that was asked for, with its arrows and its names", () => {
+  for (const shape of ["tetrahedron", "hexahedron"] as const) {
+    const mesh = box({ z: [0, 4], cells: 2, shape }).withRegions({ low: "z < 2" });
+    const u = solve({ mesh, diffusion: 1, boundary: { "*": { value: "x + 10*z" } } });
+    expect(textsOf(plotSvg(u, { arrows: true }))).toEqual(expect.arrayContaining(["x, at z = 2", "20.00", "21.00"]));
+    expect(textsOf(plotSvg(u, { slice: { x: 1 } }))).toEqual(expect.arrayContaining(["y, at x = 1", "z", "40"]));
+    expect(textsOf(plotSvg(mesh, { slice: { y: 0 } }))).toEqual(expect.arrayContaining(["low", "front"]));
+    expectError(() => plotSvg(u, { slice: { z: 5 } }), "outside-mesh", "from 0 to 4");
+  }
+});
+
+test("a flow has streamlines, and a solid is drawn deformed", () => {
+  const mesh = rectangle({ cells: 8 });
+  const flow = solveStokes({ mesh, viscosity: 1, boundary: { "*": { velocity: [1, 0] } } });
+  const [, lines] = /<path d="([^"]*)" fill="none" stroke="rgba\(255,255,255,0.85/.exec(plotSvg(flow)) ?? [];
+  expect(
+    new Set(
+      lines
+        .split("M")
+        .slice(1)
+        .map((line) => line.split(" "))
+        .map(([, from, , to]) => from === to && from),
+    ).size,
+  ).toBe(16);
+  const solid = solveElasticity({
+    mesh,
+    young: 1000,
+    poisson: 0,
+    boundary: { left: { displacement: [0, 0] }, right: { traction: [1, 0] } },
+  });
+  expect(textsOf(plotSvg(solid))).toContain("displacements × 60");
+  expect(textsOf(plotSvg(solid, { magnify: 1000 }))).toContain("2.0");
+  expect(textsOf(plotSvg(solid.displacement))).toContain("magnitude");
+  expectError(() => plotSvg(solid.stress), "conflict", "vonMises");
 });

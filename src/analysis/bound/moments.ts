@@ -3,7 +3,7 @@ import { type Doubles, withScope } from "../../../bindings/blocks.js";
 import { cellForm, facetForm, Form, outwardOf } from "../../assemble/forms.js";
 import type { State } from "../../assemble/local.js";
 import { store } from "../../expression/effects.js";
-import { divide, dot, type Expression, gather, item, multiply, negate } from "../../expression/graph.js";
+import { divide, dot, type Expression, gather, multiply, negate } from "../../expression/graph.js";
 import { run } from "../../expression/program.js";
 import { column, mapNormal } from "../../mesh/mapping.js";
 import { centreOf, TRIANGLE } from "../../mesh/shapes.js";
@@ -12,7 +12,7 @@ import { byMaterial } from "../../model/flow.js";
 import type { Material } from "../../model/materials.js";
 import type { SteadySolution } from "../../model/solution.js";
 import { gaussRule } from "../../quadrature/gauss.js";
-import { type Batch, cellBatches, type FacetBatch, facetBatches, type ResidentSpace } from "../../space/batches.js";
+import { type Batch, cellBatches, type FacetBatch, perFacet, type ResidentSpace } from "../../space/batches.js";
 import type { Vector } from "../../space/space.js";
 import { between } from "../../space/view.js";
 import type { Fans } from "./fans.js";
@@ -34,31 +34,18 @@ export function onSide(side: number, share: number): Vector {
 }
 
 /** Some numbers for each facet that has a law. */
-export function overLaws(
+function overLaws(
   { model }: Pick<SteadySolution, "model">,
   given: ResidentSpace,
   compute: (batch: FacetBatch, law: FluxLaw, material: Material) => Expression[],
 ): Map<number, Float64Array> {
-  const results = new Map<number, Float64Array>();
-  for (const { facets, law } of model.boundary.fluxes) {
-    for (const [material, chosen] of byMaterial(model.mesh, model.materials, facets)) {
-      withScope((scope) => {
-        for (const batch of facetBatches({ ...given, scope }, chosen)) {
-          const entries = compute(batch, law, material);
-          const table = scope.rawDoubles(entries.length * batch.count);
-          run(
-            entries.map((entry, index) => store(table, item, entry, entries.length, index)),
-            batch.count,
-          );
-          const numbers = table.copy();
-          batch.facets.forEach((facet, index) =>
-            results.set(facet, numbers.subarray(index * entries.length, (index + 1) * entries.length)),
-          );
-        }
-      });
-    }
-  }
-  return results;
+  return new Map(
+    model.boundary.fluxes.flatMap(({ facets, law }) =>
+      [...byMaterial(model.mesh, model.materials, facets)].flatMap(([material, chosen]) => [
+        ...perFacet(given, chosen, (batch) => compute(batch, law, material)),
+      ]),
+    ),
+  );
 }
 
 /** The surpluses are the scheme's own, so they cancel around each vertex whatever its tests and its rules are. */

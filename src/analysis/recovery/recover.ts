@@ -7,11 +7,11 @@ import { type Location, locateInCell } from "../../mesh/inversion.js";
 import type { Mesh } from "../../mesh/mesh.js";
 import { SteadySolution } from "../../model/solution.js";
 import { checkField, type Field, NodalField, type ProbeOptions } from "../../space/field.js";
+import { PatchRecovery } from "../../space/patch-recovery.js";
 import { locate, locateAll } from "../../space/probe.js";
 import { viewOf } from "../../space/view.js";
 import { liftedGradientOf } from "../superconvergence.js";
 import { biquadraticRecovery } from "./biquadratic.js";
-import { PatchRecovery } from "./patches.js";
 import { materialOf, samplesOf } from "./samples.js";
 import type { GradientSample, RecoveredGradient, RecoveryOptions } from "./types.js";
 
@@ -138,6 +138,10 @@ export function recoverGradient(field: Field, options: RecoveryOptions = {}): Re
     );
   if (method !== "patch")
     return new Recovered(checked, (method === "average" ? averaging : biquadraticRecovery)(checked));
-  const patches = new PatchRecovery(checked);
+  const patches = new PatchRecovery({
+    space: checked.space,
+    samplesOf: (cell) => samplesOf(checked, cell).map(({ point, gradient }) => ({ point, values: gradient })),
+    materialOf: (cell) => materialOf(checked, cell),
+  });
   return new Recovered(checked, (location, point) => patches.at(location, point));
 }

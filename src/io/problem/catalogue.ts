@@ -13,6 +13,12 @@ import { CONVECTIONS } from "../../schemes/discontinuous/settings.js";
 import { spectralVolume } from "../../schemes/discontinuous/spectral-volume.js";
 import { lobattoFd } from "../../schemes/differences/lobatto.js";
 import { shortleyWeller } from "../../schemes/differences/shortley-weller.js";
+import { mixedFve } from "../../schemes/elasticity/mixed.js";
+import { fivePoint, hermiteFem } from "../../schemes/plates/beam.js";
+import { ciarletRaviart, hermannMiyoshi, thirteenPoint } from "../../schemes/plates/mixed.js";
+import { adini, zienkiewicz } from "../../schemes/plates/nonconforming.js";
+import { crouzeixRaviart } from "../../schemes/stokes/crouzeix-raviart.js";
+import { stabilizedFem, stabilizedFve } from "../../schemes/stokes/stabilized.js";
 import { enriched } from "../../schemes/interfaces/enriched.js";
 import { fittedFd } from "../../schemes/interfaces/fitted.js";
 import { tailored } from "../../schemes/interfaces/tailored.js";
@@ -43,6 +49,13 @@ const convection = {
   convection: choice("the flux between two states", ...CONVECTIONS),
   speed: number("a fixed speed for the flux of Lax and Friedrichs"),
 };
+
+const stabilized = {
+  edgeTerm: { description: "whether jumps of the normal derivative are damped", type: "boolean" },
+  quadrature,
+};
+const plate = { load: choice("the rule for the load", "integrated", "nodal"), quadrature };
+const mixedPlate = { dual: choice("the control volumes", "barycentre", "circumcentre"), ...plate };
 
 export const SCHEMES: ReadonlyMap<string, CatalogueEntry> = new Map(
   Object.entries<CatalogueEntry>({
@@ -173,5 +186,40 @@ export const SCHEMES: ReadonlyMap<string, CatalogueEntry> = new Map(
       create: characteristic,
       options: { interpolation: choice("at the foot of each characteristic", "linear", "quadratic"), quadrature },
     },
+    stabilizedFve: {
+      summary: "Stokes flow: linear velocity and pressure. The default there.",
+      create: stabilizedFve,
+      options: stabilized,
+    },
+    stabilizedFem: {
+      summary: "Stokes flow: the Galerkin twin of stabilizedFve.",
+      create: stabilizedFem,
+      options: stabilized,
+    },
+    crouzeixRaviart: {
+      summary: "Stokes flow, free of divergence on each triangle.",
+      create: crouzeixRaviart,
+      options: { quadrature },
+    },
+    mixedFve: { summary: "Elasticity, with unknowns for the stress.", create: mixedFve, options: { quadrature } },
+    ciarletRaviart: {
+      summary: "Plates, on any triangles. The default there.",
+      create: ciarletRaviart,
+      options: mixedPlate,
+    },
+    hermannMiyoshi: {
+      summary: "Plates, on grids that are cut along one diagonal.",
+      create: hermannMiyoshi,
+      options: mixedPlate,
+    },
+    thirteenPoint: { summary: "Plates, by differences on rectangles.", create: thirteenPoint, options: {} },
+    zienkiewicz: { summary: "Plates, by cubics on right triangles.", create: zienkiewicz, options: plate },
+    adini: { summary: "Plates, by cubics on rectangles.", create: adini, options: plate },
+    hermiteFem: {
+      summary: "Beams, by Galerkin's method. The default there is hermiteFve.",
+      create: hermiteFem,
+      options: { quadrature },
+    },
+    fivePoint: { summary: "Beams, by differences.", create: fivePoint, options: {} },
   }),
 );

@@ -46,7 +46,7 @@ export function inFile<Result>(document: Document, source: string, base: FieldPa
       `${source}${line ? `, line ${line}` : ""}: ${error.message}${advice}`,
       { cause: error },
     );
-    for (const detail of ["history", "time", "solution"] as const)
+    for (const detail of ["history", "time", "solution", "bound"] as const)
       if (error[detail] !== undefined) Object.defineProperty(placed, detail, { value: error[detail] });
     located.add(placed);
     throw placed;

@@ -7,6 +7,7 @@ import { box } from "../../mesh/box.js";
 import { createMesh } from "../../mesh/create.js";
 import { interval, rectangle } from "../../mesh/grids.js";
 import type { Mesh } from "../../mesh/mesh.js";
+import { patchMesh, type PatchMeshOptions } from "../../mesh/patches.js";
 import { triangulate } from "../../mesh/triangulate/triangulate.js";
 import { voronoi } from "../../mesh/voronoi.js";
 import { readGmsh } from "../gmsh/read.js";
@@ -32,7 +33,7 @@ export const GENERATORS: Readonly<Record<string, (options: never, parameters: Re
 
 const SOURCES = ["file", ...Object.keys(GENERATORS)];
 const NAMERS = { regions: "withRegions", boundaries: "withBoundaries", curves: "withCurves" } as const;
-export const MESH_FIELDS = [...SOURCES, "map", "refine", ...Object.keys(NAMERS)];
+export const MESH_FIELDS = [...SOURCES, "patches", "map", "refine", ...Object.keys(NAMERS)];
 
 function fromFile(given: unknown, { readFile }: MeshContext): Mesh {
   const path = check(v.string("must be the path of a Gmsh file"), given, "mesh.file");
@@ -49,7 +50,7 @@ function fromFile(given: unknown, { readFile }: MeshContext): Mesh {
   }
 }
 
-/** Makes or reads the mesh, then maps it, refines it, and names its parts. */
+/** Makes or reads the mesh, then puts grids on its cells, maps it, refines it, and names its parts. */
 export function readMesh(given: unknown, context: MeshContext): Mesh {
   const { constants, at } = context;
   const parameters = Object.fromEntries(constants);
@@ -65,6 +66,15 @@ export function readMesh(given: unknown, context: MeshContext): Mesh {
       parameters,
     );
   });
+  if (fields.patches !== undefined) {
+    mesh = at(["mesh", "patches"], () => {
+      const given = withNumbers(fields.patches, constants, "mesh.patches");
+      return patchMesh({
+        patches: mesh,
+        ...checkFields({ cells: v.unknown(), clustering: entries.map }, given, "mesh.patches"),
+      } as PatchMeshOptions);
+    });
+  }
   if (fields.map !== undefined) mesh = at(["mesh", "map"], () => mesh.mapped(fields.map as string[], parameters));
   if (fields.refine !== undefined) {
     mesh = at(["mesh", "refine"], () =>

@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import type { AdaptiveOptions } from "../../analysis/adaptive.js";
 import { converge, type ConvergenceOptions, type ConvergenceStudy } from "../../analysis/convergence.js";
 import { CovolumeError } from "../../errors/error.js";
 import { check, checkFields, checkNumbers, invalid, oneOf, record } from "../../errors/validate.js";
@@ -35,10 +36,15 @@ export interface ProblemFile {
   readonly problem: Pick<Problem, "mesh" | "parameters" | "scheme"> & Readonly<Record<string, unknown>>;
   readonly probes: Readonly<Record<string, readonly number[]>>;
   readonly exact: string | number | undefined;
-  /** The solution, at the end if the problem has `time`. Where it has several fields, the first. */
+  /** The solution, at the end if the problem has `time`; of several species, the first. A flow or a structure has only `outcomes`. */
   solve(options?: Monitors): Solution;
-  /** All fields of the solution, by name: once, or for a problem in time at each of its stops and at its end. */
-  outcomes(options?: Monitors & { readonly stops?: readonly number[] }): Generator<Outcome, void>;
+  /** All fields of the solution, by name: once, or on each adaptive mesh, or at each stop and at the end. */
+  outcomes(
+    options?: Monitors & {
+      readonly stops?: readonly number[];
+      readonly adaptive?: Partial<Omit<AdaptiveOptions, "onStep">>;
+    },
+  ): Generator<Outcome, void>;
   /** The file's `exact` and `schemes` are the defaults. */
   converge(options?: ConvergenceOptions & Monitors): ConvergenceStudy;
 }
@@ -136,7 +142,7 @@ export function readProblem(content: FileContent, options: ReadProblemOptions = 
       return point;
     }) as ProblemFile["probes"];
     const exact = fields.exact as ProblemFile["exact"];
-    if (exact !== undefined && equation !== "scalar" && equation !== "wave")
+    if (exact !== undefined && !["scalar", "wave", "plate", "beam"].includes(equation))
       throw new CovolumeError("conflict", "exact is for one unknown, and this problem has several.");
     if (exact !== undefined) readScalar(exact, { dimension: mesh.dimension, parameters: constants }, "exact");
     const title =
@@ -146,14 +152,18 @@ export function readProblem(content: FileContent, options: ReadProblemOptions = 
     const schemes = readSchemes(fields.schemes, constants, at);
     const anything = v.optional(v.unknown());
     function* outcomes(given: unknown = {}): Generator<Outcome, void> {
-      const { stops, ...monitors } = checkFields(
-        { onProgress: anything, signal: anything, stops: anything },
+      const { stops, adaptive, ...monitors } = checkFields(
+        { onProgress: anything, signal: anything, stops: anything, adaptive: v.optional(record) },
         given,
         "outcomes",
       );
-      const all = at([], () =>
-        EQUATIONS[equation].solve({ ...problem, ...monitors }, checkNumbers(stops ?? [], "outcomes: stops")),
-      );
+      const whole = {
+        ...problem,
+        ...monitors,
+        ...(adaptive && { adaptive: { ...(problem as { adaptive?: object }).adaptive, ...adaptive } }),
+      };
+      if (adaptive) at([], () => EQUATIONS[equation].check(whole));
+      const all = at([], () => EQUATIONS[equation].solve(whole, checkNumbers(stops ?? [], "outcomes: stops")));
       try {
         for (let next = at([], () => all.next()); !next.done; next = at([], () => all.next())) yield next.value;
       } finally {
@@ -170,17 +180,32 @@ export function readProblem(content: FileContent, options: ReadProblemOptions = 
       solve(monitors = {}) {
         let last: Outcome | undefined;
         for (last of outcomes(checkFields({ onProgress: anything, signal: anything }, monitors, "solve")));
+        if (last?.result)
+          throw new CovolumeError(
+            "unsupported",
+            `A ${equation} problem has no scalar solution. Take its result from outcomes().`,
+          );
         return Object.values((last as Outcome).fields)[0] as Solution;
       },
       converge: ({ onProgress, signal, ...study } = {}) =>
         at([], () => {
           if (equation !== "scalar")
-            throw new CovolumeError("unsupported", `converge takes scalar problems, and this is a ${equation}.`);
-          return converge({ ...problem, onProgress, signal } as TimeProblem, {
-            ...study,
-            exact: study.exact ?? exact,
-            schemes: study.schemes ?? schemes,
-          });
+            throw new CovolumeError(
+              "unsupported",
+              `converge takes scalar problems, and this one has the equation ${equation}.`,
+            );
+          return converge(
+            {
+              ...Object.fromEntries(Object.entries(problem).filter(([field]) => field !== "adaptive")),
+              onProgress,
+              signal,
+            } as TimeProblem,
+            {
+              ...study,
+              exact: study.exact ?? exact,
+              schemes: study.schemes ?? schemes,
+            },
+          );
         }),
     };
   });

@@ -91,6 +91,10 @@ const MESH = fields({
     "points",
     "cells",
   ),
+  patches: about(
+    "A graded grid on each cell, which must be a rectangle or a right triangle.",
+    fields({ cells: number, clustering: number }, "cells"),
+  ),
   map: about("New coordinates for the points.", listOf(coefficient)),
   refine: about("How many times every edge is halved.", number),
   regions: tests("cells"),
@@ -107,12 +111,30 @@ const CONDITION = either(
   fields({ transfer: about("J.n = transfer (u - ambient)", coefficient), ambient: coefficient }, "transfer"),
   fields({ radiation: about("J.n = -i radiation u", coefficient) }, "radiation"),
   fields({ open: about("The flow carries u out, with no diffusive flux.", { const: true }) }, "open"),
+  fields({ velocity: listOf(coefficient) }, "velocity"),
+  fields({ pressure: coefficient }, "pressure"),
+  fields({ slip: { const: true } }, "slip"),
+  fields(
+    { displacement: about("null leaves a component free.", listOf(either(coefficient, { type: "null" }))) },
+    "displacement",
+  ),
+  fields({ traction: listOf(coefficient) }, "traction"),
+  fields({ roller: { const: true } }, "roller"),
+  fields({ support: choice("clamped", "simple", "free") }, "support"),
 );
+
+const MECHANICAL = {
+  force: about("On each unit of a fluid or a solid.", listOf(coefficient)),
+  young: coefficient,
+  poisson: coefficient,
+  rigidity: about("The bending stiffness of a plate or a beam.", coefficient),
+  load: about("On each unit of a plate or a beam.", coefficient),
+};
 
 /** What belongs to one unknown. */
 const SPECIES = {
   ...COEFFICIENTS,
-  regions: about("Coefficients that hold in named regions.", named(fields(COEFFICIENTS))),
+  regions: about("Coefficients that hold in named regions.", named(fields({ ...COEFFICIENTS, ...MECHANICAL }))),
   boundary: about('Conditions on named boundaries; "*" is the rest.', named(CONDITION)),
   pointSources: about(
     "Wells: what is added at each point.",
@@ -172,6 +194,14 @@ export function problemSchema(): Schema {
         ),
         equation: choice(...Object.keys(EQUATIONS)),
         ...SPECIES,
+        ...MECHANICAL,
+        viscosity: number,
+        plane: choice("stress", "strain"),
+        pointLoads: listOf(fields({ at: number, force: number }, "at", "force")),
+        adaptive: about(
+          "Refines the mesh until the error in energy is below the tolerance.",
+          fields({ tolerance: number, maxUnknowns: number }, "tolerance"),
+        ),
         interfaces: about(
           "[u] = jump - resistance J, and [J] = fluxJump.",
           listOf(
@@ -204,7 +234,7 @@ export function problemSchema(): Schema {
         periodic: listOf(choice("x", "y", "z")),
         symmetry: about("Makes x the radius of a body of revolution.", choice(...SYMMETRIES)),
         solver: fields({
-          method: choice("auto", "direct", "cholesky", "lu", "cg", "bicgstab", "gmres"),
+          method: choice("auto", "direct", "cholesky", "lu", "cg", "bicgstab", "gmres", "uzawa"),
           preconditioner: choice("none", "jacobi", "ilu", "amg"),
           tolerance: number,
           maxIterations: number,

@@ -13,7 +13,7 @@ export type Constants = ReadonlyMap<string, number>;
 const NUMERIC = new Set(
   `x y z cells nodes grading points dimension to centre through radius at outline holes curves path seed smoothing degree
   quadrature alpha beta weight tolerance maxIterations nonlinearTolerance maxSteps start end step theta maxStep
-  penalty beta0 beta1 speed startCorrections inflowCorrections`.split(/\s+/),
+  maxUnknowns clustering penalty beta0 beta1 speed startCorrections inflowCorrections`.split(/\s+/),
 );
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
@@ -39,7 +39,7 @@ export function withNumbers(value: unknown, constants: Constants, field: string,
   if (!isRecord(value)) return value;
   const read = (key: string, entry: unknown): unknown => {
     if (key === "name" && typeof entry === "number") return String(entry);
-    return ["clockwise", "collapsedSides", "limiter"].includes(key)
+    return ["clockwise", "collapsedSides", "limiter", "edgeTerm"].includes(key)
       ? withTruth(entry)
       : withNumbers(entry, constants, `${field}.${key}`, NUMERIC.has(key));
   };

@@ -33,8 +33,8 @@ export function requireRightAngles({ geometry, cellCount, dimension }: Mesh, cal
   }
 }
 
-/** The bisectors of a right triangle meet at the middle of its longest side. */
-function bisectorDual({ shape, offsets }: CellView): DualCell {
+/** @internal The bisectors of a right triangle meet at the middle of its longest side. */
+export function bisectorDual({ shape, offsets }: CellView): DualCell {
   if (shape.name !== "triangle") return shape.dimension === 1 ? tensorDual(shape, [0.5]) : medianDual(shape.vertices);
   // The right angle has the least product of its sides. Choosing keeps the digits that a formula would lose on a thin cell.
   const [a, b, c] = offsets.map((corner, k) =>

@@ -3,6 +3,7 @@ import { dot, subtract } from "../../expression/graph.js";
 import { affine, combination, product } from "../../expression/jet.js";
 import { facetCentre, facetVertices, pointOf } from "../../mesh/cells.js";
 import type { Mesh } from "../../mesh/mesh.js";
+import { SMOOTH_TURN } from "../../mesh/parts.js";
 import type { Shape } from "../../mesh/shapes.js";
 import { buildSpace } from "../build.js";
 import type { Element, Space } from "../space.js";
@@ -43,9 +44,6 @@ export function hermiteElement(shape: Shape): Element {
       },
   };
 }
-
-/** Where a boundary turns by less than this angle, it stands for a smooth curve. */
-const SMOOTH_TURN = Math.cos((25 * Math.PI) / 180);
 
 /** A slope that the values along a boundary determine: the derivative along `direction`, which suits `facet`. */
 export interface BoundSlope {

@@ -1,12 +1,22 @@
 // Zienkiewicz and Zhu, "The superconvergent patch recovery and a posteriori error estimates": around each vertex a
-// polynomial is fitted to the good samples of the gradient, and the polynomials are blended across each cell.
-import { cellOfFacet, verticesOf } from "../../mesh/cells.js";
-import type { Location } from "../../mesh/inversion.js";
-import { wachspress } from "../../space/elements/serendipity.js";
-import type { NodalField } from "../../space/field.js";
-import { viewOf } from "../../space/view.js";
-import { materialOf, samplesOf } from "./samples.js";
-import type { GradientSample } from "./types.js";
+// polynomial is fitted to the good samples of a gradient or a stress, and the polynomials are blended across each cell.
+import { cellOfFacet, shapeOf, verticesOf } from "../mesh/cells.js";
+import type { Location } from "../mesh/inversion.js";
+import { wachspress } from "./elements/serendipity.js";
+import type { Space } from "./space.js";
+import { viewOf } from "./view.js";
+
+export interface PatchSample {
+  readonly point: readonly number[];
+  readonly values: ArrayLike<number>;
+}
+
+export interface Sampled {
+  readonly space: Space;
+  samplesOf(cell: number): PatchSample[];
+  /** The same for cells between which the values do not jump. */
+  materialOf(cell: number): unknown;
+}
 
 type Fit = (point: readonly number[]) => number[];
 
@@ -17,7 +27,7 @@ const MOST_RINGS = 4;
 const INDEPENDENT = 1e-2;
 
 /** The least squares fit by modified Gram-Schmidt; undefined if the samples do not determine it. */
-function fit(samples: readonly GradientSample[], degree: number): Fit | undefined {
+function fit(samples: readonly PatchSample[], degree: number): Fit | undefined {
   const axes = samples[0].point.map((_, axis) => samples.map(({ point }) => point[axis]));
   const ranges = axes.map((values) => [
     (Math.max(...values) + Math.min(...values)) / 2,
@@ -32,8 +42,8 @@ function fit(samples: readonly GradientSample[], degree: number): Fit | undefine
     });
     return ys.flatMap((y, power) => xs.slice(0, degree + 1 - power).map((x) => x * y));
   };
-  const rows = samples.map(({ point, gradient }) => [...termsAt(point), ...gradient]);
-  const count = rows[0].length - axes.length;
+  const rows = samples.map(({ point, values }) => [...termsAt(point), ...Array.from(values)]);
+  const count = rows[0].length - samples[0].values.length;
   const upper: number[][] = [];
   for (let column = 0; column < count; column++) {
     const norm = Math.hypot(...rows.map((row) => row[column]));
@@ -44,7 +54,7 @@ function fit(samples: readonly GradientSample[], degree: number): Fit | undefine
     for (const row of rows)
       for (let other = column + 1; other < row.length; other++) row[other] -= shares[other] * row[column];
   }
-  const coefficients = axes.map((_, axis) => {
+  const coefficients = Array.from(samples[0].values, (_, axis) => {
     const solution = upper.map((shares) => shares[count + axis]);
     for (let column = count - 1; column > 0; column--)
       for (let row = 0; row < column; row++) solution[row] -= upper[row][column] * solution[column];
@@ -62,10 +72,10 @@ export class PatchRecovery {
   readonly #firstCorner: Int32Array;
   readonly #nextCorner: Int32Array;
   readonly #fits = new Map<unknown, Fit[]>();
-  readonly #samples: GradientSample[][] = [];
+  readonly #samples: PatchSample[][] = [];
 
-  constructor(private readonly field: NodalField) {
-    const { geometry, pointCount } = field.mesh;
+  constructor(private readonly field: Sampled) {
+    const { geometry, pointCount } = field.space.mesh;
     this.#firstCorner = new Int32Array(pointCount).fill(-1);
     this.#nextCorner = geometry.vertices.map((vertex, corner) => {
       const next = this.#firstCorner[vertex];
@@ -74,19 +84,19 @@ export class PatchRecovery {
     });
   }
 
-  at({ cell, reference }: Location, point: readonly number[]): number[] {
-    const view = viewOf(this.field.space, cell);
+  at({ cell, reference }: Omit<Location, "distance">, point: readonly number[]): number[] {
+    const shape = shapeOf(this.field.space.mesh.geometry, cell);
     const weights =
-      view.shape.name === "polygon"
-        ? wachspress(view)(reference).coordinates.map(({ value }) => value)
-        : view.shape.values(reference);
-    const sum = point.map(() => 0);
-    verticesOf(this.field.mesh.geometry, cell).forEach((vertex, corner) => {
+      shape.name === "polygon"
+        ? wachspress(viewOf(this.field.space, cell))(reference).coordinates.map(({ value }) => value)
+        : shape.values(reference);
+    const sum: number[] = [];
+    verticesOf(this.field.space.mesh.geometry, cell).forEach((vertex, corner) => {
       if (weights[corner] === 0) return;
       this.#fitAround(
         vertex,
-        materialOf(this.field, cell),
-      )(point).forEach((value, axis) => (sum[axis] += (weights[corner] as number) * value));
+        this.field.materialOf(cell),
+      )(point).forEach((value, axis) => (sum[axis] = (sum[axis] ?? 0) + (weights[corner] as number) * value));
     });
     return sum;
   }
@@ -95,9 +105,9 @@ export class PatchRecovery {
     const cells = new Set<number>();
     for (const vertex of vertices) {
       for (let corner = this.#firstCorner[vertex]; corner >= 0; corner = this.#nextCorner[corner])
-        cells.add(cellOfFacet(this.field.mesh.geometry, corner));
+        cells.add(cellOfFacet(this.field.space.mesh.geometry, corner));
     }
-    return [...cells].filter((cell) => materialOf(this.field, cell) === material);
+    return [...cells].filter((cell) => this.field.materialOf(cell) === material);
   }
 
   #fitAround(vertex: number, material: unknown): Fit {
@@ -106,10 +116,8 @@ export class PatchRecovery {
   }
 
   #makeFit(vertex: number, material: unknown): Fit {
-    const {
-      space,
-      mesh: { geometry },
-    } = this.field;
+    const { space } = this.field;
+    const { geometry } = space.mesh;
     let cells = this.#cellsAround([vertex], material);
     const neighbours = cells.flatMap((cell) => {
       const corners = verticesOf(geometry, cell);
@@ -118,7 +126,7 @@ export class PatchRecovery {
     // At a boundary the cells lie to one side, and their samples could only just determine the fit.
     const isSurrounded = geometry.dimension === 1 ? cells.length === 2 : new Set(neighbours).size === cells.length;
     for (let ring = 1; ; ring++) {
-      const samples = cells.flatMap((cell) => (this.#samples[cell] ??= samplesOf(this.field, cell)));
+      const samples = cells.flatMap((cell) => (this.#samples[cell] ??= this.field.samplesOf(cell)));
       // A mesh that is too small or too thin takes the highest degree that it can.
       for (
         let degree = space.degree;

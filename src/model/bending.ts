@@ -1,0 +1,119 @@
+// Thin plates and beams.
+import * as v from "valibot";
+import { CovolumeError } from "../errors/error.js";
+import { check, checkFields, finiteNumber, invalid, list, oneOf } from "../errors/validate.js";
+import { type Coefficient, readScalar, type Scalar, ZERO } from "../expression/coefficient.js";
+import type { Location } from "../mesh/inversion.js";
+import type { Field } from "../space/field.js";
+import { locate } from "../space/probe.js";
+import { readPoisson } from "./elasticity.js";
+import { overlay, type Partition, regionsOf } from "./regions.js";
+import type { Scheme } from "./scheme.js";
+import {
+  COMMON_FIELDS,
+  type CommonProblem,
+  readConstant,
+  readKind,
+  readSetting,
+  required,
+  type Setting,
+} from "./setting.js";
+import type { Report } from "./solution.js";
+
+/** rigidity Lap^2 w = load. */
+export interface PlateProblem extends CommonProblem {
+  /** E t^3 / (12 (1 - poisson^2)): a number, or an expression of the parameters. */
+  readonly rigidity: number | string;
+  /** It acts only where a curved edge is simply supported. By default 0.3. */
+  readonly poisson?: number | string;
+  readonly load?: Coefficient;
+  readonly regions?: Readonly<Record<string, { readonly load?: Coefficient }>>;
+  /** What has no condition is clamped. */
+  readonly boundary?: Readonly<Record<string, { readonly support: "clamped" | "simple" }>>;
+  /** By default `ciarletRaviart()`. */
+  readonly scheme?: Scheme;
+}
+
+/** (rigidity w'')'' = load. */
+export interface BeamProblem extends CommonProblem {
+  /** E I. */
+  readonly rigidity?: Coefficient;
+  readonly load?: Coefficient;
+  readonly regions?: Readonly<Record<string, { readonly rigidity?: Coefficient; readonly load?: Coefficient }>>;
+  readonly pointLoads?: readonly { readonly at: number; readonly force: number | string }[];
+  /** An end that has no condition is clamped. */
+  readonly boundary?: Readonly<Record<string, { readonly support: "clamped" | "simple" | "free" }>>;
+  /** `hermiteFve()`, the default, `hermiteFem()` or `fivePoint()`. */
+  readonly scheme?: Scheme;
+}
+
+export interface BendingSolution {
+  /** In the direction of the load. */
+  readonly deflection: Field;
+  readonly report: Report;
+}
+
+/** @internal */
+export interface BendingModel extends Setting {
+  readonly materials: Partition<{ readonly rigidity: Scalar; readonly load: Scalar }>;
+  readonly poisson: number;
+  /** The facets of each kind. */
+  readonly clamped: readonly number[];
+  readonly simple: readonly number[];
+  readonly pointLoads: readonly (Location & { readonly force: Scalar })[];
+}
+
+/** @internal */
+export const BENDING_FIELDS = {
+  solvePlate: [...COMMON_FIELDS, "rigidity", "poisson", "load", "regions"],
+  solveBeam: [...COMMON_FIELDS, "rigidity", "load", "regions", "pointLoads"],
+};
+
+/** @internal */
+export function readBending(given: unknown, driver: keyof typeof BENDING_FIELDS): BendingModel {
+  const { setting, problem } = readSetting(
+    given,
+    driver,
+    BENDING_FIELDS[driver],
+    (scheme) => scheme?.name !== "adini" && scheme?.name !== "thirteenPoint",
+  );
+  const [{ context, mesh }, isBeam, anything] = [setting, driver === "solveBeam", v.optional(v.unknown())];
+  if (!isBeam) readConstant(problem.rigidity, context, "rigidity");
+  const read = (
+    { rigidity, load }: Record<string, unknown>,
+    prefix: string,
+  ): Partial<Record<"rigidity" | "load", Scalar>> => ({
+    ...(rigidity !== undefined && { rigidity: readScalar(rigidity, context, `${prefix}rigidity`, "positive") }),
+    ...(load !== undefined && { load: readScalar(load, context, `${prefix}load`) }),
+  });
+  const materials = overlay(
+    mesh,
+    { load: ZERO, ...read(problem, "") } as Record<"rigidity" | "load", Scalar>,
+    regionsOf(problem.regions, mesh),
+    (own, field) =>
+      read(checkFields({ load: anything, ...(isBeam && { rigidity: anything }) }, own, field), `${field}.`),
+  );
+  for (const { material } of materials.parts) required(material.rigidity, "rigidity");
+  const { constant: poisson } = readPoisson(problem.poisson ?? 0.3, context, "poisson", true);
+  if (poisson === undefined) throw invalid("poisson", "must be the same everywhere", problem.poisson);
+  const supported = { clamped: [] as number[], simple: [] as number[], free: [] as number[] };
+  for (const { field, facets, given: condition = { support: "clamped" } } of setting.entries) {
+    const support = check(
+      oneOf(["clamped", "simple", "free"]),
+      readKind(condition, ["support"], field)[1],
+      `${field}.support`,
+    );
+    if (support === "free" && !isBeam)
+      throw new CovolumeError("unsupported", `${field}.support: a plate's edges must be "clamped" or "simple".`);
+    for (const facet of facets) supported[support].push(facet);
+  }
+  const pointLoads = Array.from(check(list, problem.pointLoads ?? [], "pointLoads"), (entry, index) => {
+    const field = `pointLoads[${index}]`;
+    const { at, force } = checkFields({ at: finiteNumber, force: v.unknown() }, entry, field);
+    return {
+      ...locate({ mesh, isCurved: false }, at, undefined, `${field}.at`),
+      force: readScalar(force, context, `${field}.force`),
+    };
+  });
+  return { ...setting, ...supported, materials, poisson, pointLoads };
+}

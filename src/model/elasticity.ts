@@ -1,0 +1,165 @@
+// Linear, isotropic elasticity in the plane.
+import * as v from "valibot";
+import { CovolumeError } from "../errors/error.js";
+import { check, checkFields, invalid, isList, oneOf } from "../errors/validate.js";
+import { formatNumber, formatPoint } from "../errors/wording.js";
+import {
+  type Coefficient,
+  type Context,
+  derivedScalar,
+  type Point,
+  readScalar,
+  type Scalar,
+  ZERO,
+} from "../expression/coefficient.js";
+import { add, checked, divide, dot, type Expression, multiply, subtract } from "../expression/graph.js";
+import type { Field } from "../space/field.js";
+import type { VectorField } from "../space/vector-field.js";
+import { readVector } from "./materials.js";
+import { overlay, type Partition, regionsOf } from "./regions.js";
+import type { Scheme } from "./scheme.js";
+import { COMMON_FIELDS, type CommonProblem, readKind, readSetting, required, type Setting } from "./setting.js";
+import type { Report } from "./solution.js";
+import { type Hold, onlyTrue, type SurfaceLoad } from "./stokes.js";
+
+export type ElasticityCondition =
+  /** A component that is null is left free. */
+  | { readonly displacement: readonly (Coefficient | null)[] }
+  | { readonly traction: readonly Coefficient[] }
+  /** The traction -pressure n. */
+  | { readonly pressure: Coefficient }
+  /** It may slide along itself, whatever its direction. */
+  | { readonly roller: true };
+
+export interface ElasticMaterial {
+  readonly young?: Coefficient;
+  readonly poisson?: Coefficient;
+  /** For each unit of volume. */
+  readonly force?: readonly Coefficient[];
+}
+
+/** -div(stress) = force. */
+export interface ElasticityProblem extends CommonProblem, ElasticMaterial {
+  /** A thin sheet is in plane `"stress"`, the default, and a long body in plane `"strain"`. */
+  readonly plane?: "stress" | "strain";
+  readonly regions?: Readonly<Record<string, ElasticMaterial>>;
+  /** What has no condition is free. */
+  readonly boundary?: Readonly<Record<string, ElasticityCondition>>;
+  /** `fve()`, the default, or `fem()`, of any degree; or `mixedFve()`. */
+  readonly scheme?: Scheme;
+}
+
+export interface ElasticitySolution {
+  readonly displacement: VectorField;
+  /** `[xx, yy, xy]`, continuous within each material. It is computed when first asked for. */
+  readonly stress: VectorField;
+  readonly vonMises: Field;
+  readonly report: Report;
+  /** The force that acts on the body through a named boundary, from the discrete balance. */
+  reaction(name: string): number[];
+}
+
+/** @internal */
+export interface Solid {
+  readonly young: Scalar;
+  readonly poisson: Scalar;
+  readonly force: readonly Scalar[];
+}
+
+/** @internal */
+export interface ElasticityModel extends Setting {
+  readonly plane: "stress" | "strain";
+  readonly materials: Partition<Solid>;
+  readonly holds: readonly Hold[];
+  readonly loads: readonly SurfaceLoad[];
+}
+
+const MATERIAL_FIELDS = ["young", "poisson", "force"];
+
+/** @internal */
+export const ELASTICITY_FIELDS = [...COMMON_FIELDS, ...MATERIAL_FIELDS, "plane", "regions"];
+
+/** @internal With `mayBeIncompressible`, 1/2 itself is allowed. */
+export function readPoisson(given: unknown, context: Context, field: string, mayBeIncompressible: boolean): Scalar {
+  const scalar = readScalar(given, context, field);
+  const requirement = {
+    least: -1 + 1e-9,
+    most: mayBeIncompressible ? 0.5 : 0.5 - 1e-9,
+    fail: (value: number, point: number[] | undefined) =>
+      new CovolumeError(
+        "invalid-coefficient",
+        `${field} is ${formatNumber(value)}${point ? ` at ${formatPoint(point)}` : ""}; it must be above -1, and ${mayBeIncompressible ? "at most" : "in plane strain below"} 0.5.`,
+      ),
+  };
+  if (scalar.constant !== undefined) checked(scalar.constant, requirement, []);
+  return { ...derivedScalar((point) => checked(scalar.at(point), requirement, point)), constant: scalar.constant };
+}
+
+/** @internal */
+export function readElasticity(given: unknown): ElasticityModel {
+  const { setting, problem } = readSetting(
+    given,
+    "solveElasticity",
+    ELASTICITY_FIELDS,
+    (scheme) => scheme?.name === "mixedFve",
+  );
+  const [{ context, mesh }, holds, loads] = [setting, [] as Hold[], [] as SurfaceLoad[]];
+  const plane = check(oneOf(["stress", "strain"]), problem.plane ?? "stress", "plane");
+  const readSolid = ({ young, poisson, force }: Record<string, unknown>, prefix: string): Partial<Solid> => ({
+    ...(young !== undefined && { young: readScalar(young, context, `${prefix}young`, "positive") }),
+    ...(poisson !== undefined && { poisson: readPoisson(poisson, context, `${prefix}poisson`, plane === "stress") }),
+    ...(force !== undefined && { force: readVector(force, context, `${prefix}force`) }),
+  });
+  const entries = Object.fromEntries(MATERIAL_FIELDS.map((field) => [field, v.optional(v.unknown())]));
+  const materials = overlay(
+    mesh,
+    { force: [ZERO, ZERO], ...readSolid(problem, "") } as Solid,
+    regionsOf(problem.regions, mesh),
+    (own, field) => readSolid(checkFields(entries, own, field), `${field}.`),
+  );
+  for (const { material } of materials.parts)
+    for (const field of ["young", "poisson"] as const) required(material[field], field);
+  for (const { field, facets, given: condition } of setting.entries.slice(0, -1)) {
+    const [kind, value] = readKind(condition, ["displacement", "traction", "pressure", "roller"], field);
+    const own = `${field}.${kind}`;
+    if (kind === "traction") loads.push({ facets, traction: readVector(value, context, own), pressure: ZERO });
+    if (kind === "pressure") loads.push({ facets, traction: [ZERO, ZERO], pressure: readScalar(value, context, own) });
+    if (kind === "roller" && check(onlyTrue, value, own)) holds.push({ facets });
+    if (kind !== "displacement") continue;
+    if (!isList(value) || value.length !== 2)
+      throw invalid(own, "must list 2 coefficients, or null for one that is free", value);
+    holds.push({
+      facets,
+      components: Array.from(value, (entry, axis) =>
+        entry === null ? undefined : readScalar(entry, context, `${own}[${axis}]`),
+      ),
+    });
+  }
+  return { ...setting, plane, materials, holds, loads };
+}
+
+/** @internal Lamé's constants in the plane, and the share of the stresses in the plane that acts across it. */
+export function moduliAt(
+  { young, poisson }: Solid,
+  plane: ElasticityModel["plane"],
+  point: Point,
+): Record<"lambda" | "mu" | "across", Expression> {
+  const ratio = poisson.at(point);
+  const mu = divide(young.at(point), dot([2, 2], [1, ratio]));
+  const lambda = divide(multiply(multiply(2, ratio), mu), subtract(1, multiply(plane === "strain" ? 2 : 1, ratio)));
+  return { lambda, mu, across: plane === "strain" ? ratio : 0 };
+}
+
+/** @internal `[xx, yy, xy]`, from the gradient of each component of the displacement. */
+export function stressOf(
+  { lambda, mu }: ReturnType<typeof moduliAt>,
+  [[xx, xy], [yx, yy]]: readonly Point[],
+): Expression[] {
+  const swelling = multiply(lambda, add(xx, yy));
+  return [...[xx, yy].map((strain) => dot([1, 2], [swelling, multiply(mu, strain)])), multiply(mu, add(xy, yx))];
+}
+
+/** @internal The traction of a stress on a face. */
+export function tractionOf([xx, yy, xy]: Point, normal: Point): Expression[] {
+  return [dot([xx, xy], normal), dot([xy, yy], normal)];
+}

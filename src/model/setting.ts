@@ -1,0 +1,99 @@
+// What the problems of flows, solids, plates and beams have in common.
+import * as v from "valibot";
+import { CovolumeError, type Warning } from "../errors/error.js";
+import { checkFields, invalid } from "../errors/validate.js";
+import { type Context, readParameters, readScalar } from "../expression/coefficient.js";
+import { checkMesh, type Mesh } from "../mesh/mesh.js";
+import { inTriangles } from "../mesh/subdivide.js";
+import { Claims } from "./boundary.js";
+import { MONITOR_FIELDS, progressOf } from "./monitors.js";
+import type { Problem, Progress } from "./problem.js";
+import { checkScheme, type Scheme } from "./scheme.js";
+
+/** The fields that every kind of problem has. */
+export type CommonProblem = Pick<Problem, "mesh" | "parameters" | "onProgress" | "signal">;
+
+/** @internal */
+export interface Setting {
+  readonly mesh: Mesh;
+  readonly context: Context;
+  readonly scheme: Scheme | undefined;
+  /** The conditions as they were given. The last has the facets that have none, and no `given`. */
+  readonly entries: readonly { readonly field: string; readonly facets: Int32Array; readonly given: unknown }[];
+  /** The facets that `"*"` stands for. */
+  readonly rest: Int32Array;
+  readonly warnings: Warning[];
+  readonly started: number;
+  progress(stage: Progress["stage"], fraction: number): void;
+}
+
+/** @internal */
+export const COMMON_FIELDS = ["mesh", "scheme", "boundary", "parameters", "onProgress", "signal"];
+
+/** @internal Quadrilaterals are cut in two if the scheme `needsTriangles`. */
+export function readSetting(
+  given: unknown,
+  driver: string,
+  fields: readonly string[],
+  needsTriangles: (scheme: Scheme | undefined) => boolean,
+): { setting: Setting; problem: Record<string, unknown> } {
+  const started = performance.now();
+  const entries = Object.fromEntries(fields.map((field) => [field, v.optional(v.unknown())]));
+  const monitored = checkFields({ ...entries, ...MONITOR_FIELDS }, given, "problem");
+  const [problem, dimension]: [Record<string, unknown>, number] = [monitored, driver === "solveBeam" ? 1 : 2];
+  const stated = checkMesh(problem.mesh, "mesh");
+  if (stated.dimension !== dimension || stated.geometry.stride > 4 || stated.geometry.hasCollapsedSides)
+    throw new CovolumeError(
+      "unsupported",
+      `mesh must consist of ${dimension === 1 ? "intervals" : "triangles or quadrilaterals"} for ${driver}.`,
+    );
+  const scheme = problem.scheme === undefined ? undefined : checkScheme(problem.scheme);
+  const mesh = stated.geometry.stride === 4 && needsTriangles(scheme) ? inTriangles(stated).mesh : stated;
+  const warnings: Warning[] = [];
+  const {
+    entries: named,
+    rest,
+    closed,
+  } = new Claims(mesh).settle(problem.boundary, (warning) => void warnings.push(warning));
+  const setting = {
+    mesh,
+    context: { dimension, parameters: readParameters(problem.parameters) },
+    scheme,
+    entries: [
+      ...named.map(({ name, ...entry }) => ({ ...entry, field: `boundary.${name}` })),
+      { field: "boundary", facets: closed, given: undefined },
+    ],
+    rest,
+    warnings,
+    started,
+    progress: progressOf(monitored),
+  };
+  return { setting, problem };
+}
+
+/** @internal The one field that a condition has, and its value. */
+export function readKind<Kind extends string>(given: unknown, kinds: readonly Kind[], field: string): [Kind, unknown] {
+  const fields: Record<string, unknown> = checkFields(
+    Object.fromEntries(kinds.map((kind) => [kind, v.optional(v.unknown())])),
+    given,
+    field,
+  );
+  const [kind, other] = kinds.filter((name) => fields[name] !== undefined);
+  if (other) throw new CovolumeError("conflict", `${field} has both ${kind} and ${other}. Give one.`);
+  if (!kind)
+    throw new CovolumeError("invalid-input", `${field} needs ${kinds.length > 1 ? "one of " : ""}${kinds.join(", ")}.`);
+  return [kind, fields[kind]];
+}
+
+/** @internal */
+export function required(value: unknown, field: string): unknown {
+  if (value === undefined) throw new CovolumeError("invalid-input", `${field} is missing.`);
+  return value;
+}
+
+/** @internal A positive number, or an expression of the parameters. */
+export function readConstant(given: unknown, context: Context, field: string): number {
+  const { constant } = readScalar(required(given, field), context, field, "positive");
+  if (constant === undefined) throw invalid(field, "must be the same everywhere", given);
+  return constant;
+}

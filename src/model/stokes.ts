@@ -1,0 +1,121 @@
+// Slow, incompressible flow in the plane.
+import * as v from "valibot";
+import { CovolumeError } from "../errors/error.js";
+import { check, checkFields, oneOf, wholeNumber } from "../errors/validate.js";
+import { type Coefficient, readScalar, type Scalar, ZERO } from "../expression/coefficient.js";
+import { tolerance } from "../linalg/automatic.js";
+import type { Field } from "../space/field.js";
+import type { VectorField } from "../space/vector-field.js";
+import { readVector } from "./materials.js";
+import type { Scheme } from "./scheme.js";
+import { COMMON_FIELDS, type CommonProblem, readConstant, readKind, readSetting, type Setting } from "./setting.js";
+import type { Report } from "./solution.js";
+
+export type StokesCondition =
+  | { readonly velocity: readonly Coefficient[] }
+  /** viscosity du/dn - p n = -pressure n, which a developed flow passes undisturbed. */
+  | { readonly pressure: Coefficient }
+  /** The same, with the pressure 0. */
+  | { readonly open: true }
+  /** Nothing crosses it, and it takes no shear. */
+  | { readonly slip: true };
+
+/** -viscosity Lap u + grad p = force, and div u = 0. */
+export interface StokesProblem extends CommonProblem {
+  /** A number, or an expression of the parameters. */
+  readonly viscosity: number | string;
+  readonly force?: readonly Coefficient[];
+  /** What has no condition is a wall at rest. */
+  readonly boundary?: Readonly<Record<string, StokesCondition>>;
+  /** By default `stabilizedFve()`. */
+  readonly scheme?: Scheme;
+  /** `"uzawa"` iterates on the pressure, and is the automatic choice for large problems. */
+  readonly solver?: {
+    readonly method?: "auto" | "direct" | "uzawa";
+    readonly tolerance?: number;
+    readonly maxIterations?: number;
+  };
+}
+
+export interface StokesSolution {
+  /** On the problem's mesh, with any quadrilaterals cut in two. */
+  readonly velocity: VectorField;
+  /** Where no boundary is open, its mean is 0. */
+  readonly pressure: Field;
+  /** Its contours are the streamlines. The velocity is (d/dy, -d/dx) of it. It is computed when first asked for. */
+  readonly streamFunction: Field;
+  readonly report: Report;
+  /** The integral of u.n over a named boundary, or with `"*"` over what the conditions do not name. */
+  outflow(name: string): number;
+  /** The force of the fluid on such a boundary, from the discrete balance. */
+  force(name: string): number[];
+}
+
+/** @internal Facets on which the components are given, or without those, along which a vector may only slide. */
+export interface Hold {
+  readonly facets: Int32Array;
+  readonly components?: readonly (Scalar | undefined)[];
+}
+
+/** @internal Facets that bear the traction, less the pressure times their normal. */
+export interface SurfaceLoad {
+  readonly facets: Int32Array;
+  readonly traction: readonly Scalar[];
+  readonly pressure: Scalar;
+}
+
+/** @internal */
+export interface StokesModel extends Setting {
+  readonly viscosity: number;
+  readonly force: readonly Scalar[];
+  readonly holds: readonly Hold[];
+  readonly loads: readonly SurfaceLoad[];
+  readonly solver: NonNullable<StokesProblem["solver"]>;
+}
+
+/** @internal */
+export const STOKES_FIELDS = [...COMMON_FIELDS, "viscosity", "force", "solver"];
+
+/** @internal */
+export const onlyTrue = v.literal(true, "must be true");
+
+/** @internal */
+export function readStokes(given: unknown): StokesModel {
+  const { setting, problem } = readSetting(given, "solveStokes", STOKES_FIELDS, () => true);
+  const [{ context }, holds, loads] = [setting, [] as Hold[], [] as SurfaceLoad[]];
+  for (const { field, facets, given: condition = { velocity: [0, 0] } } of setting.entries) {
+    const [kind, value] = readKind(condition, ["velocity", "pressure", "open", "slip"], field);
+    const own = `${field}.${kind}`;
+    if (kind === "open" || kind === "slip") check(onlyTrue, value, own);
+    if (kind === "velocity" || kind === "slip")
+      holds.push({ facets, components: kind === "slip" ? undefined : readVector(value, context, own) });
+    else
+      loads.push({
+        facets,
+        traction: [ZERO, ZERO],
+        pressure: kind === "open" ? ZERO : readScalar(value, context, own),
+      });
+  }
+  const solver = checkFields(
+    {
+      method: v.optional(oneOf(["auto", "direct", "uzawa"])),
+      tolerance: v.optional(tolerance),
+      maxIterations: v.optional(wholeNumber(1)),
+    },
+    problem.solver ?? {},
+    "solver",
+  );
+  if (solver.method === "direct" && solver.maxIterations !== undefined)
+    throw new CovolumeError(
+      "conflict",
+      'solver.maxIterations has no meaning for the method "direct". Leave one of them out.',
+    );
+  return {
+    ...setting,
+    viscosity: readConstant(problem.viscosity, context, "viscosity"),
+    force: readVector(problem.force ?? [0, 0], context, "force"),
+    holds,
+    loads,
+    solver,
+  };
+}

@@ -1,0 +1,89 @@
+// The stress of a displacement, recovered from its values at the Gauss points.
+import { withScope } from "../../bindings/blocks.js";
+import { store } from "../expression/effects.js";
+import { add, gather, multiply } from "../expression/graph.js";
+import { run } from "../expression/program.js";
+import { shapeOf } from "../mesh/cells.js";
+import type { Shape } from "../mesh/shapes.js";
+import { type ElasticityModel, moduliAt, stressOf } from "../model/elasticity.js";
+import { cellBatches, upload } from "../space/batches.js";
+import { brokenSpace } from "../space/elements/broken.js";
+import { PatchRecovery } from "../space/patch-recovery.js";
+import { nodePoint, type Space } from "../space/space.js";
+import { CellView } from "../space/view.js";
+
+/** The stresses xx, yy, xy and zz at the nodes of a space. */
+export interface Stresses {
+  readonly space: Space;
+  readonly components: Float64Array[];
+}
+
+/** A sample has its two coordinates and its four stresses. */
+const WIDTH = 6;
+
+export function recoveredStresses(
+  { materials, plane, mesh }: ElasticityModel,
+  space: Space,
+  displacement: readonly Float64Array[],
+): Stresses {
+  const { geometry, cellCount } = mesh;
+  const rules = new Map(geometry.shapes.map((shape) => [shape, shape.rule(2 * space.degree - 2)]));
+  const ruleOf = (shape: Shape): ReturnType<Shape["rule"]> => rules.get(shape) ?? [];
+  const stride = WIDTH * Math.max(...geometry.shapes.map((shape) => ruleOf(shape).length));
+  const samples = withScope((scope) => {
+    const [resident, tables, all] = [
+      upload(scope, space),
+      displacement.map((values) => scope.doubles(values)),
+      scope.rawDoubles(stride * cellCount),
+    ];
+    for (const { material, cells } of materials.parts) {
+      for (const { view, nodes, cell, count } of cellBatches(resident, cells)) {
+        const entries = ruleOf(view.shape).flatMap(({ point }) => {
+          const { frame, gradientOf } = view.sample(point);
+          const moduli = moduliAt(material, plane, frame.position);
+          const stress = stressOf(
+            moduli,
+            tables.map((table) => gradientOf(nodes.map((node) => gather(table, node)))),
+          );
+          return [...frame.position, ...stress, multiply(moduli.across, add(stress[0], stress[1]))];
+        });
+        run(
+          entries.map((entry, index) => store(all, cell, entry, stride, index)),
+          count,
+        );
+      }
+    }
+    return all.copy();
+  });
+  const patches = new PatchRecovery({
+    space,
+    materialOf: materials.of,
+    samplesOf: (cell) =>
+      ruleOf(shapeOf(geometry, cell)).map((_, index) => {
+        const start = stride * cell + WIDTH * index;
+        return { point: [samples[start], samples[start + 1]], values: samples.subarray(start + 2, start + WIDTH) };
+      }),
+  });
+  const target =
+    materials.parts.length === 1 ? space : { ...brokenSpace(mesh, space.degree), isCurved: space.isCurved };
+  const references = new Map(
+    geometry.shapes.map((shape) => [
+      shape,
+      new CellView(shape, target.elementOf(shape), shape.vertices, () => []).nodePoints,
+    ]),
+  );
+  const [components, isDone] = [
+    [0, 1, 2, 3].map(() => new Float64Array(target.nodeCount)),
+    new Uint8Array(target.nodeCount),
+  ];
+  for (let cell = 0; cell < cellCount; cell++) {
+    references.get(shapeOf(geometry, cell))?.forEach((reference, own) => {
+      const node = target.nodes[cell * target.stride + own];
+      if (isDone[node]++ > 0) return;
+      patches
+        .at({ cell, reference: reference as number[] }, nodePoint(target, node))
+        .forEach((value, component) => (components[component][node] = value));
+    });
+  }
+  return { space: target, components };
+}
