@@ -30,6 +30,8 @@ const layering = LAYERS.map((layer, index) => {
   ];
   return {
     files: [layer === "bindings" ? "bindings/*.ts" : `src/${layer}/**`],
+    // The package's conditions give these to Node alone.
+    ignores: ["src/*/node*.ts"],
     rules: {
       "no-restricted-imports": ["error", { patterns }],
       "no-restricted-globals": ["error", ...(layer === "cli" ? [] : ["process", "Buffer", "console"])],
@@ -38,7 +40,7 @@ const layering = LAYERS.map((layer, index) => {
 });
 
 export default defineConfig(
-  { ignores: ["dist", "bindings/generated", "output"] },
+  { ignores: ["**/dist", "bindings/generated", "output"] },
   javascript.configs.recommended,
   typescript.configs.strict,
   {

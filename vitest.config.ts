@@ -1,17 +1,24 @@
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
-const source = fileURLToPath(new URL("src", import.meta.url));
+// Tests run the build as Node itself loads it. Through Vitest's own loader, every call between modules goes by a getter.
+const build = fileURLToPath(new URL("dist", import.meta.url));
 
 export default defineConfig({
   resolve: {
     alias: [
-      { find: /^covolume$/, replacement: `${source}/index.ts` },
-      { find: /^covolume\/(\w+)$/, replacement: `${source}/$1/index.ts` },
+      { find: /^covolume$/, replacement: `${build}/src/index.js` },
+      { find: /^covolume\/worker$/, replacement: `${build}/src/worker/node.js` },
+      { find: /^covolume\/threads$/, replacement: `${build}/src/threads/node.js` },
+      { find: /^covolume\/(\w+)$/, replacement: `${build}/src/$1/index.js` },
+      { find: /^\.\.\/\.\.\/(src|bindings)\//, replacement: `${build}/$1/` },
     ],
   },
   test: {
     include: ["test/**/*.test.ts"],
+    server: { deps: { external: [/\/dist\/(src|bindings)\//] } },
+    // Files share a process, and so its optimised code.
+    isolate: false,
     maxWorkers: "100%",
     testTimeout: 300_000,
     setupFiles: ["test/support/setup.ts"],

@@ -18,17 +18,33 @@ let words = new Int32Array(0);
 
 /** @internal */
 export function memory(): WebAssembly.Memory {
-  return (sharedMemory ??= new WebAssembly.Memory({ initial: HEAP_START / PAGE_BYTES }));
+  exported();
+  return sharedMemory as WebAssembly.Memory;
+}
+
+/** A module with nothing in it but the type of a function that returns a vector. */
+const SIMD_PROBE = [0, 97, 115, 109, 1, 0, 0, 0, 1, 5, 1, 96, 0, 1, 123];
+
+function hasSimd(): boolean {
+  return typeof WebAssembly === "object" && WebAssembly.validate(Uint8Array.from(SIMD_PROBE));
 }
 
 function instantiate(source: WebAssembly.Module | Uint8Array<ArrayBuffer>): Kernels {
   try {
-    return instantiateSync<Kernels>(source, { env: { memory: memory() } }).instance.exports as Kernels;
+    return instantiateSync<Kernels>(source, {
+      env: { memory: (sharedMemory ??= new WebAssembly.Memory({ initial: HEAP_START / PAGE_BYTES })) },
+    }).instance.exports as Kernels;
   } catch (cause) {
+    if (!hasSimd())
+      throw new CovolumeError(
+        "wasm-unavailable",
+        "This runtime has no WebAssembly SIMD. It needs Chrome 91, Firefox 89, Safari 16.4, Node 20, or later.",
+        { cause },
+      );
     throw new CovolumeError(
       "wasm-unavailable",
-      `The WebAssembly kernels could not be loaded (${String(cause)}). They need WebAssembly with SIMD. ` +
-        `Where code may not be compiled at run time, pass the compiled "covolume/wasm/core.wasm" to useWasmModule.`,
+      `The WebAssembly kernels could not be loaded (${String(cause)}). A content security policy must allow 'wasm-unsafe-eval'. ` +
+        `Where code may not be compiled at run time at all, pass the compiled "covolume/wasm/core.wasm" to useWasmModule.`,
       { cause },
     );
   }

@@ -2,8 +2,8 @@
 title: Slow flow in a cavity
 equation: stokes
 parameters:
-  depth: 1
-  lid: 1
+  depth: 1 # 0.3 to 2.5
+  lid: 1 # -2 to 2
 mesh:
   rectangle: { y: [0, depth], cells: [48, 48] }
 viscosity: 1

@@ -2,7 +2,7 @@
 title: A strip with a hole
 equation: elasticity
 parameters:
-  radius: 0.01
+  radius: 0.01 # 0.003 to 0.04
   pull: 1e8
 mesh:
   triangulate:

@@ -1,12 +1,14 @@
 # A coated stent releases its drug through a topcoat into the wall of an artery, where it is carried off and used up.
 # Lengths are in millimetres and times in days. The values are typical, not those of any one device.
 title: A drug-eluting stent
+parameters:
+  topcoat: 300 # 0 to 2000, its resistance
 mesh:
   interval: { nodes: [-0.0126, 0, 0.05, 0.5] }
   refine: 5
   regions: { coating: x < 0 }
 interfaces:
-  - { at: 0, name: topcoat, resistance: 300 }
+  - { at: 0, name: topcoat, resistance: topcoat }
   # This one falls between the mesh's points.
   - { at: 0.011, name: lamina, resistance: 4 }
 layers:

@@ -1,6 +1,9 @@
 # Schnakenberg's reaction. The substrate diffuses faster than the activator that feeds on it, so spots form.
 title: A Turing pattern
-parameters: { cells: 64, end: 60, size: 1/400 }
+parameters:
+  cells: 64 # 24 to 96
+  end: 60 # 10 to 100
+  size: 0.0025 # 0.001 to 0.01
 mesh:
   rectangle: { cells: cells }
 scheme: { name: fve, mass: lumped }

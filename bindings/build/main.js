@@ -47,13 +47,22 @@ try {
     ["dist/wasm/core.wasm", "bindings/generated/kernels.ts", "bindings/generated/binary.ts"],
     async () => (await import("./compile-kernels.js")).compileKernels(),
   );
-  await step("library", ["src", "bindings", "bench", "examples", "tsconfig.json"], ["dist/src/index.js"], () => {
+  await step("library", ["src", "bindings", "bench", "examples", "tsconfig.json"], ["dist/covolume.js"], async () => {
     for (const folder of ["src", "bindings", "bench", "examples"]) {
       rmSync(`dist/${folder}`, { recursive: true, force: true });
     }
     execFileSync(process.execPath, ["node_modules/typescript/bin/tsc"], { stdio: ["ignore", 2, 2] });
     chmodSync("dist/src/cli/main.js", 0o755);
     writeFileSync("dist/problem.schema.json", execFileSync(process.execPath, ["dist/src/cli/main.js", "schema"]));
+    const { build } = await import("esbuild");
+    await build({
+      entryPoints: ["dist/src/bundle.js"],
+      outfile: "dist/covolume.js",
+      bundle: true,
+      minify: true,
+      format: "esm",
+      target: "es2022",
+    });
   });
 } catch (error) {
   console.error(`The build failed: ${error instanceof Error ? error.message : String(error)}`);

@@ -18,6 +18,7 @@ export type ErrorCode =
   | "out-of-memory"
   | "disposed"
   | "cancelled"
+  | "worker-failed"
   | "wasm-unavailable";
 
 /** Every failure of the library. `code` is stable; the message names the cause and the remedy. */
@@ -33,6 +34,9 @@ export class CovolumeError extends Error {
 
   /** Where an adaptive run gave up, `solution` is its best, and this is the bound on that. */
   declare readonly bound?: number;
+
+  /** For a mistake in a problem file, its line, from 1. */
+  declare readonly line?: number;
 
   constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
     super(message, options);

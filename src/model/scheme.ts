@@ -11,7 +11,7 @@ import type { CellView } from "../space/view.js";
 import type { Stepper } from "../time/options.js";
 import type { Material } from "./materials.js";
 import type { Model } from "./model.js";
-import type { SteadySolution } from "./solution.js";
+import type { Result, SteadySolution } from "./solution.js";
 
 /** @internal A point of the element's chart, with what some test functionals give to a quantity there. */
 export interface TablePoint {
@@ -109,6 +109,8 @@ export interface Traits {
   readonly hasWeakValues?: boolean;
   /** The default, if it has one of its own. */
   stepper?(model: Model): Stepper;
+  /** For a scheme whose solutions are not those of its space. */
+  solutionOf?(real: Result, imaginary?: Result): SteadySolution;
   /** Takes over a steady problem. `usual` solves one by a method's tables. */
   solve?(model: Model, usual: (model: Model, method: Method) => SteadySolution): SteadySolution;
 }

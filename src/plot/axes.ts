@@ -148,3 +148,15 @@ export function frameMarks(
     ...(title ? [label(title, (left + right) / 2, 26, "middle", { size: TEXT_SIZE + 3 })] : []),
   ];
 }
+
+/** The coordinates of a pixel along the first of some linear axes; undefined outside the frame. */
+export function pointIn(
+  { left, top, right, bottom }: Frame,
+  ranges: readonly Range[],
+  [x, y]: readonly number[],
+): number[] | undefined {
+  const shares = [(x - left) / (right - left), (bottom - y) / (bottom - top)];
+  return shares.every((share) => share >= 0 && share <= 1)
+    ? ranges.map(([low, high], axis) => low + shares[axis] * (high - low))
+    : undefined;
+}

@@ -1,5 +1,5 @@
 // Plots whose axes are not to one scale.
-import { type Axis, type Frame, frameMarks, frameOf, gridMarks, margins } from "./axes.js";
+import { type Axis, type Frame, frameMarks, frameOf, gridMarks, margins, pointIn } from "./axes.js";
 import type { Legend } from "./legends.js";
 import { DEFAULT_WIDTH, type PlotOptions } from "./options.js";
 import type { Mark, Scene } from "./scene.js";
@@ -26,7 +26,9 @@ export function chartScene(
     ...draw(frame),
     ...frameMarks(frame, horizontal, vertical, title),
   ];
-  return { width, height, title, marks: [...marks, ...legend.marks(frame)] };
+  const pointAt: Scene["pointAt"] = (x, y) =>
+    horizontal.isLogarithmic ? undefined : pointIn(frame, [horizontal.range], [x, y]);
+  return { width, height, title, pointAt, marks: [...marks, ...legend.marks(frame)] };
 }
 
 /** Dots, white inside if `isOpen`. */

@@ -19,6 +19,7 @@ const STUDY = v.object({
       rows: v.array(
         v.object({
           size: positiveNumber,
+          milliseconds: v.optional(v.number()),
           errors: v.record(v.string(), v.unknown()),
           orders: v.record(v.string(), v.optional(v.number())),
         }),
@@ -41,7 +42,8 @@ function slopeMarks([[coarse], [fine, error]]: number[][], order: number, { x, y
 }
 
 export function convergenceScene(given: unknown, settings: unknown): Scene {
-  const options = readPlotOptions(settings, "a convergence study", ["label", "norm"]);
+  const options = readPlotOptions(settings, "a convergence study", ["label", "norm", "against"]);
+  const isTimed = options.against === "time";
   const { reference, series } = check(STUDY, given, "plot: the study");
   const norms = options.norm ? [options.norm] : (["l2", "h1"] as const);
   const lines = series.flatMap(({ name, rows }, index) =>
@@ -49,9 +51,12 @@ export function convergenceScene(given: unknown, settings: unknown): Scene {
       name: `${name} ${NORMS[norm]}`,
       colour: seriesColour(index),
       isDashed: norm === "h1",
-      order: rows.at(-1)?.orders[norm],
+      order: isTimed ? undefined : rows.at(-1)?.orders[norm],
       points: rows
-        .map(({ size, errors }) => [size, Number(errors[norm])])
+        .map(({ size, milliseconds = 0, errors }) => [
+          isTimed ? Math.max(0.01, milliseconds) : size,
+          Number(errors[norm]),
+        ])
         .filter(([, error]) => error > 0 && error < Infinity),
     })),
   );
@@ -73,7 +78,7 @@ export function convergenceScene(given: unknown, settings: unknown): Scene {
   );
   const horizontal = logarithmicAxis(
     all.map(([size]) => size),
-    "cell size",
+    isTimed ? "milliseconds" : "cell size",
   );
   const vertical = logarithmicAxis(
     all.map(([, error]) => error),

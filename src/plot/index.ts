@@ -68,15 +68,23 @@ export function plotSvg(subject: Plottable, options?: PlotOptions): string {
   return toSvg(sceneOf(subject, options));
 }
 
+/** What was drawn on a canvas. */
+export interface Drawing {
+  /** The point at a pixel, counted without `pixelRatio`; undefined outside the frame. It may be outside the mesh. */
+  pointAt(x: number, y: number): number[] | undefined;
+}
+
 /** Draws the same picture on a canvas, which is resized to it. `pixelRatio` multiplies the resolution. */
 export function plotCanvas(
   canvas: Canvas,
   subject: Plottable,
   options: PlotOptions & { readonly pixelRatio?: number } = {},
-): void {
+): Drawing {
   const { pixelRatio = 1, ...rest } = options;
   check(positiveNumber, pixelRatio, "plot: pixelRatio");
   const context = typeof canvas?.getContext === "function" ? canvas.getContext("2d") : null;
   if (!context) throw invalid("plotCanvas: the canvas", "must be a canvas that gives a 2D context", canvas);
-  toCanvas(canvas, context, sceneOf(subject, rest), pixelRatio);
+  const scene = sceneOf(subject, rest);
+  toCanvas(canvas, context, scene, pixelRatio);
+  return { pointAt: (x, y) => scene.pointAt?.(x, y) };
 }

@@ -88,7 +88,7 @@ export function meshScene(whole: Mesh, given: unknown): Scene {
       lineMarks(mesh, regions, groups, frame),
     );
   }
-  return planeScene({ mesh, axes: slice?.titles }, options, legend, (frame) => {
+  return planeScene({ mesh, slice }, options, legend, (frame) => {
     const filled = byDescendingSize(regions);
     const facets = [
       geometry.outerFacets,

@@ -31,6 +31,8 @@ export interface PlotOptions {
   readonly names?: readonly string[];
   /** Which error of a convergence study is drawn; by default both `"l2"` and `"h1"`. */
   readonly norm?: "l2" | "h1" | "max";
+  /** What it is drawn against: the size of the cells, by default, or the time that the solves took. */
+  readonly against?: "size" | "time";
 }
 
 export const DEFAULT_WIDTH = 720;
@@ -63,6 +65,7 @@ const FIELDS = {
     ),
   ),
   names: v.optional(v.array(text, "must be a list of names")),
+  against: v.optional(oneOf(["size", "time"])),
   norm: v.optional(oneOf(["l2", "h1", "max"])),
 };
 

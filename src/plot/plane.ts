@@ -1,7 +1,7 @@
 // What all plots over a 2D mesh share: a frame true to scale, and the cells and their dual on top.
 import { boundsOf, cellCentre, cellOfFacet, facetCentre, indicesWhere } from "../mesh/cells.js";
 import type { Mesh } from "../mesh/mesh.js";
-import { type Frame, frameMarks, frameOf, linearAxis, margins, type Range } from "./axes.js";
+import { type Frame, frameMarks, frameOf, linearAxis, margins, pointIn, type Range } from "./axes.js";
 import type { Legend } from "./legends.js";
 import { DEFAULT_WIDTH, type PlotOptions } from "./options.js";
 import { facetLines } from "./outlines.js";
@@ -15,11 +15,12 @@ const MOST_ELONGATION = 8;
 const MOST_DRAWN_CELLS = 20_000;
 
 export function planeScene(
-  { mesh, before = mesh, axes = ["x", "y"] }: Pick<Surface, "mesh" | "before" | "axes">,
+  { mesh, before = mesh, slice }: Pick<Surface, "mesh" | "before" | "slice">,
   options: PlotOptions,
   legend: Legend,
   draw: (frame: Frame) => Mark[],
 ): Scene {
+  const axes = slice?.titles ?? ["x", "y"];
   const earlier = boundsOf(before.geometry);
   const bounds = boundsOf(mesh.geometry).map(([low, high], axis) => [
     Math.min(low, earlier[axis][0]),
@@ -42,6 +43,7 @@ export function planeScene(
     width: fullWidth,
     height: options.height ?? Math.ceil(top + Math.max(height + bottom, legend.leastHeight + 8)),
     title,
+    pointAt: (x, y) => [pointIn(frame, [xs, ys], [x, y])].map((point) => point && (slice?.lift(point) ?? point))[0],
     marks: [...draw(frame), ...frameMarks(frame, horizontal, vertical, title), ...legend.marks(frame)],
   };
 }

@@ -34,6 +34,8 @@ export interface Scene {
   readonly height: number;
   readonly title: string | undefined;
   readonly marks: readonly Mark[];
+  /** The point of the mesh's space at a pixel inside the frame. */
+  pointAt?(x: number, y: number): number[] | undefined;
 }
 
 export const FONT = "Helvetica, Arial, sans-serif";

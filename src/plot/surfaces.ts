@@ -23,7 +23,7 @@ export interface Surface {
   readonly geometry: Geometry;
   readonly values: Float64Array;
   readonly label: string;
-  readonly axes?: readonly string[];
+  readonly slice?: Slice;
   /** Another mesh that the frame must hold. */
   readonly before?: Mesh;
   /** The vector that arrows show; undefined outside the mesh. */
@@ -86,7 +86,7 @@ export function fieldSurface(field: NodalField, slice?: Slice): Surface {
       ? new Float64Array(mesh.pointCount).map((_, point) => field.at(lift(mesh.point(point))))
       : sample(field, mesh),
     label: "u",
-    axes: slice?.titles,
+    slice,
     arrowAt: field instanceof SteadySolution ? arrowAt : undefined,
   };
 }

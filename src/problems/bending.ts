@@ -19,12 +19,22 @@ import { balancedBeam } from "../schemes/plates/beam.js";
 import type { BendingMethod, BendingScheme } from "../schemes/plates/method.js";
 import { ciarletRaviart } from "../schemes/plates/mixed.js";
 import { NodalField } from "../space/field.js";
-import { solveBlocks } from "./blocks.js";
+import { runStages, solveBlocks, type Stages } from "./blocks.js";
 
-function solveBending(
-  model: BendingModel,
-  { space, width, fixed, isScaled, loadFactor = 1, addTerms }: BendingMethod,
-): BendingSolution {
+interface Prepared {
+  readonly model: BendingModel;
+  readonly method: BendingMethod;
+}
+
+interface BendingData {
+  readonly values: Float64Array;
+  readonly report: BendingSolution["report"];
+}
+
+function compute({
+  model,
+  method: { space, width, fixed, isScaled, loadFactor = 1, addTerms },
+}: Prepared): BendingData {
   return withScope((scope) => {
     const system = new BlockSystem(scope, [{ space, width }], isScaled);
     addTerms(system);
@@ -40,7 +50,7 @@ function solveBending(
     }
     try {
       const report = solveBlocks(model, system, new Map(fixed.map((unknown) => [unknown, 0])));
-      return { deflection: new NodalField(space, system.values()[0][0], model.context.parameters), report };
+      return { values: system.values()[0][0], report };
     } catch (error) {
       // The supports were checked, so only rounding can be to blame.
       throw error instanceof CovolumeError && error.code === "singular" ? tooFine(error) : error;
@@ -48,15 +58,28 @@ function solveBending(
   });
 }
 
+function wrap({ model, method }: Prepared, { values, report }: BendingData): BendingSolution {
+  return { deflection: new NodalField(method.space, values, model.context.parameters), report };
+}
+
+/** @internal */
+export const PLATE: Stages<Prepared, BendingData, BendingSolution> = {
+  prepare(problem) {
+    const model = readBending(problem, "solvePlate");
+    const scheme = methodFor(
+      model.scheme ?? ciarletRaviart(),
+      "solvePlate",
+      "ciarletRaviart(), hermannMiyoshi(), thirteenPoint(), zienkiewicz() or adini()",
+    );
+    return { model, method: (scheme as BendingScheme)(model) };
+  },
+  compute,
+  wrap,
+};
+
 /** The deflection of a thin plate, whose edges are clamped or simply supported. */
 export function solvePlate(problem: PlateProblem): BendingSolution {
-  const model = readBending(problem, "solvePlate");
-  const scheme = methodFor(
-    model.scheme ?? ciarletRaviart(),
-    "solvePlate",
-    "ciarletRaviart(), hermannMiyoshi(), thirteenPoint(), zienkiewicz() or adini()",
-  );
-  return solveBending(model, (scheme as BendingScheme)(model));
+  return runStages(PLATE, problem);
 }
 
 function requireSupported({ mesh: { geometry }, clamped, simple }: BendingModel): void {
@@ -73,18 +96,25 @@ function requireSupported({ mesh: { geometry }, clamped, simple }: BendingModel)
   }
 }
 
-/** The deflection of a beam, whose ends are clamped, simply supported or free. */
-export function solveBeam(problem: BeamProblem): BendingSolution {
+function prepareBeam(problem: unknown): Prepared {
   const model = readBending(problem, "solveBeam");
   requireSupported(model);
   const { scheme } = model;
   if (scheme && scheme.name !== "hermiteFve")
-    return solveBending(
+    return {
       model,
-      (methodFor(scheme, "solveBeam", "hermiteFve(), hermiteFem() or fivePoint()") as BendingScheme)(model),
-    );
+      method: (methodFor(scheme, "solveBeam", "hermiteFve(), hermiteFem() or fivePoint()") as BendingScheme)(model),
+    };
   const { quadrature, ...others } = scheme?.options ?? {};
   for (const option of Object.keys(others))
     throw refusal("solveBeam", `the option ${option}`, "hermiteFve() without it");
-  return solveBending(model, balancedBeam(model, quadrature as number | undefined));
+  return { model, method: balancedBeam(model, quadrature as number | undefined) };
+}
+
+/** @internal */
+export const BEAM: typeof PLATE = { prepare: prepareBeam, compute, wrap };
+
+/** The deflection of a beam, whose ends are clamped, simply supported or free. */
+export function solveBeam(problem: BeamProblem): BendingSolution {
+  return runStages(BEAM, problem);
 }

@@ -21,48 +21,61 @@ import { displacementMethod, type ElasticMethod } from "../schemes/elasticity/di
 import { fve } from "../schemes/fve/fve.js";
 import { NodalField } from "../space/field.js";
 import { NodalVectorField } from "../space/vector-field.js";
-import { solveBlocks } from "./blocks.js";
+import { runStages, solveBlocks, type Stages } from "./blocks.js";
 import { recoveredStresses, type Stresses } from "./stresses.js";
 
-/** @internal */
-export class Deformation implements ElasticitySolution {
-  readonly #reaction: (name: string) => number[];
-  readonly #findStresses: () => Stresses;
-  #fields: { stress: NodalVectorField; vonMises: NodalField } | undefined;
+interface Prepared {
+  readonly model: ElasticityModel;
+  readonly method: ElasticMethod;
+}
 
-  constructor(
-    readonly displacement: NodalVectorField,
-    readonly report: Report,
-    reaction: (name: string) => number[],
-    findStresses: () => Stresses,
-  ) {
-    [this.#reaction, this.#findStresses] = [reaction, findStresses];
-  }
+interface SolidData {
+  /** The components of the displacement, and those of the stress if it has unknowns. */
+  readonly values: Float64Array[][];
+  readonly report: Report;
+  readonly forces: ReadonlyMap<number, ArrayLike<number>>;
+}
 
-  get #stresses(): { stress: NodalVectorField; vonMises: NodalField } {
-    if (this.#fields) return this.#fields;
-    const {
-      space,
-      components: [xx, yy, xy, zz],
-    } = this.#findStresses();
-    const fieldOf = (values: Float64Array): NodalField =>
-      new NodalField(space, values, this.displacement.components[0].parameters);
-    const equivalent = xx.map(
-      (_, node) =>
-        Math.hypot(xx[node] - yy[node], yy[node] - zz[node], zz[node] - xx[node], Math.sqrt(6) * xy[node]) / Math.SQRT2,
+function stressFields(
+  { model, method: { space } }: Prepared,
+  [displacement, stress]: SolidData["values"],
+): Pick<ElasticitySolution, "stress" | "vonMises"> {
+  const own = (): Stresses => {
+    const shares = evaluateAt(
+      { at: (point) => moduliAt(model.materials.of(0), model.plane, point).across },
+      space.points,
+      2,
     );
-    return (this.#fields = { stress: new NodalVectorField([xx, yy, xy].map(fieldOf)), vonMises: fieldOf(equivalent) });
-  }
+    return { space, components: [...stress, shares.map((share, node) => share * (stress[0][node] + stress[1][node]))] };
+  };
+  const {
+    space: target,
+    components: [xx, yy, xy, zz],
+  } = stress ? own() : recoveredStresses(model, space, displacement);
+  const fieldOf = (values: Float64Array): NodalField => new NodalField(target, values, model.context.parameters);
+  const equivalent = xx.map(
+    (_, node) =>
+      Math.hypot(xx[node] - yy[node], yy[node] - zz[node], zz[node] - xx[node], Math.sqrt(6) * xy[node]) / Math.SQRT2,
+  );
+  return { stress: new NodalVectorField([xx, yy, xy].map(fieldOf)), vonMises: fieldOf(equivalent) };
+}
 
-  get stress(): NodalVectorField {
-    return this.#stresses.stress;
-  }
-
-  get vonMises(): NodalField {
-    return this.#stresses.vonMises;
-  }
-
-  readonly reaction = (name: string): number[] => this.#reaction(name);
+function solutionOf(prepared: Prepared, { values, report, forces }: SolidData): ElasticitySolution {
+  const { model, method } = prepared;
+  let fields: ReturnType<typeof stressFields> | undefined;
+  return {
+    displacement: new NodalVectorField(
+      values[0].map((own) => new NodalField(method.space, own, model.context.parameters)),
+    ),
+    get stress() {
+      return (fields ??= stressFields(prepared, values)).stress;
+    },
+    get vonMises() {
+      return (fields ??= stressFields(prepared, values)).vonMises;
+    },
+    report,
+    reaction: (name) => totalOver(model, forces, name, "reaction"),
+  };
 }
 
 function methodOf(model: ElasticityModel): ElasticMethod {
@@ -73,10 +86,8 @@ function methodOf(model: ElasticityModel): ElasticMethod {
   )(model);
 }
 
-/** The displacement and the stress of a linear elastic body in the plane. */
-export function solveElasticity(problem: ElasticityProblem): ElasticitySolution {
-  const model = readElasticity(problem);
-  const [{ mesh, materials, plane, holds, loads, context }, method] = [model, methodOf(model)];
+function computeSolid({ model, method }: Prepared): SolidData {
+  const { mesh, materials, plane, holds, loads } = model;
   const { space } = method;
   const restraints = restrain(space, holds);
   requireHeld(space, restraints, { subject: "The body", remedy: "Give a displacement or a roller that prevents it." });
@@ -98,8 +109,8 @@ export function solveElasticity(problem: ElasticityProblem): ElasticitySolution 
     method.addTerms(system);
     addSurfaceLoads(system, loads, sidesOf);
     const report = solveBlocks(model, system, restraints.prescribed);
-    const [displacement, stress] = system.values();
-    const tables = displacement.map((values) => scope.doubles(values));
+    const values = system.values();
+    const tables = values[0].map((own) => scope.doubles(own));
     const forces = boundaryForces(system, model, sidesOf, (facets) =>
       Array.from(byMaterial(mesh, materials, facets), ([material, chosen]) => [
         chosen,
@@ -116,15 +127,21 @@ export function solveElasticity(problem: ElasticityProblem): ElasticitySolution 
           },
       ]),
     );
-    const findStresses = (): Stresses => {
-      if (!stress) return recoveredStresses(model, space, displacement);
-      const shares = evaluateAt({ at: (point) => moduliAt(materials.of(0), plane, point).across }, space.points, 2);
-      return {
-        space,
-        components: [...stress, shares.map((share, node) => share * (stress[0][node] + stress[1][node]))],
-      };
-    };
-    const field = new NodalVectorField(displacement.map((values) => new NodalField(space, values, context.parameters)));
-    return new Deformation(field, report, (name) => totalOver(model, forces, name, "reaction"), findStresses);
+    return { values, report, forces };
   });
+}
+
+/** @internal */
+export const ELASTICITY: Stages<Prepared, SolidData, ElasticitySolution> = {
+  prepare(problem) {
+    const model = readElasticity(problem);
+    return { model, method: methodOf(model) };
+  },
+  compute: computeSolid,
+  wrap: solutionOf,
+};
+
+/** The displacement and the stress of a linear elastic body in the plane. */
+export function solveElasticity(problem: ElasticityProblem): ElasticitySolution {
+  return runStages(ELASTICITY, problem);
 }

@@ -11,23 +11,21 @@ function single(problem: unknown, kind: Kind): Marcher<TimeSolution> {
   );
 }
 
+/** @internal */
+export function systemSolutionOf<Name extends string>(
+  solutions: TimeSolution[],
+  names: readonly string[],
+): SystemSolution<Name> {
+  const [{ time, step, report }] = solutions;
+  const species = Object.fromEntries(names.map((name, index) => [name, solutions[index]])) as Record<
+    Name,
+    TimeSolution
+  >;
+  return { time, step, species, report: { ...report, warnings: solutions.flatMap((each) => each.report.warnings) } };
+}
+
 function coupled<Name extends string>(problem: unknown): Marcher<SystemSolution<Name>> {
-  return new Marcher(
-    () => readTransient(problem, "system"),
-    (solutions, names) => {
-      const [{ time, step, report }] = solutions;
-      const species = Object.fromEntries(names.map((name, index) => [name, solutions[index]])) as Record<
-        Name,
-        TimeSolution
-      >;
-      return {
-        time,
-        step,
-        species,
-        report: { ...report, warnings: solutions.flatMap((each) => each.report.warnings) },
-      };
-    },
-  );
+  return new Marcher(() => readTransient(problem, "system"), systemSolutionOf<Name>);
 }
 
 /** Solves d(storage u)/dt + div(J) + advection . grad u + reaction u = source, and returns the state at `time.end`. */

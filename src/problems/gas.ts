@@ -219,33 +219,36 @@ export function readGas(problem: unknown): TransientModel {
 }
 
 /** @internal */
+export function gasSolutionOf(problem: unknown, solutions: readonly unknown[]): GasSolution {
+  const [density, momentum, energy] = solutions as TransientSolution[];
+  const { time, step, report, space, parameters } = density;
+  const derived = (valueOf: (state: number[]) => Expression): NodalField =>
+    new NodalField(
+      space,
+      density.values.map((value, node) =>
+        node < space.valueCount ? (valueOf([value, momentum.values[node], energy.values[node]]) as number) : 0,
+      ),
+      parameters,
+      time,
+    );
+  const gamma = gammaOf(problem);
+  return {
+    time,
+    step,
+    density,
+    momentum,
+    energy,
+    velocity: derived(([mass, moving]) => moving / mass),
+    pressure: derived((state) => pressureOf(gamma, state)),
+    report,
+  };
+}
+
+/** @internal */
 export function gasMarcher(problem: unknown): Marcher<GasSolution> {
   return new Marcher(
     () => readGas(problem),
-    (solutions) => {
-      const [density, momentum, energy] = solutions as TransientSolution[];
-      const { time, step, report, space, parameters } = density;
-      const derived = (valueOf: (state: number[]) => Expression): NodalField =>
-        new NodalField(
-          space,
-          density.values.map((value, node) =>
-            node < space.valueCount ? (valueOf([value, momentum.values[node], energy.values[node]]) as number) : 0,
-          ),
-          parameters,
-          time,
-        );
-      const gamma = gammaOf(problem);
-      return {
-        time,
-        step,
-        density,
-        momentum,
-        energy,
-        velocity: derived(([mass, moving]) => moving / mass),
-        pressure: derived((state) => pressureOf(gamma, state)),
-        report,
-      };
-    },
+    (solutions) => gasSolutionOf(problem, solutions),
   );
 }
 

@@ -23,7 +23,7 @@ import { brokenSpace } from "../space/elements/broken.js";
 import { NodalField } from "../space/field.js";
 import { basisIntegrals } from "../space/integrals.js";
 import { NodalVectorField } from "../space/vector-field.js";
-import { solveBlocks } from "./blocks.js";
+import { runStages, solveBlocks, type Stages } from "./blocks.js";
 import { enclosuresOf } from "./enclosures.js";
 import { streamFunctionOf } from "./stream-function.js";
 
@@ -33,31 +33,50 @@ const LEAST_TO_ITERATE = 10_000;
 /** It takes about 30 in a square, and more the longer a channel is. */
 const MOST_ITERATIONS = 600;
 
+interface Prepared {
+  readonly model: StokesModel;
+  readonly method: StokesMethod;
+}
+
+interface FlowData {
+  /** By field and by component. */
+  readonly values: Float64Array[][];
+  readonly report: Report;
+  readonly outflows: ReadonlyMap<number, ArrayLike<number>>;
+  readonly forces: ReadonlyMap<number, ArrayLike<number>>;
+}
+
 /** @internal */
 export class Flow implements StokesSolution {
-  readonly #model: StokesModel;
-  readonly #outflows: ReadonlyMap<number, ArrayLike<number>>;
-  readonly #forces: ReadonlyMap<number, ArrayLike<number>>;
+  readonly velocity: NodalVectorField;
+  readonly pressure: NodalField;
+  readonly report: Report;
+  readonly outflow: StokesSolution["outflow"];
+  readonly force: StokesSolution["force"];
+  readonly #outflows: FlowData["outflows"];
   #streamFunction: NodalField | undefined;
 
-  constructor(
-    readonly velocity: NodalVectorField,
-    readonly pressure: NodalField,
-    readonly report: Report,
-    model: StokesModel,
-    [outflows, forces]: ReadonlyMap<number, ArrayLike<number>>[],
-  ) {
-    [this.#model, this.#outflows, this.#forces] = [model, outflows, forces];
+  constructor({ model, method }: Prepared, { values: [velocity, [pressure]], report, outflows, forces }: FlowData) {
+    const {
+      mesh,
+      context: { parameters },
+    } = model;
+    const broken = method.velocity.nodes === mesh.geometry.vertices ? undefined : brokenSpace(mesh, 1);
+    this.velocity = new NodalVectorField(
+      velocity.map(
+        (own) =>
+          new NodalField(broken ?? method.velocity, broken ? cornerValues(method.velocity, own) : own, parameters),
+      ),
+    );
+    this.pressure = new NodalField(method.pressure, pressure, parameters);
+    [this.report, this.#outflows] = [report, outflows];
+    this.outflow = (name) => totalOver(model, outflows, name, "outflow")[0];
+    this.force = (name) => totalOver(model, forces, name, "force").map((component) => 0 - component);
   }
 
   get streamFunction(): NodalField {
     return (this.#streamFunction ??= streamFunctionOf(this.velocity, this.#outflows));
   }
-
-  readonly outflow = (name: string): number => totalOver(this.#model, this.#outflows, name, "outflow")[0];
-
-  readonly force = (name: string): number[] =>
-    totalOver(this.#model, this.#forces, name, "force").map((component) => 0 - component);
 }
 
 /** Takes from each part of a vector the multiple of `shape` that gives it the weighted sum 0. */
@@ -82,7 +101,7 @@ function boundaryTotals(
   method: StokesMethod,
   sidesOf: SidesOf,
   [velocity, [pressure]]: Float64Array[][],
-): Map<number, ArrayLike<number>>[] {
+): Pick<FlowData, "outflows" | "forces"> {
   const { scope, resident } = system;
   const [tables, pressures, pressureNodes] = [
     velocity.map((values) => scope.doubles(values)),
@@ -128,26 +147,11 @@ function boundaryTotals(
   const slipping = new Set(model.holds.flatMap(({ facets, components }) => (components ? [] : Array.from(facets))));
   for (const [facet, force] of forces)
     if (!slipping.has(facet)) force.forEach((_, axis) => (force[axis] += totals.get(facet)?.[2 + axis] ?? 0));
-  return [totals, forces];
+  return { outflows: totals, forces };
 }
 
-/** Slow, incompressible flow in the plane. */
-export function solveStokes(problem: StokesProblem): StokesSolution {
-  const model = readStokes(problem);
-  const {
-    mesh,
-    holds,
-    loads,
-    solver,
-    context: { parameters },
-  } = model;
-  const method = (
-    methodFor(
-      model.scheme ?? stabilizedFve(),
-      "solveStokes",
-      "stabilizedFve(), stabilizedFem() or crouzeixRaviart()",
-    ) as StokesScheme
-  )(model);
+function computeFlow({ model, method }: Prepared): FlowData {
+  const { holds, loads, solver } = model;
   const restraints = restrain(method.velocity, holds, method.valuesOn);
   requireHeld(
     method.velocity,
@@ -205,17 +209,26 @@ export function solveStokes(problem: StokesProblem): StokesSolution {
       () => 1,
     );
     const values = system.values();
-    const broken = method.velocity.nodes === mesh.geometry.vertices ? undefined : brokenSpace(mesh, 1);
-    const velocity = values[0].map(
-      (own) => new NodalField(broken ?? method.velocity, broken ? cornerValues(method.velocity, own) : own, parameters),
-    );
-    const pressure = new NodalField(method.pressure, values[1][0], parameters);
-    return new Flow(
-      new NodalVectorField(velocity),
-      pressure,
-      report,
-      model,
-      boundaryTotals(system, model, method, sidesOf, values),
-    );
+    return { values, report, ...boundaryTotals(system, model, method, sidesOf, values) };
   });
+}
+
+/** @internal */
+export const STOKES: Stages<Prepared, FlowData, StokesSolution> = {
+  prepare(problem) {
+    const model = readStokes(problem);
+    const scheme = methodFor(
+      model.scheme ?? stabilizedFve(),
+      "solveStokes",
+      "stabilizedFve(), stabilizedFem() or crouzeixRaviart()",
+    );
+    return { model, method: (scheme as StokesScheme)(model) };
+  },
+  compute: computeFlow,
+  wrap: (prepared, data) => new Flow(prepared, data),
+};
+
+/** Slow, incompressible flow in the plane. */
+export function solveStokes(problem: StokesProblem): StokesSolution {
+  return runStages(STOKES, problem);
 }

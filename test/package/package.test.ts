@@ -1,33 +1,12 @@
 // The package as it is shipped, and its manual.
-import { execFileSync, spawnSync } from "node:child_process";
-import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { build } from "esbuild";
+import { spawnSync } from "node:child_process";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { scratchFolder } from "../support/command.js";
-
-const manifest = JSON.parse(readFileSync("package.json", "utf8"));
-
-/** A project that has just the shipped files, and the declared dependencies. */
-function consumer() {
-  const folder = scratchFolder();
-  for (const path of ["package.json", ...manifest.files.filter((entry: string) => entry.startsWith("dist"))]) {
-    cpSync(path, join(folder, "node_modules/covolume", path), { recursive: true });
-  }
-  for (const name of Object.keys(manifest.dependencies)) {
-    mkdirSync(dirname(join(folder, "node_modules", name)), { recursive: true });
-    symlinkSync(resolve("node_modules", name), join(folder, "node_modules", name), "junction");
-  }
-  cpSync("examples/heated-pipe/pipe.msh", join(folder, "pipe.msh"));
-  return folder;
-}
-
-function runIn(folder: string, source: string) {
-  writeFileSync(join(folder, "main.mjs"), source);
-  return execFileSync(process.execPath, ["--disallow-code-generation-from-strings", "main.mjs"], {
-    cwd: folder,
-    encoding: "utf8",
-  });
-}
+import { consumer, runIn } from "../support/consumer.js";
 
 const pages = ["README.md", ...readdirSync("docs").map((name) => `docs/${name}`)].filter((name) =>
   name.endsWith(".md"),
@@ -63,12 +42,66 @@ test("a precompiled module serves where the embedded one may not be compiled", (
   expect(runIn(consumer(), source)).toBe("wasm-unavailable\n3.000\n");
 });
 
-test("the declarations compile strictly, with neither DOM nor Node types, and hide the internals", () => {
+test("it can be had from CommonJS, and says so plainly where there is no SIMD", () => {
+  const folder = consumer();
+  expect(
+    runIn(
+      folder,
+      'import("covolume").then(({ interval }) => console.log(interval({ cells: 2 }).pointCount));',
+      "main.cjs",
+    ),
+  ).toBe("3\n");
+  const source = `
+    import { interval, solve } from "covolume";
+    WebAssembly.validate = () => false;
+    WebAssembly.Module = new Proxy(WebAssembly.Module, { construct() { throw new WebAssembly.CompileError("invalid value type"); } });
+    try { solve({ mesh: interval({ cells: 2 }), reaction: 1 }); } catch (error) { console.log(error.message); }`;
+  expect(runIn(folder, source)).toMatch(/^This runtime has no WebAssembly SIMD/);
+});
+
+test("an app that solves on a rectangle ships under 100 kB, without the other schemes", async () => {
+  const contents =
+    'import { rectangle, solve } from "covolume"; console.log(solve({ mesh: rectangle({ cells: 2 }), reaction: 1 }));';
+  const {
+    outputFiles: [{ text }],
+  } = await build({
+    stdin: { contents, resolveDir: consumer() },
+    bundle: true,
+    minify: true,
+    format: "esm",
+    write: false,
+  });
+  expect(gzipSync(text).length).toBeLessThan(100_000);
+  expect(text).toContain('"fve"');
+  for (const name of ['"spectralVolume"', '"solveStokes"', '"ciarletRaviart"', "triangulate:", "errorBound"])
+    expect(text).not.toContain(name);
+});
+
+test("publint and attw find no fault", () => {
+  const folder = scratchFolder();
+  const { stdout } = spawnSync("npm", ["pack", "--ignore-scripts", "--silent", "--pack-destination", folder], {
+    encoding: "utf8",
+  });
+  const packed = join(folder, stdout.trim().split("\n").at(-1) as string);
+  for (const command of [
+    ["publint", "--strict", packed],
+    ["attw", "--profile", "esm-only", "--no-definitely-typed", packed],
+  ]) {
+    const result = spawnSync(`node_modules/.bin/${command[0]}`, command.slice(1), { encoding: "utf8" });
+    expect(result.status, result.stdout + result.stderr).toBe(0);
+  }
+});
+
+test.each([
+  ["--module", "nodenext"],
+  ["--module", "preserve"],
+])("the declarations compile strictly with %s %s, without DOM or Node types, and hide the internals", (...module) => {
   const folder = consumer();
   const source = `
     import * as core from "covolume";
     export * as io from "covolume/io";
     export * as linalg from "covolume/linalg";
+    export * as worker from "covolume/worker";
     export * as plot from "covolume/plot";
     const mesh = core.rectangle({ cells: 2 });
     export const value: number = core.solve({ mesh, diffusion: ({ x }) => 1 + x }).at([0, 0]);
@@ -77,7 +110,7 @@ test("the declarations compile strictly, with neither DOM nor Node types, and hi
     // @ts-expect-error
     core.solve({ mesh, difusion: 1 });`;
   writeFileSync(join(folder, "main.mts"), source);
-  const options = ["--noEmit", "--strict", "--module", "nodenext", "--lib", "es2023", "main.mts"];
+  const options = ["--noEmit", "--strict", ...module, "--lib", "es2023", "main.mts"];
   expect(
     spawnSync(process.execPath, [resolve("node_modules/typescript/bin/tsc"), ...options], {
       cwd: folder,

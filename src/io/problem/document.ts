@@ -56,7 +56,7 @@ export function readDocument(content: unknown, source: string): Document {
     .replace(/(?<=(?:^|[:,[{-])\s{0,80})[“‘]([^\n"“”‘’\\]*)[”’](?= *(?:$|[:,\]}#]))/gm, '"$1"');
   const lines = text.split("\n");
   const fail = (line: number, problem: string): CovolumeError =>
-    new CovolumeError("invalid-file", `${source}, line ${line}: ${problem}`);
+    Object.assign(new CovolumeError("invalid-file", `${source}, line ${line}: ${problem}`), { line });
   const counter = new LineCounter();
   const lineAt = (offset: number): number => Math.max(1, counter.linePos(offset).line);
   // The parser recurses, so nesting is limited before it starts.

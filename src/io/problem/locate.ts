@@ -48,6 +48,7 @@ export function inFile<Result>(document: Document, source: string, base: FieldPa
     );
     for (const detail of ["history", "time", "solution", "bound"] as const)
       if (error[detail] !== undefined) Object.defineProperty(placed, detail, { value: error[detail] });
+    if (line !== undefined) Object.assign(placed, { line });
     located.add(placed);
     throw placed;
   }

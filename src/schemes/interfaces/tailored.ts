@@ -109,15 +109,17 @@ export function tailored(options: TailoredOptions = {}): Scheme {
       throw refusal("tailored", "quadrature in 2D, where it takes each cell's centre", "tailored()");
     return model.mesh.dimension === 1 ? lineMethod(model, terms) : planeMethod(model);
   };
-  const solve: Traits["solve"] = (model, usual) => {
-    const method = fitTo(model);
-    const [real, imaginary] = radiating(model, (each) => usual(each, method).result);
-    if (model.mesh.dimension > 1) {
-      fillVertices(method.space, real.values);
-      return new ComputedSolution(real, planeEvaluator(model, method.space, real.values));
-    }
+  const solutionOf: NonNullable<Traits["solutionOf"]> = (real, imaginary) => {
+    const { model, method } = real;
+    if (model.mesh.dimension > 1) return new ComputedSolution(real, planeEvaluator(model, method.space, real.values));
     const other = imaginary && new ComputedSolution(imaginary, lineEvaluator(model, terms, imaginary.values, false));
     return new ComputedSolution(real, lineEvaluator(model, terms, real.values, true), other);
   };
-  return new Scheme("tailored", options, fitTo, { takesInterfaces: true, takesRadiation: true, solve });
+  const solve: Traits["solve"] = (model, usual) => {
+    const method = fitTo(model);
+    const [real, imaginary] = radiating(model, (each) => usual(each, method).result);
+    if (model.mesh.dimension > 1) fillVertices(method.space, real.values);
+    return solutionOf(real, imaginary);
+  };
+  return new Scheme("tailored", options, fitTo, { takesInterfaces: true, takesRadiation: true, solve, solutionOf });
 }
