@@ -19,7 +19,7 @@ const CORE = [
   "problems",
   "analysis",
 ];
-const LAYERS = [...CORE, "io", "plot", "worker", "cli"];
+const LAYERS = [...CORE, "io", "plot", "worker", "threads", "cli"];
 
 const layering = LAYERS.map((layer, index) => {
   const later = LAYERS.slice(index + 1);
@@ -44,7 +44,15 @@ export default defineConfig(
   javascript.configs.recommended,
   typescript.configs.strict,
   {
-    languageOptions: { globals: { console: "readonly", process: "readonly", URL: "readonly" } },
+    languageOptions: {
+      globals: {
+        console: "readonly",
+        process: "readonly",
+        URL: "readonly",
+        Buffer: "readonly",
+        WebAssembly: "readonly",
+      },
+    },
     rules: { eqeqeq: "error", "no-eval": "error", "no-new-func": "error", "no-implied-eval": "error" },
   },
   {

@@ -1,20 +1,21 @@
-// The kernels that the bindings wrap. They hold no state between calls and use no managed objects.
+// The kernels that `solve` can reach. They hold no state between calls and use no managed objects.
 export { backwardBand, factorBand, forwardBand, loadBand } from "./banded/lu";
-export { meetInMiddle, sweepInwards, sweepOutwards, thomasPair } from "./banded/thomas";
+export { meetInMiddle, sweepInwards, sweepOutwards } from "./banded/thomas";
 export { eliminateKnown, joinComponents, numberComponents } from "./cells/constraints";
 export { gatherRows, mortonKeys, sortByDigit } from "./cells/locality";
 export { numberNodes } from "./cells/nodes";
 export { buildPattern, countIncidence, listIncidence, renumber, widenToBlocks } from "./cells/pattern";
-export { diagonalise, tridiagonalise } from "./dense/eigen";
 export { Panel, subtractProduct } from "./dense/tiles";
-export { combine, combineMany, dot, largestInGroups, largestMagnitude, multiplyEntries } from "./dense/vectors";
+export { combine, dot, largestMagnitude, multiplyEntries } from "./dense/vectors";
 export { Block, Operation } from "./expression/code";
 export { runBlock } from "./expression/interpreter";
+export { findThresholds, joinAggregates, seedAggregates, smoothAggregates } from "./iterative/aggregate";
 export { chooseCoarse, findStrong, listDependants } from "./iterative/coarsen";
 export { interpolateRows, Interpolation } from "./iterative/interpolate";
 export {
   addProductTo,
   factorIncomplete,
+  findDiagonal,
   invertEntries,
   restrictResidual,
   solveLower,
@@ -47,10 +48,4 @@ export { computeResidual, keepHalf, Residual } from "./sparse/residual";
 export { centreExponents, equilibrate, invertRoots, scaleRows } from "./sparse/scaling";
 export { smallestPivot, solveFronts } from "./sparse/substitute";
 export { growTree, invertOrder, postorder, sumSquares, weighColumns } from "./sparse/tree";
-export { scaledAiry } from "./special/airy";
 export { scaledBessel } from "./special/bessel";
-export { tailorCells, tailorPart } from "./special/tailored";
-export { invertBlocks, multiplyStrided } from "./line/blocks";
-export { applyLine, applyLines } from "./line/operator";
-export { applyCubicLines } from "./line/cubic";
-export { transformAxis } from "./dense/axis";

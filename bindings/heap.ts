@@ -27,7 +27,8 @@ function outOfMemory(purpose: string, bytes: number, available: number): Covolum
   return new CovolumeError(
     "out-of-memory",
     `${purpose} needs ${mebibytes(bytes)}, but only ${mebibytes(available)} of WebAssembly memory is free. ` +
-      `About ${share}% of this size would fit. Use fewer unknowns, or dispose of factorisations that you no longer need.`,
+      `About ${share}% of this size would fit. Use fewer unknowns, or dispose of factorisations that you no longer need. ` +
+      "For a larger problem, writePetsc hands the system to PETSc.",
   );
 }
 
@@ -76,10 +77,10 @@ export function release(address: number, bytes: number): void {
   if (next > 0 && gaps[next - 1].end === address) gaps[next].start = gaps.splice(next - 1, 1)[0].start;
 }
 
-/** Bytes now allocated, and the size of the whole memory. */
-export function heapUsage(): { allocated: number; reserved: number } {
+/** Bytes now allocated, the size of the whole memory, and where the part of it ends that was ever used. */
+export function heapUsage(): { allocated: number; reserved: number; touched: number } {
   const free = gaps.reduce((sum, { start, end }) => sum + end - start, 0);
-  return { allocated: HEAP_END - HEAP_START - free, reserved: memory().buffer.byteLength };
+  return { allocated: HEAP_END - HEAP_START - free, reserved: memory().buffer.byteLength, touched: untouched };
 }
 
 /** The bytes that fit in the largest range that was given back. Its pages are resident, so using it costs no memory. */

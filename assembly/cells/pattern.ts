@@ -2,7 +2,7 @@
 import { accumulate, Ints, rewind } from "../arrays";
 import { Csr } from "../sparse/csr";
 
-/** `members` has `stride` unknowns for each cell, padded with -1. The cells of unknown i are listed from `start[i]`. */
+/** `members` has `stride` unknowns for each cell, padded with -1. The cells of unknown i are listed from `start[i]`, for i in [low, high). */
 @unmanaged
 export class Incidence {
   cellCount!: i32;
@@ -10,6 +10,8 @@ export class Incidence {
   members!: Ints;
   start!: Ints;
   cells!: Ints;
+  low!: i32;
+  high!: i32;
 }
 
 /** target[k] = numbering[source[k]], for k in [first, end), keeping -1. */
@@ -21,22 +23,26 @@ export function renumber(first: i32, end: i32, source: Ints, numbering: Ints, ta
 export function countIncidence(first: i32, end: i32, incidence: Incidence): void {
   const members = incidence.members;
   const counts = incidence.start.from(1);
+  const low = incidence.low;
+  const span = <u32>(incidence.high - low);
   for (let index = first * incidence.stride, last = end * incidence.stride; index < last; index++) {
-    if (members[index] >= 0) counts.advance(members[index]);
+    if (<u32>(members[index] - low) < span) counts.advance(members[index]);
   }
 }
 
 /** Lists the cells [first, end). The ranges must come in order, after all cells are counted. */
-export function listIncidence(first: i32, end: i32, unknowns: i32, incidence: Incidence): void {
+export function listIncidence(first: i32, end: i32, incidence: Incidence): void {
+  const low = incidence.low;
+  const span = incidence.high - low;
   const stride = incidence.stride;
-  if (first == 0) accumulate(incidence.start, unknowns);
+  if (first == 0) accumulate(incidence.start.from(low), span);
   for (let cell = first; cell < end; cell++) {
     const members = incidence.members.from(cell * stride);
     for (let index = 0; index < stride; index++) {
-      if (members[index] >= 0) incidence.cells[incidence.start.advance(members[index])] = cell;
+      if (<u32>(members[index] - low) < <u32>span) incidence.cells[incidence.start.advance(members[index])] = cell;
     }
   }
-  if (end == incidence.cellCount) rewind(incidence.start, unknowns);
+  if (end == incidence.cellCount) rewind(incidence.start.from(low), span);
 }
 
 /** Counts the smaller entries for each, which takes no branch that depends on them. @inline */

@@ -1,6 +1,6 @@
 import { Doubles } from "../arrays";
-import { Front } from "./front";
-import { divideByTriangle, packColumns, Panel, subtractProduct, trapezoid, unpackPanel, updateTrailing } from "./tiles";
+import { Front, updateFront } from "./front";
+import { divideByTriangle, packColumns, Panel, subtractProduct, trapezoid, unpackPanel } from "./tiles";
 
 /** Factors the first `count` columns of a diagonal tile, and returns how many had a positive pivot. @inline */
 function factorTile(tile: Doubles, count: i32): i32 {
@@ -42,7 +42,7 @@ export function eliminateCholesky(front: Front): i32 {
       divideByTriangle(remaining - 1, tile.from(step), step, tile);
     }
     unpackPanel(front.size - done, width, panel, step, front.lower.from(trapezoid(front.size, done)));
-    updateTrailing(width >> 2, strips, width, panel, panel, step, corner, leading);
+    updateFront(front, width, strips, panel, step, corner);
   }
   return front.candidates;
 }

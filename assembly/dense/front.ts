@@ -1,4 +1,5 @@
 import { Doubles, Ints } from "../arrays";
+import { updateTrailing } from "./tiles";
 
 /**
  * A dense matrix whose leading rows and columns are to be eliminated, and where the factors go.
@@ -21,4 +22,29 @@ export class Front {
   /** Packed panels: Panel.Width (size + 3) entries each. */
   lowerPanel!: Doubles;
   upperPanel!: Doubles;
+  /** Whether the host has threads that are free to help. */
+  isShared!: i32;
+}
+
+/** The host's, which calls `updateTrailing` on each of its threads. */
+declare function shareUpdate(
+  first: i32,
+  end: i32,
+  depth: i32,
+  left: Doubles,
+  right: Doubles,
+  step: i32,
+  matrix: Doubles,
+  leading: i32,
+): void;
+
+/** Waking the threads costs about as much as an update of this many strips. */
+const LEAST_SHARED_STRIPS: i32 = 40;
+
+/** Takes a panel that is `width` columns deep from the rest of the front, which has `strips` strips from `corner` on. */
+export function updateFront(front: Front, width: i32, strips: i32, right: Doubles, step: i32, corner: Doubles): void {
+  const first = width >> 2;
+  if (front.isShared && strips - first >= LEAST_SHARED_STRIPS)
+    shareUpdate(first, strips, width, front.lowerPanel, right, step, corner, front.leading);
+  else updateTrailing(0, 1, first, strips, width, front.lowerPanel, right, step, corner, front.leading);
 }

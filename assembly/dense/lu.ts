@@ -1,7 +1,7 @@
 // Blocked LU of a front with threshold pivoting. Inside a panel it looks left, four columns at a time, so the front
 // itself is not changed and a column that finds no pivot can be put back for later.
 import { Doubles, high, larger, lessProduct, low } from "../arrays";
-import { Front } from "./front";
+import { Front, updateFront } from "./front";
 import {
   divideByTriangle,
   packColumns,
@@ -11,7 +11,6 @@ import {
   subtractProduct,
   trapezoid,
   unpackPanel,
-  updateTrailing,
 } from "./tiles";
 
 /** Swaps two rows of a factor: in the `done` columns that are stored, and in `depth` columns of its panel. */
@@ -154,7 +153,7 @@ export function eliminateLu(front: Front, threshold: f64): i32 {
     const corner = front.matrix.from(done * (front.leading + 1));
     unpackPanel(rows, width, front.lowerPanel, step, front.lower.from(stored));
     unpackPanel(rows, width, front.upperPanel, step, front.upper.from(stored));
-    updateTrailing(width >> 2, (rows + 3) >> 2, width, front.lowerPanel, front.upperPanel, step, corner, front.leading);
+    updateFront(front, width, (rows + 3) >> 2, front.upperPanel, step, corner);
     done += width;
     if (done == untried && done > doneBeforeRound) {
       untried = front.candidates;

@@ -88,9 +88,11 @@ export function subtractProduct(
 
 /**
  * matrix -= left right^T on the rows and columns of strips [first, end). If both panels are the same, only the tiles
- * on and below the diagonal are updated.
+ * on and below the diagonal are updated. Of every `shares` strips of columns, it does the one at `share`.
  */
 export function updateTrailing(
+  share: i32,
+  shares: i32,
   first: i32,
   end: i32,
   depth: i32,
@@ -102,7 +104,7 @@ export function updateTrailing(
 ): void {
   for (let top = first; top < end; top += STRIPS_IN_CACHE) {
     const bottom = min(end, top + STRIPS_IN_CACHE);
-    for (let column = first; column < (left == right ? bottom : end); column++) {
+    for (let column = first + share; column < (left == right ? bottom : end); column += shares) {
       const row = left == right ? max(top, column) : top;
       const target = matrix.from(4 * (column * leading + row));
       subtractProduct(bottom - row, depth, left.from(row * step), step, right.from(column * step), target, 4, leading);

@@ -117,3 +117,11 @@ export function runBlock(code: Ints, length: i32, from: i32, first: i32, lanes: 
   }
   return -1;
 }
+
+/** Runs blocks [first, end) of `count` items, and sets `isLeft` for each that stops early. */
+export function runBlocks(code: Ints, length: i32, first: i32, end: i32, count: i32, isLeft: Ints): void {
+  for (let block = first; block < end; block++) {
+    const item = block * Block.Lanes;
+    isLeft[block] = i32(runBlock(code, length, 0, item, min(Block.Lanes, count - item)) >= 0);
+  }
+}

@@ -3,10 +3,10 @@ import { accumulate, Doubles, Ints, larger, rewind } from "../arrays";
 import { Csr } from "../sparse/csr";
 
 /** A coupling is strong if it has this share of the largest one of its row, and the sign opposite to the diagonal. */
-const STRENGTH: f64 = 0.25;
+export const STRENGTH: f64 = 0.25;
 
 /** A row that its diagonal outweighs this much is solved by smoothing alone. */
-const DOMINANCE: f64 = 0.9;
+export const DOMINANCE: f64 = 0.9;
 
 /** For each unknown a list of others: entries [start[i], start[i + 1]) of `members`. */
 @unmanaged

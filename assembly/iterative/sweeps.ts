@@ -1,6 +1,26 @@
 // Triangular sweeps with a matrix that is split as L + D + U, for Gauss-Seidel smoothing and incomplete LU.
-import { Doubles, Ints } from "../arrays";
+import { addProduct, Doubles, Ints, laneSum } from "../arrays";
 import { Csr, rowProduct } from "../sparse/csr";
+
+/** The entries to one side of a diagonal. Row i has those from `starts[i]` up to `ends[i]`. */
+@unmanaged
+export class Triangle {
+  size!: i32;
+  starts!: Ints;
+  ends!: Ints;
+  columns!: Ints;
+  values!: Doubles;
+}
+
+/** For rows [first, end), which must have one, the place of the diagonal and that after it. */
+export function findDiagonal(first: i32, end: i32, matrix: Csr, places: Ints, after: Ints): void {
+  for (let row = first; row < end; row++) {
+    let entry = matrix.rowStart[row];
+    while (matrix.columns[entry] < row) entry++;
+    places[row] = entry;
+    after[row] = entry + 1;
+  }
+}
 
 /** Copies the entries left and right of the diagonal, in rows [first, end), to `lower` and `upper`. */
 export function splitRows(first: i32, end: i32, matrix: Csr, lower: Csr, upper: Csr): void {
@@ -33,44 +53,65 @@ export function invertEntries(size: i32, values: Doubles): i32 {
 }
 
 /** solution = (D + L)^-1 rhs: a forward Gauss-Seidel sweep from zero. */
-export function solveLower(lower: Csr, inverseDiagonal: Doubles, rhs: Doubles, solution: Doubles): void {
-  const rowStart = lower.rowStart;
+export function solveLower(lower: Triangle, inverseDiagonal: Doubles, rhs: Doubles, solution: Doubles): void {
+  const starts = lower.starts;
+  const ends = lower.ends;
   const columns = lower.columns;
   const values = lower.values;
   for (let row = 0, size = lower.size; row < size; row++) {
-    solution[row] =
-      (rhs[row] - rowProduct(rowStart[row], rowStart[row + 1], columns, values, solution)) * inverseDiagonal[row];
+    // The last entry mostly waits for the row before, so all else is done first.
+    const last = ends[row] - 1;
+    const inverse = inverseDiagonal[row];
+    const early = (rhs[row] - rowProduct(starts[row], last, columns, values, solution)) * inverse;
+    solution[row] = last < starts[row] ? early : early - values[last] * inverse * solution[columns[last]];
   }
+}
+
+/** `rowProduct` from the other end, so that a backward sweep reads its matrix as one stream. @inline */
+function rowProductBack(start: i32, end: i32, columns: Ints, values: Doubles, vector: Doubles): f64 {
+  let pairs = f64x2.splat(0);
+  for (end -= 2; end >= start; end -= 2) {
+    const two = columns.from(end);
+    pairs = addProduct(pairs, values.pair(end), vector.two(two[0], two[1]));
+  }
+  return end + 1 == start ? laneSum(pairs) + values[start] * vector[columns[start]] : laneSum(pairs);
 }
 
 /** vector = (D + U)^-1 D vector. */
-export function solveUpper(upper: Csr, inverseDiagonal: Doubles, vector: Doubles): void {
-  const rowStart = upper.rowStart;
-  for (let row = upper.size - 1; row >= 0; row--) {
+export function solveUpper(upper: Triangle, inverseDiagonal: Doubles, vector: Doubles): void {
+  for (let row = upper.size - 1; row >= 0; row--)
     vector[row] -=
-      rowProduct(rowStart[row], rowStart[row + 1], upper.columns, upper.values, vector) * inverseDiagonal[row];
-  }
+      rowProductBack(upper.starts[row], upper.ends[row], upper.columns, upper.values, vector) * inverseDiagonal[row];
 }
 
 /** A backward Gauss-Seidel sweep. */
-export function sweepBack(lower: Csr, upper: Csr, inverseDiagonal: Doubles, rhs: Doubles, solution: Doubles): void {
-  const lowerStart = lower.rowStart;
-  const upperStart = upper.rowStart;
+export function sweepBack(
+  lower: Triangle,
+  upper: Triangle,
+  inverseDiagonal: Doubles,
+  rhs: Doubles,
+  solution: Doubles,
+): void {
+  const columns = upper.columns;
+  const values = upper.values;
   for (let row = lower.size - 1; row >= 0; row--) {
-    const old = rhs[row] - rowProduct(lowerStart[row], lowerStart[row + 1], lower.columns, lower.values, solution);
-    const fresh = rowProduct(upperStart[row], upperStart[row + 1], upper.columns, upper.values, solution);
-    solution[row] = (old - fresh) * inverseDiagonal[row];
+    const first = upper.starts[row];
+    const end = upper.ends[row];
+    const inverse = inverseDiagonal[row];
+    const fresh = first < end ? rowProductBack(first + 1, end, columns, values, solution) : 0;
+    const old = rowProductBack(lower.starts[row], lower.ends[row], lower.columns, lower.values, solution);
+    const early = (rhs[row] - old - fresh) * inverse;
+    solution[row] = first < end ? early - values[first] * inverse * solution[columns[first]] : early;
   }
 }
 
 /** coarse += P^T r, where r = -U solution is the residual that `solveLower` leaves. */
-export function restrictResidual(upper: Csr, solution: Doubles, interpolation: Csr, coarse: Doubles): void {
-  const rowStart = upper.rowStart;
+export function restrictResidual(upper: Triangle, solution: Doubles, interpolation: Csr, coarse: Doubles): void {
   const parentStart = interpolation.rowStart;
   const parents = interpolation.columns;
   const weights = interpolation.values;
   for (let row = 0, size = upper.size; row < size; row++) {
-    const excess = rowProduct(rowStart[row], rowStart[row + 1], upper.columns, upper.values, solution);
+    const excess = rowProduct(upper.starts[row], upper.ends[row], upper.columns, upper.values, solution);
     for (let entry = parentStart[row], end = parentStart[row + 1]; entry < end; entry++) {
       const parent = coarse.from(parents[entry]);
       parent[0] -= weights[entry] * excess;

@@ -37,6 +37,7 @@ export const enum Entry {
 @unmanaged
 export class Workspace {
   symmetric!: i32;
+  isShared!: i32;
   /** For LU, the transposed place of each entry of the matrix. */
   mirror!: Ints;
   /** The place of each step in the current front. */
@@ -60,7 +61,10 @@ export const enum Progress {
   StackUsed,
   /** The size that was asked for, or the step that failed. */
   Detail,
-  Count,
+  /** An `Outcome`. Nothing is done until the caller has set it back. */
+  Outcome,
+  Front,
+  Count = 24,
 }
 
 export const enum Outcome {
@@ -71,7 +75,10 @@ export const enum Outcome {
   BadPivot,
 }
 
-const front = changetype<Front>(memory.data(offsetof<Front>(), 4));
+/** It lives behind the progress, since each thread needs one of its own. @inline */
+function frontOf(work: Workspace): Front {
+  return changetype<Front>(work.progress.from(Progress.Front));
+}
 
 /** The entries that a Schur complement takes on the stack. @inline */
 function stackEntries(size: i32, symmetric: bool): i32 {
@@ -85,6 +92,7 @@ function trailer(work: Workspace, top: i32): Ints {
 
 /** Adds the matrix's own entries in the rows and columns of steps [first, end). */
 function addEntries(first: i32, end: i32, matrix: Csr, tree: Tree, factor: Factor, work: Workspace): void {
+  const front = frontOf(work);
   const local = work.local;
   const position = tree.position;
   const leading = front.leading;
@@ -111,6 +119,7 @@ function addEntries(first: i32, end: i32, matrix: Csr, tree: Tree, factor: Facto
 
 /** Adds a child's Schur complement. Its delayed pivots go to the places from `firstDelayed`. */
 function addChild(child: Doubles, size: i32, delayed: i32, firstDelayed: i32, work: Workspace, places: Ints): void {
+  const front = frontOf(work);
   const labels = changetype<Ints>(child);
   for (let index = 0; index < delayed; index++) {
     places[index] = firstDelayed + index;
@@ -140,6 +149,7 @@ function addChild(child: Doubles, size: i32, delayed: i32, firstDelayed: i32, wo
 
 /** Puts what is left of the front on the stack. */
 function pushComplement(pivots: i32, work: Workspace): void {
+  const front = frontOf(work);
   const size = front.size - pivots;
   const start = work.stack.from(work.progress[Progress.StackUsed]);
   changetype<Ints>(start).copyFrom(front.rows.from(pivots), size);
@@ -157,7 +167,7 @@ function pushComplement(pivots: i32, work: Workspace): void {
   sizes[1] = front.candidates - pivots;
 }
 
-function clearFront(symmetric: bool): void {
+function clearFront(front: Front, symmetric: bool): void {
   const leading = front.leading;
   if (!symmetric || leading < 64) {
     front.matrix.clear(leading * (front.size + 3));
@@ -196,6 +206,8 @@ function factorFront(index: i32, matrix: Csr, tree: Tree, fronts: Fronts, factor
 
   const store = work.store.from(progress[Progress.StoreUsed]);
   const capacity = work.frontCapacity + 4;
+  const front = frontOf(work);
+  front.isShared = work.isShared;
   front.size = size;
   front.leading = (size + 4) & ~1;
   front.candidates = ownPivots + delayed;
@@ -212,7 +224,7 @@ function factorFront(index: i32, matrix: Csr, tree: Tree, fronts: Fronts, factor
     work.local[ownRows[row]] = place;
     if (!symmetric) front.rows[place] = front.columns[place] = ownRows[row];
   }
-  clearFront(symmetric);
+  clearFront(front, symmetric);
   addEntries(firstStep, firstStep + ownPivots, matrix, tree, factor, work);
   const places = changetype<Ints>(work.front.from(2 * Panel.Width * capacity));
   for (let top = progress[Progress.StackUsed], place = ownPivots; top > bottom;) {
@@ -245,19 +257,28 @@ function factorFront(index: i32, matrix: Csr, tree: Tree, fronts: Fronts, factor
   return Outcome.Done;
 }
 
-/** Factors the fronts from `Progress.NextFront` up to `end`. The matrix has a symmetric pattern. */
+/** Factors those of the fronts [first, end) that are not before `Progress.NextFront`. The matrix has a symmetric pattern. */
 export function factorFronts(
+  first: i32,
   end: i32,
   matrix: Csr,
   tree: Tree,
   fronts: Fronts,
   factor: Factor,
   work: Workspace,
-): Outcome {
-  while (work.progress[Progress.NextFront] < end) {
-    const outcome = factorFront(work.progress[Progress.NextFront], matrix, tree, fronts, factor, work);
-    if (outcome != Outcome.Done) return outcome;
-    work.progress.advance(Progress.NextFront);
+): void {
+  const progress = work.progress;
+  for (
+    let index = max(first, progress[Progress.NextFront]);
+    index < end && progress[Progress.Outcome] == Outcome.Done;
+    index++
+  ) {
+    progress[Progress.Outcome] = factorFront(index, matrix, tree, fronts, factor, work);
+    progress[Progress.NextFront] = index + i32(progress[Progress.Outcome] == Outcome.Done);
   }
-  return Outcome.Done;
+}
+
+/** The entries of the Schur complement that ends at `top` of the stack. */
+export function complementLength(work: Workspace, top: i32): i32 {
+  return stackEntries(trailer(work, top)[0], work.symmetric != 0);
 }

@@ -53,16 +53,28 @@ function exportedDeclarations(entry) {
 }
 
 /**
- * The TypeScript module that mirrors the entry file: its enums, its records as interfaces, and a function per kernel.
  * @param {string} entry
+ * @returns {string[]}
+ */
+export function kernelNames(entry) {
+  return exportedDeclarations(entry).flatMap((node) => (ts.isFunctionDeclaration(node) ? (node.name?.text ?? "") : []));
+}
+
+/**
+ * The TypeScript module that mirrors the entry files: their enums, their records as interfaces, and a function per kernel.
+ * @param {string} core
+ * @param {string} extras
  * @returns {string}
  */
-export function writeWrappers(entry) {
-  const declarations = exportedDeclarations(entry);
+export function writeWrappers(core, extras) {
+  const declarations = [
+    ...new Map([core, extras].flatMap(exportedDeclarations).map((node) => [node.getText(), node])).values(),
+  ];
+  const isExtra = new Set(kernelNames(extras));
   const lines = [
-    `// Generated from ${entry}.`,
+    `// Generated from ${core} and ${extras}.`,
     `import type { Doubles, Ints } from "../blocks.js";`,
-    `import { exported, passRecord } from "../instance.js";`,
+    `import { exported, extraKernels, passRecord } from "../instance.js";`,
   ];
   /** @type {Map<string, Slot[]>} */
   const records = new Map();
@@ -85,7 +97,7 @@ export function writeWrappers(entry) {
   for (const node of declarations.filter(ts.isFunctionDeclaration)) {
     const slots = node.parameters.map(slotOf);
     const result = node.type?.getText() ?? "void";
-    const call = `exported().${node.name?.text}(${slots.map(pass).join(", ")})`;
+    const call = `${isExtra.has(node.name?.text ?? "") ? "extraKernels" : "exported"}().${node.name?.text}(${slots.map(pass).join(", ")})`;
     const body = result === "void" ? call : `return ${call}${result === "bool" ? " !== 0" : ""}`;
     const signature = slots.map(({ name, type }) => `${name}: ${hostType(type)}`).join(", ");
     lines.push(`export function ${node.name?.text}(${signature}): ${hostType(result)} { ${body}; }`);

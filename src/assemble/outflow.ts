@@ -4,7 +4,7 @@ import { addTo, store } from "../expression/effects.js";
 import { add, apply, divide, type Expression, gather, item, multiply } from "../expression/graph.js";
 import { compile, type Program } from "../expression/program.js";
 import { facetMeasure } from "../mesh/cells.js";
-import { cellsTouching, facetNodes, type Space } from "../space/space.js";
+import { cellsTouching, nodesOnFacets, type Space } from "../space/space.js";
 import {
   cellContributions,
   type Contribution,
@@ -27,14 +27,18 @@ function increase(sums: Map<number, number>, key: number, amount: number): void 
 
 /** Ends that have the same owner share what it has. */
 function endsOf(space: Space, lists: Int32Array[], ownerOf: (node: number) => number): FacetEnd[] {
-  const ends = lists
-    .flatMap((facets) => Array.from(facets))
-    .flatMap((facet) =>
-      facetNodes(space, facet).map((node) => ({ facet, node, size: facetMeasure(space.mesh.geometry, facet) })),
-    );
-  const sizes = new Map<number, number>();
-  for (const { node, size } of ends) increase(sizes, ownerOf(node), size);
-  return ends.map(({ facet, node, size }) => ({ facet, node, share: size / (sizes.get(ownerOf(node)) as number) }));
+  const facets = lists.flatMap((own) => Array.from(own));
+  const [{ nodes, owners }, sizes] = [
+    nodesOnFacets(space, facets),
+    facets.map((facet) => facetMeasure(space.mesh.geometry, facet)),
+  ];
+  const totals = new Map<number, number>();
+  nodes.forEach((node, index) => increase(totals, ownerOf(node), sizes[owners[index]]));
+  return nodes.map((node, index) => ({
+    facet: facets[owners[index]],
+    node,
+    share: sizes[owners[index]] / (totals.get(ownerOf(node)) as number),
+  }));
 }
 
 interface Pass {

@@ -1,10 +1,14 @@
 import { inRanges, type Ints, type Scope, withScope } from "../../bindings/blocks.js";
 import * as kernels from "../../bindings/generated/kernels.js";
 import type { Csr } from "../../bindings/generated/kernels.js";
+import { MOST_THREADS, sharesOf, together } from "../../bindings/team.js";
 import { countEntries, unset } from "../linalg/storage.js";
 import type { ResidentSpace } from "../space/batches.js";
 import type { Discretisation } from "./discretisation.js";
 import { couplingsOf } from "./seams.js";
+
+/** Fewer rows are not worth waking threads for. */
+const LEAST_SHARED = 10_000;
 
 /** Each entry becomes a square block. */
 function inBlocks(scope: Scope, pattern: Csr, width: number): Csr {
@@ -24,21 +28,46 @@ export function patternOf(
   fill: (scratch: Scope) => Ints,
 ): Csr {
   const rowStart = scope.ints(size + 1);
-  const columns = scope.rawInts(size + cellCount * stride * (stride - 1));
+  const columns = scope.rawInts(size + MOST_THREADS + cellCount * stride * (stride - 1));
   const pattern = { size, rowStart, columns, values: scope.rawDoubles(0) };
   withScope((scratch) => {
     const members = fill(scratch);
-    const incidence = {
-      cellCount,
-      stride,
-      members,
-      start: scratch.ints(size + 1),
-      cells: scratch.rawInts(members.length),
-    };
-    inRanges(cellCount, (first, end) => kernels.countIncidence(first, end, incidence));
-    inRanges(cellCount, (first, end) => kernels.listIncidence(first, end, size, incidence));
-    const [lastRow, spare] = [unset(scratch.rawInts(size + 1)), scratch.rawInts(size + 1)];
-    inRanges(size, (first, end) => kernels.buildPattern(first, end, incidence, pattern, lastRow, spare));
+    // Each thread lists the cells of its own rows, and writes those where the rows before them cannot reach.
+    const parts = sharesOf(size, size >= LEAST_SHARED ? undefined : 1).map(([low, high], thread) => ({
+      low,
+      high,
+      own: thread === 0 ? pattern : { ...pattern, rowStart: scratch.rawInts(size + 1) },
+      incidence: {
+        cellCount,
+        stride,
+        members,
+        start: scratch.ints(size + 1),
+        cells: scratch.rawInts(members.length),
+        low,
+        high,
+      },
+      lastRow: unset(scratch.rawInts(size + 1)),
+      spare: scratch.rawInts(size + 1),
+    }));
+    together(parts, ({ incidence }) => {
+      inRanges(cellCount, (first, end) => kernels.countIncidence(first, end, incidence));
+      inRanges(cellCount, (first, end) => kernels.listIncidence(first, end, incidence));
+    });
+    parts.reduce(
+      (start, { low, high, own, incidence }) =>
+        (own.rowStart.view[low] = start) + high - low + incidence.start.view[high] * (stride - 1) + 1,
+      0,
+    );
+    together(parts, ({ low, high, own, incidence, lastRow, spare }) =>
+      inRanges(high - low, (first, end) =>
+        kernels.buildPattern(low + first, low + end, incidence, own, lastRow, spare),
+      ),
+    );
+    for (const { low, high, own } of parts.slice(1)) {
+      const [starts, found] = [rowStart.view, own.rowStart.view];
+      columns.view.copyWithin(starts[low], found[low], found[high]);
+      for (let row = low + 1, gap = found[low] - starts[low]; row <= high; row++) starts[row] = found[row] - gap;
+    }
   });
   columns.shrink(countEntries(pattern));
   return pattern;

@@ -1,4 +1,5 @@
-import { type Doubles, inRanges, withScope } from "../../bindings/blocks.js";
+import { type Doubles, withScope } from "../../bindings/blocks.js";
+import { inShares } from "../../bindings/team.js";
 import { type Csr, eliminateKnown } from "../../bindings/generated/kernels.js";
 import { type Point } from "../expression/coefficient.js";
 import { store } from "../expression/effects.js";
@@ -6,7 +7,7 @@ import { dot, type Expression, gather, item, multiply } from "../expression/grap
 import { compile, type Program } from "../expression/program.js";
 import { facetMeasure } from "../mesh/cells.js";
 import type { Numbering } from "../space/numbering.js";
-import { facetNodes, samplePoints } from "../space/space.js";
+import { nodesOnFacets, samplePoints } from "../space/space.js";
 import type { Discretisation } from "./discretisation.js";
 
 /** The unknowns that boundary values determine. */
@@ -29,12 +30,13 @@ export function boundaryValues(species: readonly Discretisation[]): () => Prescr
       extras: number[][],
       valueOf: (point: Point, extra: Point) => Expression,
     ): ValueList => {
-      const rows = nodes.map((node, index) => [
-        ...points.subarray(dimension * node, dimension * (node + 1)),
-        ...(extras[index] ?? []),
-      ]);
-      const [table, values] = [scope.doubles(rows.flat()), scope.rawDoubles(nodes.length)];
-      const entries = rows[0].map((_, entry) => gather(table, item, rows[0].length, entry));
+      const width = dimension + (extras[0]?.length ?? 0);
+      const rows = new Float64Array(width * nodes.length).map((_, entry) => {
+        const [index, place] = [Math.floor(entry / width), entry % width];
+        return place < dimension ? points[dimension * nodes[index] + place] : extras[index][place - dimension];
+      });
+      const [table, values] = [scope.doubles(rows), scope.rawDoubles(nodes.length)];
+      const entries = Array.from({ length: width }, (_, entry) => gather(table, item, width, entry));
       const program = compile(scope, [
         store(values, item, valueOf(entries.slice(0, dimension), entries.slice(dimension))),
       ]);
@@ -53,7 +55,7 @@ export function boundaryValues(species: readonly Discretisation[]): () => Prescr
     });
     const conditions = model.boundary.values.flatMap(({ facets, value }) => {
       if (facets.length === 0) return [];
-      const nodes = [...new Set(Array.from(facets).flatMap((facet) => facetNodes(space, facet)))];
+      const nodes = [...new Set(nodesOnFacets(space, facets).nodes)];
       const values = listOf(nodes, [], (point) => value.at(point));
       const own = new Set(space.boundSlopes && facets);
       const slopes = space.boundSlopes?.filter(({ facet }) => own.has(facet)) ?? [];
@@ -95,6 +97,6 @@ export function eliminate(
       fixedView[unknown] = 1;
       if (!relations?.links.has(unknown)) anchorView[unknown] = 1;
     }
-    inRanges(matrix.size, (first, end) => eliminateKnown(first, end, matrix, isFixed, known, load));
+    inShares(matrix.size, (first, end) => eliminateKnown(first, end, matrix, isFixed, known, load));
   });
 }

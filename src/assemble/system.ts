@@ -71,7 +71,7 @@ export class System {
     }
     const programs =
       this.#programs.get(assembly) ??
-      this.contributions.map((local) => compile(this.scope, this.#effectsOf(local, assembly)));
+      this.contributions.map((local) => compile(this.scope, this.#effectsOf(local, assembly), true));
     this.#programs.set(assembly, programs);
     const itemCount = this.contributions.reduce((sum, { batch }) => sum + batch.count, 0);
     let before = 0;

@@ -8,6 +8,8 @@ export interface Effect {
   readonly operation: Operation;
   readonly words: readonly number[];
   readonly operands: readonly Expression[];
+  /** For one that adds to a row, its first operand: how many there are. */
+  readonly rowCount?: number;
 }
 
 /** table[index * stride + offset] = value */
@@ -17,13 +19,14 @@ export function store(table: Doubles, index: Node, value: Expression, stride = 1
 
 /** table[index] += value */
 export function addTo(table: Doubles, index: Node, value: Expression): Effect {
-  return { operation: Operation.Add, words: [table.address, 1], operands: [index, value] };
+  return { operation: Operation.Add, words: [table.address, 1], operands: [index, value], rowCount: table.length };
 }
 
 /** matrix(row, columns[k]) += values[k]. The pattern must hold these entries. */
 export function addToMatrix(matrix: Csr, row: Node, columns: readonly Node[], values: readonly Expression[]): Effect {
   return {
     operation: Operation.AddToMatrix,
+    rowCount: matrix.size,
     words: [matrix.rowStart.address, matrix.columns.address, matrix.values.address],
     operands: [row, ...columns.flatMap((column, index) => (values[index] === 0 ? [] : [column, values[index]]))],
   };

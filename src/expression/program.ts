@@ -1,5 +1,5 @@
 // Encodes effects for the block interpreter, and runs them.
-import { type Doubles, type Scope, withScope } from "../../bindings/blocks.js";
+import { type Doubles, type Ints, type Scope, withScope } from "../../bindings/blocks.js";
 import { Block, Operation, runBlock } from "../../bindings/generated/kernels.js";
 import type { Effect } from "./effects.js";
 import type { Node } from "./graph.js";
@@ -70,8 +70,19 @@ function serve({ action, inputs, target }: Step, rows: Doubles, lanes: number): 
 /** Carries out some effects for each item in [0, count). `onProgress` hears how many are done. */
 export type Program = (count: number, onProgress?: (done: number) => void) => void;
 
-/** A program that can run for as long as `scope` and the tables of the effects last. */
-export function compile(scope: Scope, effects: readonly Effect[]): Program {
+/** A program, as the interpreter takes it. */
+export interface Assembled {
+  readonly code: Ints;
+  readonly length: number;
+  /** Whether it has to stop for JavaScript functions. */
+  readonly hasCalls: boolean;
+  /** Reads the clocks. */
+  prepare(): void;
+  /** Runs the block that starts at item `first`. */
+  runAt(first: number, count: number): void;
+}
+
+export function assemble(scope: Scope, effects: readonly Effect[]): Assembled {
   const { steps, rowCount, constants } = schedule(effects);
   const rows = scope.rawDoubles(rowCount * Block.Lanes);
   const tables = steps.map(constantsOf);
@@ -96,15 +107,40 @@ export function compile(scope: Scope, effects: readonly Effect[]): Program {
   for (const { row, value } of constants) if (typeof value === "number") fill(rowView, row, value);
   const clocks = constants.flatMap(({ row, value }) => (typeof value === "number" ? [] : { row, clock: value }));
 
-  return (count, onProgress) => {
-    for (const { row, clock } of clocks) fill(rows.view, row, clock.read());
-    for (let first = 0, block = 1; first < count; first += Block.Lanes, block++) {
+  return {
+    code,
+    length,
+    hasCalls: [...pauses.values()].some(({ step }) => (step.action as Node).kind === "call"),
+    prepare() {
+      for (const { row, clock } of clocks) fill(rows.view, row, clock.read());
+    },
+    runAt(first, count) {
       const lanes = Math.min(Block.Lanes, count - first);
       for (let pause = pauses.get(runBlock(code, length, 0, first, lanes)); pause;) {
         serve(pause.step, rows, lanes);
         pause = pauses.get(runBlock(code, length, pause.next, first, lanes));
       }
-      if (block % BLOCKS_PER_REPORT === 0) onProgress?.(first + lanes);
+    },
+  };
+}
+
+/** Where there are threads: runs a program on them, and says whether it did. */
+export const sharedPrograms: {
+  run?(scope: Scope, effects: readonly Effect[], own: Assembled, ...call: Parameters<Program>): boolean;
+} = {};
+
+/**
+ * A program that can run for as long as `scope` and the tables of the effects last. With `mayBeShared`, the effects only
+ * add to tables that they do not read.
+ */
+export function compile(scope: Scope, effects: readonly Effect[], mayBeShared = false): Program {
+  const own = assemble(scope, effects);
+  return (count, onProgress) => {
+    if (mayBeShared && sharedPrograms.run?.(scope, effects, own, count, onProgress)) return;
+    own.prepare();
+    for (let first = 0, block = 1; first < count; first += Block.Lanes, block++) {
+      own.runAt(first, count);
+      if (block % BLOCKS_PER_REPORT === 0) onProgress?.(Math.min(count, first + Block.Lanes));
     }
   };
 }

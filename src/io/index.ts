@@ -3,6 +3,7 @@ export type { Fields } from "./fields.js";
 export { readGmsh } from "./gmsh/read.js";
 export { writeGmsh } from "./gmsh/write.js";
 export { readMatrixMarket, writeMatrixMarket } from "./matrix-market.js";
+export { readPetsc, writePetsc } from "./petsc.js";
 export type { Equation, Outcome } from "./problem/equations.js";
 export { type ProblemFile, readProblem, type ReadProblemOptions } from "./problem/read.js";
 export type { FileContent } from "./text.js";

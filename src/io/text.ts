@@ -13,15 +13,18 @@ function utf16Of(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
   return (a === 0xfe && b === 0xff) || (a === 0 && b > 0 && c === 0) ? "utf-16be" : undefined;
 }
 
+/** Undefined if the content is not bytes. */
+export function rawBytesOf(content: unknown): Uint8Array | undefined {
+  if (ArrayBuffer.isView(content)) return new Uint8Array(content.buffer, content.byteOffset, content.byteLength);
+  const isBuffer = Object.prototype.toString.call(content) === "[object ArrayBuffer]";
+  return isBuffer ? new Uint8Array(content as ArrayBuffer) : undefined;
+}
+
 /** The bytes of a file, without a byte-order mark, and in an encoding in which ASCII is itself. */
 export function bytesOf(content: unknown, field: string): Uint8Array {
   if (typeof content === "string") return new TextEncoder().encode(content.replace(/^\ufeff/, ""));
-  const isBuffer = Object.prototype.toString.call(content) === "[object ArrayBuffer]";
-  if (!isBuffer && !ArrayBuffer.isView(content))
-    throw invalid(field, "must be a file's content, as text or bytes", content);
-  const bytes = ArrayBuffer.isView(content)
-    ? new Uint8Array(content.buffer, content.byteOffset, content.byteLength)
-    : new Uint8Array(content as ArrayBuffer);
+  const bytes = rawBytesOf(content);
+  if (!bytes) throw invalid(field, "must be a file's content, as text or bytes", content);
   const encoding = utf16Of(bytes);
   if (encoding) return bytesOf(new TextDecoder(encoding).decode(bytes), field);
   return bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? bytes.subarray(3) : bytes;

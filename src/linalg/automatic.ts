@@ -11,7 +11,7 @@ import { DEFAULT_TOLERANCE, iterate } from "./iterate.js";
 import { conjugateGradients, minimalResidual, stabilisedBiconjugateGradients } from "./krylov.js";
 import { multigrid } from "./multigrid.js";
 import { identity, incompleteLu, jacobi, type Preconditioner } from "./preconditioners.js";
-import { diagonalOf, ROUNDING_ASYMMETRY } from "./storage.js";
+import { diagonalOf, trimMatrix } from "./storage.js";
 
 export const DEFAULT_RESTART = 50;
 
@@ -85,6 +85,8 @@ export interface Circumstances extends Omit<DirectOptions, "kind"> {
 /** Multigrid gains a digit in one or two cycles where it works at all. */
 const MULTIGRID_PATIENCE = 16;
 
+const MILD_ASYMMETRY = 0.1;
+
 export const DEFAULT_MAX_ITERATIONS = 10_000;
 
 /** A factorisation that leaves no more than this backward error needs no refinement. */
@@ -103,11 +105,15 @@ function directly(scope: Scope, matrix: Csr, options: DirectOptions): LinearSolv
   };
 }
 
-function isSymmetric(scope: Scope, matrix: Csr): boolean {
+/**
+ * Whether conjugate gradients will do. They bear the asymmetry of finite volume elements, which is an order of the cell
+ * size smaller than that of any flow that matters.
+ */
+function isNearlySymmetric(scope: Scope, matrix: Csr): boolean {
   const scratch = scope.child();
   const asymmetry = kernels.measureAsymmetry(matrix, diagonalOf(scratch, matrix), scratch.rawInts(matrix.size));
   scratch.release();
-  return asymmetry >= 0 && asymmetry <= ROUNDING_ASYMMETRY;
+  return asymmetry >= 0 && asymmetry * Math.sqrt(matrix.size) <= MILD_ASYMMETRY;
 }
 
 function iteratively(scope: Scope, matrix: Csr, options: SolverOptions, circumstances: Circumstances): LinearSolver {
@@ -115,7 +121,7 @@ function iteratively(scope: Scope, matrix: Csr, options: SolverOptions, circumst
   const { preconditioner = "amg", tolerance = DEFAULT_TOLERANCE, maxIterations = DEFAULT_MAX_ITERATIONS } = options;
   const isAutomatic = (options.method ?? "auto") === "auto";
   const name = isAutomatic
-    ? isSymmetric(scope, matrix)
+    ? isNearlySymmetric(scope, matrix)
       ? "cg"
       : "bicgstab"
     : (options.method as keyof typeof METHODS);
@@ -142,7 +148,10 @@ export function linearSolver(
   circumstances: Circumstances,
 ): LinearSolver {
   const { method = "auto" } = options;
-  if (!circumstances.analyses) kernels.dropZeros(matrix);
+  if (!circumstances.analyses) {
+    kernels.dropZeros(matrix);
+    trimMatrix(matrix);
+  }
   if (method === "cholesky" || method === "lu") return directly(scope, matrix, { ...circumstances, kind: method });
   const isLarge = matrix.size >= circumstances.leastToIterate;
   if (method === "direct" || (method === "auto" && !isLarge && !options.preconditioner)) {

@@ -19,6 +19,8 @@ export interface Iteration {
   /** Give up after this many iterations in a row that do not gain a digit. */
   readonly patience?: number;
   readonly onFraction?: OnFraction;
+  /** In place of the usual error. */
+  readonly fail?: typeof stalled;
 }
 
 /**
@@ -39,7 +41,7 @@ function stalled(residual: number, iterations: number, tolerance: number): Covol
 /** Improves `solution` until it solves the system to the tolerance, or as well as rounding allows. */
 export function iterate(matrix: Csr, rhs: Doubles, solution: Doubles, iteration: Iteration): Accuracy {
   const { size } = matrix;
-  const { tolerance, maxIterations, patience = Infinity } = iteration;
+  const { tolerance, maxIterations, patience = Infinity, fail = stalled } = iteration;
   const rhsNorm = norm(rhs);
   if (rhsNorm === 0) {
     solution.view.fill(0);
@@ -63,12 +65,12 @@ export function iterate(matrix: Csr, rhs: Doubles, solution: Doubles, iteration:
     for (let before = -1; ;) {
       const { terms } = backwardError(matrix, solution, rhs, rowScale, residual, correction);
       // On a singular system the solution can grow until its rounding hides the right-hand side.
-      if (!(Number.EPSILON * terms < 1e-2 * scaledRhsNorm)) throw stalled(Infinity, iterations, tolerance);
+      if (!(Number.EPSILON * terms < 1e-2 * scaledRhsNorm)) throw fail(Infinity, iterations, tolerance);
       const residualNorm = norm(residual);
       const relative = residualNorm / rhsNorm;
       // No iteration can remove the part of the residual that is rounding, so that part is not held against it.
       if (shortfall(correction) <= 1) return { residual: relative, iterations };
-      if (isSpent() || iterations === before) throw stalled(relative, iterations, tolerance);
+      if (isSpent() || iterations === before) throw fail(relative, iterations, tolerance);
       const wanted = Math.max(Number.EPSILON, 0.9 / shortfall(residual));
       before = iterations;
 

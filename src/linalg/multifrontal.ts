@@ -1,5 +1,5 @@
 // The numeric factorisation of a sparse matrix, and solves with it.
-import { type Doubles, type Scope, withScope } from "../../bindings/blocks.js";
+import { type Doubles, inRanges, type Scope, withScope } from "../../bindings/blocks.js";
 import * as kernels from "../../bindings/generated/kernels.js";
 import {
   type Csr,
@@ -96,6 +96,20 @@ function enlarge(
   }
 }
 
+/** One thread's part of a factorisation. */
+export interface Elimination {
+  readonly work: Workspace;
+  /** Works on some fronts, until they are done or a buffer is full. */
+  attempt(first: number, end: number): void;
+  /** Whether that went through. If not, it makes room for another attempt. */
+  settle(): boolean;
+}
+
+/** `create` takes the share of the factor that a part will hold. Undefined leaves the work to this thread. */
+export const sharedElimination: {
+  run?(symbolic: Symbolic, create: (share: number) => Elimination, onFraction?: OnFraction): Elimination[] | undefined;
+} = {};
+
 /** Factors every front, and returns a bound on their sizes. */
 function eliminate(
   scope: Scope,
@@ -114,34 +128,46 @@ function eliminate(
     8 * (storeLength + stackLength + frontEntries(largestFront)) + 4 * (mirrorLength + matrix.size),
     `Factorising ${matrix.size.toLocaleString("en")} unknowns`,
   );
-  const budget = { left: storeLength, increment: entries / 4 };
   return withScope((scratch) => {
-    const work: Workspace = {
-      symmetric: Number(!isLu),
-      mirror: scratch.rawInts(mirrorLength),
-      local: scratch.rawInts(matrix.size),
-      store: scope.rawDoubles(0),
-      storeLength: 0,
-      stack: scratch.rawDoubles(stackLength),
-      stackLength,
-      front: scratch.rawDoubles(frontEntries(largestFront)),
-      frontCapacity: largestFront,
-      progress: scratch.ints(Progress.Count),
-    };
-    if (isLu) kernels.findMirrors(matrix, work.local, work.mirror);
-    for (let next = 0; next < fronts.count; next = work.progress.view[Progress.NextFront]) {
-      onFraction?.(next / fronts.count);
-      const outcome = kernels.factorFronts(
-        Math.min(fronts.count, next + FRONTS_PER_CALL),
-        matrix,
-        tree,
-        fronts,
-        factor,
+    const mirror = scratch.rawInts(mirrorLength);
+    if (isLu) withScope((cursor) => kernels.findMirrors(matrix, cursor.rawInts(matrix.size), mirror));
+    const create = (share: number): Elimination => {
+      const budget = { left: Math.ceil(share * storeLength), increment: (share * entries) / 4 };
+      const work: Workspace = {
+        symmetric: Number(!isLu),
+        isShared: 0,
+        mirror,
+        local: scratch.rawInts(matrix.size),
+        store: scope.rawDoubles(0),
+        storeLength: 0,
+        stack: scratch.rawDoubles(stackLength),
+        stackLength,
+        front: scratch.rawDoubles(frontEntries(largestFront)),
+        frontCapacity: largestFront,
+        progress: scratch.ints(Progress.Count),
+      };
+      return {
         work,
-      );
-      if (outcome === Outcome.BadPivot) throw badPivot(kind, tree.order.view[work.progress.view[Progress.Detail]]);
-      if (outcome !== Outcome.Done) enlarge(outcome, work, scope, scratch, budget);
-    }
+        attempt: (first, end) => kernels.factorFronts(first, end, matrix, tree, fronts, factor, work),
+        settle() {
+          const { [Progress.Outcome]: outcome, [Progress.Detail]: detail } = work.progress.view;
+          if (outcome === Outcome.Done) return true;
+          if (outcome === Outcome.BadPivot) throw badPivot(kind, tree.order.view[detail]);
+          enlarge(outcome, work, scope, scratch, budget);
+          work.progress.view[Progress.Outcome] = Outcome.Done;
+          return false;
+        },
+      };
+    };
+    const parts = sharedElimination.run?.(symbolic, create, onFraction);
+    if (parts) return Math.max(...parts.map(({ work }) => work.frontCapacity));
+    const { work, attempt, settle } = create(1);
+    const advance = (first: number, end: number): void => {
+      onFraction?.(first / fronts.count);
+      do attempt(first, end);
+      while (!settle());
+    };
+    inRanges(fronts.count, advance, FRONTS_PER_CALL);
     return work.frontCapacity;
   });
 }

@@ -1,10 +1,11 @@
-// Classical algebraic multigrid as a preconditioner: one V-cycle, with a forward Gauss-Seidel sweep on the way down and
-// a backward one on the way up, so that it is symmetric if the matrix is.
+// Algebraic multigrid as a preconditioner: one V-cycle, with a forward Gauss-Seidel sweep on the way down and a backward
+// one on the way up, so that it is symmetric if the matrix is. The first level is aggregated, which keeps the rest small;
+// those are coarsened classically, which keeps the cycle as good as two levels are.
 import { type Doubles, inRanges, type Scope, withScope } from "../../bindings/blocks.js";
 import * as kernels from "../../bindings/generated/kernels.js";
 import { type Csr, Interpolation } from "../../bindings/generated/kernels.js";
 import { directSolver } from "./direct.js";
-import { type Preconditioner, split } from "./preconditioners.js";
+import { type Preconditioner, split, splitInPlace } from "./preconditioners.js";
 import { galerkinProduct } from "./product.js";
 import { allocateMatrix, canonical, countEntries, diagonalOf, releaseMatrix, trimMatrix } from "./storage.js";
 
@@ -45,6 +46,26 @@ function coarsen(scope: Scope, matrix: Csr, diagonal: Doubles): { interpolation:
   });
 }
 
+/** Far fewer coarse unknowns than `coarsen` leaves, at a fraction of its cost. */
+function aggregate(scope: Scope, matrix: Csr, diagonal: Doubles): ReturnType<typeof coarsen> {
+  const { size } = matrix;
+  return withScope((scratch) => {
+    const [thresholds, seeded, aggregateOf] = [scratch.rawDoubles(size), scratch.rawInts(size), scratch.rawInts(size)];
+    let coarseSize = 0;
+    inRanges(size, (first, end) => kernels.findThresholds(first, end, matrix, diagonal, thresholds, seeded));
+    inRanges(
+      size,
+      (first, end) => (coarseSize = kernels.seedAggregates(first, end, matrix, thresholds, seeded, coarseSize)),
+    );
+    inRanges(size, (first, end) => kernels.joinAggregates(first, end, matrix, thresholds, seeded, aggregateOf));
+    const interpolation = allocateMatrix(scope, size, countEntries(matrix) + 1);
+    inRanges(size, (first, end) =>
+      kernels.smoothAggregates(first, end, matrix, thresholds, aggregateOf, interpolation),
+    );
+    return { interpolation: trimMatrix(interpolation), coarseSize };
+  });
+}
+
 function exactSolve(scope: Scope, matrix: Csr): Preconditioner {
   const { inverse } = directSolver(scope, matrix, {});
   return (residual, result) => {
@@ -58,10 +79,10 @@ function buildLevel(scope: Scope, matrix: Csr, isCoarse: boolean): Preconditione
   const directly = (): Preconditioner => exactSolve(scope, isCoarse ? canonical(scope, matrix) : matrix);
   if (matrix.size <= COARSEST) return directly();
   const diagonal = diagonalOf(scope, matrix);
-  const { interpolation, coarseSize } = coarsen(scope, matrix, diagonal);
+  const { interpolation, coarseSize } = (isCoarse ? coarsen : aggregate)(scope, matrix, diagonal);
   if (coarseSize > LEAST_COARSENING * matrix.size) return directly();
   const coarse = galerkinProduct(scope, matrix, interpolation, coarseSize);
-  const { lower, upper, inverseDiagonal } = split(scope, matrix, diagonal);
+  const { lower, upper, inverseDiagonal } = (isCoarse ? split : splitInPlace)(scope, matrix, diagonal);
   if (isCoarse) releaseMatrix(matrix);
   const solveCoarse = coarseSize > 0 ? buildLevel(scope, coarse, true) : undefined;
   const [coarseResidual, correction] = [scope.rawDoubles(coarseSize), scope.rawDoubles(coarseSize)];

@@ -1,7 +1,7 @@
 // Preconditioners made of a matrix's own diagonal and triangles.
 import { type Doubles, inRanges, type Scope, withScope } from "../../bindings/blocks.js";
 import * as kernels from "../../bindings/generated/kernels.js";
-import type { Csr } from "../../bindings/generated/kernels.js";
+import type { Csr, Triangle } from "../../bindings/generated/kernels.js";
 import { CovolumeError } from "../errors/error.js";
 import { allocateMatrix, copyOf, countEntries, diagonalOf, trimMatrix, unset } from "./storage.js";
 
@@ -9,8 +9,8 @@ import { allocateMatrix, copyOf, countEntries, diagonalOf, trimMatrix, unset } f
 export type Preconditioner = (residual: Doubles, result: Doubles) => void;
 
 export interface Splitting {
-  readonly lower: Csr;
-  readonly upper: Csr;
+  readonly lower: Triangle;
+  readonly upper: Triangle;
   readonly inverseDiagonal: Doubles;
 }
 
@@ -28,7 +28,23 @@ export function inverted(pivots: Doubles): Doubles {
 export function split(scope: Scope, matrix: Csr, diagonal: Doubles): Splitting {
   const [lower, upper] = [0, 1].map(() => allocateMatrix(scope, matrix.size, countEntries(matrix)));
   inRanges(matrix.size, (first, end) => kernels.splitRows(first, end, matrix, lower, upper));
-  return { lower: trimMatrix(lower), upper: trimMatrix(upper), inverseDiagonal: inverted(diagonal) };
+  const triangleOf = (part: Csr): Triangle => ({
+    ...trimMatrix(part),
+    starts: part.rowStart,
+    ends: part.rowStart.part(1),
+  });
+  return { lower: triangleOf(lower), upper: triangleOf(upper), inverseDiagonal: inverted(diagonal) };
+}
+
+/** The same without a copy, for a matrix whose columns ascend, and which stays as it is. */
+export function splitInPlace(scope: Scope, matrix: Csr, diagonal: Doubles): Splitting {
+  const [inverseDiagonal, ends, starts] = [inverted(diagonal), scope.rawInts(matrix.size), scope.rawInts(matrix.size)];
+  inRanges(matrix.size, (first, end) => kernels.findDiagonal(first, end, matrix, ends, starts));
+  return {
+    lower: { ...matrix, starts: matrix.rowStart, ends },
+    upper: { ...matrix, starts, ends: matrix.rowStart.part(1) },
+    inverseDiagonal,
+  };
 }
 
 export function identity(): Preconditioner {

@@ -104,6 +104,17 @@ export function facetNormal(cells: Cells, facet: number): number[] {
 
 /** The length or area of a facet; 1 in 1D. */
 export function facetMeasure(cells: Cells, facet: number): number {
+  if (cells.dimension === 3) {
+    // Half the product of the diagonals, without the lists that a boundary of 1e5 facets would be slow to make.
+    const [[a, b, c, d = a], { points }] = [facetVertices(cells, facet), cells];
+    let sum = 0;
+    for (let i = 0, j = 1; i < 3; i++, j = (i + 1) % 3)
+      sum +=
+        ((points[3 * c + i] - points[3 * a + i]) * (points[3 * d + j] - points[3 * b + j]) -
+          (points[3 * c + j] - points[3 * a + j]) * (points[3 * d + i] - points[3 * b + i])) **
+        2;
+    return Math.sqrt(sum) / 2;
+  }
   return Math.hypot(...facetNormal(cells, facet));
 }
 

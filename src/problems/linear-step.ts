@@ -5,7 +5,7 @@ import { rigidLinks } from "../assemble/seams.js";
 import type { System } from "../assemble/system.js";
 import { CovolumeError } from "../errors/error.js";
 import { formatPoint } from "../errors/wording.js";
-import { linearSolver } from "../linalg/automatic.js";
+import { type LinearSolver, linearSolver } from "../linalg/automatic.js";
 import type { Coordinates } from "../linalg/ordering.js";
 import { AnalysisCache } from "../linalg/symbolic.js";
 import { nodePoint } from "../space/space.js";
@@ -33,6 +33,8 @@ export function coordinatesOf(species: readonly Discretisation[]): Coordinates {
   });
 }
 
+export type OutsideSolver = (matrix: System["matrix"]) => LinearSolver;
+
 export class LinearStep {
   outcome: Pick<Report, "solver" | "iterations" | "residual"> = { solver: "none", iterations: 0, residual: 0 };
   /** The load that was added at each node to balance a floating problem. */
@@ -43,6 +45,7 @@ export class LinearStep {
   constructor(
     private readonly discretisation: Discretisation,
     private readonly system: System,
+    private readonly outside?: OutsideSolver,
   ) {
     const { model, method, resident } = discretisation;
     this.#analyses = model.isNonlinear ? new AnalysisCache(resident.scope) : undefined;
@@ -59,17 +62,19 @@ export class LinearStep {
       : [];
     try {
       withScope((scope) => {
-        const solver = linearSolver(scope, system.matrix, model.solver, {
-          leastToIterate: this.#needsDirectSolver ? Infinity : LEAST_TO_ITERATE[model.mesh.dimension],
-          preconditioner: discretisation.method.preconditionerFor?.(discretisation.numbering),
-          coordinates: () => coordinatesOf([discretisation]),
-          analyses: this.#analyses,
-          onFraction,
-          warn: (warning) => {
-            this.#needsDirectSolver = true;
-            if (!model.warnings.some(({ code }) => code === warning.code)) model.warnings.push(warning);
-          },
-        });
+        const solver =
+          this.outside?.(system.matrix) ??
+          linearSolver(scope, system.matrix, model.solver, {
+            leastToIterate: this.#needsDirectSolver ? Infinity : LEAST_TO_ITERATE[model.mesh.dimension],
+            preconditioner: discretisation.method.preconditionerFor?.(discretisation.numbering),
+            coordinates: () => coordinatesOf([discretisation]),
+            analyses: this.#analyses,
+            onFraction,
+            warn: (warning) => {
+              this.#needsDirectSolver = true;
+              if (!model.warnings.some(({ code }) => code === warning.code)) model.warnings.push(warning);
+            },
+          });
         const solve = (vector: Doubles): void => {
           for (const unknown of fixedJumps) vector.view[unknown] = 0;
           const outcome = solver.solve(vector);

@@ -16,20 +16,23 @@ import type { Problem } from "../model/problem.js";
 import type { Method, Scheme } from "../model/scheme.js";
 import { fve } from "../schemes/fve/fve.js";
 import { enriched } from "../schemes/interfaces/enriched.js";
-import { LinearStep } from "./linear-step.js";
+import { LinearStep, type OutsideSolver } from "./linear-step.js";
 import { solveByNewton } from "./nonlinear.js";
 import { type Report, type Solution, SteadySolution } from "../model/solution.js";
 
 /** What mesh, matrix and multigrid take together for each unknown in 2D. No solver needs less. */
 const LEAST_BYTES_PER_UNKNOWN = [0, 150, 500, 900];
 
+/** Of that, for mesh and matrix. */
+const SHARE_OF_ASSEMBLY = 0.3;
+
 const MOST_REFINEMENTS = 40;
 
 /** @internal Refuses, before any of it is allocated, what cannot fit. */
-export function requireRoomFor({ space }: Method, speciesCount = 1): void {
+export function requireRoomFor({ space }: Method, speciesCount = 1, share = 1): void {
   const count = space.nodeCount * speciesCount;
   requireRoom(
-    count * LEAST_BYTES_PER_UNKNOWN[space.mesh.dimension],
+    share * count * LEAST_BYTES_PER_UNKNOWN[space.mesh.dimension],
     `A problem with ${count.toLocaleString("en")} unknowns`,
   );
 }
@@ -95,16 +98,16 @@ function refineFully(...given: Parameters<typeof refineOnce>): void {
   );
 }
 
-/** @internal */
-export function solveByMethod(model: Model, method: Method, started: number): SteadySolution {
-  requireRoomFor(method);
+/** @internal `outside` takes the place of our linear solvers. */
+export function solveByMethod(model: Model, method: Method, started: number, outside?: OutsideSolver): SteadySolution {
+  requireRoomFor(method, 1, outside ? SHARE_OF_ASSEMBLY : 1);
   return withScope((scope) => {
     model.progress("assembly", 0);
     const discretisation = discretise(scope, model, method);
     const { numbering, state } = discretisation;
     const system = systemOf(discretisation);
     const prescribed = boundaryValues([discretisation])();
-    const step = new LinearStep(discretisation, system);
+    const step = new LinearStep(discretisation, system, outside);
     let isLayered = false;
     if (!model.isNonlinear) {
       system.fill("linear", (fraction) => model.progress("assembly", fraction));
@@ -136,7 +139,7 @@ export function solveByMethod(model: Model, method: Method, started: number): St
       step.solve(
         (fraction) => model.progress("solve", fraction),
         (again) => {
-          if (model.mesh.dimension > 1) return;
+          if (model.mesh.dimension > 1 || outside) return;
           // The traces of a discontinuous scheme converge fast enough to show the rounding of its matrix.
           if (!isLayered && !method.space.isBroken) return;
           const { outcome } = step;

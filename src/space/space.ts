@@ -92,6 +92,26 @@ export function facetNodes(space: Space, facet: number): number[] {
     .map((node) => space.nodes[cell * space.stride + node]);
 }
 
+/** The nodes of each of some facets in turn, and beside each the index of its facet. */
+export function nodesOnFacets(space: Space, facets: ArrayLike<number>): { nodes: number[]; owners: number[] } {
+  const { geometry } = space.mesh;
+  const sides = new Map(
+    geometry.shapes.map((shape) => [
+      shape,
+      shape.sides.map((_, side) => sideNodes(shape, space.elementOf(shape), side).slice(space.hasIdleVertices ? 2 : 0)),
+    ]),
+  );
+  const [nodes, owners]: number[][] = [[], []];
+  for (let index = 0; index < facets.length; index++) {
+    const cell = cellOfFacet(geometry, facets[index]);
+    for (const node of sides.get(shapeOf(geometry, cell))?.[facets[index] % geometry.stride] ?? []) {
+      nodes.push(space.nodes[cell * space.stride + node]);
+      owners.push(index);
+    }
+  }
+  return { nodes, owners };
+}
+
 /** The slopes at a point of the mesh, if the space has any. */
 export function slopeNodes({ valueCount, nodeCount, mesh: { pointCount } }: Space, point: number): number[] {
   const count = point < pointCount ? (nodeCount - valueCount) / pointCount : 0;
@@ -114,10 +134,10 @@ export function cellsTouching(space: Space, touched: Iterable<number>): Int32Arr
   const isTouched = new Uint8Array(space.nodeCount + 1);
   for (const node of touched) isTouched[node + 1] = 1;
   const cells: number[] = [];
-  for (let entry = 0; entry < nodes.length; entry++) {
-    if (isTouched[nodes[entry] + 1] === 0) continue;
-    const cell = Math.floor(entry / stride);
-    if (cells.at(-1) !== cell) cells.push(cell);
+  for (let first = 0; first < nodes.length; first += stride) {
+    let count = 0;
+    for (let entry = first; entry < first + stride; entry++) count += isTouched[nodes[entry] + 1];
+    if (count > 0) cells.push(first / stride);
   }
   return Int32Array.from(cells);
 }

@@ -134,12 +134,13 @@ describe("the schema", () => {
     );
     expect(Object.keys(schema.properties.mesh.anyOf[1].properties).sort()).toEqual(MESH_FIELDS.toSorted());
     for (const [name, { create, options }] of SCHEMES) {
+      const listed = Object.keys(options)
+        .map((option) => `"${option}"`)
+        .join(", ");
       expectError(
         () => create({ "?": 1 } as never),
         "unknown-name",
-        `Choose from ${Object.keys(options)
-          .map((option) => `"${option}"`)
-          .join(", ")}.`,
+        listed ? `Choose from ${listed}.` : "There are none.",
       );
       expect(readProblem(`mesh: { rectangle: { cells: 1 } }\nscheme: ${name}`).problem.scheme?.name).toBe(name);
     }
@@ -147,7 +148,7 @@ describe("the schema", () => {
 
   test("accepts the examples, and not a misspelling", () => {
     const names = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((name) =>
-      /\.(yaml|json)$/.test(name),
+      /^(?!playground).*\.(yaml|json)$/.test(name),
     );
     for (const text of [CLEAN, ...names.map((name) => readFileSync(new URL(name, folder), "utf8"))])
       expect(isValid(parse(text)), text).toBe(true);

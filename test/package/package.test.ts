@@ -102,6 +102,7 @@ test.each([
     export * as io from "covolume/io";
     export * as linalg from "covolume/linalg";
     export * as worker from "covolume/worker";
+    export * as threads from "covolume/threads";
     export * as plot from "covolume/plot";
     const mesh = core.rectangle({ cells: 2 });
     export const value: number = core.solve({ mesh, diffusion: ({ x }) => 1 + x }).at([0, 0]);

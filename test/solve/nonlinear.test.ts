@@ -125,7 +125,7 @@ test("a nonlinear pure flux problem has zero mean", () => {
 });
 
 test("a large problem takes multigrid at each step, and a study derives its data", () => {
-  expect(bratu(3, { mesh: rectangle({ cells: 230 }), scheme: fve() }).report.solver).toBe("bicgstab+amg");
+  expect(bratu(3, { mesh: rectangle({ cells: 230 }), scheme: fve() }).report.solver).toBe("cg+amg");
   const { rows } = converge(everything, { exact: "0.5 + x*y*sin(x)", levels: 3 }).series[0];
   expect(rows[2].orders.l2).toBeCloseTo(2, 1);
 });

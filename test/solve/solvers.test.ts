@@ -15,7 +15,8 @@ test.each([
   ["lu", { mesh: rectangle({ cells: 40 }), velocity: [1, 0] }],
   ["lu", { mesh: rectangle({ cells: 40 }), scheme: fem(), reaction: -100 }],
   ["cg+amg", { mesh: large, scheme: fem() }],
-  ["bicgstab+amg", { mesh: large }],
+  ["cg+amg", { mesh: large }],
+  ["bicgstab+amg", { mesh: large, velocity: [5, 0] }],
 ] as [string, Problem][])("%s is chosen (%#)", (solver, problem) => {
   const { report } = solve({ ...heat, ...problem });
   expect(report).toMatchObject({ solver, warnings: [], unknowns: problem.mesh.pointCount });

@@ -14,7 +14,7 @@ import type { Model } from "../../model/model.js";
 import type { Method } from "../../model/scheme.js";
 import { SteadySolution } from "../../model/solution.js";
 import type { Numbering } from "../../space/numbering.js";
-import { type Space, sideNodes } from "../../space/space.js";
+import { nodesOnFacets, type Space } from "../../space/space.js";
 import { type Axis, axesOf, forEachLine, nodeGrid } from "./axes.js";
 
 /** The Laplacian, scaled to the matrix's diagonal (Concus and Golub, "Use of fast direct methods for the efficient numerical solution of nonseparable elliptic equations"). */
@@ -49,7 +49,7 @@ export function diagonalisingPreconditioner(
         new Float64Array(matrix.size),
         diagonal.map((entry) => 1 / entry),
       ];
-      const fixed = new Set(model.boundary.values.flatMap(({ facets }) => nodesOn(space, facets)));
+      const fixed = new Set(model.boundary.values.flatMap(({ facets }) => nodesOnFacets(space, facets).nodes));
       forEachLine(axes, solver.strides, (start, place, j, k) => {
         for (let i = axes[0].first; i < axes[0].end; i++, start++, place++) {
           const unknown = unknownOf[nodeAt[start]];
@@ -74,21 +74,6 @@ export function diagonalisingPreconditioner(
       };
     },
   };
-}
-
-/** With repeats. */
-function nodesOn(space: Space, facets: Int32Array): number[] {
-  const [
-    {
-      stride,
-      shapes: [shape],
-    },
-    nodes,
-  ] = [space.mesh.geometry, [] as number[]];
-  const sides = shape.sides.map((_, side) => sideNodes(shape, space.elementOf(shape), side));
-  for (const facet of facets)
-    for (const node of sides[facet % stride]) nodes.push(space.nodes[Math.floor(facet / stride) * space.stride + node]);
-  return nodes;
 }
 
 /** Takes (the sum of the axes' operators + shift) values from `line`, for one line of free nodes. */
@@ -167,7 +152,7 @@ export function solveDiagonalised(
   const [nodeAt, values] = [nodeGrid(space, grid), new Float64Array(space.nodeCount)];
   const sources = evaluateAt({ at: (point) => model.materials.of(0).source.at(point, 0) }, space.points, dimension);
   for (const { facets, value } of model.boundary.values) {
-    const nodes = value.isZero && model.boundary.values.length === 1 ? [] : nodesOn(space, facets);
+    const nodes = value.isZero && model.boundary.values.length === 1 ? [] : nodesOnFacets(space, facets).nodes;
     const points = new Float64Array(dimension * nodes.length).map(
       (_, entry) => space.points[dimension * nodes[Math.floor(entry / dimension)] + (entry % dimension)],
     );

@@ -11,11 +11,15 @@ import {
   type Line,
   type Update,
 } from "../../../bindings/generated/kernels.js";
+import { MOST_THREADS, sharesOf, together } from "../../../bindings/team.js";
 import { ritzValues } from "../../linalg/arnoldi.js";
 import { type Complex, plus } from "../../linalg/hessenberg.js";
 import { patternless } from "../../linalg/storage.js";
 import { allBelow } from "../../mesh/cells.js";
 import type { CellGrid } from "../../mesh/grid.js";
+
+/** Fewer unknowns are not worth waking threads for. */
+const LEAST_SHARED = 50_000;
 
 type Apply = (source: Doubles, target: Doubles) => void;
 
@@ -97,7 +101,7 @@ export function lineOperator(
   general: Apply,
 ): LineOperator | undefined {
   const [area, padded] = [size ** counts.length, 4 * Math.ceil(size / 4)];
-  const grid: Grid = { size, padded, cells: scope.ints(cells), tile: scope.rawDoubles(16) };
+  const grid: Grid = { size, padded, cells: scope.ints(cells), tile: scope.rawDoubles(16 * MOST_THREADS) };
   const unknowns = counts.map(
     (_, axis) =>
       (place: number, node: number): number =>
@@ -129,9 +133,12 @@ export function lineOperator(
     lines.forEach(({ coefficients }, axis) =>
       combine(coefficients.length, scaled[axis].coefficients, factor, coefficients, 0, coefficients),
     );
-    if (!upwards) applyLine(grid, across, update);
-    else if (isCubic) for (let row = 0; row < counts[1]; row++) applyCubicLines(row, across, upwards, update);
-    else inRanges(counts[1], (first, end) => applyLines(first, end, grid, across, upwards, update), 16);
+    if (!upwards) return applyLine(grid, across, update);
+    together(sharesOf(counts[1], masses.length < LEAST_SHARED ? 1 : undefined), ([low, high], thread) => {
+      const own = { ...grid, tile: grid.tile.part(16 * thread) };
+      if (isCubic) for (let row = low; row < high; row++) applyCubicLines(row, across, upwards, update);
+      else inRanges(high - low, (first, end) => applyLines(low + first, low + end, own, across, upwards, update), 16);
+    });
   };
   const isSame = withScope((scratch) => {
     const [source, expected, actual] = [

@@ -72,7 +72,8 @@ export function fve(options: FveOptions = {}): Scheme {
       const balances = (view: CellView, quadrature: number): Table => {
         const dual = mesh.dimension === 3 ? solidDual(view.shape) : dualOf(view, settings);
         const table = controlVolumeTable(view, dual, quadrature, FLUX_RULES[flux]);
-        const hasManyPoints = mesh.dimension === 3 || (mesh.dimension === 2 && degree === 2);
+        const hasManyPoints =
+          mesh.dimension > 1 && degree <= 2 && settings.dual === "barycentre" && load === "integrated";
         if (!hasManyPoints || settings.quadrature !== undefined) return table;
         const volume = projected(view, table.load, degree);
         return { ...table, advection: volume, mass: volume, load: volume };
