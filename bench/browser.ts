@@ -1,60 +1,47 @@
-// Chromium, and a server on localhost for it. The browser tests use them too.
-import { existsSync, readFileSync, statSync } from "node:fs";
-import { createServer } from "node:http";
-import type { AddressInfo } from "node:net";
-import { delimiter, extname, join } from "node:path";
-import { type Browser, chromium } from "playwright-core";
+// The prebuilt file in Chromium: W1 against Node, the first solution, and a small solve that is repeated.
+import { CHROMIUM, launch, serve } from "./chromium.js";
+import { measure, ours } from "./processes.js";
+import { median, printTable } from "./tables.js";
+import { mainJob } from "./workloads.js";
 
-/** The one that CHROMIUM names, or the first on the PATH. */
-export const CHROMIUM = (
-  process.env.CHROMIUM ? [process.env.CHROMIUM] : ["chromium", "chromium-browser", "google-chrome"]
-)
-  .flatMap((name) => [name, ...(process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, name))])
-  .find((path) => existsSync(path) && statSync(path).isFile());
-
-export function launch(): Promise<Browser> {
-  return chromium.launch({ executablePath: CHROMIUM, args: ["--disable-gpu", "--disable-quic"] });
+/** Runs in the page. The milliseconds from the import to the first solution, of a warm solve, and of W1. */
+async function timings(file: string, problemOn: typeof mainJob): Promise<number[]> {
+  const started = performance.now();
+  const { rectangle, solve } = (await import(file)) as typeof import("covolume");
+  const timed = (cells: number): number => {
+    const start = performance.now();
+    solve(problemOn(rectangle({ cells, shape: "triangle" })));
+    return performance.now() - start;
+  };
+  timed(10);
+  const [first, large, problem] = [
+    performance.now() - started,
+    timed(1000),
+    problemOn(rectangle({ cells: 99, shape: "triangle" })),
+  ];
+  const repeats = Array.from({ length: 41 }, () => solve(problem).report.timings.total);
+  return [first, repeats.sort((a, b) => a - b)[20], large];
 }
 
-const TYPES: Record<string, string> = {
-  ".html": "text/html",
-  ".js": "text/javascript",
-  ".css": "text/css",
-  ".wasm": "application/wasm",
-};
-
-/** What lets a page share memory with its workers. */
-export const ISOLATION = {
-  "Cross-Origin-Opener-Policy": "same-origin",
-  "Cross-Origin-Embedder-Policy": "require-corp",
-};
-
-/** Serves a folder. Where it has no index.html, that is an empty page. */
-export async function serve(
-  folder: string,
-  headers: Record<string, string> = {},
-): Promise<{ url: string; close(): void }> {
-  const server = createServer((request, response) => {
-    const path = join(folder, new URL(request.url ?? "", "http://localhost").pathname.replace(/\/$/, "/index.html"));
-    const content =
-      existsSync(path) && statSync(path).isFile()
-        ? readFileSync(path)
-        : path.endsWith("index.html")
-          ? "<!doctype html>"
-          : undefined;
-    response
-      .writeHead(content || path.endsWith("favicon.ico") ? 200 : 404, {
-        "Content-Type": TYPES[extname(path)] ?? "application/octet-stream",
-        ...headers,
-      })
-      .end(content);
-  });
-  await new Promise<void>((resume) => server.listen(0, "127.0.0.1", resume));
-  return {
-    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/`,
-    close() {
-      server.closeAllConnections();
-      server.close();
-    },
-  };
+export async function benchBrowser(): Promise<void> {
+  if (!CHROMIUM) return console.log("Skipped the browser: install chromium.\n");
+  const [server, runs] = [await serve("dist"), [] as number[][]];
+  for (let round = 0; round < 5; round++) {
+    const browser = await launch();
+    const page = await browser.newPage();
+    await page.goto(server.url);
+    const times = await page.evaluate<number[]>(`(${timings})("./covolume.js", ${mainJob})`);
+    await browser.close();
+    runs.push([...times, 1000 * measure(ours("main", "fve", "1000")).total]);
+  }
+  server.close();
+  const [first, repeated, large, node] = runs[0].map((_, column) => median(runs.map((run) => run[column])));
+  printTable(
+    ["In Chromium", "Milliseconds", "Over Node"],
+    [
+      ["import to the first solution", first, ""],
+      ["1e4 unknowns, solved again", repeated, ""],
+      ["W1", large, large / node],
+    ],
+  );
 }

@@ -1,11 +1,35 @@
 // One of our timed jobs, in a process of its own so that it starts cold and its peak memory is its own. It prints what
 // it measured as JSON, in seconds and megabytes. `answer` is a figure that the peer must agree with.
-import { evolve, fem, fve, type Stepper, type Progress, rectangle, solve, triangulate } from "covolume";
+import {
+  box,
+  evolve,
+  fem,
+  fve,
+  lobattoFd,
+  type Progress,
+  type Solution,
+  rectangle,
+  solve,
+  solveStokes,
+  spectralVolume,
+  type Stepper,
+  triangulate,
+} from "covolume";
 import { readGmsh } from "covolume/io";
 import { cg, factorize, solveBanded, solveTridiagonal } from "covolume/linalg";
+import { useThreads } from "covolume/threads";
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { ASSEMBLY_JOBS, bandMatrix, heatingJob, MAIN_EXACT, mainJob, stencilMatrix, tridiagonal } from "./workloads.js";
+import {
+  ACCURACY_SCHEMES,
+  ASSEMBLY_JOBS,
+  bandMatrix,
+  heatingJob,
+  MAIN_EXACT,
+  mainJob,
+  stencilMatrix,
+  tridiagonal,
+} from "./workloads.js";
 
 export type Measured = Record<string, number>;
 
@@ -25,6 +49,8 @@ function fastest(repeats: number, work: () => Float64Array): Measured {
   return { total: Math.min(...runs), answer: mean(work()) };
 }
 
+const WALLS = { "*": { value: 0 } };
+
 const JOBS: Record<string, (...parameters: string[]) => Measured | Promise<Measured>> = {
   main(scheme, source) {
     const [mesh, meshing] = timed(() =>
@@ -39,11 +65,74 @@ const JOBS: Record<string, (...parameters: string[]) => Measured | Promise<Measu
       mesh: meshing,
       assembly: assembly / 1000,
       solve: solving / 1000,
+      "assembly and solve": total / 1000,
       total: meshing + total / 1000,
       memory,
       iterations: u.report.iterations,
       answer: u.error(MAIN_EXACT).l2,
     };
+  },
+  accuracy(name, side) {
+    const { scheme, degree, mesh } = ACCURACY_SCHEMES[name];
+    const run = (cells: number): [Solution, number] => timed(() => solve({ ...mainJob(mesh(cells)), scheme }));
+    // The engine optimises our code during the first solves, as the peer's forms are compiled before.
+    for (let round = 0; round < 5; round++) run(Math.round(60 / degree));
+    const runs = Array.from({ length: (degree * Number(side)) ** 2 < 2e5 ? 3 : 1 }, () => run(Number(side)));
+    return { total: Math.min(...runs.map(([, seconds]) => seconds)), answer: runs[0][0].error(MAIN_EXACT).l2 };
+  },
+  solid(side) {
+    const [u, total] = timed(() =>
+      solve({
+        mesh: box({ cells: Number(side), shape: "tetrahedron" }),
+        diffusion: "1 + x*y",
+        source: 1,
+        boundary: WALLS,
+      }),
+    );
+    return { total, "assembly and solve": u.report.timings.total / 1000, memory: peakMemory(), answer: u.integral() };
+  },
+  diagonalise(count) {
+    const source =
+      "14*pi^2*sin(pi*x)*sin(2*pi*y)*sin(3*pi*z) + 6*x*(y^2 - y^4)*(z - z^2) - (x - x^3)*((2 - 12*y^2)*(z - z^2) - 2*(y^2 - y^4))";
+    const [u, total] = timed(() =>
+      solve({
+        mesh: box({ cells: (Number(count) + 1) / 2 }),
+        scheme: lobattoFd(),
+        diffusion: 1,
+        source,
+        boundary: WALLS,
+      }),
+    );
+    const memory = peakMemory();
+    return { total, solve: u.report.timings.solve / 1000, memory, answer: mean(u.values) * u.values.length };
+  },
+  stokes() {
+    const [{ velocity }, total] = timed(() =>
+      solveStokes({
+        mesh: rectangle({ cells: 316, shape: "triangle" }),
+        viscosity: 1,
+        force: ["sin(pi*x)*cos(pi*y)", 0],
+      }),
+    );
+    return { total, memory: peakMemory(), answer: velocity.at([0.5, 0.25])[0] };
+  },
+  explicit() {
+    const [u, total] = timed(() =>
+      evolve({
+        mesh: rectangle({ cells: 256 }),
+        periodic: ["x", "y"],
+        velocity: [1, 1],
+        initial: "sin(2*pi*(x + y))",
+        scheme: spectralVolume({ degree: 3, startCorrections: 0 }),
+        time: { end: 0.1, step: 2e-4 },
+      }),
+    );
+    return { total, answer: u.at([0.3, 0.4]) };
+  },
+  /** Any other job, on a pool. */
+  async threads(count, job, ...parameters) {
+    await useThreads({ count: Number(count) });
+    return JOBS[job](...parameters);
   },
   assembly(name) {
     const { mesh, scheme } = ASSEMBLY_JOBS[name]();

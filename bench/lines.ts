@@ -1,6 +1,6 @@
 // An RK4 step of advection at degree 3, against the same line operators in plain JavaScript.
 import { evolve, fourierSymbol, rectangle, spectralVolume } from "covolume";
-import { productRate } from "./product.js";
+import { productRate } from "./kernels/limits.js";
 import { median, printTable } from "./tables.js";
 
 const SCHEME = spectralVolume({ degree: 3, startCorrections: 0 });

@@ -9,9 +9,10 @@ import {
   nativeSolver,
   ours,
   type Peer,
+  python,
   unstructuredMesh,
 } from "./processes.js";
-
+import { median } from "./tables.js";
 import { ASSEMBLY_JOBS } from "./workloads.js";
 
 interface Race {
@@ -38,9 +39,9 @@ function mainRaces(scheme: string): Race[] {
     agreement: scheme === "fem" ? 0.01 : 0.5,
   });
   return [
-    race("grid", freefem, () => "1000", { total: 0.5 }),
-    race("grid", fenics, () => "1000", { assembly: 1, solve: 1 }),
-    race("Gmsh mesh", fenics, unstructuredMesh, { assembly: 1, solve: 1 }),
+    race("grid", freefem, () => "1000", { total: 0.1 }),
+    race("grid", fenics, () => "1000", { total: 0.25, "assembly and solve": 0.6 }),
+    race("Gmsh mesh", fenics, unstructuredMesh, { "assembly and solve": 0.7 }),
   ];
 }
 
@@ -64,6 +65,19 @@ function assemblyRace(name: string): Race {
   };
 }
 
+function threadRace(name: string, phase: string, ...job: string[]): Race {
+  return {
+    name: `two threads, ${name}`,
+    entrants: () => ({
+      ours: ours("threads", "2", ...job),
+      peer: { name: "one thread", command: ours(...job) },
+      parameters: [],
+    }),
+    targets: { [phase]: 0.67 },
+    agreement: 1e-4,
+  };
+}
+
 const cholmod = (): Peer => nativeSolver("CHOLMOD", "cholmod");
 const lapack = (): Peer => nativeSolver("LAPACK", "band");
 
@@ -76,14 +90,14 @@ const RACES: Race[] = [
     ...solverRace("W4, 200 implicit steps", ["steps", "200", "backward-euler"], () => freefem("heating.edp"), [], 0.5),
     agreement: 1e-5,
   },
-  solverRace("W2 Cholesky, coordinates", ["sparse", "cholesky", "1000", "9", "coordinates"], cholmod, ["1000"], 0.7),
+  solverRace("W2 Cholesky, coordinates", ["sparse", "cholesky", "1000", "9", "coordinates"], cholmod, ["1000"], 0.5),
   solverRace("W2 Cholesky, no coordinates", ["sparse", "cholesky", "1000", "9"], cholmod, ["1000"], 1.2),
   solverRace(
     "W2 LU, coordinates",
     ["sparse", "lu", "1000", "9", "coordinates"],
     () => nativeSolver("UMFPACK", "umfpack"),
     ["1000"],
-    0.7,
+    0.5,
   ),
   solverRace("W3 tridiagonal", ["band", MILLION, "1"], lapack, [MILLION, "1"], 0.7),
   solverRace("W3 half-width 3", ["band", MILLION, "3"], lapack, [MILLION, "3"], 1),
@@ -95,10 +109,27 @@ const RACES: Race[] = [
     ["316"],
     0.03,
   ),
+  { ...solverRace("Stokes, 3e5 unknowns", ["stokes"], () => freefem("stokes.edp"), [], 0.5), agreement: 1e-2 },
+  {
+    ...solverRace("3D, 1e6 unknowns", ["solid", "100"], fenics, ["cube"], 1),
+    targets: { total: 1, "assembly and solve": 1 },
+    agreement: 1e-3,
+  },
+  solverRace(
+    "diagonalisation, 127^3 points",
+    ["diagonalise", "127"],
+    () => python("NumPy", "numpy", "diagonalise.py"),
+    ["127"],
+    3,
+  ),
+  threadRace("W2 Cholesky", "total", "sparse", "cholesky", "1000", "9", "coordinates"),
+  threadRace("W2 LU", "total", "sparse", "lu", "1000", "9", "coordinates"),
+  threadRace("W1", "assembly", "main", "fve", "1000"),
+  threadRace("fve P2", "assembly", "assembly", "fve P2"),
+  threadRace("500 RK4 steps", "total", "explicit"),
 ];
 
-const median = (runs: Measured[], key: string): number =>
-  runs.map((run) => run[key]).sort((a, b) => a - b)[runs.length >> 1];
+const medianOf = (runs: Measured[], key: string): number => median(runs.map((run) => run[key]));
 
 function runRace({ name, entrants, targets, agreement }: Race, rounds: number): void {
   const race = entrants();
@@ -114,9 +145,9 @@ function runRace({ name, entrants, targets, agreement }: Race, rounds: number): 
     throw new Error(`${name}: our answer is ${own[0].answer}, but that of ${peer.name} is ${other[0].answer}.`);
   }
   for (const [phase, target] of Object.entries(targets)) {
-    const [time, peerTime] = [own, other].map((side) => median(side, phase));
+    const [time, peerTime] = [own, other].map((side) => medianOf(side, phase));
     const ratio = time / peerTime;
-    const memory = own[0].memory ? `${median(own, "memory").toFixed(0)} MB` : "";
+    const memory = own[0].memory ? `${medianOf(own, "memory").toFixed(0)} MB` : "";
     const verdict = `${target}${ratio <= target ? "" : " (missed)"}`;
     console.log(
       `| ${[name, phase, peer.name, time.toPrecision(3), peerTime.toPrecision(3), ratio.toPrecision(2), verdict, memory].join(" | ")} |`,

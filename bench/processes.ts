@@ -38,12 +38,16 @@ export function gmsh(): Peer {
   return succeeds("gmsh", "--version") ? { name: "Gmsh", command: ours("gmsh") } : { name: "Gmsh", missing: "gmsh" };
 }
 
+/** A script that needs some modules, which Debian packs by their names. */
+export function python(name: string, modules: string, script: string): Peer {
+  const found = ["/usr/bin/python3", "python3"].find((program) => succeeds(program, "-c", `import ${modules}`));
+  return found
+    ? { name, command: [found, `bench/peers/${script}`] }
+    : { name, missing: modules.replace(/\w+/g, "python3-$&") };
+}
+
 export function fenics(script = "main-job.py"): Peer {
-  const name = "FEniCSx";
-  const python = ["python3", "/usr/bin/python3"].find((program) => succeeds(program, "-c", "import dolfinx, meshio"));
-  return python
-    ? { name, command: [python, `bench/peers/${script}`] }
-    : { name, missing: "python3-dolfinx and python3-meshio" };
+  return python("FEniCSx", "dolfinx, meshio", script);
 }
 
 export function nativeSolver(name: string, mode: string): Peer {

@@ -14,7 +14,11 @@ export function milliseconds(tasks: Record<string, () => unknown>, iterations = 
   );
 }
 
+/** The tables so far, with a record for each row. */
+export const printed: Record<string, string | number>[][] = [];
+
 export function printTable(header: string[], rows: (string | number)[][]): void {
+  printed.push(rows.map((row) => Object.fromEntries(header.map((name, column) => [name, row[column]]))));
   const cells = rows.map((row) => row.map((cell) => (typeof cell === "number" ? Number(cell.toPrecision(3)) : cell)));
   console.log([header, header.map(() => "---"), ...cells].map((row) => `| ${row.join(" | ")} |\n`).join(""));
 }

@@ -3,6 +3,7 @@ import {
   fem,
   fve,
   hermiteFve,
+  lobattoFd,
   type Mesh,
   nonconformingFv,
   type Problem,
@@ -52,6 +53,22 @@ export const ASSEMBLY_JOBS: Record<string, (scale?: number) => { mesh: Mesh; sch
     mesh: voronoi({ cells: Math.round(200_000 * scale ** 2) }),
     scheme: serendipityFve(),
   }),
+};
+
+/** The schemes that race to an accuracy. Each has order `degree` + 1 in L2. */
+export const ACCURACY_SCHEMES: Record<string, { scheme: Scheme; degree: number; mesh(side: number): Mesh }> = {
+  "fve, degree 1, triangles": { scheme: fve(), degree: 1, mesh: triangles },
+  "fve, degree 1, squares": { scheme: fve(), degree: 1, mesh: squares },
+  "fve, degree 2, triangles": { scheme: fve({ degree: 2 }), degree: 2, mesh: triangles },
+  "fve, degree 2, squares": { scheme: fve({ degree: 2 }), degree: 2, mesh: squares },
+  "fve, degree 4, squares": { scheme: fve({ degree: 4 }), degree: 4, mesh: squares },
+  "fem, degree 1, triangles": { scheme: fem(), degree: 1, mesh: triangles },
+  "fem, degree 2, triangles": { scheme: fem({ degree: 2 }), degree: 2, mesh: triangles },
+  "fem, degree 3, triangles": { scheme: fem({ degree: 3 }), degree: 3, mesh: triangles },
+  "nonconformingFv, squares": { scheme: nonconformingFv(), degree: 1, mesh: squares },
+  "serendipityFve, squares": { scheme: serendipityFve(), degree: 2, mesh: squares },
+  "lobattoFd, degree 2": { scheme: lobattoFd(), degree: 2, mesh: squares },
+  "lobattoFd, degree 4": { scheme: lobattoFd({ degree: 4 }), degree: 4, mesh: squares },
 };
 
 /** W2: the five-point or nine-point Laplacian on a square grid. */

@@ -1,6 +1,6 @@
 import type { Browser } from "playwright-core";
 import { afterAll, describe, onTestFinished } from "vitest";
-import { CHROMIUM, launch, serve } from "../../bench/browser.js";
+import { CHROMIUM, launch, serve } from "../../bench/chromium.js";
 
 /** Tests that are skipped, with a word, where there is no Chromium. `open` gives a page on a folder, and what goes wrong on it. */
 export function describeInBrowser(name: string, define: (open: ReturnType<typeof opener>) => void) {

@@ -3,7 +3,7 @@ import * as esbuild from "esbuild";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { ISOLATION } from "../../bench/browser.js";
+import { ISOLATION } from "../../bench/chromium.js";
 import { describeInBrowser } from "../support/browser.js";
 import { consumer, runIn } from "../support/consumer.js";
 
