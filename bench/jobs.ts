@@ -127,7 +127,7 @@ const JOBS: Record<string, (...parameters: string[]) => Measured | Promise<Measu
         time: { end: 0.1, step: 2e-4 },
       }),
     );
-    return { total, answer: u.at([0.3, 0.4]) };
+    return { total, answer: u.at([0.3, 0.1]) };
   },
   /** Any other job, on a pool. */
   async threads(count, job, ...parameters) {

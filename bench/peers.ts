@@ -1,4 +1,4 @@
-// Races against other programs. Arguments choose the races whose names contain them; --rounds=N sets the repeats.
+// Races against other programs. Arguments choose the races whose names start with them; --rounds=N sets the repeats.
 import type { Measured } from "./jobs.js";
 import {
   type Command,
@@ -115,13 +115,16 @@ const RACES: Race[] = [
     targets: { total: 1, "assembly and solve": 1 },
     agreement: 1e-3,
   },
-  solverRace(
-    "diagonalisation, 127^3 points",
-    ["diagonalise", "127"],
-    () => python("NumPy", "numpy", "diagonalise.py"),
-    ["127"],
-    3,
-  ),
+  {
+    ...solverRace(
+      "diagonalisation, 127^3 points",
+      ["diagonalise", "127"],
+      () => python("NumPy", "numpy", "diagonalise.py"),
+      ["127"],
+      3,
+    ),
+    targets: { solve: 3, total: 3 },
+  },
   threadRace("W2 Cholesky", "total", "sparse", "cholesky", "1000", "9", "coordinates"),
   threadRace("W2 LU", "total", "sparse", "lu", "1000", "9", "coordinates"),
   threadRace("W1", "assembly", "main", "fve", "1000"),
@@ -160,4 +163,4 @@ const rounds = Number(parameters.find((text) => text.startsWith("--rounds="))?.s
 const filters = parameters.filter((text) => !text.startsWith("--"));
 console.log(`| Work | Phase | Peer | Ours (s) | Peer (s) | Ratio | Target | Our peak memory |\n${"|---".repeat(8)}|`);
 for (const race of RACES)
-  if (filters.length === 0 || filters.some((filter) => race.name.includes(filter))) runRace(race, rounds);
+  if (filters.length === 0 || filters.some((filter) => race.name.startsWith(filter))) runRace(race, rounds);

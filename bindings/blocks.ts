@@ -72,7 +72,10 @@ export class Scope {
   }
 
   ints(content: number | ArrayLike<number>): Ints {
-    return this.#create(Int32Array, content, true);
+    const block = this.#create(Int32Array, content, false);
+    // These are mostly counts, and a fresh page that is read before it is written costs two faults.
+    if (typeof content === "number") block.view.fill(0);
+    return block;
   }
 
   /** A block of undefined content, for a kernel that writes before it reads. No page is touched until then. */

@@ -26,6 +26,10 @@ export function dot(count: i32, first: Doubles, second: Doubles): f64 {
   return shortDot(count, first, second);
 }
 
+export function clearEntries(first: i32, end: i32, values: Doubles): void {
+  values.from(first).clear(end - first);
+}
+
 /** target = a first + b second. The target may be either of them. */
 export function combine(count: i32, target: Doubles, a: f64, first: Doubles, b: f64, second: Doubles): void {
   const aTwice = f64x2.splat(a);

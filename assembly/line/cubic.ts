@@ -2,8 +2,12 @@
 import { addProduct } from "../arrays";
 import { Line, Update } from "./operator";
 
-/** The same as `applyLines`, for row `j` of cells that are numbered row by row. */
-export function applyCubicLines(j: i32, across: Line, upwards: Line, update: Update): void {
+/** The same as `applyLines`, for cells that are numbered row by row. */
+export function applyCubicLines(first: i32, end: i32, across: Line, upwards: Line, update: Update): void {
+  for (let j = first; j < end; j++) applyToRow(j, across, upwards, update);
+}
+
+function applyToRow(j: i32, across: Line, upwards: Line, update: Update): void {
   const first = 16 * j * across.count;
   let own = update.source.from(first);
   let base = update.base.from(first * update.baseStep);

@@ -1,6 +1,6 @@
 // The work on which each kernel is timed, both for us and for plain.ts.
 import { fem, rectangle } from "covolume";
-import { analyze, factorize, solveBanded, solveTridiagonal, type SparseMatrix } from "covolume/linalg";
+import { analyze, factorize, solveBanded, type SparseMatrix } from "covolume/linalg";
 import type { Scope } from "../../bindings/blocks.js";
 import { multiply as multiplyMatrix } from "../../bindings/generated/kernels.js";
 import { discretise } from "../../src/assemble/discretisation.js";
@@ -10,6 +10,7 @@ import { dot, gather, item, multiply } from "../../src/expression/graph.js";
 import { compile } from "../../src/expression/program.js";
 import { prepare } from "../../src/linalg/analysis.js";
 import { uploadMatrix } from "../../src/linalg/matrix.js";
+import { solveByThomas, type TridiagonalSource } from "../../src/linalg/thomas.js";
 import { TRIANGLE } from "../../src/mesh/shapes.js";
 import { readModel } from "../../src/model/model.js";
 import { systemOf } from "../../src/problems/solve.js";
@@ -107,11 +108,21 @@ function expression(scope: Scope): Case {
 
 function thomas(): Case {
   const size = 1e6;
-  const arrays = tridiagonal(size);
+  const [arrays, solution] = [tridiagonal(size), zeros(size)];
+  // As `solveTridiagonal` does, but into an array that is there already, as the plain code may.
+  const source: TridiagonalSource = {
+    size,
+    read(first, end, { view }, apart) {
+      [view[0], view[2 * apart + end - first - 1]] = [0, 0];
+      view.set(arrays[0].subarray(Math.max(0, first - 1), end - 1), Number(first === 0));
+      for (const part of [1, 2, 3]) view.set(arrays[part].subarray(first, end), part * apart);
+    },
+    write: (first, values) => solution.set(values, first),
+  };
   return {
     kernel: "thomas",
     given: [size, ...arrays, zeros(size), zeros(size)],
-    ours: () => solveTridiagonal(...arrays),
+    ours: () => (solveByThomas(source), solution),
     flops: 9 * size,
     bytes: 40 * size,
   };

@@ -17,7 +17,6 @@ for first in range(0, count + 1, 2):
     line[first : first + 3, first : first + 3] += numpy.array([[7, -8, 1], [-8, 16, -8], [1, -8, 7]]) / (6 * step)
     weights[first : first + 3] += step * numpy.array([1, 4, 1]) / 3
 root = numpy.sqrt(weights[1:-1])
-values, vectors = numpy.linalg.eigh(line[1:-1, 1:-1] / numpy.outer(root, root))
 
 x, y, z = numpy.meshgrid(points, points, points, indexing="ij", sparse=True)
 a, b, c = x - x**3, y**2 - y**4, z - z**2
@@ -31,7 +30,9 @@ def transform(array: numpy.ndarray, matrix: numpy.ndarray) -> numpy.ndarray:
     return array.reshape(count, count, count)
 
 
+middle = perf_counter()
+values, vectors = numpy.linalg.eigh(line[1:-1, 1:-1] / numpy.outer(root, root))
 u = transform(u, vectors.T * root)
 u /= values[:, None, None] + values[None, :, None] + values
 u = transform(u, vectors / root[:, None])
-print(json.dumps({"total": perf_counter() - start, "answer": u.sum()}))
+print(json.dumps({"total": perf_counter() - start, "solve": perf_counter() - middle, "answer": u.sum()}))

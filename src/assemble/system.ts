@@ -1,6 +1,7 @@
 // Adds the local systems up to the global one.
 import type { Doubles, Scope } from "../../bindings/blocks.js";
-import { type Csr, largestMagnitude } from "../../bindings/generated/kernels.js";
+import { clearEntries, type Csr, largestMagnitude } from "../../bindings/generated/kernels.js";
+import { inShares } from "../../bindings/team.js";
 import { CovolumeError } from "../errors/error.js";
 import { jacobian } from "../expression/differentiate.js";
 import { addTo, addToMatrix, type Effect } from "../expression/effects.js";
@@ -30,7 +31,7 @@ export class System {
   /** Positive at some unknown of each cell or facet that fixes the level of the solution. */
   readonly anchors: Doubles;
   readonly #programs = new Map<Assembly, Program[]>();
-  readonly #filled = new Set<Doubles>();
+  #hasAnchors = false;
   #matrix: Csr | undefined;
 
   /** `makeMatrix` gives a matrix of zeros, when one is first needed. */
@@ -65,10 +66,10 @@ export class System {
   fill(assembly: Assembly, onFraction?: (fraction: number) => void): void {
     const { matrix, vector } = ASSEMBLIES[assembly];
     const targets = [...(matrix ? [this.matrix.values] : []), ...(vector ? [this.load] : [])];
-    for (const target of matrix && vector ? [...targets, this.anchors] : targets) {
-      if (this.#filled.has(target)) target.view.fill(0);
-      this.#filled.add(target);
-    }
+    // Also the first time: a fresh page that is read before it is written costs two faults.
+    for (const target of targets) inShares(target.length, (first, end) => clearEntries(first, end, target));
+    if (matrix && vector && this.#hasAnchors) this.anchors.view.fill(0);
+    this.#hasAnchors ||= Boolean(matrix && vector);
     const programs =
       this.#programs.get(assembly) ??
       this.contributions.map((local) => compile(this.scope, this.#effectsOf(local, assembly), true));

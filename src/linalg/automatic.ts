@@ -11,7 +11,7 @@ import { DEFAULT_TOLERANCE, iterate } from "./iterate.js";
 import { conjugateGradients, minimalResidual, stabilisedBiconjugateGradients } from "./krylov.js";
 import { multigrid } from "./multigrid.js";
 import { identity, incompleteLu, jacobi, type Preconditioner } from "./preconditioners.js";
-import { diagonalOf, trimMatrix } from "./storage.js";
+import { diagonalOf, filled, trimMatrix } from "./storage.js";
 
 export const DEFAULT_RESTART = 50;
 
@@ -132,7 +132,7 @@ function iteratively(scope: Scope, matrix: Csr, options: SolverOptions, circumst
     solve: (vector) =>
       withScope((scratch) => {
         // The right-hand side must survive a failure, for the fallback.
-        const solution = scratch.doubles(matrix.size);
+        const solution = filled(scratch, matrix.size, 0);
         const accuracy = iterate(matrix, vector, solution, iteration);
         vector.view.set(solution.view);
         return { ...accuracy, solver: `${name}+${own?.name ?? preconditioner}` };

@@ -63,7 +63,9 @@ export function iterate(matrix: Csr, rhs: Doubles, solution: Doubles, iteration:
     const isSpent = (): boolean => iterations >= maxIterations || iterations - milestone.iterations >= patience;
 
     for (let before = -1; ;) {
-      const { terms } = backwardError(matrix, solution, rhs, rowScale, residual, correction);
+      const isZero = before < 0 && kernels.largestMagnitude(size, solution) === 0;
+      if (isZero) for (const vector of [residual, correction]) vector.view.set(rhs.view);
+      const terms = isZero ? 0 : backwardError(matrix, solution, rhs, rowScale, residual, correction).terms;
       // On a singular system the solution can grow until its rounding hides the right-hand side.
       if (!(Number.EPSILON * terms < 1e-2 * scaledRhsNorm)) throw fail(Infinity, iterations, tolerance);
       const residualNorm = norm(residual);

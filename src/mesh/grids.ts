@@ -116,6 +116,14 @@ export function forEachAxis(given: unknown, schema: v.GenericSchema<number>, fie
   return Array.from(checkNumbers(given, field, dimension), (value, axis) => check(schema, value, `${field}[${axis}]`));
 }
 
+/** Every pattern of cuts repeats after two rows, which have `period` vertices. The centres of squares follow the `gridPoints`. */
+function repeatRows(vertices: Int32Array, period: number, gridPoints: number, width: number): void {
+  for (let place = period; place < vertices.length; place++) {
+    const below = vertices[place - period];
+    vertices[place] = below + 2 * width + (below < gridPoints ? 2 : 0);
+  }
+}
+
 /** A 2D grid, with the boundaries `left`, `right`, `bottom` and `top`. Points are numbered row by row from the bottom. */
 export function rectangle(options: RectangleOptions): Mesh {
   const { x, y, cells, grading, shape, diagonal } = checkFields(
@@ -155,12 +163,15 @@ export function rectangle(options: RectangleOptions): Mesh {
   }
   const vertices = new Int32Array(nx * ny * perSquare);
   const offsets = [0, 1, nx + 2, nx + 1];
-  for (let j = 0, place = 0; j < ny; j++) {
-    for (let i = 0; i < nx; i++) {
-      const centre = gridPoints + j * nx + i;
-      for (const corner of cutOf(i, j)) vertices[place++] = corner < 4 ? j * (nx + 1) + i + offsets[corner] : centre;
-      if (diagonal === "criss-cross") points.set([(xs[i] + xs[i + 1]) / 2, (ys[j] + ys[j + 1]) / 2], 2 * centre);
-    }
+  for (let j = 0, place = 0; j < Math.min(2, ny); j++) {
+    for (let i = 0; i < nx; i++)
+      for (const corner of cutOf(i, j))
+        vertices[place++] = corner < 4 ? j * (nx + 1) + i + offsets[corner] : gridPoints + j * nx + i;
+  }
+  repeatRows(vertices, 2 * nx * perSquare, gridPoints, nx);
+  for (let square = 0; diagonal === "criss-cross" && square < nx * ny; square++) {
+    const [i, j] = [square % nx, Math.floor(square / nx)];
+    points.set([(xs[i] + xs[i + 1]) / 2, (ys[j] + ys[j + 1]) / 2], 2 * (gridPoints + square));
   }
   const facet = (i: number, j: number, side: number): number =>
     (j * nx + i) * perSquare + placeOfSide(cutOf(i, j), stride, side);

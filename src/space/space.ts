@@ -1,3 +1,4 @@
+import { inRanges } from "../../bindings/blocks.js";
 import type { Expression } from "../expression/graph.js";
 import type { Jet } from "../expression/jet.js";
 import { cellCentre, cellOfFacet, shapeOf } from "../mesh/cells.js";
@@ -134,12 +135,11 @@ export function cellsTouching(space: Space, touched: Iterable<number>): Int32Arr
   const isTouched = new Uint8Array(space.nodeCount + 1);
   for (const node of touched) isTouched[node + 1] = 1;
   const cells: number[] = [];
-  for (let first = 0; first < nodes.length; first += stride) {
-    let count = 0;
-    for (let entry = first; entry < first + stride; entry++) count += isTouched[nodes[entry] + 1];
-    if (count > 0) cells.push(first / stride);
-  }
-  return Int32Array.from(cells);
+  inRanges(nodes.length, (first, end) => {
+    for (let entry = first; entry < end; entry++)
+      if (isTouched[nodes[entry] + 1]) cells.push(Math.floor(entry / stride));
+  });
+  return Int32Array.from(cells.filter((cell, index) => cell !== cells[index - 1]));
 }
 
 function inwards({ mesh: { geometry, dimension }, nodes, stride, points }: Space): Float64Array {

@@ -151,15 +151,16 @@ export function solveDiagonalised(
   model.progress("assembly", 0);
   const [nodeAt, values] = [nodeGrid(space, grid), new Float64Array(space.nodeCount)];
   const sources = evaluateAt({ at: (point) => model.materials.of(0).source.at(point, 0) }, space.points, dimension);
+  const isHomogeneous = model.boundary.values.every(({ value }) => value.isZero);
   for (const { facets, value } of model.boundary.values) {
-    const nodes = value.isZero && model.boundary.values.length === 1 ? [] : nodesOnFacets(space, facets).nodes;
+    const nodes = isHomogeneous ? [] : nodesOnFacets(space, facets).nodes;
     const points = new Float64Array(dimension * nodes.length).map(
       (_, entry) => space.points[dimension * nodes[Math.floor(entry / dimension)] + (entry % dimension)],
     );
     evaluateAt(value, points, dimension).forEach((own, index) => (values[nodes[index]] = own));
   }
   const [onGrid, line] = [new Float64Array(nodeAt.length), new Float64Array(axes[0].end - axes[0].first)];
-  for (let place = 0; place < nodeAt.length; place++) onGrid[place] = values[nodeAt[place]];
+  for (let place = 0; !isHomogeneous && place < nodeAt.length; place++) onGrid[place] = values[nodeAt[place]];
   const assembly = performance.now() - started;
   model.progress("assembly", 1);
   const residual = withScope((scope) => {
@@ -170,18 +171,18 @@ export function solveDiagonalised(
     );
     const { view } = solver.values;
     /** Leaves the residual in the solver's values, and returns its norm as the assembled equations would have it. */
-    const findResidual = (): number => {
+    const findResidual = (isBlank = false): number => {
       let sum = 0;
       forEachLine(axes, solver.strides, (start, place, j, k) => {
         for (let i = 0; i < line.length; i++) line[i] = sources[nodeAt[start + i]] / diffusion;
-        subtractLine(axes, space.degree, shift, onGrid, [start, j, k], line);
+        if (!isBlank) subtractLine(axes, space.degree, shift, onGrid, [start, j, k], line);
         view.set(line, place);
         const [masses, across] = [axes[0].free.mass, axes[1].whole.mass[j] * (axes[2]?.whole.mass[k] ?? 1)];
         for (let i = 0; i < line.length; i++) sum += (line[i] * masses[i] * across) ** 2;
       });
       return Math.sqrt(sum);
     };
-    const first = findResidual();
+    const first = findResidual(isHomogeneous);
     let relative = Number(first !== 0);
     for (let step = 0; step < 3 && !(relative <= DEFAULT_TOLERANCE); step++) {
       solver.solve();

@@ -136,8 +136,11 @@ export function lineOperator(
     if (!upwards) return applyLine(grid, across, update);
     together(sharesOf(counts[1], masses.length < LEAST_SHARED ? 1 : undefined), ([low, high], thread) => {
       const own = { ...grid, tile: grid.tile.part(16 * thread) };
-      if (isCubic) for (let row = low; row < high; row++) applyCubicLines(row, across, upwards, update);
-      else inRanges(high - low, (first, end) => applyLines(low + first, low + end, own, across, upwards, update), 16);
+      const applyTo = (first: number, end: number): void =>
+        isCubic
+          ? applyCubicLines(low + first, low + end, across, upwards, update)
+          : applyLines(low + first, low + end, own, across, upwards, update);
+      inRanges(high - low, applyTo, 32);
     });
   };
   const isSame = withScope((scratch) => {
