@@ -11,12 +11,14 @@ import { solve } from "../problems/solve.js";
 import { fem } from "../schemes/fem.js";
 import { errorBound, requireBoundable } from "./bound/bound.js";
 
+/** One mesh of an adaptive run. */
 export interface AdaptiveStep {
   readonly cells: number;
   readonly unknowns: number;
   readonly bound: number;
 }
 
+/** A solution with the bound that it has reached. */
 export interface AdaptiveResult {
   /** On the last mesh. */
   readonly solution: Solution;
@@ -28,6 +30,7 @@ export interface AdaptiveResult {
   readonly history: readonly AdaptiveStep[];
 }
 
+/** What `solveAdaptive` takes. */
 export interface AdaptiveOptions {
   /** The error that may be left, in the energy norm. It is absolute. */
   readonly tolerance: number;

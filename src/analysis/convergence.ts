@@ -23,6 +23,7 @@ import { differenceOf } from "./difference.js";
 import { manufacture } from "./manufacture.js";
 import { superconvergentErrors } from "./superconvergence.js";
 
+/** What `converge` takes. */
 export interface ConvergenceOptions {
   /** The solution that the source and the boundary data are derived from. Without it, levels are compared. */
   readonly exact?: string | number;
@@ -34,6 +35,7 @@ export interface ConvergenceOptions {
 
 export type SuperconvergentErrors = Readonly<Record<"averages" | "values" | "slopes", number>>;
 
+/** One scheme on one mesh. */
 export interface ConvergenceRow {
   readonly cells: number;
   readonly unknowns: number;
@@ -50,6 +52,7 @@ export interface ConvergenceRow {
   readonly milliseconds: number;
 }
 
+/** The errors of each scheme on each mesh. */
 export interface ConvergenceStudy {
   /** What the errors are measured against. With `"finer"`, the last mesh serves only as the reference. */
   readonly reference: "exact" | "finer";

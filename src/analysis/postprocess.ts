@@ -18,6 +18,7 @@ import { fve } from "../schemes/fve/fve.js";
 import { galerkinTable } from "../schemes/tables.js";
 import { transfer } from "../space/interpolate.js";
 
+/** What `postprocess` takes. */
 export interface PostprocessOptions {
   /** How many times the mesh is refined; by default 2. */
   readonly refine?: number;

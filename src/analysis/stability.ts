@@ -14,6 +14,7 @@ import { cross } from "../space/elements/serendipity.js";
 import type { Vector } from "../space/space.js";
 import type { CellView } from "../space/view.js";
 
+/** Positive where the edge-midpoint rule is coercive. */
 export interface StabilityIndicator {
   /** The least over all cells, and the cell that has it. */
   readonly minimum: number;

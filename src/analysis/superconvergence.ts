@@ -23,6 +23,7 @@ export interface Samples {
   readonly values: Float64Array;
 }
 
+/** Where the value and each derivative gain an order, with what the solution has there. */
 export interface SuperconvergentPoints extends Samples {
   /** For each axis, the derivative along it. With diffusion, a discontinuous scheme's has its jumps lifted into it. */
   readonly slopes: readonly Samples[];

@@ -158,8 +158,8 @@ export function apply(name: OperationName, ...operands: Expression[]): Expressio
 }
 
 /** Every node under `roots` that is not in `seen`, once, operands first. It does not recurse, so depth is no limit. */
-export function inOrder(roots: readonly Expression[], seen = new Set<Node>()): Node[] {
-  const ordered: Node[] = [];
+export function inOrder(roots: readonly Expression[]): Node[] {
+  const [ordered, seen] = [[] as Node[], new Set<Node>()];
   const path = [{ node: undefined as Node | undefined, operands: roots, next: 0 }];
   for (let top = path.at(-1); top; top = path.at(-1)) {
     const operand = top.operands.at(top.next++);

@@ -12,32 +12,19 @@ const BLOCKS_PER_REPORT = 1024;
 /** Of an instruction, besides its inputs. */
 const MOST_FIXED_WORDS = 5;
 
-/** The numbers that a step reads from memory. */
-function constantsOf({ action }: Step): readonly number[] {
-  if (!("kind" in action)) return [];
-  if (action.kind === "sum") return [action.bias, ...action.weights];
-  return action.kind === "checked" ? [action.requirement.least, action.requirement.most] : [];
-}
-
-/** The operation and the words of an instruction. */
-function encode(action: Node | Effect, target: number, inputs: number[], constants: number): [Operation, ...number[]] {
-  if (!("kind" in action)) return [action.operation, ...action.words, ...inputs];
+/** The operation of an instruction, and the words before its inputs. `constants` is where it reads its numbers. */
+function encode(action: Node | Effect, target: number, constants: number): [Operation, ...number[]] {
+  if (!("kind" in action)) return [action.operation, ...action.words];
   switch (action.kind) {
     case "sum":
-      return [Operation.Sum, target, constants, ...inputs];
+      return [Operation.Sum, target, constants];
     case "operation":
-      return [operations[action.name].code, target, ...inputs];
+      return [operations[action.name].code, target];
     case "checked":
-      return [Operation.Check, constants, inputs[0]];
+      return [Operation.Check, constants];
     case "lookup":
     case "gather":
-      return [
-        Operation[action.kind === "lookup" ? "Lookup" : "Gather"],
-        target,
-        action.table.address,
-        action.stride,
-        inputs[0],
-      ];
+      return [Operation[action.kind === "lookup" ? "Lookup" : "Gather"], target, action.table.address, action.stride];
     case "item":
       return [Operation.Item, target];
     default:
@@ -85,23 +72,32 @@ export interface Assembled {
 export function assemble(scope: Scope, effects: readonly Effect[]): Assembled {
   const { steps, rowCount, constants } = schedule(effects);
   const rows = scope.rawDoubles(rowCount * Block.Lanes);
-  const tables = steps.map(constantsOf);
-  const numbers = scope.rawDoubles(tables.reduce((sum, { length }) => sum + length, 0));
+  const numbers = scope.rawDoubles(steps.reduce((sum, { inputs }) => sum + inputs.length + 1, 0));
   const code = scope.rawInts(steps.reduce((sum, { inputs }) => sum + MOST_FIXED_WORDS + inputs.length, 0));
   const [numberView, words, rowView, start] = [numbers.view, code.view, rows.view, rows.address];
   const addressOf = (row: number): number => start + 8 * Block.Lanes * row;
   const pauses = new Map<number, { step: Step; next: number }>();
   let [length, used] = [0, 0];
-  steps.forEach((step, index) => {
+  for (const step of steps) {
     const { action, target, inputs } = step;
-    const instruction = encode(action, addressOf(target), inputs.map(addressOf), numbers.address + 8 * used);
-    const next = length + instruction.length + 1;
-    if (instruction[0] === Operation.Pause || instruction[0] === Operation.Check) pauses.set(length, { step, next });
-    words.set(instruction, length + 1);
-    words.set([instruction[0], next - length], length);
-    numberView.set(tables[index], used);
-    [length, used] = [next, used + tables[index].length];
-  });
+    const [operation, ...fixed] = encode(action, addressOf(target), numbers.address + 8 * used);
+    const place = length;
+    length += 2;
+    for (const word of fixed) words[length++] = word;
+    const count = operation === Operation.Pause ? 0 : operation === Operation.Check ? 1 : inputs.length;
+    for (let index = 0; index < count; index++) words[length++] = addressOf(inputs[index]);
+    words[place] = operation;
+    words[place + 1] = length - place;
+    if (operation === Operation.Pause || operation === Operation.Check) pauses.set(place, { step, next: length });
+    if (!("kind" in action)) continue;
+    if (action.kind === "sum") {
+      numberView[used++] = action.bias;
+      for (const weight of action.weights) numberView[used++] = weight;
+    } else if (action.kind === "checked") {
+      numberView[used++] = action.requirement.least;
+      numberView[used++] = action.requirement.most;
+    }
+  }
   const fill = (view: Float64Array, row: number, value: number): void =>
     void view.fill(value, row * Block.Lanes, (row + 1) * Block.Lanes);
   for (const { row, value } of constants) if (typeof value === "number") fill(rowView, row, value);

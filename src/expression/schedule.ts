@@ -1,6 +1,6 @@
 // Orders the nodes of some effects into steps, computes equal nodes once, and gives each value a row.
 import type { Effect } from "./effects.js";
-import { type Clock, type Expression, inOrder, type Node } from "./graph.js";
+import type { Clock, Node } from "./graph.js";
 
 export interface Step {
   readonly action: Node | Effect;
@@ -16,52 +16,45 @@ export interface Schedule {
   readonly constants: { row: number; value: number | Clock }[];
 }
 
-/** What a node does to its operands, as numbers that are equal if that is. */
-function signature(node: Node, identify: (thing: unknown) => number): number[] {
-  switch (node.kind) {
-    case "sum":
-      return [0, node.bias, ...node.weights];
-    case "operation":
-      return [1, identify(node.name)];
-    case "call":
-      return [2, identify(node.evaluate)];
-    case "checked":
-      return [3, identify(node.requirement)];
-    case "lookup":
-    case "gather":
-      return [4, identify(node.kind), node.table.address, node.stride];
-    case "item":
-      return [5];
-    case "variable":
-      throw new Error(`The variable ${node.name} has no value.`);
-  }
-}
-
 const double = new Float64Array(1);
 const halves = new Int32Array(double.buffer);
 
-/** Values by lists of numbers. */
-class Dictionary {
-  size = 0;
-  readonly #buckets = new Map<number, { key: number[]; value: number }[]>();
+function mix(hash: number, number: number): number {
+  double[0] = number;
+  return (
+    (Math.imul(hash ^ (hash >>> 15) ^ halves[0], 0x2c1b3c6d) + Math.imul(halves[1] ^ (halves[1] >>> 16), 0x297a2d39)) |
+    0
+  );
+}
 
-  /** The value of a key. A new one gets what `create` returns. */
-  get(key: number[], create: () => number): number {
-    let hash = 0;
-    for (const number of key) {
-      double[0] = number;
-      hash =
-        Math.imul(hash ^ (hash >>> 15) ^ halves[0], 0x2c1b3c6d) + Math.imul(halves[1] ^ (halves[1] >>> 16), 0x297a2d39);
-    }
-    const bucket = this.#buckets.get(hash >> 2) ?? [];
-    const known = bucket.find(
-      (entry) => entry.key.length === key.length && key.every((number, k) => Object.is(number, entry.key[k])),
-    );
-    if (known) return known.value;
-    const value = create();
-    this.#buckets.set(hash >> 2, [...bucket, { key, value }]);
-    this.size++;
-    return value;
+/** It is small enough to be a key that the engine does not box. */
+function hashOf(node: Node, inputs: readonly number[]): number {
+  let hash = inputs.reduce(mix, node.kind === "operation" ? node.name.length : 0);
+  if (node.kind === "sum") hash = node.weights.reduce(mix, mix(hash, node.bias));
+  else if (node.kind === "lookup" || node.kind === "gather") hash = mix(hash, node.table.address);
+  return hash >> 2;
+}
+
+function areEqual(one: readonly number[], other: readonly number[]): boolean {
+  return one.length === other.length && one.every((number, index) => Object.is(number, other[index]));
+}
+
+/** Whether two nodes do the same to their operands. */
+function actAlike(node: Node, other: Node): boolean {
+  switch (node.kind) {
+    case "sum":
+      return other.kind === "sum" && Object.is(node.bias, other.bias) && areEqual(node.weights, other.weights);
+    case "operation":
+      return other.kind === "operation" && node.name === other.name;
+    case "call":
+      return other.kind === "call" && node.evaluate === other.evaluate;
+    case "checked":
+      return other.kind === "checked" && node.requirement === other.requirement;
+    case "lookup":
+    case "gather":
+      return other.kind === node.kind && node.table.address === other.table.address && node.stride === other.stride;
+    default:
+      return other.kind === node.kind;
   }
 }
 
@@ -69,36 +62,62 @@ class Dictionary {
 function numberValues(effects: readonly Effect[]): Schedule {
   const steps: Step[] = [];
   const constants: Schedule["constants"] = [];
-  const byKey = new Dictionary();
-  const byNode = new Map<Node, number>();
-  const identities = new Map<unknown, number>();
-  const identify = (thing: unknown): number => identities.get(thing) ?? identities.set(thing, identities.size).size - 1;
-  const constantOf = (key: number[], value: number | Clock): number =>
-    byKey.get(key, () => {
-      constants.push({ row: byKey.size, value });
-      return byKey.size;
-    });
-  const valueOf = (operand: Expression): number =>
-    typeof operand === "number" ? constantOf([-1, operand], operand) : (byNode.get(operand) as number);
-  const seen = new Set<Node>();
-  for (const effect of effects) {
-    for (const node of inOrder(effect.operands, seen)) {
-      if (node.kind === "variable" && node.clock) {
-        byNode.set(node, constantOf([-2, identify(node.clock)], node.clock));
-        continue;
-      }
-      const inputs = node.operands.map(valueOf);
-      if (node.kind === "operation" && node.name === "multiply") inputs.sort((a, b) => a - b);
-      const value = byKey.get(signature(node, identify).concat(inputs), () => {
-        const target = node.kind === "checked" ? -1 : byKey.size;
-        steps.push({ action: node, inputs, target });
-        return target < 0 ? inputs[0] : target;
-      });
-      byNode.set(node, value);
+  const values = new Map<Node | Clock | number | "-0", number>();
+  /** The last step with each hash, and for each step the one before it with the same. */
+  const [latest, earlier] = [new Map<number, number>(), [] as number[]];
+  let rowCount = 0;
+
+  const constantOf = (value: number | Clock): number => {
+    // A map takes the two zeros for one key.
+    const key = Object.is(value, -0) ? "-0" : value;
+    if (!values.has(key)) {
+      values.set(key, rowCount);
+      constants.push({ row: rowCount++, value });
     }
-    steps.push({ action: effect, inputs: effect.operands.map(valueOf), target: -1 });
+    return values.get(key) as number;
+  };
+  const valueOf = (node: Node, inputs: number[]): number => {
+    if (node.kind === "variable") {
+      if (node.clock) return constantOf(node.clock);
+      throw new Error(`The variable ${node.name} has no value.`);
+    }
+    if (node.kind === "operation" && node.name === "multiply" && inputs[0] > inputs[1]) inputs.reverse();
+    const hash = hashOf(node, inputs);
+    const last = latest.get(hash) ?? -1;
+    let index = last;
+    while (index >= 0 && !(areEqual(inputs, steps[index].inputs) && actAlike(node, steps[index].action as Node)))
+      index = earlier[index];
+    if (index < 0) {
+      index = steps.push({ action: node, inputs, target: node.kind === "checked" ? -1 : rowCount++ }) - 1;
+      earlier.push(last);
+      latest.set(hash, index);
+    }
+    return node.kind === "checked" ? inputs[0] : steps[index].target;
+  };
+
+  for (const effect of effects) {
+    // Graphs can be deeper than the call stack.
+    const path: { action: Node | Effect; inputs: number[] }[] = [{ action: effect, inputs: [] }];
+    for (;;) {
+      const { action, inputs } = path[path.length - 1];
+      if (inputs.length < action.operands.length) {
+        const operand = action.operands[inputs.length];
+        const known = typeof operand === "number" ? constantOf(operand) : values.get(operand);
+        if (known === undefined) path.push({ action: operand as Node, inputs: [] });
+        else inputs.push(known);
+      } else if (path.length > 1) {
+        const value = valueOf(action as Node, inputs);
+        values.set(action as Node, value);
+        path.pop();
+        path[path.length - 1].inputs.push(value);
+      } else {
+        steps.push({ action, inputs, target: -1 });
+        earlier.push(-1);
+        break;
+      }
+    }
   }
-  return { steps, constants, rowCount: byKey.size };
+  return { steps, constants, rowCount };
 }
 
 /** A row is used again as soon as its value is dead, which keeps a program's rows in the first-level cache. */
@@ -120,7 +139,8 @@ export function schedule(effects: readonly Effect[]): Schedule {
       free.push(rowOf[value]);
       lastUse[value] = -1;
     }
-    return { action, inputs: inputs.map((value) => rowOf[value]), target: target < 0 ? -1 : rowOf[target] };
+    for (let place = 0; place < inputs.length; place++) inputs[place] = rowOf[inputs[place]];
+    return { action, inputs, target: target < 0 ? -1 : rowOf[target] };
   });
   return { steps, rowCount, constants };
 }

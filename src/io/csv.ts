@@ -10,6 +10,7 @@ import { locateAll } from "../space/probe.js";
 import { nodePoint } from "../space/space.js";
 import { type Fields, namedFields } from "./fields.js";
 
+/** What `writeCsv` takes. */
 export interface CsvOptions {
   /** The heading of the values; by default `u`. */
   readonly name?: string;

@@ -12,6 +12,7 @@ import { canonical, diagonalOf, type SymmetricPattern, withSymmetricPattern } fr
 import { analyzePattern, type Symbolic } from "./symbolic.js";
 import type { Vector } from "./transfer.js";
 
+/** What `analyze` takes. */
 export interface AnalysisOptions {
   /** The position of each unknown, as one array for each of up to three axes. On a mesh it gives much smaller factors. */
   readonly coordinates?: readonly Vector[];

@@ -25,6 +25,7 @@ export const PRECONDITIONERS = { none: identity, jacobi, ilu: incompleteLu, amg:
 
 export type PreconditionerName = "none" | "jacobi" | "ilu" | "amg";
 
+/** How the linear systems of a problem are solved, and when its nonlinear iteration stops. */
 export interface SolverOptions {
   /** `"direct"` picks among Thomas, banded LU, Cholesky and LU; `"auto"`, the default, may iterate instead. */
   readonly method?: "auto" | "direct" | "cholesky" | "lu" | "cg" | "bicgstab" | "gmres";
@@ -36,7 +37,7 @@ export interface SolverOptions {
   /** For a nonlinear problem: the error that may be left, relative to the solution; by default 1e-10. */
   readonly nonlinearTolerance?: number;
   /** The most Newton and Picard steps; by default 50. */
-  readonly maxSteps?: number;
+  readonly maxNonlinearSteps?: number;
 }
 
 /** @internal */
@@ -53,7 +54,7 @@ export function readSolverOptions(given: unknown): SolverOptions {
       tolerance: v.optional(tolerance),
       maxIterations: v.optional(wholeNumber(1)),
       nonlinearTolerance: v.optional(tolerance),
-      maxSteps: v.optional(wholeNumber(1)),
+      maxNonlinearSteps: v.optional(wholeNumber(1)),
     },
     given ?? {},
     "solver",

@@ -8,6 +8,7 @@ import type { Factorization } from "./factorize.js";
 import { Held } from "./held.js";
 import { checkLength, solveEach, type Vector } from "./transfer.js";
 
+/** A square matrix, by the diagonals around its main one. */
 export interface BandedMatrix {
   /** The number of diagonals below the main one, and above it. */
   readonly lower: number;
@@ -16,6 +17,7 @@ export interface BandedMatrix {
   readonly values: Vector;
 }
 
+/** Three diagonals of square blocks. */
 export interface BlockTridiagonalMatrix {
   readonly blockSize: number;
   /** Block after block, each row by row. `lower` and `upper` have one block less than `diagonal`. */
@@ -127,6 +129,7 @@ class BandedLu implements Factorization {
   }
 }
 
+/** LU with partial pivoting, for many solves with one band. */
 export function factorizeBanded(matrix: BandedMatrix): Factorization {
   return new BandedLu(readBand(matrix, "factorizeBanded"));
 }

@@ -24,6 +24,7 @@ export function factorizeDense(rows: readonly Vector[]): Factorization {
   return factorize(new SparseMatrix(size, rowStart, columns, values), { kind: "lu" });
 }
 
+/** Solves by LU with partial pivoting, for one right-hand side or a list of them. */
 export function solveDense(rows: readonly Vector[], rhs: Vector): Float64Array;
 export function solveDense(rows: readonly Vector[], rhs: readonly Vector[]): Float64Array[];
 export function solveDense(rows: readonly Vector[], rhs: Vector | readonly Vector[]): Float64Array | Float64Array[] {
@@ -35,6 +36,7 @@ export function solveDense(rows: readonly Vector[], rhs: Vector | readonly Vecto
   }
 }
 
+/** The eigenvalues and eigenvectors of a symmetric matrix. */
 export interface Eigensystem {
   /** Ascending. */
   readonly values: Float64Array;

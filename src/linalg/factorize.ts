@@ -21,6 +21,7 @@ export interface Factorization {
   dispose(): void;
 }
 
+/** The factors of a sparse matrix, whose values can be replaced. */
 export interface SparseFactorization extends Factorization {
   readonly kind: "lu" | "cholesky";
   /**
@@ -30,6 +31,7 @@ export interface SparseFactorization extends Factorization {
   refactor(values: SparseMatrix | Vector): void;
 }
 
+/** What `factorize` takes. */
 export interface FactorizeOptions extends AnalysisOptions {
   /** By default Cholesky if the matrix is symmetric and positive definite, and otherwise LU. */
   readonly kind?: "lu" | "cholesky";

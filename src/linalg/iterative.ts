@@ -21,11 +21,13 @@ interface StoppingOptions {
   readonly initial?: Vector;
 }
 
+/** What `cg`, `bicgstab` and `gmres` take. */
 export interface IterativeOptions extends StoppingOptions {
   /** By default `"amg"`, algebraic multigrid. `"ilu"` is incomplete LU without fill. */
   readonly preconditioner?: "none" | "jacobi" | "ilu" | "amg";
 }
 
+/** What `solveHierarchical` takes. */
 export interface HierarchicalOptions extends StoppingOptions, Hierarchy {
   /** By default `"cg"`. The last two take each level as a block. */
   readonly method?: "cg" | "richardson" | "gauss-seidel" | "sor";
@@ -33,6 +35,7 @@ export interface HierarchicalOptions extends StoppingOptions, Hierarchy {
   readonly relaxation?: number;
 }
 
+/** A solution that has converged. */
 export interface IterativeResult {
   readonly solution: Float64Array;
   readonly iterations: number;

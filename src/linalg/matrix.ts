@@ -95,6 +95,7 @@ export function checkSquare(value: unknown, field: string): SparseMatrix {
   throw new CovolumeError("invalid-input", `${field} must be square, but it is ${rowCount} by ${columnCount}.`);
 }
 
+/** A matrix in compressed rows, counted from 0. */
 export interface CsrArrays {
   /** One entry for each row, from 0, and then the number of entries. */
   readonly rowStart: Vector;
@@ -125,6 +126,7 @@ export function csr(arrays: CsrArrays): SparseMatrix {
   return matrix;
 }
 
+/** The entries of a matrix, in any order. Those at one place are summed. */
 export interface Triplets {
   /** From 0. Entries at the same place are summed. */
   readonly rows: Vector;

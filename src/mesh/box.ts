@@ -6,6 +6,7 @@ import { forEachAxis, gridLines, withSides } from "./grids.js";
 import type { Mesh } from "./mesh.js";
 import { HEXAHEDRON, TETRAHEDRON } from "./shapes.js";
 
+/** What `box` takes. */
 export interface BoxOptions {
   /** With `cells`, the two ends (by default 0 and 1); without, every grid line, ascending. */
   readonly x?: ArrayLike<number>;

@@ -18,6 +18,7 @@ import { Mesh } from "./mesh.js";
 import { orient } from "./orient.js";
 import { MOST_VERTICES } from "./shapes.js";
 
+/** What `createMesh` takes. */
 export interface MeshOptions {
   /** A list of points, or all their coordinates in one flat array. */
   readonly points: readonly ArrayLike<number>[] | ArrayLike<number>;

@@ -15,6 +15,7 @@ import {
 import { Geometry, requireCellCount } from "./geometry.js";
 import { Mesh } from "./mesh.js";
 
+/** What `interval` takes. */
 export type IntervalOptions =
   | {
       /** The two ends; by default 0 and 1. */ readonly x?: ArrayLike<number>;
@@ -23,6 +24,7 @@ export type IntervalOptions =
     }
   | { /** All points, ascending. */ readonly nodes: ArrayLike<number> };
 
+/** What `rectangle` takes. */
 export interface RectangleOptions {
   /** With `cells`, the two ends (by default 0 and 1); without, every grid line, ascending. */
   readonly x?: ArrayLike<number>;

@@ -9,7 +9,7 @@ import { cellCentre, cornersOf, verticesOf } from "./cells.js";
 import { Geometry, requireCellCount } from "./geometry.js";
 import { checkMesh, Mesh, renumberedSets } from "./mesh.js";
 
-const clustering = v.custom<number>(
+const exponent = v.custom<number>(
   (value) => typeof value === "number" && value >= 0 && value <= 20,
   "must be a number from 0 to 20",
 );
@@ -22,13 +22,14 @@ function incompleteBeta(s: number, p: number): number {
 }
 
 /**
- * Grid lines from 0 to 1 that cluster at both ends, where the steps are like h^(p + 1): the incomplete beta function at
- * even steps h. A solution like d^(1/2 + mu) at the distance d from an edge needs p = 1.5 / mu - 1.
+ * Grid lines from 0 to 1 that cluster at both ends, where the steps are like h^(clustering + 1): the incomplete beta
+ * function at even steps h. A solution like d^(1/2 + mu) at the distance d from an edge needs 1.5 / mu - 1.
  */
-export function betaSpacing(cells: number, p: number): Float64Array {
+export function betaSpacing(cells: number, clustering: number): Float64Array {
   requireCellCount(check(wholeNumber(1), cells, "betaSpacing: cells"), "The grid");
-  const whole = 2 * incompleteBeta(0.5, check(clustering, p, "betaSpacing: p"));
-  const shareAt = (index: number): number => (p === 0 ? index / cells : incompleteBeta(index / cells, p) / whole);
+  const whole = 2 * incompleteBeta(0.5, check(exponent, clustering, "betaSpacing: clustering"));
+  const shareAt = (index: number): number =>
+    clustering === 0 ? index / cells : incompleteBeta(index / cells, clustering) / whole;
   if (cells > 1 && shareAt(1) < 1e-14)
     throw new CovolumeError(
       "invalid-input",
@@ -39,12 +40,13 @@ export function betaSpacing(cells: number, p: number): Float64Array {
   );
 }
 
+/** What `patchMesh` takes. */
 export interface PatchMeshOptions {
   /** A coarse mesh of rectangles and right triangles, in any directions. Its names are kept. */
   readonly patches: Mesh;
   /** The steps along each side of each patch. */
   readonly cells: number;
-  /** The p of `betaSpacing`; by default 0, which gives even steps. */
+  /** As for `betaSpacing`; by default 0, which gives even steps. */
   readonly clustering?: number;
 }
 
@@ -63,7 +65,7 @@ export function rightAngleOf(corners: readonly (readonly number[])[]): number {
 /** A grid on each patch, parallel to the sides at its right angle. Hypotenuses get right triangles, and the rest rectangles. */
 export function patchMesh(options: PatchMeshOptions): Mesh {
   const given = checkFields(
-    { patches: v.unknown(), cells: wholeNumber(1), clustering: v.optional(clustering) },
+    { patches: v.unknown(), cells: wholeNumber(1), clustering: v.optional(exponent) },
     options,
     "patchMesh",
   );

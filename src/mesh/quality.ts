@@ -1,6 +1,7 @@
 import { type Cells, cornersOf, countCells } from "./cells.js";
 import { edgesOf, shapeWith } from "./shapes.js";
 
+/** The extremes of a mesh's edges and angles. */
 export interface MeshQuality {
   readonly shortestEdge: number;
   readonly longestEdge: number;

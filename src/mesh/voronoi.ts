@@ -10,6 +10,7 @@ import { requireCellCount } from "./geometry.js";
 import { Mesh } from "./mesh.js";
 import { qualityOf } from "./quality.js";
 
+/** What `voronoi` takes. */
 export interface VoronoiOptions {
   /** The ends of the rectangle; by default 0 and 1. */
   readonly x?: ArrayLike<number>;

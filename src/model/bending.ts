@@ -47,6 +47,7 @@ export interface BeamProblem extends CommonProblem {
   readonly scheme?: Scheme;
 }
 
+/** A plate or a beam under its load. */
 export interface BendingSolution {
   /** In the direction of the load. */
   readonly deflection: Field;

@@ -22,6 +22,7 @@ import { COMMON_FIELDS, type CommonProblem, readKind, readSetting, required, typ
 import type { Report } from "./solution.js";
 import { type Hold, onlyTrue, type SurfaceLoad } from "./stokes.js";
 
+/** What holds or loads a boundary of a solid. */
 export type ElasticityCondition =
   /** A component that is null is left free. */
   | { readonly displacement: readonly (Coefficient | null)[] }
@@ -31,6 +32,7 @@ export type ElasticityCondition =
   /** It may slide along itself, whatever its direction. */
   | { readonly roller: true };
 
+/** Young's modulus, Poisson's ratio and the body force. */
 export interface ElasticMaterial {
   readonly young?: Coefficient;
   readonly poisson?: Coefficient;
@@ -49,6 +51,7 @@ export interface ElasticityProblem extends CommonProblem, ElasticMaterial {
   readonly scheme?: Scheme;
 }
 
+/** A solid under its loads. */
 export interface ElasticitySolution {
   readonly displacement: VectorField;
   /** `[xx, yy, xy]`, continuous within each material. It is computed when first asked for. */

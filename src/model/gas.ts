@@ -4,6 +4,7 @@ import type { Field } from "../space/field.js";
 import type { TimeReport, TimeSolution } from "./time-solution.js";
 import type { TimeProblem } from "./transient.js";
 
+/** A gas, by its primitive variables. */
 export interface GasState {
   readonly density: Coefficient;
   /** By default 0. */
@@ -11,6 +12,7 @@ export interface GasState {
   readonly pressure: Coefficient;
 }
 
+/** The Euler equations of an ideal gas on a line. */
 export interface GasProblem extends Pick<
   TimeProblem,
   "mesh" | "periodic" | "parameters" | "time" | "onProgress" | "signal"
@@ -24,6 +26,7 @@ export interface GasProblem extends Pick<
   readonly boundary?: Readonly<Record<string, { readonly open: true } | GasState>>;
 }
 
+/** A gas at one time. */
 export interface GasSolution {
   readonly time: number;
   readonly step: number;

@@ -26,6 +26,7 @@ export interface Coefficients {
   readonly gradientStorage?: TensorCoefficient;
 }
 
+/** What holds on a boundary, whose outward normal is n. Without a condition, J.n = 0. */
 export type BoundaryCondition =
   /** u = value */
   | { readonly value: Coefficient }
@@ -63,12 +64,14 @@ export interface PointSource {
   readonly rate: Coefficient;
 }
 
+/** How far the work has come. */
 export interface Progress {
   readonly stage: "assembly" | "solve" | "time";
   /** How much of the stage is done, from 0 to 1. */
   readonly fraction: number;
 }
 
+/** div(J) + advection . grad u + reaction u = source, with J = velocity u + flux - diffusion grad u. */
 export interface Problem extends Coefficients {
   readonly mesh: Mesh;
   /** By default `fve()`; with interfaces in 1D, `enriched()`. */

@@ -34,6 +34,7 @@ export interface Report {
   readonly warnings: readonly Warning[];
 }
 
+/** A field that solves a scalar problem, and so knows its fluxes. */
 export interface Solution extends Field {
   readonly report: Report;
   /** With a radiation condition the solution is complex. All else is its real part, and this is the imaginary one. */

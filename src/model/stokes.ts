@@ -11,6 +11,7 @@ import type { Scheme } from "./scheme.js";
 import { COMMON_FIELDS, type CommonProblem, readConstant, readKind, readSetting, type Setting } from "./setting.js";
 import type { Report } from "./solution.js";
 
+/** What holds on a boundary of a flow. */
 export type StokesCondition =
   | { readonly velocity: readonly Coefficient[] }
   /** viscosity du/dn - p n = -pressure n, which a developed flow passes undisturbed. */
@@ -37,6 +38,7 @@ export interface StokesProblem extends CommonProblem {
   };
 }
 
+/** A slow flow. */
 export interface StokesSolution {
   /** On the problem's mesh, with any quadrilaterals cut in two. */
   readonly velocity: VectorField;

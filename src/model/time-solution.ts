@@ -5,7 +5,7 @@ import { type Report, type Result, type Solution, SteadySolution } from "./solut
 export interface TimeReport extends Report {
   readonly steps: number;
   readonly rejectedSteps: number;
-  readonly factorisations: number;
+  readonly factorizations: number;
 }
 
 /** The state after a step. Its `outflow` is the mean over that step, so that it balances the change in storage. */
@@ -18,6 +18,7 @@ export interface TimeSolution extends Solution {
   readonly report: TimeReport;
 }
 
+/** All species at one time. */
 export interface SystemSolution<Name extends string = string> {
   readonly time: number;
   readonly step: number;

@@ -12,6 +12,7 @@ export interface Start {
   readonly projection?: "interpolation" | "mass" | "elliptic";
 }
 
+/** A problem with the time derivative of storage u - div(gradientStorage grad u) added to it. */
 export interface TimeProblem extends Omit<Problem, "initial">, Start {
   readonly time: TimeOptions;
 }
@@ -46,6 +47,7 @@ export type Species<Name extends string = string> = Knowing<
   readonly explicit?: boolean;
 };
 
+/** Several species on one mesh, whose coefficients may use each other by name. */
 export interface SystemProblem<Name extends string = string> extends Pick<TimeProblem, Shared> {
   readonly species: Readonly<Record<Name, Species<NoInfer<Name>>>>;
 }

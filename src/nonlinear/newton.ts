@@ -12,7 +12,7 @@ export interface NonlinearSystem {
 export interface NewtonOptions {
   /** The last change, relative to the solution. */
   readonly tolerance: number;
-  readonly maxSteps: number;
+  readonly maxNonlinearSteps: number;
   /** Hears the norm of each residual, from the first. */
   onResidual?(norm: number): void;
   /** What the user can do about a failure. */
@@ -82,7 +82,7 @@ function failure(reason: string, history: number[], advice: string): CovolumeErr
 export function solveNonlinear(
   system: NonlinearSystem,
   start: Float64Array,
-  { tolerance, maxSteps, onResidual, advice }: NewtonOptions,
+  { tolerance, maxNonlinearSteps, onResidual, advice }: NewtonOptions,
 ): Float64Array {
   let current: Iterate = { state: start, residual: system.residualAt(start) };
   const history = [current.residual];
@@ -92,8 +92,8 @@ export function solveNonlinear(
   // The short Newton step that Picard steps have replaced, to go back to if they fail.
   let [damped, picardHelps] = [undefined as Iterate | undefined, true];
   while (current.residual > 0) {
-    if (history.length > maxSteps)
-      throw failure(`${maxSteps} steps were not enough${trouble ? `, and ${trouble}` : ""}`, history, advice);
+    if (history.length > maxNonlinearSteps)
+      throw failure(`${maxNonlinearSteps} steps were not enough${trouble ? `, and ${trouble}` : ""}`, history, advice);
     const kind = picardSteps > 0 ? "picard" : "newton";
     const change = attempt(() => system.changeAt(current.state, kind));
     const reach = change instanceof CovolumeError ? NaN : largest(change);

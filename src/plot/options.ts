@@ -2,6 +2,7 @@ import * as v from "valibot";
 import { CovolumeError } from "../errors/error.js";
 import { checkFields, finiteNumber, oneOf, wholeNumber } from "../errors/validate.js";
 
+/** How a picture looks. An option that its subject has no use for is refused. */
 export interface PlotOptions {
   readonly title?: string;
   /** In pixels; by default 720. */

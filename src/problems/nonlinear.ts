@@ -59,7 +59,7 @@ export function solveByNewton(
   timed: (work: () => void) => void,
 ): Pick<Report, "history" | "jumps"> {
   const { model, numbering, state: resident } = discretisation;
-  const { nonlinearTolerance: tolerance = DEFAULT_TOLERANCE, maxSteps = DEFAULT_STEPS } = model.solver;
+  const { nonlinearTolerance: tolerance = DEFAULT_TOLERANCE, maxNonlinearSteps = DEFAULT_STEPS } = model.solver;
   let [residuals, fraction] = [[] as number[], 0];
   const report = (): void => model.progress("solve", fraction);
   const place = (state: Float64Array): void => {
@@ -121,7 +121,9 @@ export function solveByNewton(
   for (const start of roots ? [() => roots.state] : starts(discretisation, prescribed)) {
     try {
       residuals = [];
-      place(solveNonlinear(equations, withValues(start()), { tolerance, maxSteps, onResidual, advice: ADVICE }));
+      place(
+        solveNonlinear(equations, withValues(start()), { tolerance, maxNonlinearSteps, onResidual, advice: ADVICE }),
+      );
       const first = roots?.residual || residuals[0] || 1;
       return {
         history: [...(roots ? [1] : []), ...residuals.map((residual) => residual / first)],

@@ -7,6 +7,7 @@ import { MAPPED_SHAPES, quadrature, requireDegree, requireShapes } from "./check
 import type { QuadratureOption } from "./options.js";
 import { galerkinTable } from "./tables.js";
 
+/** What `fem` takes. */
 export interface FemOptions extends QuadratureOption {
   /** By default 1. */
   readonly degree?: number;

@@ -11,6 +11,7 @@ import { centreOf, childMaps } from "../mesh/shapes.js";
 import { type Batch, batchOf, cellBatches, type ResidentSpace, upload } from "./batches.js";
 import { samplePoints, type Space } from "./space.js";
 
+/** How far a field is from another function. */
 export interface ErrorNorms {
   readonly l2: number;
   /** The L2 norm of the error in the gradient, cell by cell. Infinity if the exact gradient has no such norm. */

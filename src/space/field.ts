@@ -4,12 +4,14 @@ import { type Coefficient, readScalar } from "../expression/coefficient.js";
 import { dot } from "../expression/graph.js";
 import type { Location } from "../mesh/inversion.js";
 import type { Mesh } from "../mesh/mesh.js";
+import { INTERVAL } from "../mesh/shapes.js";
 import { errorNorms, type ErrorNorms } from "./error-norms.js";
 import { integrate } from "./integrals.js";
 import { locate } from "./probe.js";
 import type { Space } from "./space.js";
 import { between, viewOf } from "./view.js";
 
+/** Which cell counts at a point where several meet. */
 export interface ProbeOptions {
   /** Which cell to read where several meet: a region's name, or `"minus"` or `"plus"`, which in 1D are left and right. */
   readonly side?: string;
@@ -73,6 +75,10 @@ export class NodalField implements Field {
   }
 
   valueIn({ cell, reference }: Omit<Location, "distance">): number {
+    const { stride, nodes, degree, isBroken } = this.#space;
+    // Graphs ask for this millions of times.
+    if (stride === 2 && degree === 1 && !isBroken && !this.#space.elementOf(INTERVAL).parts)
+      return (1 - reference[0]) * this.values[nodes[2 * cell]] + reference[0] * this.values[nodes[2 * cell + 1]];
     return dot(viewOf(this.#space, cell).sample(reference).values, this.valuesOf(cell)) as number;
   }
 

@@ -6,12 +6,13 @@ import { MOST_THREADS, pool, sharesOf, together } from "../../bindings/team.js";
 import { checkFields, wholeNumber } from "../errors/validate.js";
 import { sharedPrograms } from "../expression/program.js";
 import { sharedElimination } from "../linalg/multifrontal.js";
-import { listen, type WorkerLike } from "../worker/link.js";
+import { listen, workerFactory, type WorkerLike } from "../worker/link.js";
 import { Crew } from "./crew.js";
 import { eliminateShared } from "./fronts.js";
 import type { Welcome } from "./helper.js";
 import { runShared } from "./programs.js";
 
+/** What `useThreads` takes. */
 export interface ThreadOptions {
   /** How many threads work, with this one. By default one for each core, up to 8; 1 ends the pool. */
   readonly count?: number;
@@ -80,9 +81,8 @@ async function assemble(count: number, createWorker: () => WorkerLike): Promise<
 
 /** @internal */
 export async function startPool(options: unknown, cores: number, usual: () => WorkerLike): Promise<number> {
-  const callable = v.custom<() => WorkerLike>((value) => typeof value === "function", "must be a function");
   const { count = Math.min(8, cores), createWorker = usual } = checkFields(
-    { count: v.optional(wholeNumber(1, MOST_THREADS)), createWorker: v.optional(callable) },
+    { count: v.optional(wholeNumber(1, MOST_THREADS)), createWorker: workerFactory },
     options,
     "useThreads",
   );

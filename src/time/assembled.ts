@@ -34,7 +34,7 @@ export interface Equations {
   /** The error that Newton's method may leave, relative to the solution. */
   readonly tolerance: number;
   /** How many damped steps may follow when the quick iteration fails. With 0, a shorter time step is left to do it. */
-  readonly maxSteps: number;
+  readonly maxNonlinearSteps: number;
   /** The length of the run. */
   readonly span: number;
 }
@@ -51,7 +51,7 @@ const SLOW_RATE = 0.25;
 
 export class AssembledOperator implements Operator {
   readonly size: number;
-  factorisations = 0;
+  factorizations = 0;
   iterations = 0;
   outcome = { solver: "none", residual: 0 };
   /** For the content alone, and for the last sum of parts. */
@@ -141,7 +141,7 @@ export class AssembledOperator implements Operator {
       kernels.eliminateKnown(0, this.size, matrix, isFixed, zeros, zeros);
     });
     Object.assign(slot, { solver: this.equations.solverFor(slot.scope, matrix, isMass), key, time });
-    this.factorisations++;
+    this.factorizations++;
   }
 
   #apply(time: number, weights: Weights, vector: Doubles): void {
@@ -207,7 +207,7 @@ export class AssembledOperator implements Operator {
   }
 
   #solveNonlinear(time: number, weights: Weights, rhs: Doubles, state: Doubles): void {
-    const { tolerance, maxSteps } = this.equations;
+    const { tolerance, maxNonlinearSteps } = this.equations;
     const [[slot, key], guess] = [this.#slotOf(weights), state.copy()];
     let outcome: boolean | CovolumeError = false;
     for (let tries = slot.key === key ? 2 : 1; tries > 0; tries--) {
@@ -216,7 +216,7 @@ export class AssembledOperator implements Operator {
       slot.key = undefined;
       state.view.set(guess);
     }
-    if (maxSteps === 0)
+    if (maxNonlinearSteps === 0)
       throw outcome || new CovolumeError("not-converged", "Newton's method does not converge, however short the step.");
     const at = (values: Float64Array): Doubles => {
       state.view.set(values);
@@ -231,7 +231,7 @@ export class AssembledOperator implements Operator {
     const advice = "Take a smaller step, or leave the step out";
     const solution = solveNonlinear({ residualAt: (values) => norm(at(values)), changeAt }, guess, {
       tolerance,
-      maxSteps,
+      maxNonlinearSteps,
       advice,
     });
     state.view.set(solution);

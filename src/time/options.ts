@@ -1,5 +1,6 @@
 // How time is stepped through, as users state it.
 
+/** A method for one time step. */
 export type Stepper =
   | "tr-bdf2"
   | "backward-euler"
@@ -11,6 +12,7 @@ export type Stepper =
   | "ssp-rk3"
   | "rk4";
 
+/** The span of a run, and how it is stepped through. */
 export interface TimeOptions {
   /** By default 0. */
   readonly start?: number;

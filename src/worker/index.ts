@@ -1,14 +1,9 @@
 import type { WorkerLike } from "./link.js";
-import { type Solver, solverOn } from "./solver.js";
+import { type Solver, solverOn, type WorkerOptions } from "./solver.js";
 
-export type { Solver, WorkerLike };
+export type { Solver, WorkerLike, WorkerOptions };
 
-/**
- * Solves off this thread. `createWorker` must start a module that imports `covolume/worker/entry`. Node, Vite and webpack
- * need none: they find ours.
- */
-export function createSolver(
-  createWorker: () => WorkerLike = () => new Worker(new URL("./entry.js", import.meta.url), { type: "module" }),
-): Solver {
-  return solverOn(createWorker);
+/** Solves off this thread. */
+export function createSolver(options: WorkerOptions = {}): Solver {
+  return solverOn(options, () => new Worker(new URL("./entry.js", import.meta.url), { type: "module" }));
 }

@@ -1,5 +1,6 @@
 // One worker, of a browser or of Node, as its caller sees it.
 import { type Endpoint, type Remote, wrap } from "comlink";
+import * as v from "valibot";
 import { CovolumeError } from "../errors/error.js";
 import type { Progress } from "../model/problem.js";
 import type { Service } from "./service.js";
@@ -90,3 +91,8 @@ export class Link {
     this.#reject?.(reason);
   }
 }
+
+/** @internal */
+export const workerFactory = v.optional(
+  v.custom<() => WorkerLike>((value) => typeof value === "function", "must be a function that creates a worker"),
+);

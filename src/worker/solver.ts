@@ -1,7 +1,7 @@
 import { transfer } from "comlink";
 import type { AdaptiveOptions, AdaptiveResult } from "../analysis/adaptive.js";
 import { CovolumeError } from "../errors/error.js";
-import { check, invalid, record } from "../errors/validate.js";
+import { check, checkFields, record } from "../errors/validate.js";
 import type { BeamProblem, BendingSolution, PlateProblem } from "../model/bending.js";
 import type { ElasticityProblem, ElasticitySolution } from "../model/elasticity.js";
 import type { GasProblem, GasSolution } from "../model/gas.js";
@@ -11,7 +11,7 @@ import type { StokesProblem, StokesSolution } from "../model/stokes.js";
 import type { SystemSolution, TimeSolution } from "../model/time-solution.js";
 import type { SystemProblem, TimeProblem, WaveProblem } from "../model/transient.js";
 import { CALLS } from "./calls.js";
-import { Link, type WorkerLike } from "./link.js";
+import { Link, workerFactory, type WorkerLike } from "./link.js";
 import { pack } from "./parcels.js";
 import type { Reply } from "./service.js";
 
@@ -33,6 +33,12 @@ export interface Solver {
   marchGas(problem: GasProblem): AsyncGenerator<GasSolution, void>;
   /** Ends the workers, and cancels what they are doing. */
   dispose(): void;
+}
+
+/** What `createSolver` takes. */
+export interface WorkerOptions {
+  /** Must start a module that imports `covolume/worker/entry`. Node, Vite and webpack need none: they find ours. */
+  readonly createWorker?: () => WorkerLike;
 }
 
 type Kind = keyof typeof CALLS;
@@ -128,9 +134,8 @@ class Pool {
 }
 
 /** @internal */
-export function solverOn(createWorker: () => WorkerLike): Solver {
-  if (typeof createWorker !== "function")
-    throw invalid("createSolver: the argument", "must be a function that creates a worker", createWorker);
+export function solverOn(options: unknown, usual: () => WorkerLike): Solver {
+  const { createWorker = usual } = checkFields({ createWorker: workerFactory }, options, "createSolver");
   const pool = new Pool(createWorker);
   const once =
     (kind: Kind) =>

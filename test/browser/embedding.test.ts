@@ -39,7 +39,10 @@ const BUILDS: Record<string, (folder: string) => Promise<unknown>> = {
     expect(statistics?.toJson().errors).toEqual([]);
   },
   esbuild(folder) {
-    writeFileSync(join(folder, "main.js"), appOf('() => new Worker("./worker.js", { type: "module" })'));
+    writeFileSync(
+      join(folder, "main.js"),
+      appOf('{ createWorker: () => new Worker("./worker.js", { type: "module" }) }'),
+    );
     writeFileSync(join(folder, "worker.js"), 'import "covolume/worker/entry";');
     return esbuild.build({
       absWorkingDir: folder,

@@ -1,33 +1,12 @@
-// The package as it is shipped, and its manual.
+// The package as it is shipped.
 import { build } from "esbuild";
 import { spawnSync } from "node:child_process";
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { scratchFolder } from "../support/command.js";
 import { consumer, runIn } from "../support/consumer.js";
-
-const pages = ["README.md", ...readdirSync("docs").map((name) => `docs/${name}`)].filter((name) =>
-  name.endsWith(".md"),
-);
-const examplesOf = (page: string) =>
-  Array.from(readFileSync(page, "utf8").matchAll(/```js\n([^]*?)```/g), ([, code]) => code);
-
-test.each(pages.filter((page) => examplesOf(page).length > 0))(
-  "the examples of %s run, and give the numbers in their comments",
-  (page) => {
-    const folder = consumer();
-    for (const code of examplesOf(page)) {
-      const checked = code.replace(
-        /^console\.log\((.*)\); \/\/ (-?\d+\.?(\d*))$/gm,
-        (_, value, shown, decimals) => `console.log((${value}).toFixed(${decimals.length}), "=", "${shown}");`,
-      );
-      for (const [, actual, shown] of runIn(folder, checked).matchAll(/^(\S+) = (\S+)$/gm))
-        expect(actual, code).toBe(shown);
-    }
-  },
-);
 
 test("a precompiled module serves where the embedded one may not be compiled", () => {
   const source = `

@@ -3,6 +3,9 @@ import { expect, test } from "vitest";
 import { heapUsage } from "../../bindings/heap.js";
 import { expectError } from "../support/checks.js";
 
+/** Files share a process, and those before may have left factorisations to the collector. */
+const leftOver = heapUsage().allocated;
+
 const mesh = rectangle({ cells: 6 })
   .withRegions({ west: "x < 0.5", south: "y < 0.5" })
   .withBoundaries({ gate: "x == 0 && y < 0.5" })
@@ -65,7 +68,7 @@ const MISTAKES: [object, string, string | RegExp][] = [
 
 test.each(MISTAKES)("mistake %# is refused", (change, code, message) => {
   expectError(() => solve({ ...good, ...change }), code, message);
-  expect(heapUsage().allocated).toBe(0);
+  expect(heapUsage().allocated).toBeLessThanOrEqual(leftOver);
 });
 
 test("probes and names of a solution", () => {
@@ -106,5 +109,6 @@ test("a thousand solves, failing ones among them, do not grow the memory", () =>
     if (round % 3 === 0) expectError(() => solve({ ...good, ...change }), code);
     else expect(solve({ ...good, source: round }).outflow("left")).toBeCloseTo(round, 8);
   }
-  expect(heapUsage()).toEqual({ allocated: 0, reserved: before.reserved });
+  expect(heapUsage().allocated).toBeLessThanOrEqual(before.allocated);
+  expect(heapUsage().reserved).toBe(before.reserved);
 });

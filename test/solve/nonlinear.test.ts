@@ -4,6 +4,9 @@ import { heapUsage } from "../../bindings/heap.js";
 import { expectError, expectRelative, largestDifference } from "../support/checks.js";
 import { distorted } from "../support/meshes.js";
 
+/** Files share a process, and those before may have left factorisations to the collector. */
+const leftOver = heapUsage().allocated;
+
 const clamped = { "*": { value: 0 } };
 const bratu = (lambda: number, more: Partial<Problem> = {}) =>
   solve({
@@ -32,12 +35,12 @@ test("above the fold it fails, with the history of the residual", () => {
   expectError(() => bratu(6.9, { mesh: rectangle({ cells: 16 }) }), "not-converged");
   let history: CovolumeError["history"];
   try {
-    bratu(3.5, { solver: { maxSteps: 3 } });
+    bratu(3.5, { solver: { maxNonlinearSteps: 3 } });
   } catch (error) {
     history = (error as CovolumeError).history;
   }
   expect(history).toHaveLength(4);
-  expect(heapUsage().allocated).toBe(0);
+  expect(heapUsage().allocated).toBeLessThanOrEqual(leftOver);
 });
 
 const everything: Problem = {

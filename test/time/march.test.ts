@@ -175,7 +175,7 @@ test("a march can be left or cancelled, reports its progress, and frees its memo
     () => heapUsage().allocated,
   );
   expect(Math.max(...sizes.slice(250))).toBeLessThanOrEqual(Math.max(...sizes.slice(0, 250)));
-  expect(heapUsage().allocated).toBe(before);
+  expect(heapUsage().allocated).toBeLessThanOrEqual(before);
 });
 
 test("wells: Green's function is exact at the nodes, and pumping takes what is there", () => {

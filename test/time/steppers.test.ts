@@ -113,10 +113,10 @@ test("a sudden start does not ring, and one factorisation serves many steps", ()
   for (const { values } of states)
     expect(values.every((value, node) => value > -1e-9 && value <= (values[node - 1] ?? 1) + 1e-9)).toBe(true);
   const { report, step } = states[states.length - 1];
-  expect(report.factorisations).toBeLessThan(report.steps / 5);
+  expect(report.factorizations).toBeLessThan(report.steps / 5);
   expect(step).toBeLessThanOrEqual(0.01 / 50);
   expect(states[states.length - 1].error("erfc(x/(2*sqrt(t)))").max).toBeLessThan(3e-4);
-  expect(evolve({ ...problem, time: { end: 1, step: 0.01 } }).report).toMatchObject({ steps: 100, factorisations: 1 });
+  expect(evolve({ ...problem, time: { end: 1, step: 0.01 } }).report).toMatchObject({ steps: 100, factorizations: 1 });
 });
 
 test("steps land on the stops and the end, and data may jump at a stop", () => {

@@ -148,7 +148,9 @@ test("a long run is cancelled, running or waiting, and the solver goes on", asyn
 });
 
 test("a worker that dies gives an error, and one that is idle keeps no process alive", async () => {
-  await expect(createSolver(() => new Worker("process.exit(3)", { eval: true })).solve(heated)).rejects.toMatchObject({
+  await expect(
+    createSolver({ createWorker: () => new Worker("process.exit(3)", { eval: true }) }).solve(heated),
+  ).rejects.toMatchObject({
     code: "worker-failed",
   });
   const source = `

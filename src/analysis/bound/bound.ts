@@ -12,6 +12,7 @@ import type { VectorField } from "../../space/vector-field.js";
 import { squaredDistances } from "./distance.js";
 import { type Estimate, estimate } from "./estimate.js";
 
+/** How large the error is at most, and where it lies. */
 export interface ErrorBound {
   /** On the error in the energy norm: the root of the integrals of diffusion |grad e|^2, reaction e^2 and transfer e^2. */
   readonly bound: number;
@@ -24,6 +25,7 @@ export interface ErrorBound {
   readonly flux: VectorField;
 }
 
+/** What `errorBound` takes. */
 export interface ErrorBoundOptions {
   /** How many steps of conjugate gradients sharpen the bound; by default 3. `Infinity` goes on until they converge. */
   readonly steps?: number;

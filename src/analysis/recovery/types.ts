@@ -7,6 +7,7 @@ export interface GradientSample {
   readonly gradient: number[];
 }
 
+/** What `recoverGradient` takes. */
 export interface RecoveryOptions {
   /**
    * `"patch"`, the default, fits polynomials to the scheme's superconvergent samples, and is good everywhere. `"average"`

@@ -21,6 +21,7 @@ import type { Field } from "../../space/field.js";
 import type { TimeOptions } from "../../time/options.js";
 import { type Constants, isRecord, mapRecord, withNumbers, withTruth } from "./values.js";
 
+/** The kinds of problem that a file can state. */
 export type Equation = "scalar" | "wave" | "system" | "gas" | "stokes" | "elasticity" | "plate" | "beam";
 
 /** The solution of a problem file, at one time or on one mesh if it has several. */

@@ -17,6 +17,7 @@ import { type FieldPath, inFile } from "./locate.js";
 import { readMesh } from "./mesh.js";
 import { type Constants, isRecord, mapRecord, readScheme, withNumbers } from "./values.js";
 
+/** What `readProblem` takes. */
 export interface ReadProblemOptions {
   /** What to call the file in messages. */
   readonly name?: string;

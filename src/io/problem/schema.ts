@@ -239,7 +239,7 @@ export function problemSchema(): Schema {
           tolerance: number,
           maxIterations: number,
           nonlinearTolerance: number,
-          maxSteps: number,
+          maxNonlinearSteps: number,
         }),
         probes: about("Points at which the solution is printed.", named(perAxis)),
         exact: about("The exact solution, to measure the error against.", coefficient),

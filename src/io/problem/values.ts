@@ -12,7 +12,7 @@ export type Constants = ReadonlyMap<string, number>;
 /** The fields that hold numbers, alone or in lists. Everything else is left as it is, for its own reader. */
 const NUMERIC = new Set(
   `x y z cells nodes grading points dimension to centre through radius at outline holes curves path seed smoothing degree
-  quadrature alpha beta weight tolerance maxIterations nonlinearTolerance maxSteps start end step theta maxStep
+  quadrature alpha beta weight tolerance maxIterations nonlinearTolerance maxNonlinearSteps start end step theta maxStep
   maxUnknowns clustering penalty beta0 beta1 speed startCorrections inflowCorrections`.split(/\s+/),
 );
 

@@ -21,6 +21,7 @@ import { Refiner } from "./refiner.js";
 import type { Triangles } from "./triangles.js";
 import { findTips, type Tips } from "./wedges.js";
 
+/** What `triangulate` takes. */
 export interface TriangulateOptions {
   /** Its unnamed edges are the boundary `outline`. */
   readonly outline: Outline;

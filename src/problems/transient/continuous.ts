@@ -89,7 +89,7 @@ function equationsOf(scope: Scope, problem: TransientModel, species: readonly Di
     throw new CovolumeError("unsupported", "The storage and the damping of a wave must not depend on u.");
   const [values, analyses] = [new Timed(clock, boundaryValues(species)), new AnalysisCache(scope)];
   const isControlled = time.step === undefined && !method.tracing;
-  const { nonlinearTolerance, maxSteps = DEFAULT_STEPS } = model.solver;
+  const { nonlinearTolerance, maxNonlinearSteps = DEFAULT_STEPS } = model.solver;
   return {
     size: numbering.count,
     parts: Object.fromEntries(parts),
@@ -108,7 +108,7 @@ function equationsOf(scope: Scope, problem: TransientModel, species: readonly Di
     tolerance:
       nonlinearTolerance ??
       (isControlled ? Math.max(1e-13, 1e-3 * (time.tolerance ?? DEFAULT_TIME_TOLERANCE)) : DEFAULT_TOLERANCE),
-    maxSteps: isControlled ? 0 : maxSteps,
+    maxNonlinearSteps: isControlled ? 0 : maxNonlinearSteps,
     span: time.end - time.start,
   };
 }
@@ -200,7 +200,7 @@ export function continuousEvolution(scope: Scope, problem: TransientModel): Evol
         residual: 0,
         ...inner?.outcome,
         iterations: inner?.iterations ?? 0,
-        factorisations: inner?.factorisations ?? 0,
+        factorizations: inner?.factorizations ?? 0,
       };
       return species.map((each, own) => {
         const report = { ...work, ...progress, warnings: [...stated[own].warnings] };

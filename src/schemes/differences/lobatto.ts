@@ -15,6 +15,7 @@ import { refusal, requireDegree } from "../checks.js";
 import { galerkinTable, testedTable } from "../tables.js";
 import { diagonalisingPreconditioner, solveDiagonalised } from "./diagonalised.js";
 
+/** What `lobattoFd` takes. */
 export interface LobattoFdOptions {
   /** By default 2. */
   readonly degree?: number;

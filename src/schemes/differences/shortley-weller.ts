@@ -15,6 +15,7 @@ import { refusal, requireShapes } from "../checks.js";
 import { FLUX_RULES } from "../fve/options.js";
 import { controlVolumeTable, SIMPLIFIED } from "../tables.js";
 
+/** What `shortleyWeller` takes. */
 export interface ShortleyWellerOptions {
   /** How a triangle's area is shared out for the source: by the bisectors of its sides, the default, or in thirds. */
   readonly dual?: "circumcentre" | "barycentre";

@@ -15,6 +15,7 @@ import type { ConvectionOptions, LimiterOption, TraceOption } from "./options.js
 import type { Penalty } from "./penalty.js";
 import { CONVECTION_FIELDS, hasDiffusion, limiter, refuseConflicts, trace, TRACES, TRAITS } from "./settings.js";
 
+/** What `dg` takes. */
 export interface DgOptions extends QuadratureOption, ConvectionOptions, LimiterOption, TraceOption {
   /** By default 1. */
   readonly degree?: number;

@@ -14,6 +14,7 @@ import { dualContributions } from "./dual-cells.js";
 import type { ConvectionOptions } from "./options.js";
 import { CONVECTION_FIELDS, refuseConflicts, TRAITS } from "./settings.js";
 
+/** What `monotoneFv` takes. */
 export interface MonotoneFvOptions extends QuadratureOption, ConvectionOptions {
   /** On triangles. The circumcentre dual refuses obtuse angles. */
   readonly dual?: "barycentre" | "circumcentre";

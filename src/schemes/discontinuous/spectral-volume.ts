@@ -23,6 +23,7 @@ import { discontinuousMethod, type Recipe } from "./method.js";
 import type { ConvectionOptions, LimiterOption } from "./options.js";
 import { CONVECTION_FIELDS, hasDiffusion, limiter, refuseConflicts, TRAITS } from "./settings.js";
 
+/** What `spectralVolume` takes. */
 export interface SpectralVolumeOptions extends QuadratureOption, ConvectionOptions, LimiterOption {
   /** By default 1. */
   readonly degree?: number;

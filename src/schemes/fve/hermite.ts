@@ -11,6 +11,7 @@ import { quadrature, refusal, requireShapes } from "../checks.js";
 import type { QuadratureOption } from "../options.js";
 import { controlVolumeTable } from "../tables.js";
 
+/** What `hermiteFve` takes. */
 export interface HermiteFveOptions extends QuadratureOption {
   /** In 1D, `"symmetric"` takes the diffusion at the midpoint of each cell only. Unless that is constant, it costs order. */
   readonly form?: "consistent" | "symmetric";

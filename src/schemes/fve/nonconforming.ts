@@ -9,6 +9,7 @@ import { mass, quadrature, requireShapes } from "../checks.js";
 import type { MassOption, QuadratureOption } from "../options.js";
 import { controlVolumeTable, galerkinTable, withMass } from "../tables.js";
 
+/** What `nonconformingFv` takes. */
 export interface NonconformingFvOptions extends QuadratureOption, MassOption {
   /** On each cell the span of 1, x and y (the default), or of xy as well. */
   readonly trial?: "linear" | "bilinear";

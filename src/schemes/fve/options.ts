@@ -6,6 +6,7 @@ import { mass, openInterval, quadrature } from "../checks.js";
 import type { MassOption, QuadraticDualOptions, QuadratureOption } from "../options.js";
 import { type DualPointsName, readDualPoints } from "./dual-points.js";
 
+/** What `fve` takes. */
 export interface FveOptions extends QuadratureOption, MassOption, QuadraticDualOptions {
   /** By default 1, or the number of `dualPoints`. */
   readonly degree?: number;

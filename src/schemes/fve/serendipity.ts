@@ -8,6 +8,7 @@ import type { QuadraticDualOptions, QuadratureOption } from "../options.js";
 import { controlVolumeTable } from "../tables.js";
 import { DEFAULT_ALPHA, DEFAULT_BETA, QUADRATIC_DUAL_FIELDS } from "./options.js";
 
+/** What `serendipityFve` takes. */
 export type SerendipityFveOptions = QuadratureOption & QuadraticDualOptions;
 
 /**

@@ -12,6 +12,7 @@ import { quadrature, refusal } from "../checks.js";
 import type { QuadratureOption } from "../options.js";
 import { galerkinTable } from "../tables.js";
 
+/** What `enriched` takes. */
 export interface EnrichedOptions extends QuadratureOption {
   /** By default 1. */
   readonly degree?: number;

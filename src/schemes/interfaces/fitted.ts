@@ -5,6 +5,7 @@ import { Scheme, type VolumePoint } from "../../model/scheme.js";
 import { refusal } from "../checks.js";
 import { fve } from "../fve/fve.js";
 
+/** What `fittedFd` takes. */
 export interface FittedFdOptions {
   /**
    * What the half cells beside an interface add to its equation: all terms (the default, of order 2), only the

@@ -12,6 +12,7 @@ import type { QuadratureOption } from "../options.js";
 import { lineEvaluator, lineMethod } from "./tailored-line.js";
 import { fillVertices, planeEvaluator, planeMethod } from "./tailored-plane.js";
 
+/** What `tailored` takes. */
 export type TailoredOptions = QuadratureOption;
 
 function checkModel({ mesh, materials, clock, pointSources, boundary, isNonlinear }: Model): void {

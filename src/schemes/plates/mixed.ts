@@ -22,6 +22,7 @@ import type { QuadratureOption } from "../options.js";
 import { controlVolumeTable, SIMPLIFIED } from "../tables.js";
 import { axisAcross, type BendingMethod, type BendingScheme } from "./method.js";
 
+/** What `ciarletRaviart` and `hermannMiyoshi` take. */
 export interface MixedPlateOptions extends QuadratureOption {
   readonly dual?: "barycentre" | "circumcentre";
   /** Whether the load is taken throughout each control volume, or at its node. */

@@ -22,6 +22,7 @@ import { controlVolumeTable } from "../tables.js";
 import { derivativesOf } from "./derivatives.js";
 import { axisAcross, type BendingScheme } from "./method.js";
 
+/** What `zienkiewicz` and `adini` take. */
 export interface NonconformingPlateOptions extends QuadratureOption {
   /** Whether the load is taken throughout each control volume, or at its node. */
   readonly load?: "integrated" | "nodal";

@@ -15,6 +15,7 @@ import type { QuadratureOption } from "../options.js";
 import { controlVolumeTable, galerkinTable } from "../tables.js";
 import { momentumOn, type StokesScheme } from "./method.js";
 
+/** What `stabilizedFve` and `stabilizedFem` take. */
 export interface StabilizedOptions extends QuadratureOption {
   /** Whether the jumps of the velocity's normal derivative are damped too; by default they are. */
   readonly edgeTerm?: boolean;

@@ -9,6 +9,7 @@ import { quadrature, refusal } from "../checks.js";
 import { fve } from "../fve/fve.js";
 import type { QuadratureOption } from "../options.js";
 
+/** What `characteristic` takes. */
 export interface CharacteristicOptions extends QuadratureOption {
   /** At the foot of each characteristic. `"quadratic"` needs a grid. */
   readonly interpolation?: "linear" | "quadratic";

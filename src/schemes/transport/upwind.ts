@@ -24,6 +24,7 @@ import { addUpwinded, addUpwindedConsistently, facesOf } from "./faces.js";
 import { addFitted } from "./fitting.js";
 import { weightedTable } from "./weighted.js";
 
+/** What `upwind` takes. */
 export interface UpwindOptions extends QuadratureOption, MassOption, QuadraticDualOptions {
   /**
    * `"face"`, `"segment"` and `"point"` take the value from upstream, with one direction for the whole face between two
