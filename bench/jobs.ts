@@ -20,6 +20,11 @@ import { cg, factorize, solveBanded, solveTridiagonal } from "covolume/linalg";
 import { useThreads } from "covolume/threads";
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
+import { withScope } from "../bindings/blocks.js";
+import { discretise } from "../src/assemble/discretisation.js";
+import { readModel } from "../src/model/model.js";
+import { systemOf } from "../src/problems/solve.js";
+import { median } from "./tables.js";
 import {
   ACCURACY_SCHEMES,
   ASSEMBLY_JOBS,
@@ -129,6 +134,14 @@ const JOBS: Record<string, (...parameters: string[]) => Measured | Promise<Measu
     );
     return { total, answer: u.at([0.3, 0.1]) };
   },
+  /** What each step of a nonlinear problem does: it has its pattern and its programs already. */
+  refill: () =>
+    withScope((scope) => {
+      const model = readModel(mainJob(rectangle({ cells: 1000, shape: "triangle" })));
+      const system = systemOf(discretise(scope, model, fve().fitTo(model)));
+      const times = Array.from({ length: 9 }, () => timed(() => system.fill("linear"))[1]);
+      return { assembly: median(times), answer: mean(system.load.view) };
+    }),
   /** Any other job, on a pool. */
   async threads(count, job, ...parameters) {
     await useThreads({ count: Number(count) });

@@ -128,6 +128,7 @@ const RACES: Race[] = [
   threadRace("W2 Cholesky", "total", "sparse", "cholesky", "1000", "9", "coordinates"),
   threadRace("W2 LU", "total", "sparse", "lu", "1000", "9", "coordinates"),
   threadRace("W1", "assembly", "main", "fve", "1000"),
+  threadRace("W1, filled again", "assembly", "refill"),
   threadRace("fve P2", "assembly", "assembly", "fve P2"),
   threadRace("500 RK4 steps", "total", "explicit"),
 ];

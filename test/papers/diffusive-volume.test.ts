@@ -1,4 +1,4 @@
-// The step that the paper prints is unstable, so ours come from the operator. Its 2D runs with Gauss points start from the
+// The step that the paper prints is unstable, so ours are shorter. Its 2D runs with Gauss points start from the
 // other end of each cell than its text says, and its norms are those of a rule with twice the degree as points.
 import { evolve, interval, rectangle, spectralVolume } from "covolume";
 import { test } from "vitest";
@@ -33,6 +33,9 @@ function errorsOf(table: string, degree: number, cells: number, points: "gauss" 
   const [{ root, ...coefficients }, dimension] = [CASES[table.slice(0, 2) as "T1"], table < "T3" ? 1 : 2];
   const x = [0, 2 * PI];
   const signs = dimension === 2 && points === "gauss" ? [1, 1] : undefined;
+  // Just within the limit, from the spectral radius with Radau points. A fixed step is the fastest.
+  const radius = (dimension * (table === "T4" ? 2 : 1) * [0, 36, 149, 439][degree] * cells ** 2) / (2 * PI) ** 2;
+  const step = Math.min(2.5 / radius, 2e-3);
   const u = evolve({
     ...coefficients,
     mesh: dimension === 1 ? interval({ x, cells }) : rectangle({ x, y: x, cells }),
@@ -44,7 +47,7 @@ function errorsOf(table: string, degree: number, cells: number, points: "gauss" 
       (model) => spectralVolumeMethod(model, { degree, points, quadrature: dimension === 1 ? 11 : undefined }, signs),
       TRAITS,
     ),
-    time: { end: 0.1, stepper: "rk4", tolerance: 1e-9 },
+    time: { end: 0.1, stepper: "rk4", ...(dimension === 1 ? { tolerance: 1e-9 } : { step }) },
   }) as unknown as SteadySolution;
   const q = revisit(u, (each) =>
     liftedGradient(each, liftings.get(u.method) as Lifting, true).map((block) => block.copy()),

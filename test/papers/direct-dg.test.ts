@@ -58,7 +58,8 @@ reproduce("direct-dg", (table) => {
     keys: 6,
     isCoarse: (degree: number) => degree === 2,
     compute(degree: number, beta0: number, beta1: number, point: string, order: number) {
-      const cells = degree === 2 ? 120 : 80;
+      // With more cells of degree 3 the errors are 1e-11, of which a percent is rounding.
+      const cells = degree === 2 ? 120 : 50;
       return [
         (errorsOf(flux, degree, beta0, beta1, cells)[Number(point !== "end")] * Math.E) / ((2 * PI) / cells) ** order,
       ];

@@ -32,7 +32,9 @@ function errorsOf(isPeriodic: boolean, cells: number, options: SpectralVolumeOpt
     !isPeriodic ? i / cells : 2 * i <= cells ? (PI * i) / cells : PI * ((3 * i) / cells - 1),
   );
   // Short enough for the error in time not to show.
-  const step = isPeriodic ? [0, 0.1, 0.04, 0.01][degree] * lines[1] : [0, 0.05, 0.01, 0.002][degree] * lines[1];
+  const step = isPeriodic
+    ? [0, 0.1, 0.04, 0.01][degree] * lines[1]
+    : ([0, 0.05, 0.01, 0.002][degree] * lines[1]) / (cells > (degree === 3 ? 6 : 8) ? 3 : 1);
   const u = evolve({
     mesh: rectangle({ x: lines, y: lines }),
     velocity: [1, 1],
