@@ -62,6 +62,11 @@ export function* adaptiveSteps(
   const model = readModel(problem);
   requireBoundable(model, "solveAdaptive");
   const [scheme, history] = [model.scheme ?? fem({ degree: 2 }), [] as AdaptiveStep[]];
+  if (scheme.name === "lobattoFd" || scheme.name === "shortleyWeller")
+    throw new CovolumeError(
+      "unsupported",
+      `solveAdaptive makes triangles of any shape, which ${scheme.name} does not take. Use fem() or fve().`,
+    );
   let best: AdaptiveResult | undefined;
   for (let mesh = model.mesh.geometry.stride === 3 ? model.mesh : inTriangles(model.mesh).mesh; ;) {
     const solution = solve({ ...problem, mesh, scheme });
@@ -106,7 +111,7 @@ export function* adaptiveSteps(
  */
 export function solveAdaptive(problem: Problem, options: AdaptiveOptions): AdaptiveResult {
   const callable = v.custom<AdaptiveOptions["onStep"]>((value) => typeof value === "function", "must be a function");
-  const settings = checkFields({ ...ADAPTIVE_FIELDS, onStep: v.optional(callable) }, options, "solveAdaptive");
+  const settings = checkFields({ ...ADAPTIVE_FIELDS, onStep: v.optional(callable) }, options, "solveAdaptive: options");
   let last: AdaptiveResult | undefined;
   for (last of adaptiveSteps(problem, settings)) settings.onStep?.(last);
   return last as AdaptiveResult;

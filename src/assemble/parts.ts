@@ -1,11 +1,12 @@
 // The terms of a discretised problem, as parts of an operator. What does not depend on the time is assembled once.
-import type { Doubles, Scope } from "../../bindings/blocks.js";
+import { type Doubles, type Scope, withScope } from "../../bindings/blocks.js";
 import * as kernels from "../../bindings/generated/kernels.js";
 import type { Csr } from "../../bindings/generated/kernels.js";
 import type { Clock } from "../expression/graph.js";
+import { diagonalOf } from "../linalg/storage.js";
 import type { Part } from "../time/assembled.js";
 import type { Contribution } from "./contributions.js";
-import { System } from "./system.js";
+import { type Assembly, System } from "./system.js";
 
 /** Work whose result stands until the time changes, and for good if it never looked at the time. */
 export class Timed<Result> {
@@ -50,11 +51,31 @@ function systemOf(bench: Workbench, contributions: Contribution[]): System {
   return new System(bench.scope, bench.state.length - 1, bench.newMatrix, contributions);
 }
 
+function fillAt(bench: Workbench, system: System, time: number, state: Doubles, assembly: Assembly): System {
+  bench.clock.now = time;
+  place(bench, state);
+  system.fill(assembly);
+  return system;
+}
+
+/** Beyond it, the rounding of a good conductor's rows would act like a source, which a sum of fluxes does not have. */
+const MOST_CONTRAST = 1e6;
+
+function contrastOf(matrix: Csr): number {
+  return withScope((scope) => {
+    const diagonal = diagonalOf(scope, matrix);
+    const least = diagonal.view.reduce((own, entry) => (entry === 0 ? own : Math.min(own, Math.abs(entry))), Infinity);
+    return kernels.largestMagnitude(matrix.size, diagonal) / least;
+  });
+}
+
 /** The loads of each group are kept apart, so that a boundary that changes does not cost an assembly of the cells. */
 function linearPart(bench: Workbench, groups: Contribution[][]): Part {
   const whole = systemOf(bench, groups.flat());
+  let contrast = 1;
   const matrix = new Timed(bench.clock, () => {
     whole.fill("matrix");
+    contrast = contrastOf(whole.matrix);
     return whole.matrix;
   });
   const loads = groups
@@ -73,7 +94,17 @@ function linearPart(bench: Workbench, groups: Contribution[][]): Part {
       return matrix.isConstant;
     },
     addTo(target, weight, time, state) {
-      kernels.addScaledProduct(matrix.at(time), weight, state, target);
+      const present = matrix.at(time);
+      if (contrast > MOST_CONTRAST)
+        return kernels.combine(
+          target.length,
+          target,
+          1,
+          target,
+          -weight,
+          fillAt(bench, whole, time, state, "residual").load,
+        );
+      kernels.addScaledProduct(present, weight, state, target);
       for (const load of loads) kernels.combine(target.length, target, 1, target, -weight, load.at(time));
     },
     linearise: (time) => matrix.at(time),
@@ -82,18 +113,12 @@ function linearPart(bench: Workbench, groups: Contribution[][]): Part {
 
 function nonlinearPart(bench: Workbench, contributions: Contribution[]): Part {
   const system = systemOf(bench, contributions);
-  const fill = (time: number, state: Doubles, assembly: "residual" | "newton" | "picard"): System => {
-    bench.clock.now = time;
-    place(bench, state);
-    system.fill(assembly);
-    return system;
-  };
   return {
     isLinear: false,
     isConstant: false,
     addTo: (target, weight, time, state) =>
-      kernels.combine(target.length, target, 1, target, -weight, fill(time, state, "residual").load),
-    linearise: (time, state, kind) => fill(time, state, kind).matrix,
+      kernels.combine(target.length, target, 1, target, -weight, fillAt(bench, system, time, state, "residual").load),
+    linearise: (time, state, kind) => fillAt(bench, system, time, state, kind).matrix,
   };
 }
 

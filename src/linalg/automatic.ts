@@ -127,7 +127,8 @@ function iteratively(scope: Scope, matrix: Csr, options: SolverOptions, circumst
       : "bicgstab"
     : (options.method as keyof typeof METHODS);
   const precondition = (own?.create ?? PRECONDITIONERS[preconditioner])(scope, matrix);
-  const patience = isAutomatic && preconditioner === "amg" ? (own ? 4 : 1) * MULTIGRID_PATIENCE : undefined;
+  const isHurried = preconditioner === "amg" && (isAutomatic || options.maxIterations === undefined);
+  const patience = isHurried ? (isAutomatic ? (own ? 4 : 1) : 8) * MULTIGRID_PATIENCE : undefined;
   const iteration = { method: METHODS[name], precondition, tolerance, maxIterations, patience, onFraction };
   return {
     solve: (vector) =>

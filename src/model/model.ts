@@ -138,7 +138,7 @@ export function readModel(
     others.filter((scalar) => scalar?.dependsOnU).length;
   const [girth, terms] = [readSymmetry(problem.symmetry, mesh), { materials, boundary, interfaces }];
   const model: Model = {
-    ...(girth ? weighed(terms, girth) : terms),
+    ...(girth ? weighed(terms, girth, mesh, warn) : terms),
     girth,
     system: system ?? (() => [model]),
     isWave,

@@ -91,6 +91,8 @@ export interface Method {
   readonly isFitted?: boolean;
   /** The model that the table takes, if the method sees to some of the problem in another way. */
   readonly model?: Model;
+  /** The boundary values that it has taken out of that model. */
+  readonly weakValues?: Model["boundary"]["values"];
   /** For each axis, or for all alike: the shares of a cell at which values and derivatives superconverge. */
   superconvergence?(material: Material): { readonly values: number[][]; readonly slopes: number[][] };
   /** For a scheme that follows the flow from step to step. */

@@ -1,11 +1,11 @@
 // Bodies of revolution. Every term is weighed by the girth at its radius x, which leaves a plane problem.
 import * as v from "valibot";
-import { CovolumeError } from "../errors/error.js";
+import { CovolumeError, type Warning } from "../errors/error.js";
 import { check, oneOf } from "../errors/validate.js";
 import { formatNumber } from "../errors/wording.js";
 import { derivedScalar, type Point, type Scalar } from "../expression/coefficient.js";
 import { apply, divide, type Expression, multiply } from "../expression/graph.js";
-import { boundsOf, roundingDistance } from "../mesh/cells.js";
+import { boundsOf, facetCentre, roundingDistance } from "../mesh/cells.js";
 import type { Mesh } from "../mesh/mesh.js";
 import type { Boundary } from "./boundary.js";
 import type { Seam } from "./interfaces.js";
@@ -39,7 +39,26 @@ interface Terms {
   readonly interfaces: readonly Seam[];
 }
 
-export function weighed({ materials, boundary, interfaces }: Terms, girth: Girth): Terms {
+/** The axis has no area, so a value there holds nothing. Imposed all the same, it would spoil the solution around it. */
+function offAxis({ values }: Boundary, { geometry }: Mesh, warn: (warning: Warning) => void): Boundary["values"] {
+  const reach = roundingDistance(geometry);
+  return values.map(({ name, facets, value }) => {
+    const kept = facets.filter((facet) => facetCentre(geometry, facet)[0] > reach);
+    if (kept.length < facets.length && (name !== "*" || kept.length === 0))
+      warn({
+        code: "unused-value",
+        message: `boundary.${name}: the axis is inside the body, so a value there has no effect.`,
+      });
+    return { name, facets: kept, value };
+  });
+}
+
+export function weighed(
+  { materials, boundary, interfaces }: Terms,
+  girth: Girth,
+  mesh: Mesh,
+  warn: (warning: Warning) => void,
+): Terms {
   const scalar = (own: Scalar, combine = multiply): Scalar =>
     own.isZero ? own : derivedScalar((point, u) => combine(own.at(point, u), girth(point)), own.dependsOnU);
   const tensor = (own: Tensor): Tensor => ({
@@ -75,7 +94,7 @@ export function weighed({ materials, boundary, interfaces }: Terms, girth: Girth
   }));
   return {
     materials: mapMaterials(materials, material),
-    boundary: { ...boundary, fluxes },
+    boundary: { ...boundary, fluxes, values: offAxis(boundary, mesh, warn) },
     interfaces: interfaces.map((seam) => ({
       ...seam,
       resistance: scalar(seam.resistance, divide),

@@ -110,7 +110,7 @@ export class LinearStep {
       node >= 0
         ? `no term acts on u at ${formatPoint(nodePoint(method.space, node))}. Give diffusion or reaction there.`
         : "its matrix is singular. Check that a value or a transfer holds on some boundary, that diffusion is not 0, " +
-          "and that a negative reaction is not at resonance.";
+          "that a negative reaction is not at resonance, and that no coefficient varies by ten decades or more.";
     return new CovolumeError("singular", `The problem has no unique solution: ${reason}`, { cause });
   }
 }

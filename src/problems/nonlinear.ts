@@ -28,10 +28,15 @@ function typicalLevel(
   const levels = [...prescribed].flatMap(([unknown, value]) =>
     slopes.has(unknown) || numbering.relations?.links.has(unknown) ? [] : value,
   );
-  for (const { facets, law } of boundary.fluxes) {
-    if (!law.ambient || law.ambient.dependsOnU) continue;
+  // A discontinuous scheme prescribes no unknowns, and keeps the values for its fluxes.
+  const outside = [
+    ...(method.weakValues ?? []),
+    ...boundary.fluxes.map(({ facets, law }) => ({ facets, value: law.ambient })),
+  ];
+  for (const { facets, value } of outside) {
+    if (!value || value.dependsOnU) continue;
     const centres = Float64Array.from(Array.from(facets).flatMap((facet) => facetCentre(mesh.geometry, facet)));
-    for (const level of evaluateAt(law.ambient, centres, mesh.dimension)) levels.push(level);
+    for (const level of evaluateAt(value, centres, mesh.dimension)) levels.push(level);
   }
   return levels.reduce((sum, level) => sum + level / levels.length, 0);
 }

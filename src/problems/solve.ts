@@ -1,15 +1,13 @@
 // The driver of steady scalar problems.
-import { type Doubles, withScope } from "../../bindings/blocks.js";
-import { combine, largestMagnitude } from "../../bindings/generated/kernels.js";
+import { withScope } from "../../bindings/blocks.js";
 import { requireRoom } from "../../bindings/heap.js";
 import { contributionsOf } from "../assemble/contributions.js";
 import { ALL_TERMS, type Discretisation, discretise, nodalValues } from "../assemble/discretisation.js";
 import { Outflows } from "../assemble/outflow.js";
 import { emptyMatrix } from "../assemble/pattern.js";
 import { warnOfOscillation } from "../assemble/peclet.js";
-import { boundaryValues, eliminate, type Prescribed } from "../assemble/prescribed.js";
+import { boundaryValues, eliminate } from "../assemble/prescribed.js";
 import { System } from "../assemble/system.js";
-import { CovolumeError } from "../errors/error.js";
 import { discoveringNonlinearity } from "../expression/callback.js";
 import { type Model, readModel } from "../model/model.js";
 import type { Problem } from "../model/problem.js";
@@ -18,6 +16,7 @@ import { fve } from "../schemes/fve/fve.js";
 import { enriched } from "../schemes/interfaces/enriched.js";
 import { LinearStep, type OutsideSolver } from "./linear-step.js";
 import { solveByNewton } from "./nonlinear.js";
+import { hasContrast, mayHaveDrifted, refineFully, refineOnce } from "./refinement.js";
 import { type Report, type Solution, SteadySolution } from "../model/solution.js";
 
 /** What mesh, matrix and multigrid take together for each unknown in 2D. No solver needs less. */
@@ -25,8 +24,6 @@ const LEAST_BYTES_PER_UNKNOWN = [0, 150, 500, 900];
 
 /** Of that, for mesh and matrix. */
 const SHARE_OF_ASSEMBLY = 0.3;
-
-const MOST_REFINEMENTS = 40;
 
 /** @internal Refuses, before any of it is allocated, what cannot fit. */
 export function requireRoomFor({ space }: Method, speciesCount = 1, share = 1): void {
@@ -58,44 +55,6 @@ export function solveModel(model: Model, started: number): SteadySolution {
   const scheme = schemeOf(model);
   const usual = (each: Model, method: Method): SteadySolution => solveByMethod(each, method, started);
   return scheme.traits.solve?.(model, usual) ?? usual(model, scheme.fitTo(model));
-}
-
-/** Whether the entries span enough decades to cost digits. */
-function hasContrast({ matrix }: System): boolean {
-  const values = matrix.values.view;
-  const least = 1e-3 * largestMagnitude(values.length, matrix.values);
-  for (let entry = 0; entry < values.length; entry++)
-    if (values[entry] !== 0 && Math.abs(values[entry]) < least) return true;
-  return false;
-}
-
-/** The matrix loses digits which the residual, summed from fluxes, still has. Returns the relative change. */
-function refineOnce(
-  { state }: Discretisation,
-  system: System,
-  prescribed: Prescribed,
-  solve: (vector: Doubles) => void,
-): number {
-  const { load } = system;
-  system.fill("residual");
-  for (const unknown of prescribed.keys()) load.view[unknown] = 0;
-  solve(load);
-  combine(load.length, state, 1, state, 1, load);
-  return largestMagnitude(load.length, load) / (largestMagnitude(load.length, state) || 1);
-}
-
-/** Layers may differ so much that one step is not enough. */
-function refineFully(...given: Parameters<typeof refineOnce>): void {
-  for (let step = 0, before = Infinity; step < MOST_REFINEMENTS; step++) {
-    const change = refineOnce(...given);
-    if (change * Math.min(1, step === 0 ? change : change / before) < 1e-15 || (change < 1e-11 && change > before / 2))
-      return;
-    before = change;
-  }
-  throw new CovolumeError(
-    "not-converged",
-    "The layers differ too much for the digits of a double. Use fewer cells, or a smaller contrast.",
-  );
 }
 
 /** @internal `outside` takes the place of our linear solvers. */
@@ -139,13 +98,15 @@ export function solveByMethod(model: Model, method: Method, started: number, out
       step.solve(
         (fraction) => model.progress("solve", fraction),
         (again) => {
-          if (model.mesh.dimension > 1 || outside) return;
-          // The traces of a discontinuous scheme converge fast enough to show the rounding of its matrix.
-          if (!isLayered && !method.space.isBroken) return;
-          const { outcome } = step;
+          const [{ outcome }, isLine] = [step, model.mesh.dimension === 1];
           keep();
-          (isLayered ? refineFully : refineOnce)(discretisation, system, prescribed, again);
-          [isKept, step.outcome] = [true, outcome];
+          isKept = true;
+          if (outside) return;
+          if (isLayered || mayHaveDrifted(discretisation, system))
+            refineFully(discretisation, system, prescribed, again);
+          // The traces of a discontinuous scheme converge fast enough to show the rounding of its matrix.
+          else if (isLine && method.space.isBroken) refineOnce(discretisation, system, prescribed, again);
+          step.outcome = outcome;
         },
       );
       if (!isKept) keep();

@@ -84,7 +84,7 @@ export async function startPool(options: unknown, cores: number, usual: () => Wo
   const { count = Math.min(8, cores), createWorker = usual } = checkFields(
     { count: v.optional(wholeNumber(1, MOST_THREADS)), createWorker: workerFactory },
     options,
-    "useThreads",
+    "useThreads: options",
   );
   const started = turn.then(() => assemble(count, createWorker));
   turn = started.catch(() => {});

@@ -120,7 +120,7 @@ const adaptive: Call = {
     }
   },
   receiver({ adaptive: options, ...problem }: AdaptiveProblem) {
-    checkFields(ADAPTIVE_FIELDS, options, "solveAdaptive");
+    checkFields(ADAPTIVE_FIELDS, options, "solveAdaptive: options");
     const { scheme = fem({ degree: 2 }) } = readModel(problem);
     return ({ mesh, solution: plain, ...rest }: AdaptiveData) => {
       const solution = steadyReceiver({ ...problem, scheme, mesh: unpackMesh(mesh) })([plain]);

@@ -135,7 +135,7 @@ class Pool {
 
 /** @internal */
 export function solverOn(options: unknown, usual: () => WorkerLike): Solver {
-  const { createWorker = usual } = checkFields({ createWorker: workerFactory }, options, "createSolver");
+  const { createWorker = usual } = checkFields({ createWorker: workerFactory }, options, "createSolver: options");
   const pool = new Pool(createWorker);
   const once =
     (kind: Kind) =>
@@ -148,7 +148,7 @@ export function solverOn(options: unknown, usual: () => WorkerLike): Solver {
   return {
     solve: once("steady"),
     async solveAdaptive(problem, options) {
-      const { onStep, ...adaptive } = check(record, options, "solveAdaptive") as unknown as AdaptiveOptions;
+      const { onStep, ...adaptive } = check(record, options, "solveAdaptive: options") as unknown as AdaptiveOptions;
       return pool.last("adaptive", { ...check(record, problem, "problem"), adaptive }, onStep);
     },
     solveStokes: once("stokes"),

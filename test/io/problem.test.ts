@@ -155,3 +155,11 @@ describe("the schema", () => {
     expect(isValid(parse(CLEAN.replace("value", "vale")))).toBe(false);
   });
 });
+
+test("a file that has left out its equation is told which", () => {
+  expectError(
+    () => readProblem("mesh: { rectangle: { cells: 2 } }\nviscosity: 1"),
+    "unknown-name",
+    'Add "equation: stokes"',
+  );
+});

@@ -223,7 +223,7 @@ describe("it is never called guaranteed where it is not", () => {
       "point sources",
     );
     expectError(() => errorBound(evolve({ ...plain, time: { end: 1, step: 1 } })), "unsupported", "time");
-    expectError(() => errorBound({} as Solution), "invalid-input", "result of solve");
+    expectError(() => errorBound({} as Solution), "invalid-input", "from solve");
     expectError(() => solveAdaptive(plain, { tolerance: 0 }), "invalid-input", "tolerance");
   });
 });

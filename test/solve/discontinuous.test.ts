@@ -304,3 +304,9 @@ test("what the schemes cannot take is refused", () => {
       .l2,
   ).toBeLessThan(1e-3);
 });
+
+test("a nonlinear problem starts from the level of its boundary values", () => {
+  const boundary = { left: { value: 1 }, right: { value: 2 } };
+  const u = solve({ mesh: interval({ cells: 8 }), scheme: dg({ degree: 2 }), diffusion: "u", source: -1, boundary });
+  expect(u.at(0.3)).toBeCloseTo(1.3, 10);
+});

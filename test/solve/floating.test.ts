@@ -139,3 +139,8 @@ test("periodic sides must match, and take no other condition", () => {
     "periodic[0]",
   );
 });
+
+test.each([3, 4, 5, 8])("a source that balances is taken on %d coarse triangles a side", (cells) => {
+  const u = solve({ mesh: rectangle({ cells, shape: "triangle" }), diffusion: 1, source: "cos(pi*x)*cos(pi*y)" });
+  expect(u.report.warnings.map(({ code }) => code)).toEqual(["imbalance-removed"]);
+});

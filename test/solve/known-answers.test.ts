@@ -1,4 +1,4 @@
-import { fem, fve, rectangle, solve } from "covolume";
+import { interval, fem, fve, rectangle, solve } from "covolume";
 import { describe, expect, test } from "vitest";
 import { expectRelative } from "../support/checks.js";
 import { mapped } from "../support/meshes.js";
@@ -73,4 +73,13 @@ describe.each([
     expect(u.error("-x - 0.2*y").max).toBeLessThan(1e-14);
     expectRelative(u.fluxAt([0.4, 0.48])[0], 100, 1e-12);
   });
+});
+
+test("the axis of a body of revolution takes no value", () => {
+  const ball = { mesh: interval({ cells: 10 }), symmetry: "spherical", diffusion: 1, source: 6 } as const;
+  const [all, both] = [{ "*": { value: 0 } }, { left: { value: 0 }, right: { value: 0 } }].map((boundary) =>
+    solve({ ...ball, boundary }),
+  );
+  expect([all.at(0), both.at(0)]).toEqual([1, 1].map((value) => expect.closeTo(value, 10)));
+  expect([all, both].map(({ report }) => report.warnings.map(({ code }) => code))).toEqual([[], ["unused-value"]]);
 });

@@ -128,7 +128,7 @@ function byDetour(solution: SteadySolution, steps: number): Omit<Estimate, "doub
  */
 export function errorBound(solution: Solution, options: ErrorBoundOptions = {}): ErrorBound {
   if (!(solution instanceof SteadySolution))
-    throw invalid("errorBound: the solution", "must be a result of solve", solution);
+    throw invalid("errorBound: the solution", "must be the solution of a scalar problem, from solve", solution);
   const { steps = 3 } = checkFields(
     { steps: v.optional(v.union([wholeNumber(0), v.literal(Infinity)], "must be a whole number, or Infinity")) },
     options,

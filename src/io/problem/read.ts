@@ -60,6 +60,18 @@ export function fileFields(equation: Equation): string[] {
   return [...OWN_FIELDS, ...EQUATIONS[equation].fields.filter((field) => field !== "onProgress" && field !== "signal")];
 }
 
+/** A file that names no equation may have all the fields of another than the usual one. */
+function requireNoOtherEquation(keys: string[], usual: Equation): void {
+  const fits = (equation: Equation): boolean => keys.every((key) => fileFields(equation).includes(key));
+  const others = fits(usual) ? [] : (Object.keys(EQUATIONS) as Equation[]).filter(fits);
+  const stranger = keys.find((key) => !fileFields(usual).includes(key));
+  if (others.length > 0)
+    throw new CovolumeError(
+      "unknown-name",
+      `problem has no field "${stranger}". Add "equation: ${others.join('" or "equation: ')}".`,
+    );
+}
+
 function withOverrides(own: unknown, overrides: unknown): Constants {
   const [stated, given] = [
     check(record, own ?? {}, "parameters"),
@@ -114,6 +126,7 @@ export function readProblem(content: FileContent, options: ReadProblemOptions = 
     }
     const usual = "species" in document.value ? "system" : "scalar";
     const equation = check(oneOf(Object.keys(EQUATIONS) as Equation[]), document.value.equation ?? usual, "equation");
+    if (document.value.equation === undefined) requireNoOtherEquation(Object.keys(document.value), equation);
     const fields = checkFields(
       Object.fromEntries(fileFields(equation).map((field) => [field, v.optional(v.unknown())])),
       document.value,
@@ -163,6 +176,11 @@ export function readProblem(content: FileContent, options: ReadProblemOptions = 
         ...monitors,
         ...(adaptive && { adaptive: { ...(problem as { adaptive?: object }).adaptive, ...adaptive } }),
       };
+      if (adaptive && equation !== "scalar")
+        throw new CovolumeError(
+          "unsupported",
+          `Only a scalar problem is refined to a tolerance, and this one has the equation ${equation}.`,
+        );
       if (adaptive) at([], () => EQUATIONS[equation].check(whole));
       const all = at([], () => EQUATIONS[equation].solve(whole, checkNumbers(stops ?? [], "outcomes: stops")));
       try {

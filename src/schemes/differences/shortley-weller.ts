@@ -22,14 +22,14 @@ export interface ShortleyWellerOptions {
 }
 
 /** @internal */
-export function requireRightAngles({ geometry, cellCount, dimension }: Mesh, caller: string): void {
+export function requireRightAngles({ geometry, cellCount, dimension }: Mesh, caller: string, other = "fve()"): void {
   for (let cell = 0; dimension > 1 && cell < cellCount; cell++) {
     if (dimension === 2 && rightAngleOf(cornersOf(geometry, cell)) >= 0) continue;
     const place = formatPoint(cellCentre(geometry, cell));
     throw refusal(
       caller,
       `the cell at ${place}, which is no rectangle or right triangle`,
-      "patchMesh for the mesh, or fve()",
+      `patchMesh for the mesh, or ${other}`,
     );
   }
 }

@@ -136,6 +136,7 @@ export function discontinuousMethod(model: Model, recipe: Recipe): ExtendedMetho
     superconvergence: recipe.superconvergence,
     needsDirectSolver: true,
     isUpwinded: true,
+    weakValues: boundary.values,
     model: { ...model, boundary: { ...boundary, values: [], periodic: [] } },
     extension,
     tableOf(view, quadrature, material) {

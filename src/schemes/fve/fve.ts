@@ -74,7 +74,8 @@ export function fve(options: FveOptions = {}): Scheme {
         const table = controlVolumeTable(view, dual, quadrature, FLUX_RULES[flux]);
         const hasManyPoints =
           mesh.dimension > 1 && degree <= 2 && settings.dual === "barycentre" && load === "integrated";
-        if (!hasManyPoints || settings.quadrature !== undefined) return table;
+        // A better rule than the default is asked for by the user, or to check that a floating problem balances.
+        if (!hasManyPoints || settings.quadrature !== undefined || quadrature > degree + 1) return table;
         const volume = projected(view, table.load, degree);
         return { ...table, advection: volume, mass: volume, load: volume };
       };

@@ -181,7 +181,7 @@ export function differenceTable(view: CellView): Table {
 export function thirteenPoint(options: Record<string, never> = {}): Scheme {
   checkFields({}, options, "thirteenPoint");
   const scheme: BendingScheme = (model) => {
-    requireRightAngles(model.mesh, "thirteenPoint");
+    requireRightAngles(model.mesh, "thirteenPoint", "ciarletRaviart()");
     return laplacianPair(model, differenceTable);
   };
   return schemeFor("solvePlate", "thirteenPoint", options, scheme);
