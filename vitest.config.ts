@@ -4,7 +4,7 @@ import { defineConfig } from "vitest/config";
 // Tests run the build as Node itself loads it. Through Vitest's own loader, every call between modules goes by a getter.
 const build = fileURLToPath(new URL("dist", import.meta.url));
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   resolve: {
     alias: [
       { find: /^covolume$/, replacement: `${build}/src/index.js` },
@@ -20,7 +20,7 @@ export default defineConfig({
     // Files share a process, and so its optimised code.
     isolate: false,
     maxWorkers: "100%",
-    testTimeout: 300_000,
+    testTimeout: mode === "papers" ? 0 : 300_000,
     setupFiles: ["test/support/setup.ts"],
   },
-});
+}));

@@ -25,17 +25,20 @@ const CASES = {
     source: "exp(-t)*sin(x)*(sin(exp(-t)*sin(x))^2 - 1) - sin(2*exp(-t)*sin(x))*exp(-2*t)*cos(x)^2",
   },
   T3: { diffusion: 1, root: () => 1, source: 0 },
-  T4: { ...VARYING, source: "exp(-2*t)*(2*sin(x)^2*sin(x + y) - sin(2*x)*cos(x + y))" },
+  // For exp(2t) u, which has the same discrete equations but a source that need not be integrated at every stage.
+  T4: { ...VARYING, reaction: -2, source: "2*sin(x)^2*sin(x + y) - sin(2*x)*cos(x + y)" },
 };
+/** Of the 1D operator on unit cells, by degree. */
+const RADII = { gauss: [16, 95, 309], radau: [36, 149, 439] };
 const SIMPSON = [0, 0.5, 1].map((share) => ({ point: [share], weight: share === 0.5 ? 2 / 3 : 1 / 6 }));
 
 function errorsOf(table: string, degree: number, cells: number, points: "gauss" | "radau") {
   const [{ root, ...coefficients }, dimension] = [CASES[table.slice(0, 2) as "T1"], table < "T3" ? 1 : 2];
   const x = [0, 2 * PI];
   const signs = dimension === 2 && points === "gauss" ? [1, 1] : undefined;
-  // Just within the limit, from the spectral radius with Radau points. A fixed step is the fastest.
-  const radius = (dimension * (table === "T4" ? 2 : 1) * [0, 36, 149, 439][degree] * cells ** 2) / (2 * PI) ** 2;
-  const step = Math.min(2.5 / radius, 2e-3);
+  // Just within the limit, from the spectral radius. A fixed step is the fastest.
+  const radius = (dimension * (table === "T4" ? 2 : 1) * RADII[points][degree - 1] * cells ** 2) / (2 * PI) ** 2;
+  const step = Math.min(2.7 / radius, 2e-3);
   const u = evolve({
     ...coefficients,
     mesh: dimension === 1 ? interval({ x, cells }) : rectangle({ x, y: x, cells }),
@@ -61,7 +64,7 @@ function errorsOf(table: string, degree: number, cells: number, points: "gauss" 
     const squares = samples.map(({ point: [x, y = 0], places, value }) =>
       places.reduce(
         (square, place) => (square * rule[place].weight * 2 * PI) / cells,
-        (value - exp(-0.1 * dimension) * exact(x + y, x)) ** 2,
+        ((table === "T4" ? exp(-0.2) : 1) * value - exp(-0.1 * dimension) * exact(x + y, x)) ** 2,
       ),
     );
     return sqrt(squares.reduce((sum, square) => sum + square));
