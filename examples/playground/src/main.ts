@@ -9,7 +9,8 @@ import { showSolution, stopViewer } from "./viewer";
 /** How long typing must rest before the picture follows. */
 const REST_MILLISECONDS = 120;
 
-const engine = new Engine(showMessage);
+// A dropped mesh has its own, so that a picture that is due cannot overtake it.
+const [engine, reader] = [new Engine(showMessage), new Engine(showMessage)];
 const [gallery, picker] = [element<HTMLSelectElement>("gallery"), element<HTMLInputElement>("file")];
 const files = new Map<string, Uint8Array>();
 let [view, timer, notice] = ["solution", 0, ""];
@@ -90,7 +91,7 @@ async function openFiles(chosen: Iterable<File>): Promise<void> {
         editor.text.includes(file.name)
           ? editor.text
           : await (
-              await engine.begin()
+              await reader.begin()
             )((service) => service.starter(file.name, content)),
       );
     } catch (error) {
