@@ -1,9 +1,9 @@
 // Where a solution is better than it is elsewhere: in its cell means, and at special points of each cell.
 import { withScope } from "../../bindings/blocks.js";
-import { ALL_TERMS, type Discretisation, discretise, setUnknowns } from "../assemble/discretisation.js";
+import { ALL_TERMS } from "../assemble/discretisation.js";
 import type { ExtendedMethod } from "../assemble/extension.js";
 import { Outflows } from "../assemble/outflow.js";
-import { place } from "../assemble/parts.js";
+import { revisit } from "../assemble/revisit.js";
 import { CovolumeError } from "../errors/error.js";
 import { invalid } from "../errors/validate.js";
 import { evaluateAt, type Scalar } from "../expression/coefficient.js";
@@ -40,24 +40,10 @@ function checkSolution(solution: unknown, method: string): SteadySolution {
   throw invalid(`${method}: the solution`, "must be a result of solve or evolve", solution);
 }
 
-/** @internal Discretises a scalar solution again, at its own state and time. */
-export function revisit<Result>(solution: SteadySolution, work: (discretisation: Discretisation) => Result): Result {
-  const { model, method, values, dataTime } = solution;
-  return withScope((scope) => {
-    const discretisation = discretise(scope, model, method);
-    if (model.clock) model.clock.now = dataTime;
-    place(
-      discretisation,
-      scope.doubles(setUnknowns(discretisation, values, new Float64Array(discretisation.numbering.count))),
-    );
-    return work(discretisation);
-  });
-}
-
 /** @internal The nodal values of the lifted gradient along each axis, if the scheme has one. */
 export function liftedGradientOf(solution: SteadySolution): Float64Array[] | undefined {
   const lift = solution.model.isScalar ? (solution.method as ExtendedMethod).extension?.liftedGradient : undefined;
-  return lift && revisit(solution, (discretisation) => lift(discretisation).map((block) => block.copy()));
+  return lift && revisit(solution.result, (discretisation) => lift(discretisation).map((block) => block.copy()));
 }
 
 /** The points of each cell at which the value and the derivatives gain an order, with what the solution has there. */
@@ -150,7 +136,7 @@ export function numericalTraces(solution: Solution): { readonly values: Float64A
   const traceAt = (method as ExtendedMethod).extension?.traceAt;
   if (!traceAt || dimension > 1 || !model.isScalar)
     throw new CovolumeError("unsupported", "numericalTraces needs a scalar 1D solution of dg or spectralVolume.");
-  const outflows = revisit(checked, (discretisation) => {
+  const outflows = revisit(checked.result, (discretisation) => {
     const sums = new Outflows(discretisation, true);
     sums.add(ALL_TERMS, 1);
     return sums.finish();

@@ -35,6 +35,8 @@ export interface Context {
   readonly time?: number | Clock;
   /** In a system, the names of the species, and which of them u stands for. */
   readonly species?: { readonly names: readonly string[]; readonly own: number };
+  /** Hears of each coefficient that is a function. */
+  onFunction?(): void;
 }
 
 /** The value of each species that a context has. */
@@ -88,6 +90,7 @@ class Watched implements Variables {
 export function fromFunction(given: (variables: Variables) => unknown, field: string, context: Context): Source {
   const { dimension, mayUseU = false, time = 0, species } = context;
   const dependsOnU = mayUseU && (species !== undefined || readersOfU.has(given));
+  context.onFunction?.();
   let [hasAsked, u] = [false, NaN];
   const unknown = (): number => {
     hasAsked = !dependsOnU;

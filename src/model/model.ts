@@ -45,6 +45,8 @@ export interface Model {
   readonly isScalar: boolean;
   /** Whether the caller stated a source that does not depend on u. */
   readonly hasSources: boolean;
+  /** Whether some coefficient is a function of the caller's. */
+  readonly hasFunctions: boolean;
   readonly isWave: boolean;
   /** The models of all species, this one among them. */
   system(): readonly Model[];
@@ -115,12 +117,14 @@ export function readModel(
     "problem",
   );
   const stated = checkMesh(problem.mesh, "mesh");
+  let hasFunctions = false;
   const context = {
     dimension: stated.dimension,
     parameters: readParameters(problem.parameters),
     mayUseU: true,
     time: clock,
     species,
+    onFunction: () => void (hasFunctions = true),
   };
   const { mesh, interfaces, layers, pieces } = readInterfaces(problem, stated, context);
   const warnings: Warning[] = [];
@@ -156,6 +160,7 @@ export function readModel(
     hasSources:
       pointSources.length > 0 ||
       materials.parts.some(({ material: { source } }) => !source.isZero && !source.dependsOnU),
+    hasFunctions,
     isScalar: !isWave && !species,
     on: (other) =>
       readModel(

@@ -3,10 +3,10 @@ import { withScope } from "../../bindings/blocks.js";
 import { requireRoom } from "../../bindings/heap.js";
 import { contributionsOf } from "../assemble/contributions.js";
 import { ALL_TERMS, type Discretisation, discretise, nodalValues } from "../assemble/discretisation.js";
-import { Outflows } from "../assemble/outflow.js";
 import { emptyMatrix } from "../assemble/pattern.js";
 import { warnOfOscillation } from "../assemble/peclet.js";
 import { boundaryValues, eliminate } from "../assemble/prescribed.js";
+import { withOutflows } from "../assemble/revisit.js";
 import { System } from "../assemble/system.js";
 import { discoveringNonlinearity } from "../expression/callback.js";
 import { type Model, readModel } from "../model/model.js";
@@ -60,7 +60,7 @@ export function solveModel(model: Model, started: number): SteadySolution {
 /** @internal `outside` takes the place of our linear solvers. */
 export function solveByMethod(model: Model, method: Method, started: number, outside?: OutsideSolver): SteadySolution {
   requireRoomFor(method, 1, outside ? SHARE_OF_ASSEMBLY : 1);
-  return withScope((scope) => {
+  const [solved, added] = withScope((scope) => {
     model.progress("assembly", 0);
     const discretisation = discretise(scope, model, method);
     const { numbering, state } = discretisation;
@@ -114,29 +114,21 @@ export function solveByMethod(model: Model, method: Method, started: number, out
     const solve = performance.now() - started - assembly;
     model.progress("solve", 1);
 
-    const outflows = new Outflows(discretisation);
-    if (step.added) outflows.surplus.view.set(step.added);
-    outflows.add(ALL_TERMS, 1);
     warnOfOscillation([discretisation], 0);
     const report = {
       unknowns: numbering.count,
       ...step.outcome,
       ...(nonlinear.history && { residual: nonlinear.history[nonlinear.history.length - 1] }),
       ...nonlinear,
-      timings: { assembly, solve, total: performance.now() - started },
+      timings: { assembly, solve, total: 0 },
       warnings: model.warnings,
     };
-    const values = nodalValues(discretisation);
-    return new SteadySolution({
-      model,
-      method,
-      values,
-      outflows: outflows.finish(),
-      report,
-      isFloating: step.added !== undefined,
-      unknowns: numbering.relations && state.copy(),
-    });
+    const [values, unknowns] = [nodalValues(discretisation), numbering.relations && state.copy()];
+    return [{ model, method, values, report, isFloating: step.added !== undefined, unknowns }, step.added] as const;
   });
+  const solution = new SteadySolution(withOutflows(solved, added));
+  solved.report.timings.total = performance.now() - started;
+  return solution;
 }
 
 /** Solves div(J) + advection . grad u + reaction u = source, with J = velocity u + flux - diffusion grad u. */

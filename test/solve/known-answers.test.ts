@@ -1,4 +1,4 @@
-import { interval, fem, fve, rectangle, solve } from "covolume";
+import { interval, fem, fve, lobattoFd, rectangle, solve } from "covolume";
 import { describe, expect, test } from "vitest";
 import { expectRelative } from "../support/checks.js";
 import { mapped } from "../support/meshes.js";
@@ -82,4 +82,20 @@ test("the axis of a body of revolution takes no value", () => {
   );
   expect([all.at(0), both.at(0)]).toEqual([1, 1].map((value) => expect.closeTo(value, 10)));
   expect([all, both].map(({ report }) => report.warnings.map(({ code }) => code))).toEqual([[], ["unused-value"]]);
+});
+
+test.each([
+  ["fve", {}],
+  ["lobattoFd", { scheme: lobattoFd() }],
+])("the outflows of %s are those of the solve, whatever a function gives later", (_, choice) => {
+  let rate = 3;
+  const u = solve({
+    ...choice,
+    mesh: rectangle({ cells: 4 }),
+    diffusion: 1,
+    source: () => rate,
+    boundary: { "*": { value: 0 } },
+  });
+  rate = 50;
+  expect(u.outflow("*")).toBeCloseTo(3, 10);
 });

@@ -1,8 +1,7 @@
 // Fast diagonalisation for the Gauss-Lobatto scheme: as its solver where the coefficients are constant, and as a
 // preconditioner where they are not.
 import { withScope } from "../../../bindings/blocks.js";
-import { ALL_TERMS, discretise, setUnknowns } from "../../assemble/discretisation.js";
-import { Outflows } from "../../assemble/outflow.js";
+import { withOutflows } from "../../assemble/revisit.js";
 import { evaluateAt } from "../../expression/coefficient.js";
 import type { Circumstances } from "../../linalg/automatic.js";
 import { DEFAULT_TOLERANCE } from "../../linalg/iterate.js";
@@ -106,16 +105,6 @@ function subtractLine(
   }
 }
 
-function outflowsOf(model: Model, method: Method, values: Float64Array): Map<number, number> {
-  return withScope((scope) => {
-    const discretisation = discretise(scope, model, method);
-    setUnknowns(discretisation, values, discretisation.state.view);
-    const outflows = new Outflows(discretisation);
-    outflows.add(ALL_TERMS, 1);
-    return outflows.finish();
-  });
-}
-
 /** The constant diffusion, and the reaction over it, if the problem has no other terms but a source. */
 function constantsOf(model: Model): [diffusion: number, shift: number] | undefined {
   const [{ material }, ...others] = model.materials.parts;
@@ -204,14 +193,5 @@ export function solveDiagonalised(
     timings: { assembly, solve: total - assembly, total },
     warnings: model.warnings,
   };
-  let outflows: Map<number, number> | undefined;
-  return new SteadySolution({
-    model,
-    method,
-    values,
-    report,
-    get outflows() {
-      return (outflows ??= outflowsOf(model, method, values));
-    },
-  });
+  return new SteadySolution(withOutflows({ model, method, values, report }));
 }
