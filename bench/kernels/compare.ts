@@ -15,16 +15,12 @@ function requireAgreement(name: string, { ours }: Case, { run, result }: Bound):
 }
 
 export async function benchKernels(): Promise<void> {
-  const [bindScalar, flopRate, byteRate] = [await scalarBinder(), productRate(), streamRate()];
-  printTable(
-    ["Limit", "Rate"],
-    [
-      ["GFlop/s", flopRate / 1e9],
-      ["GB/s", byteRate / 1e9],
-    ],
-  );
-  const rows = Object.entries(CASES).map(([name, create]) =>
-    withScope((scope) => {
+  const bindScalar = await scalarBinder();
+  let [flopRate, byteRate] = [0, 0];
+  const measured = Object.entries(CASES).map(([name, create]) => {
+    // A shared machine can be slow for seconds on end, so the limits are the best of several tries.
+    [flopRate, byteRate] = [Math.max(flopRate, productRate()), Math.max(byteRate, streamRate())];
+    return withScope((scope) => {
       const work = create(scope);
       const { kernel, given, flops, bytes } = work;
       const scalar = bindScalar(kernel, given);
@@ -33,14 +29,22 @@ export async function benchKernels(): Promise<void> {
         result: given.at(-1) as Float64Array,
       };
       for (const other of [scalar, script]) requireAgreement(name, work, other);
-      const times = milliseconds({ ours: work.ours, scalar: scalar.run, script: script.run });
+      return { name, flops, bytes, times: milliseconds({ ours: work.ours, scalar: scalar.run, script: script.run }) };
+    });
+  });
+  printTable(
+    ["Limit", "Rate"],
+    [
+      ["GFlop/s", flopRate / 1e9],
+      ["GB/s", byteRate / 1e9],
+    ],
+  );
+  printTable(
+    ["Kernel", "Milliseconds", "Speed-up over scalar WASM", "Over JavaScript", "Share of the limit", "Limit"],
+    measured.map(({ name, flops, bytes, times }) => {
       const least = 1000 * Math.max(flops / flopRate, bytes / byteRate);
       const limit = flops / flopRate > bytes / byteRate ? "flops" : "bandwidth";
       return [name, times.ours, times.scalar / times.ours, times.script / times.ours, least / times.ours, limit];
     }),
-  );
-  printTable(
-    ["Kernel", "Milliseconds", "Speed-up over scalar WASM", "Over JavaScript", "Share of the limit", "Limit"],
-    rows,
   );
 }
