@@ -10,7 +10,8 @@ import { dot, gather, item, multiply } from "../../src/expression/graph.js";
 import { compile } from "../../src/expression/program.js";
 import { prepare } from "../../src/linalg/analysis.js";
 import { uploadMatrix } from "../../src/linalg/matrix.js";
-import { solveByThomas, type TridiagonalSource } from "../../src/linalg/thomas.js";
+import { solveByThomas } from "../../src/linalg/thomas.js";
+import { sourceOf } from "../../src/linalg/tridiagonal.js";
 import { TRIANGLE } from "../../src/mesh/shapes.js";
 import { readModel } from "../../src/model/model.js";
 import { systemOf } from "../../src/problems/solve.js";
@@ -110,15 +111,7 @@ function thomas(): Case {
   const size = 1e6;
   const [arrays, solution] = [tridiagonal(size), zeros(size)];
   // As `solveTridiagonal` does, but into an array that is there already, as the plain code may.
-  const source: TridiagonalSource = {
-    size,
-    read(first, end, { view }, apart) {
-      [view[0], view[2 * apart + end - first - 1]] = [0, 0];
-      view.set(arrays[0].subarray(Math.max(0, first - 1), end - 1), Number(first === 0));
-      for (const part of [1, 2, 3]) view.set(arrays[part].subarray(first, end), part * apart);
-    },
-    write: (first, values) => solution.set(values, first),
-  };
+  const source = sourceOf(arrays, solution);
   return {
     kernel: "thomas",
     given: [size, ...arrays, zeros(size), zeros(size)],

@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { CovolumeError } from "../errors/error.js";
-import { checkFields, positiveNumber, wholeNumber } from "../errors/validate.js";
+import { callable, checkFields, positiveNumber, wholeNumber } from "../errors/validate.js";
 import { formatNumber, formatPoint } from "../errors/wording.js";
 import { cellCentre, cellMeasure, indicesWhere } from "../mesh/cells.js";
 import { inTriangles, refineMarked } from "../mesh/subdivide.js";
@@ -110,8 +110,11 @@ export function* adaptiveSteps(
  * the default scheme is `fem({ degree: 2 })`. If it has to give up, the error has the best `solution` and its `bound`.
  */
 export function solveAdaptive(problem: Problem, options: AdaptiveOptions): AdaptiveResult {
-  const callable = v.custom<AdaptiveOptions["onStep"]>((value) => typeof value === "function", "must be a function");
-  const settings = checkFields({ ...ADAPTIVE_FIELDS, onStep: v.optional(callable) }, options, "solveAdaptive: options");
+  const settings = checkFields(
+    { ...ADAPTIVE_FIELDS, onStep: v.optional(callable<AdaptiveOptions["onStep"]>()) },
+    options,
+    "solveAdaptive: options",
+  );
   let last: AdaptiveResult | undefined;
   for (last of adaptiveSteps(problem, settings)) settings.onStep?.(last);
   return last as AdaptiveResult;

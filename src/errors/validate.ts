@@ -99,3 +99,7 @@ export function checkIndices(values: unknown, field: string, end: number): Array
   }
   return entries as ArrayLike<number>;
 }
+
+export function callable<Given>(message = "must be a function"): v.GenericSchema<Given> {
+  return v.custom<Given>((value) => typeof value === "function", message);
+}

@@ -157,7 +157,7 @@ export function apply(name: OperationName, ...operands: Expression[]): Expressio
   return { kind: "operation", name, operands };
 }
 
-/** Every node under `roots` that is not in `seen`, once, operands first. It does not recurse, so depth is no limit. */
+/** Every node under `roots`, once, operands first. It does not recurse, so depth is no limit. */
 export function inOrder(roots: readonly Expression[]): Node[] {
   const [ordered, seen] = [[] as Node[], new Set<Node>()];
   const path = [{ node: undefined as Node | undefined, operands: roots, next: 0 }];

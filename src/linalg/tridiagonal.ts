@@ -36,18 +36,22 @@ function solvePivoting([lower, diagonal, upper, rhs]: Float64Array[]): Float64Ar
   );
 }
 
-/** Solves a tridiagonal system. `lower[i]` is in row i + 1, and `upper[i]` in row i; each has n - 1 entries. */
-export function solveTridiagonal(lower: Vector, diagonal: Vector, upper: Vector, rhs: Vector): Float64Array {
-  const arrays = readArrays([lower, diagonal, upper, rhs], () => 1);
-  const size = diagonal.length;
-  const solution = new Float64Array(size);
+/** @internal Reads the three diagonals and the right-hand side from `arrays`, and writes to `solution`. */
+export function sourceOf(arrays: readonly Float64Array[], solution: Float64Array): TridiagonalSource {
   const read: TridiagonalSource["read"] = (first, end, { view }, apart) => {
     if (first === end) return;
     view[0] = view[2 * apart + end - first - 1] = 0;
     view.set(arrays[0].subarray(Math.max(0, first - 1), end - 1), first === 0 ? 1 : 0);
     for (const part of [1, 2, 3]) view.set(arrays[part].subarray(first, end), part * apart);
   };
-  if (solveByThomas({ size, read, write: (first, values) => solution.set(values, first) })) return solution;
+  return { size: solution.length, read, write: (first, values) => solution.set(values, first) };
+}
+
+/** Solves a tridiagonal system. `lower[i]` is in row i + 1, and `upper[i]` in row i; each has n - 1 entries. */
+export function solveTridiagonal(lower: Vector, diagonal: Vector, upper: Vector, rhs: Vector): Float64Array {
+  const arrays = readArrays([lower, diagonal, upper, rhs], () => 1);
+  const solution = new Float64Array(diagonal.length);
+  if (solveByThomas(sourceOf(arrays, solution))) return solution;
   checkFinite(arrays);
   return solvePivoting(arrays);
 }

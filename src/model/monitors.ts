@@ -1,10 +1,11 @@
 // Progress and cancellation, which every kind of problem has.
 import * as v from "valibot";
 import { CovolumeError } from "../errors/error.js";
+import { callable } from "../errors/validate.js";
 import type { Problem, Progress } from "./problem.js";
 
 export const MONITOR_FIELDS = {
-  onProgress: v.optional(v.custom<Problem["onProgress"]>((value) => typeof value === "function", "must be a function")),
+  onProgress: v.optional(callable<Problem["onProgress"]>()),
   signal: v.optional(
     v.custom<Problem["signal"]>(
       (value) => typeof (value as Problem["signal"])?.aborted === "boolean",

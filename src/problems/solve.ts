@@ -93,14 +93,12 @@ export function solveByMethod(model: Model, method: Method, started: number, out
         state.view.set(system.load.view);
         prescribe();
       };
-      let isKept = false;
       prescribe();
       step.solve(
         (fraction) => model.progress("solve", fraction),
         (again) => {
           const [{ outcome }, isLine] = [step, model.mesh.dimension === 1];
           keep();
-          isKept = true;
           if (outside) return;
           if (isLayered || mayHaveDrifted(discretisation, system))
             refineFully(discretisation, system, prescribed, again);
@@ -109,7 +107,8 @@ export function solveByMethod(model: Model, method: Method, started: number, out
           step.outcome = outcome;
         },
       );
-      if (!isKept) keep();
+      // A floating problem gets no further solves, so it has not been kept yet.
+      if (step.added) keep();
     }
     const solve = performance.now() - started - assembly;
     model.progress("solve", 1);

@@ -2,6 +2,7 @@
 import { type Endpoint, type Remote, wrap } from "comlink";
 import * as v from "valibot";
 import { CovolumeError } from "../errors/error.js";
+import { callable } from "../errors/validate.js";
 import type { Progress } from "../model/problem.js";
 import type { Service } from "./service.js";
 
@@ -93,6 +94,4 @@ export class Link {
 }
 
 /** @internal */
-export const workerFactory = v.optional(
-  v.custom<() => WorkerLike>((value) => typeof value === "function", "must be a function that creates a worker"),
-);
+export const workerFactory = v.optional(callable<() => WorkerLike>("must be a function that creates a worker"));

@@ -1,7 +1,7 @@
-import { withScope } from "../../../bindings/blocks.js";
 import { cellContributions, pointContributions } from "../../assemble/contributions.js";
-import { ALL_TERMS, discretise, type Selection, setUnknowns } from "../../assemble/discretisation.js";
+import { ALL_TERMS, type Selection, setUnknowns } from "../../assemble/discretisation.js";
 import { place } from "../../assemble/parts.js";
+import { revisit } from "../../assemble/revisit.js";
 import { STORAGE } from "../../assemble/selections.js";
 import { CovolumeError } from "../../errors/error.js";
 import { invalid } from "../../errors/validate.js";
@@ -21,7 +21,7 @@ import { type Field, NodalField } from "../../space/field.js";
 export function recoverFlux(solution: Solution): Field {
   if (!(solution instanceof SteadySolution))
     throw invalid("recoverFlux: the solution", "must be a result of solve or evolve", solution);
-  const { model, method, mesh, values, dataTime, result } = solution;
+  const { model, method, mesh, dataTime, result } = solution;
   if (
     mesh.dimension > 1 ||
     !model.isScalar ||
@@ -33,12 +33,10 @@ export function recoverFlux(solution: Solution): Field {
       "unsupported",
       "recoverFlux needs a real, scalar 1D solution of continuous elements. Use fluxAt.",
     );
-  const fluxes = withScope((scope) => {
-    const discretisation = { ...discretise(scope, model, method), isByNode: true };
-    const { count } = discretisation.numbering;
-    const unknownsOf = (nodal: Float64Array): Float64Array =>
-      setUnknowns(discretisation, nodal, new Float64Array(count));
-    const state = result.unknowns?.subarray(0, count) ?? unknownsOf(values);
+  const fluxes = revisit(result, (byUnknown) => {
+    const discretisation = { ...byUnknown, isByNode: true };
+    const [{ scope }, { count }] = [discretisation.resident, discretisation.numbering];
+    const state = discretisation.state.part(0, count).copy();
     const ends = scope.doubles(2 * mesh.pointCount);
     const [left, right] = [ends.part(0, mesh.pointCount), ends.part(mesh.pointCount)];
     const add = (selection: Selection, time: number, vector: Float64Array, weight: number): void => {
@@ -62,7 +60,7 @@ export function recoverFlux(solution: Solution): Field {
     };
     add(ALL_TERMS, dataTime, state, 1);
     if (solution instanceof TransientSolution && solution.step > 0) {
-      const [{ step }, rates] = [solution, unknownsOf(solution.rate.values)];
+      const [{ step }, rates] = [solution, setUnknowns(discretisation, solution.rate.values, new Float64Array(count))];
       add(STORAGE, dataTime, state, 1 / step);
       add(
         STORAGE,

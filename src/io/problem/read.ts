@@ -2,7 +2,7 @@ import * as v from "valibot";
 import type { AdaptiveOptions } from "../../analysis/adaptive.js";
 import { converge, type ConvergenceOptions, type ConvergenceStudy } from "../../analysis/convergence.js";
 import { CovolumeError } from "../../errors/error.js";
-import { check, checkFields, checkNumbers, invalid, oneOf, record } from "../../errors/validate.js";
+import { callable, check, checkFields, checkNumbers, invalid, oneOf, record } from "../../errors/validate.js";
 import { findNamed } from "../../errors/wording.js";
 import { type Parameters, readParameters, readScalar } from "../../expression/coefficient.js";
 import type { Problem } from "../../model/problem.js";
@@ -101,12 +101,12 @@ function readSchemes(
 
 /** Reads a problem from YAML or JSON, builds its mesh, and checks all that can be checked without solving. */
 export function readProblem(content: FileContent, options: ReadProblemOptions = {}): ProblemFile {
-  const callable = v.custom<(path: string) => FileContent>(
-    (value) => typeof value === "function",
-    "must be a function",
-  );
   const settings = checkFields(
-    { name: v.optional(v.string("must be text")), readFile: v.optional(callable), parameters: v.optional(record) },
+    {
+      name: v.optional(v.string("must be text")),
+      readFile: v.optional(callable<(path: string) => FileContent>()),
+      parameters: v.optional(record),
+    },
     options,
     "readProblem",
   );
