@@ -7,7 +7,7 @@ export { numberNodes } from "./cells/nodes";
 export { buildPattern, countIncidence, listIncidence, renumber, widenToBlocks } from "./cells/pattern";
 export { Panel, subtractProduct } from "./dense/tiles";
 export { clearEntries, combine, dot, largestMagnitude, multiplyEntries } from "./dense/vectors";
-export { Block, Operation } from "./expression/code";
+export { Block, Contraction, Operation } from "./expression/code";
 export { runBlock } from "./expression/interpreter";
 export { findThresholds, joinAggregates, seedAggregates, smoothAggregates } from "./iterative/aggregate";
 export { chooseCoarse, findStrong, listDependants } from "./iterative/coarsen";

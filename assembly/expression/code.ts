@@ -2,9 +2,15 @@
 //
 // A row holds one value for each of LANES items (cells, facets, points): doubles, or integers for an index. An
 // instruction is its operation, its length in words, then the words listed below. Rows and tables go by their addresses.
+import { Doubles, Ints } from "../arrays";
 
 export const enum Block {
   Lanes = 64,
+}
+
+export const enum Contraction {
+  /** How many columns of an element matrix are summed together. Rows of trial values are padded to a multiple of it. */
+  Width = 8,
 }
 
 export const enum Operation {
@@ -60,6 +66,18 @@ export const enum Operation {
   Add,
   /** rowStart, columns, values, row index, then pairs of a column index and a value */
   AddToMatrix,
+  /** rowStart, columns, values, layout, numbers, scratch, row indices, column indices, coefficients */
+  AddProducts,
   /** slot, value: adds all lanes to the slot */
   Total,
+}
+
+/** @inline */
+export function doubles(words: Ints, index: i32): Doubles {
+  return changetype<Doubles>(words[index]);
+}
+
+/** @inline */
+export function ints(words: Ints, index: i32): Ints {
+  return changetype<Ints>(words[index]);
 }

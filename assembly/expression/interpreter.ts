@@ -2,17 +2,8 @@
 // integrals are all such programs; code.ts lists the instructions.
 import { Doubles, Ints } from "../arrays";
 import { applyOperation, weightedSum } from "./arithmetic";
-import { Block, Operation } from "./code";
-
-/** @inline */
-function doubles(words: Ints, index: i32): Doubles {
-  return changetype<Doubles>(words[index]);
-}
-
-/** @inline */
-function ints(words: Ints, index: i32): Ints {
-  return changetype<Ints>(words[index]);
-}
+import { Block, doubles, ints, Operation } from "./code";
+import { addProducts, addToMatrix } from "./contraction";
 
 function isInRange(row: Doubles, bounds: Doubles): bool {
   const least = bounds.twice(0);
@@ -23,36 +14,6 @@ function isInRange(row: Doubles, bounds: Doubles): bool {
     inside = v128.and(inside, v128.and(f64x2.ge(pair, least), f64x2.le(pair, most)));
   }
   return i64x2.all_true(inside);
-}
-
-/** Where `column` first appears in `columns`, which must hold it. @inline */
-function findColumn(columns: Ints, column: i32): i32 {
-  const wanted = i32x4.splat(column);
-  let offset = 0;
-  let found: i32;
-  while (true) {
-    const eight = columns.from(offset);
-    found = i16x8.bitmask(i16x8.narrow_i32x4_s(i32x4.eq(eight.four(0), wanted), i32x4.eq(eight.four(4), wanted)));
-    if (found) break;
-    offset += 8;
-  }
-  return offset + ctz(found);
-}
-
-function addToMatrix(words: Ints, length: i32, lanes: i32): void {
-  const rowStart = ints(words, 0);
-  const columns = ints(words, 1);
-  const values = doubles(words, 2);
-  const rows = ints(words, 3);
-  for (let lane = 0; lane < lanes; lane++) {
-    const start = rowStart[rows[lane]];
-    const rowColumns = columns.from(start);
-    const rowValues = values.from(start);
-    for (let pair = 4; pair < length; pair += 2) {
-      const entry = rowValues.from(findColumn(rowColumns, ints(words, pair)[lane]));
-      entry[0] += doubles(words, pair + 1)[lane];
-    }
-  }
 }
 
 function readTable(words: Ints, isInteger: bool): void {
@@ -102,6 +63,8 @@ export function runBlock(code: Ints, length: i32, from: i32, first: i32, lanes: 
       writeTable(words, lanes, operation == Operation.Add);
     } else if (operation == Operation.AddToMatrix) {
       addToMatrix(words, count, lanes);
+    } else if (operation == Operation.AddProducts) {
+      addProducts(words, lanes);
     } else if (operation == Operation.Item) {
       const target = ints(words, 0);
       for (let lane = 0; lane < Block.Lanes; lane++) target[lane] = first + min(lane, lanes - 1);

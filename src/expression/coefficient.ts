@@ -16,6 +16,7 @@ import { differentiate, jacobian } from "./differentiate.js";
 import { store } from "./effects.js";
 import { functions } from "./functions.js";
 import { checked, type Expression, gather, inOrder, item, type Requirement, substitute, variable } from "./graph.js";
+import { numericInput, parameterInputs, specialised } from "./inputs.js";
 import { type Names, parse } from "./parse.js";
 import { run } from "./program.js";
 import { NAME } from "./tokens.js";
@@ -44,7 +45,7 @@ export const AXES = ["x", "y", "z"] as const;
 
 const unknownName = (index: number): string => `u ${index}`;
 
-function namesFor({ dimension, parameters, mayUseU, time = 0, species }: Context): Names {
+function namesFor({ dimension, mayUseU, time = 0, species }: Context, parameters: Iterable<[string, Expression]>): Names {
   const axes = AXES.map((axis, index) => {
     return [axis, index < dimension ? variable(axis) : `a ${dimension}D mesh has no coordinate ${axis}.`] as const;
   });
@@ -76,17 +77,31 @@ export function atLeast(least: number, field: string, wanted: string): Requireme
   };
 }
 
-function fromExpression(parsed: Expression, context: Context): Source {
+function usesUnknown(parsed: Expression): boolean {
+  return inOrder([parsed]).some((node) => node.kind === "variable" && node.name.startsWith("u "));
+}
+
+/** `folded` has the numbers in it, and serves single points. `live` reads them at run time, and serves programs. */
+function fromExpression(folded: Expression, live: Expression, context: Context): Source {
+  const formFor = (point: Point): Expression => (point.every((value) => typeof value === "number") ? folded : live);
   const place = (expression: Expression, [x, y, z]: Point, u: Unknown = NaN): Expression => {
     const values: Record<string, Expression> = { x, y, z };
     valuesOf(u, context).forEach((value, index) => (values[unknownName(index)] = value));
     return substitute(expression, values);
   };
   return {
-    dependsOnU: inOrder([parsed]).some((node) => node.kind === "variable" && node.name.startsWith("u")),
-    at: (point, u) => place(parsed, point, u),
-    gradientAt: (point) => point.map((_, axis) => place(differentiate(parsed, AXES[axis]), point)),
+    dependsOnU: usesUnknown(folded),
+    at: (point, u) => place(formFor(point), point, u),
+    gradientAt: (point) => point.map((_, axis) => place(differentiate(formFor(point), AXES[axis]), point)),
   };
+}
+
+function liveForm(given: number | string, folded: Expression, context: Context, field: string): Expression {
+  if (typeof given === "number") return numericInput(field, given);
+  if (context.parameters.size === 0) return folded;
+  const live = specialised(parse(given, namesFor(context, parameterInputs(context.parameters)), field));
+  // Terms in u may cancel for the present values alone.
+  return usesUnknown(live) === usesUnknown(folded) ? live : folded;
 }
 
 const SIGNS = {
@@ -100,20 +115,19 @@ export function readScalar(given: unknown, context: Context, field: string, sign
   if (typeof given !== "number" && typeof given !== "string" && typeof given !== "function") {
     throw invalid(field, "must be a number, an expression or a function", given);
   }
-  const parsed = typeof given === "string" ? parse(given, namesFor(context), field) : given;
+  const parsed = typeof given === "string" ? parse(given, namesFor(context, context.parameters), field) : given;
   const source =
     typeof parsed === "function"
       ? fromFunction(parsed as (variables: Variables) => unknown, field, context)
-      : fromExpression(parsed, context);
+      : fromExpression(parsed, liveForm(given as number | string, parsed, context, field), context);
   const requirement = atLeast(SIGNS[sign].least, field, SIGNS[sign].wanted);
   const slope = atLeast(-Number.MAX_VALUE, `the derivative of ${field}`, "finite");
-  if (typeof parsed === "number") checked(parsed, requirement, []);
+  const constant = typeof parsed === "number" ? (checked(parsed, requirement, []) as number) : undefined;
   return {
-    isZero: parsed === 0,
-    constant: typeof parsed === "number" ? parsed : undefined,
+    isZero: constant === 0,
+    constant,
     dependsOnU: source.dependsOnU,
-    at: (point, u) => checked(source.at(point, u), requirement, point),
-
+    at: (point, u) => (constant === undefined ? checked(source.at(point, u), requirement, point) : source.at(point)),
     gradientAt: (point, reach) => source.gradientAt(point, reach).map((component) => checked(component, slope, point)),
   };
 }

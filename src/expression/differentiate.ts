@@ -59,7 +59,7 @@ function differenceQuotient(node: Node, index: number, scale: Expression): Expre
 
 /** How a node changes when its operands do. It can be used many times, and finds each partial derivative once. */
 function chainRule(node: Node, scale: Expression): (changes: Expression[]) => Expression {
-  if (node.kind === "checked") return ([change]) => change;
+  if (node.kind === "checked" || node.kind === "alias") return ([change]) => change;
   if (node.kind === "sum") return (changes) => weighted(node.weights, changes);
   const [a, b] = node.operands;
   if (node.kind === "operation" && ["select", "min", "max"].includes(node.name)) {
@@ -78,41 +78,76 @@ function chainRule(node: Node, scale: Expression): (changes: Expression[]) => Ex
     );
 }
 
-function derivatives(
+/** The derivatives of one expression that are not 0, by what they are taken by. */
+export type Derivatives<Key> = ReadonlyMap<Key, Expression>;
+
+export const NO_DERIVATIVES: Derivatives<never> = new Map<never, Expression>();
+
+/**
+ * Forward differentiation. `seedOf` gives the derivatives of the nodes at which it starts, and nothing for the others.
+ * JavaScript functions are differenced, for arguments whose usual size is `scale`.
+ */
+export function derivativesOf<Key>(
   roots: readonly Expression[],
-  seedOf: (node: Node) => Expression[] | undefined,
-  count: number,
+  seedOf: (node: Node) => Derivatives<Key> | undefined,
   scale: Expression,
-): Expression[][] {
-  const found = new Map<Expression, Expression[]>();
-  for (const node of inOrder(roots)) {
+): Derivatives<Key>[] {
+  const found = new Map<Expression, Derivatives<Key>>();
+  for (const node of inOrder(roots, (each) => seedOf(each) !== undefined)) {
     const seed = seedOf(node);
-    if (seed) found.set(node, seed);
-    const operands = seed ? [] : node.operands.map((operand) => found.get(operand));
-    if (!operands.some(Boolean)) continue;
+    if (seed?.size) found.set(node, seed);
+    if (seed || !node.operands.some((operand) => found.has(operand))) continue;
+    const operands = node.operands.map((operand) => found.get(operand) ?? (NO_DERIVATIVES as Derivatives<Key>));
     const rule = chainRule(node, scale);
-    const slopes = Array.from({ length: count }, (_, index) => {
-      const changes = operands.map((operand) => operand?.[index] ?? 0);
-      return changes.every((change) => change === 0) ? 0 : rule(changes);
-    });
-    if (slopes.some((slope) => slope !== 0)) found.set(node, slopes);
+    const slopes = new Map<Key, Expression>();
+    for (const key of new Set(operands.flatMap((operand) => [...operand.keys()]))) {
+      const slope = rule(operands.map((operand) => operand.get(key) ?? 0));
+      if (slope !== 0) slopes.set(key, slope);
+    }
+    if (slopes.size > 0) found.set(node, slopes);
   }
-  return roots.map((root) => found.get(root) ?? new Array<number>(count).fill(0));
+  return roots.map((root) => found.get(root) ?? NO_DERIVATIVES);
 }
 
 /** The derivative of a parsed expression by one of its variables, piece by piece. */
 export function differentiate(root: Expression, name: string): Expression {
-  return derivatives([root], (node) => (node.kind === "variable" && node.name === name ? [1] : undefined), 1, 1)[0][0];
+  const seed = new Map([[name, 1]]);
+  const seedOf = (node: Node): Derivatives<string> | undefined =>
+    node.kind === "variable" && node.name === name ? seed : undefined;
+  return derivativesOf([root], seedOf, 1)[0].get(name) ?? 0;
 }
 
-/** For each root, its derivative by each of some nodes under it. Functions are differenced; `scale` is the nodes' size. */
+/** For each root, its derivative by each of some nodes under it. */
 export function jacobian(roots: readonly Expression[], by: readonly Expression[], scale: Expression): Expression[][] {
-  const seeds = new Map(by.map((node) => [node, by.map((other) => Number(other === node))]));
-  return derivatives(roots, (node) => seeds.get(node), by.length, scale);
+  const seeds = new Map(by.map((node) => [node, new Map([[node, 1]])]));
+  return derivativesOf(roots, (node) => seeds.get(node), scale).map((row) => by.map((node) => row.get(node) ?? 0));
 }
 
 /** Whether any root uses one of the given nodes. */
 export function dependsOn(roots: readonly Expression[], nodes: readonly Expression[]): boolean {
   const wanted = new Set(nodes);
   return inOrder(roots).some((node) => wanted.has(node));
+}
+
+/** As a polynomial: 0 for a constant, 1 for an affine function, and more for anything else. */
+function degreeOf(node: Node, operands: readonly number[]): number {
+  const [first, second] = operands;
+  const highest = operands.reduce((most, degree) => Math.max(most, degree), 0);
+  if (highest === 0 || node.kind === "sum") return highest;
+  if (node.kind === "alias" || node.kind === "checked") return first;
+  if (node.kind !== "operation") return Infinity;
+  if (node.name === "multiply") return first + second;
+  const isScaled = (node.name === "divide" && second === 0) || (node.name === "select" && first === 0);
+  return isScaled ? highest : Infinity;
+}
+
+/** The degree of each root in some variables, whose own degrees `givenDegree` has. */
+export function degreesOf(roots: readonly Expression[], givenDegree: (node: Node) => number | undefined): number[] {
+  const degrees = new Map<Expression, number>();
+  const known = (operand: Expression): number => degrees.get(operand) ?? 0;
+  for (const node of inOrder(roots, (each) => givenDegree(each) !== undefined)) {
+    const degree = givenDegree(node) ?? degreeOf(node, node.operands.map(known));
+    if (degree > 0) degrees.set(node, degree);
+  }
+  return roots.map(known);
 }

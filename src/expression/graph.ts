@@ -11,8 +11,13 @@ export interface Requirement {
   fail(value: number, point: number[] | undefined): Error;
 }
 
+/** A number that a program reads anew at each run: the time, a parameter, or a numeric coefficient. */
+export interface Input {
+  read(): number;
+}
+
 /** The time at which coefficients are taken. `reads` counts its uses, which tells what depends on it. */
-export class Clock {
+export class Clock implements Input {
   reads = 0;
 
   constructor(public now: number) {}
@@ -24,9 +29,11 @@ export class Clock {
 }
 
 export type Node = { readonly operands: readonly Expression[] } &
-  /** One with a clock stays in a program, and is read at each run. */
+  /** One with an input stays in a program. Any other must be substituted first. */
   (
-    | { readonly kind: "variable"; readonly name: string; readonly clock?: Clock }
+    | { readonly kind: "variable"; readonly name: string; readonly input?: Input }
+    /** Its operand, under an identity of its own. It costs no instruction. */
+    | { readonly kind: "alias" }
     | { readonly kind: "sum"; readonly bias: number; readonly weights: readonly number[] }
     | { readonly kind: "operation"; readonly name: OperationName }
     /** A JavaScript function of the operands. */
@@ -41,8 +48,8 @@ export type Node = { readonly operands: readonly Expression[] } &
 
 export const item: Node = { kind: "item", operands: [] };
 
-export function variable(name: string, clock?: Clock): Node {
-  return { kind: "variable", name, clock, operands: [] };
+export function variable(name: string, input?: Input): Node {
+  return { kind: "variable", name, input, operands: [] };
 }
 
 /** table[index * stride + offset] */
@@ -116,7 +123,8 @@ export function divide(a: Expression, b: Expression): Expression {
 export function dot(first: readonly Expression[], second: readonly Expression[]): Expression {
   for (let index = 0, sum = -0; ; index++) {
     if (index === first.length) return sum;
-    const [a, b] = [first[index], second[index]];
+    const a = first[index];
+    const b = second[index];
     if (typeof a !== "number" || typeof b !== "number") break;
     sum += a * b;
   }
@@ -157,51 +165,55 @@ export function apply(name: OperationName, ...operands: Expression[]): Expressio
   return { kind: "operation", name, operands };
 }
 
-/** Every node under `roots`, once, operands first. It does not recurse, so depth is no limit. */
-export function inOrder(roots: readonly Expression[]): Node[] {
-  const [ordered, seen] = [[] as Node[], new Set<Node>()];
+/** Every node under `roots`, once, operands first, but none under a leaf. It does not recurse, so depth is no limit. */
+export function inOrder(roots: readonly Expression[], isLeaf?: (node: Node) => boolean): Node[] {
+  const ordered: Node[] = [];
+  const seen = new Set<Node>();
   const path = [{ node: undefined as Node | undefined, operands: roots, next: 0 }];
-  for (let top = path.at(-1); top; top = path.at(-1)) {
-    const operand = top.operands.at(top.next++);
-    if (operand === undefined) {
+  while (path.length > 0) {
+    const top = path[path.length - 1];
+    if (top.next === top.operands.length) {
       if (top.node) ordered.push(top.node);
       path.pop();
-    } else if (typeof operand !== "number" && !seen.has(operand)) {
-      seen.add(operand);
-      path.push({ node: operand, operands: operand.operands, next: 0 });
+      continue;
     }
+    const operand = top.operands[top.next++];
+    if (typeof operand === "number" || seen.has(operand)) continue;
+    seen.add(operand);
+    if (isLeaf?.(operand)) ordered.push(operand);
+    else path.push({ node: operand, operands: operand.operands, next: 0 });
   }
   return ordered;
 }
 
-/** Computes a result for each node from the results of its operands; a number's result is `ofNumber`. */
-export function transform(
-  root: Expression,
-  ofNumber: (value: number) => Expression,
-  ofNode: (node: Node, results: Expression[]) => Expression,
-): Expression {
-  const results = new Map<Node, Expression>();
-  const resultOf = (operand: Expression): Expression =>
-    typeof operand === "number" ? ofNumber(operand) : (results.get(operand) as Expression);
-  for (const node of inOrder([root])) results.set(node, ofNode(node, node.operands.map(resultOf)));
-  return resultOf(root);
+/** The same operation on other operands, folded where they allow it. */
+export function withOperands(node: Node, operands: readonly Expression[]): Expression {
+  if (operands.every((operand, index) => operand === node.operands[index])) return node;
+  if (node.kind === "sum") return weighted([1, ...node.weights], [node.bias, ...operands]);
+  if (node.kind === "alias") return operands[0];
+  return node.kind === "operation" ? apply(node.name, ...operands) : { ...node, operands };
+}
+
+/** The roots, with each node for which `replacementOf` gives something replaced by that. */
+export function replaced(
+  roots: readonly Expression[],
+  replacementOf: (node: Node) => Expression | undefined,
+): Expression[] {
+  const results = new Map<Expression, Expression>();
+  const resultOf = (operand: Expression): Expression => results.get(operand) ?? operand;
+  for (const node of inOrder(roots, (each) => replacementOf(each) !== undefined)) {
+    const result = replacementOf(node) ?? withOperands(node, node.operands.map(resultOf));
+    if (result !== node) results.set(node, result);
+  }
+  return roots.map(resultOf);
 }
 
 /** A parsed expression with its variables replaced. */
 export function substitute(root: Expression, values: Readonly<Record<string, Expression>>): Expression {
-  return transform(
-    root,
-    (value) => value,
-    (node, operands) => {
-      if (node.kind === "variable") return values[node.name] ?? node;
-      if (operands.every((operand, index) => operand === node.operands[index])) return node;
-      if (node.kind === "sum") return weighted([1, ...node.weights], [node.bias, ...operands]);
-      return node.kind === "operation" ? apply(node.name, ...operands) : { ...node, operands };
-    },
-  );
+  return replaced([root], (node) => (node.kind === "variable" ? values[node.name] : undefined))[0];
 }
 
 /** The same value as a node of its own, which no sum absorbs, to differentiate by. */
 export function separate(value: Expression): Node {
-  return { kind: "sum", bias: -0, weights: [1, 0], operands: [value, 0] };
+  return { kind: "alias", operands: [value] };
 }

@@ -10,11 +10,11 @@ import { schedule, type Step } from "./schedule.js";
 const BLOCKS_PER_REPORT = 1024;
 
 /** Of an instruction, besides its inputs. */
-const MOST_FIXED_WORDS = 5;
+const MOST_FIXED_WORDS = 8;
 
 /** The operation of an instruction, and the words before its inputs. `constants` is where it reads its numbers. */
-function encode(action: Node | Effect, target: number, constants: number): [Operation, ...number[]] {
-  if (!("kind" in action)) return [action.operation, ...action.words];
+function encode(scope: Scope, action: Node | Effect, target: number, constants: number): [Operation, ...number[]] {
+  if (!("kind" in action)) return [action.operation, ...action.words, ...(action.buffers?.(scope) ?? [])];
   switch (action.kind) {
     case "sum":
       return [Operation.Sum, target, constants];
@@ -63,52 +63,60 @@ export interface Assembled {
   readonly length: number;
   /** Whether it has to stop for JavaScript functions. */
   readonly hasCalls: boolean;
-  /** Reads the clocks. */
+  /** Reads the inputs, and computes what is the same for all items. */
   prepare(): void;
   /** Runs the block that starts at item `first`. */
   runAt(first: number, count: number): void;
 }
 
 export function assemble(scope: Scope, effects: readonly Effect[]): Assembled {
-  const { steps, rowCount, constants } = schedule(effects);
+  const { steps, uniformCount, rowCount, constants } = schedule(effects);
   const rows = scope.rawDoubles(rowCount * Block.Lanes);
-  const numbers = scope.rawDoubles(steps.reduce((sum, { inputs }) => sum + inputs.length + 1, 0));
-  const code = scope.rawInts(steps.reduce((sum, { inputs }) => sum + MOST_FIXED_WORDS + inputs.length, 0));
-  const [numberView, words, rowView, start] = [numbers.view, code.view, rows.view, rows.address];
+  const numbers: number[] = [];
+  const numberTable = scope.rawDoubles(steps.reduce((sum, { inputs }) => sum + inputs.length + 1, 0));
+  const words = new Int32Array(steps.reduce((sum, { inputs }) => sum + MOST_FIXED_WORDS + inputs.length, 0));
+  const start = rows.address;
   const addressOf = (row: number): number => start + 8 * Block.Lanes * row;
   const pauses = new Map<number, { step: Step; next: number }>();
-  let [length, used] = [0, 0];
-  for (const step of steps) {
+  let end = 0;
+  let preamble = 0;
+  steps.forEach((step, order) => {
     const { action, target, inputs } = step;
-    const [operation, ...fixed] = encode(action, addressOf(target), numbers.address + 8 * used);
-    const place = length;
-    length += 2;
-    for (const word of fixed) words[length++] = word;
+    const [operation, ...fixed] = encode(scope, action, addressOf(target), numberTable.address + 8 * numbers.length);
+    const place = end;
+    end += 2;
+    for (const word of fixed) words[end++] = word;
     const count = operation === Operation.Pause ? 0 : operation === Operation.Check ? 1 : inputs.length;
-    for (let index = 0; index < count; index++) words[length++] = addressOf(inputs[index]);
+    for (let index = 0; index < count; index++) words[end++] = addressOf(inputs[index]);
     words[place] = operation;
-    words[place + 1] = length - place;
-    if (operation === Operation.Pause || operation === Operation.Check) pauses.set(place, { step, next: length });
-    if (!("kind" in action)) continue;
-    if (action.kind === "sum") {
-      numberView[used++] = action.bias;
-      for (const weight of action.weights) numberView[used++] = weight;
-    } else if (action.kind === "checked") {
-      numberView[used++] = action.requirement.least;
-      numberView[used++] = action.requirement.most;
-    }
-  }
+    words[place + 1] = end - place;
+    if (order < uniformCount) preamble = end;
+    if (operation === Operation.Pause || operation === Operation.Check)
+      pauses.set(place - preamble, { step, next: end - preamble });
+    if (!("kind" in action)) return;
+    if (action.kind === "checked") numbers.push(action.requirement.least, action.requirement.most);
+    if (action.kind !== "sum") return;
+    numbers.push(action.bias);
+    for (const weight of action.weights) numbers.push(weight);
+  });
+  numberTable.view.set(numbers);
+  const whole = scope.ints(words.subarray(0, end));
+  const code = whole.part(preamble);
+  const length = end - preamble;
   const fill = (view: Float64Array, row: number, value: number): void =>
     void view.fill(value, row * Block.Lanes, (row + 1) * Block.Lanes);
+  const rowView = rows.view;
   for (const { row, value } of constants) if (typeof value === "number") fill(rowView, row, value);
-  const clocks = constants.flatMap(({ row, value }) => (typeof value === "number" ? [] : { row, clock: value }));
+  const inputs = constants.flatMap(({ row, value }) => (typeof value === "number" ? [] : { row, input: value }));
 
   return {
     code,
     length,
     hasCalls: [...pauses.values()].some(({ step }) => (step.action as Node).kind === "call"),
     prepare() {
-      for (const { row, clock } of clocks) fill(rows.view, row, clock.read());
+      const { view } = rows;
+      for (const { row, input } of inputs) fill(view, row, input.read());
+      if (preamble > 0) runBlock(whole, preamble, 0, 0, Block.Lanes);
     },
     runAt(first, count) {
       const lanes = Math.min(Block.Lanes, count - first);

@@ -1,6 +1,6 @@
 // Orders the nodes of some effects into steps, computes equal nodes once, and gives each value a row.
 import type { Effect } from "./effects.js";
-import type { Clock, Node } from "./graph.js";
+import type { Input, Node } from "./graph.js";
 
 export interface Step {
   readonly action: Node | Effect;
@@ -11,9 +11,11 @@ export interface Step {
 
 export interface Schedule {
   readonly steps: Step[];
+  /** How many of the first steps give the same for all items, and so need to be done only once in a run. */
+  readonly uniformCount: number;
   readonly rowCount: number;
   /** The rows that hold one number throughout. */
-  readonly constants: { row: number; value: number | Clock }[];
+  readonly constants: { row: number; value: number | Input }[];
 }
 
 const double = new Float64Array(1);
@@ -59,15 +61,15 @@ function actAlike(node: Node, other: Node): boolean {
 }
 
 /** The steps, with values numbered in the order in which they arise. */
-function numberValues(effects: readonly Effect[]): Schedule {
+function numberValues(effects: readonly Effect[]): Omit<Schedule, "uniformCount"> {
   const steps: Step[] = [];
   const constants: Schedule["constants"] = [];
-  const values = new Map<Node | Clock | number | "-0", number>();
+  const values = new Map<Node | Input | number | "-0", number>();
   /** The last step with each hash, and for each step the one before it with the same. */
   const [latest, earlier] = [new Map<number, number>(), [] as number[]];
   let rowCount = 0;
 
-  const constantOf = (value: number | Clock): number => {
+  const constantOf = (value: number | Input): number => {
     // A map takes the two zeros for one key.
     const key = Object.is(value, -0) ? "-0" : value;
     if (!values.has(key)) {
@@ -77,8 +79,9 @@ function numberValues(effects: readonly Effect[]): Schedule {
     return values.get(key) as number;
   };
   const valueOf = (node: Node, inputs: number[]): number => {
+    if (node.kind === "alias") return inputs[0];
     if (node.kind === "variable") {
-      if (node.clock) return constantOf(node.clock);
+      if (node.input) return constantOf(node.input);
       throw new Error(`The variable ${node.name} has no value.`);
     }
     if (node.kind === "operation" && node.name === "multiply" && inputs[0] > inputs[1]) inputs.reverse();
@@ -123,24 +126,37 @@ function numberValues(effects: readonly Effect[]): Schedule {
 /** A row is used again as soon as its value is dead, which keeps a program's rows in the first-level cache. */
 export function schedule(effects: readonly Effect[]): Schedule {
   const values = numberValues(effects);
-  const lastUse = new Int32Array(values.rowCount);
-  values.steps.forEach(({ inputs }, index) => inputs.forEach((value) => (lastUse[value] = index)));
+  const isUniform = new Uint8Array(values.rowCount);
   const rowOf = new Int32Array(values.rowCount);
   let rowCount = 0;
-  const constants = values.constants.map(({ row, value }) => {
-    lastUse[row] = -1;
-    return { row: (rowOf[row] = rowCount++), value };
-  });
+  const keep = (value: number): number => {
+    isUniform[value] = 1;
+    return (rowOf[value] = rowCount++);
+  };
+  const constants = values.constants.map(({ row, value }) => ({ row: keep(row), value }));
+
+  const uniform: Step[] = [];
+  const varying: Step[] = [];
+  for (const step of values.steps) {
+    const { action, inputs, target } = step;
+    const isArithmetic = "kind" in action && (action.kind === "sum" || action.kind === "operation");
+    if (isArithmetic && inputs.every((value) => isUniform[value]))
+      uniform.push({ action, inputs: inputs.map((value) => rowOf[value]), target: keep(target) });
+    else varying.push(step);
+  }
+
+  const lastUse = new Int32Array(values.rowCount);
+  varying.forEach(({ inputs }, index) => inputs.forEach((value) => (lastUse[value] = index)));
   const free: number[] = [];
-  const steps = values.steps.map(({ action, inputs, target }, index) => {
+  const steps = varying.map(({ action, inputs, target }, index) => {
     if (target >= 0) rowOf[target] = free.pop() ?? rowCount++;
     for (const value of inputs) {
-      if (lastUse[value] !== index) continue;
+      if (lastUse[value] !== index || isUniform[value]) continue;
       free.push(rowOf[value]);
       lastUse[value] = -1;
     }
     for (let place = 0; place < inputs.length; place++) inputs[place] = rowOf[inputs[place]];
     return { action, inputs, target: target < 0 ? -1 : rowOf[target] };
   });
-  return { steps, rowCount, constants };
+  return { steps: [...uniform, ...steps], uniformCount: uniform.length, rowCount, constants };
 }

@@ -90,6 +90,9 @@ export function readTensor(given: unknown, context: Context, field: string): Ten
       return new CovolumeError("invalid-coefficient", `${field} is negative in some direction ${place}; ${reason}.`);
     },
   };
+  const constants = entries.map((row) => row.map(({ constant }) => constant));
+  const isConstant = constants.flat().every((entry) => entry !== undefined);
+  if (isConstant) checked(marginOf(constants as number[][]), semidefinite, []);
   return {
     isMatrix: true,
     isZero: entries.flat().every(({ isZero }) => isZero),
@@ -97,7 +100,7 @@ export function readTensor(given: unknown, context: Context, field: string): Ten
 
     at(point, u) {
       const values = entries.map((row) => row.map((entry) => entry.at(point, u)));
-      const margin = checked(marginOf(values), semidefinite, point);
+      const margin = isConstant ? 0 : checked(marginOf(values), semidefinite, point);
       // Only what is used gets computed, so the check has to be part of an entry. It never changes that entry.
       if (typeof margin !== "number") values[0][0] = apply("max", values[0][0], apply("min", margin, 0));
       return values;

@@ -4,7 +4,7 @@ import { type Doubles, inRanges, type Ints, type Scope } from "../../bindings/bl
 import { Block, runBlocks } from "../../bindings/generated/kernels.js";
 import { pool, sharesOf, together } from "../../bindings/team.js";
 import { type Effect, store, total } from "../expression/effects.js";
-import { add, checked, gather, type Node } from "../expression/graph.js";
+import { add, checked, gather } from "../expression/graph.js";
 import { assemble, type Assembled } from "../expression/program.js";
 
 /** Fewer items are not worth waking threads for. */
@@ -32,7 +32,7 @@ function runOn({ code, length }: Assembled, low: number, high: number, count: nu
 function share(scope: Scope, effects: readonly Effect[], own: Assembled, count: number): Shared {
   const [blocks, rows] = [
     Math.ceil(count / Block.Lanes),
-    [...new Set(effects.map(({ operands: [row] }) => row as Node))],
+    [...new Set(effects.flatMap((effect) => effect.rows ?? []))],
   ];
   const [isLeft, marks, size] = [
     scope.rawInts(blocks),
