@@ -4,7 +4,7 @@ export { meetInMiddle, sweepInwards, sweepOutwards } from "./banded/thomas";
 export { eliminateKnown, joinComponents, numberComponents } from "./cells/constraints";
 export { gatherRows, mortonKeys, sortByDigit } from "./cells/locality";
 export { numberNodes } from "./cells/nodes";
-export { buildPattern, countIncidence, listIncidence, renumber, widenToBlocks } from "./cells/pattern";
+export { buildPattern, countIncidence, listIncidence, renumber, unitePatterns, widenToBlocks } from "./cells/pattern";
 export { Panel, subtractProduct } from "./dense/tiles";
 export { clearEntries, combine, dot, largestMagnitude, multiplyEntries } from "./dense/vectors";
 export { Block, Contraction, Operation } from "./expression/code";

@@ -30,16 +30,16 @@ export type {
   InterfaceLaw,
   PointSource,
   Problem,
-  Progress,
   TensorCoefficient,
   VectorCoefficient,
 } from "./model/problem.js";
 export type { Scheme } from "./model/scheme.js";
 export type { Species, SystemProblem, TimeProblem, WaveProblem } from "./model/transient.js";
 export { evolve, evolveSystem, evolveWave, march, marchSystem, marchWave } from "./problems/evolve.js";
-export type { Report, Solution } from "./model/solution.js";
+export type { Report, TimeReport } from "./solvers/snapshot.js";
+export type { Solution } from "./model/solution.js";
 export { solve } from "./problems/solve.js";
-export type { SystemSolution, TimeReport, TimeSolution } from "./model/time-solution.js";
+export type { SystemSolution, TimeSolution } from "./model/time-solution.js";
 export { fem, type FemOptions } from "./schemes/fem.js";
 export { analyzeDualPoints, type DualPointsAnalysis, dualPointsFor } from "./schemes/fve/dual-points.js";
 export { fve } from "./schemes/fve/fve.js";
@@ -85,12 +85,13 @@ export type {
 } from "./model/elasticity.js";
 export type { BeamProblem, BendingSolution, PlateProblem } from "./model/bending.js";
 export type { StokesCondition, StokesProblem, StokesSolution } from "./model/stokes.js";
-export { solveBeam, solvePlate } from "./problems/bending.js";
-export { solveElasticity } from "./problems/elasticity.js";
-export { solveStokes } from "./problems/stokes.js";
+export { solveBeam, solvePlate } from "./equations/bending/bending.js";
+export { solveElasticity } from "./equations/elasticity/elasticity.js";
+export { solveStokes } from "./equations/stokes/stokes.js";
 export { mixedFve } from "./schemes/elasticity/mixed.js";
 export { fivePoint, hermiteFem } from "./schemes/plates/beam.js";
 export { ciarletRaviart, hermannMiyoshi, type MixedPlateOptions, thirteenPoint } from "./schemes/plates/mixed.js";
 export { adini, type NonconformingPlateOptions, zienkiewicz } from "./schemes/plates/nonconforming.js";
 export { crouzeixRaviart } from "./schemes/stokes/crouzeix-raviart.js";
 export { stabilizedFem, stabilizedFve, type StabilizedOptions } from "./schemes/stokes/stabilized.js";
+export type { Progress } from "./solvers/monitor.js";

@@ -99,3 +99,22 @@ export function widenToBlocks(pattern: Csr, width: i32, wide: Csr): void {
     wide.rowStart[row + 1] = count;
   }
 }
+
+/** Rows [first, end) of the union of two patterns, whose rows ascend. */
+export function unitePatterns(first: i32, end: i32, one: Csr, other: Csr, union: Csr): void {
+  let length = union.rowStart[first];
+  for (let row = first; row < end; row++) {
+    let left = one.rowStart[row];
+    let right = other.rowStart[row];
+    const leftEnd = one.rowStart[row + 1];
+    const rightEnd = other.rowStart[row + 1];
+    while (left < leftEnd || right < rightEnd) {
+      const a = left < leftEnd ? one.columns[left] : i32.MAX_VALUE;
+      const b = right < rightEnd ? other.columns[right] : i32.MAX_VALUE;
+      union.columns[length++] = min(a, b);
+      left += i32(a <= b);
+      right += i32(b <= a);
+    }
+    union.rowStart[row + 1] = length;
+  }
+}

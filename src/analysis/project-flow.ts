@@ -1,11 +1,11 @@
 import { project } from "../assemble/projection.js";
+import { Flow } from "../equations/stokes/solution.js";
 import { invalid } from "../errors/validate.js";
 import { dot, gather, item } from "../expression/graph.js";
 import { checkMesh, type Mesh } from "../mesh/mesh.js";
 import { TRIANGLE } from "../mesh/shapes.js";
 import { inTriangles } from "../mesh/subdivide.js";
 import type { StokesSolution } from "../model/stokes.js";
-import { Flow } from "../problems/stokes.js";
 import { requireShapes } from "../schemes/checks.js";
 import { buildSpace } from "../space/build.js";
 import { perCell } from "../space/corners.js";

@@ -1,9 +1,9 @@
 // Batches of cells, facets and points, with the equations that they add.
 import { add, type Expression, gather, item, lookup, negate, type Node } from "../expression/graph.js";
+import type { Table } from "../form/table.js";
 import { cellOfFacet } from "../mesh/cells.js";
-import { byMaterial } from "../model/flow.js";
 import type { Material } from "../model/materials.js";
-import type { Table } from "../model/scheme.js";
+import { byMaterial } from "../model/regions.js";
 import { type Batch, cellBatches, type FacetBatch, facetBatches } from "../space/batches.js";
 import { locate } from "../space/probe.js";
 import { mixingOf } from "../space/relations.js";

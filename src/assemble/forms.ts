@@ -2,11 +2,12 @@
 import type { Scalar } from "../expression/coefficient.js";
 import { add, apply, divide, dot, type Expression, length, multiply, negate, subtract } from "../expression/graph.js";
 import type { Jet } from "../expression/jet.js";
+import type { FluxPoint, Table, VolumePoint } from "../form/table.js";
 import { type Frame, mapNormal, normalOf } from "../mesh/mapping.js";
 import type { FluxLaw } from "../model/boundary.js";
+import type { SchemeTable } from "../model/scheme.js";
 import { applyTensor } from "../model/flux.js";
 import { isZero, type Material } from "../model/materials.js";
-import type { FluxPoint, Table, VolumePoint } from "../model/scheme.js";
 import type { Basis, Vector } from "../space/space.js";
 import type { CellView } from "../space/view.js";
 import { carriedFlux, engquistOsher } from "./fluxes.js";
@@ -134,7 +135,7 @@ export function outwardOf({ shape, chartCorners }: CellView, side: number): Vect
   return shape.dimension === 1 ? [2 * side - 1] : normalOf(shape.sides[side].map((corner) => chartCorners[corner]));
 }
 
-export function cellForm(view: CellView, table: Table, given: Material, state: State): Form {
+export function cellForm(view: CellView, table: SchemeTable, given: Material, state: State): Form {
   const form = new Form(view, state, table.basis);
   const material = table.special?.(form, given) ?? given;
   const { diffusion, velocity, flux, advection, reaction, source } = material;

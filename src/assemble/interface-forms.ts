@@ -1,8 +1,8 @@
 // The equations of an interface. Their nodes are those of the minus cell, and then the partners of those on its side.
 import { add, apply, divide, type Expression, length, multiply, negate, subtract } from "../expression/graph.js";
+import type { Table } from "../form/table.js";
 import { mapNormal } from "../mesh/mapping.js";
 import type { Seam } from "../model/interfaces.js";
-import type { Table } from "../model/scheme.js";
 import type { Vector } from "../space/space.js";
 import type { CellView } from "../space/view.js";
 import { outwardOf } from "./forms.js";

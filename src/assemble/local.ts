@@ -1,8 +1,9 @@
 // The equations that one item adds to those of its unknowns.
 import { dependsOn, jacobian } from "../expression/differentiate.js";
 import { add, apply, dot, type Expression, negate, subtract } from "../expression/graph.js";
+import type { TablePoint } from "../form/table.js";
 import { column } from "../mesh/mapping.js";
-import type { LocalForm, TablePoint } from "../model/scheme.js";
+import type { LocalForm } from "../model/scheme.js";
 import type { Vector } from "../space/space.js";
 import { Terms } from "./terms.js";
 

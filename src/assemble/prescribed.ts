@@ -1,7 +1,7 @@
 import { type Doubles, withScope } from "../../bindings/blocks.js";
-import { inShares } from "../../bindings/team.js";
 import { type Csr, eliminateKnown } from "../../bindings/generated/kernels.js";
-import { type Point } from "../expression/coefficient.js";
+import { inShares } from "../../bindings/team.js";
+import type { Point } from "../expression/coefficient.js";
 import { store } from "../expression/effects.js";
 import { dot, type Expression, gather, item, multiply } from "../expression/graph.js";
 import { compile, type Program } from "../expression/program.js";

@@ -1,6 +1,6 @@
 // Sums of products of a test weight, a trial value and a quantity, collected into the entries of a local system.
 import { dot, type Expression, multiply, weighted } from "../expression/graph.js";
-import type { TablePoint } from "../model/scheme.js";
+import type { TablePoint } from "../form/table.js";
 import type { Vector } from "../space/space.js";
 
 interface Term {

@@ -13,8 +13,8 @@ import { lagrangePolynomials } from "../space/elements/lagrange.js";
 import { locateAll } from "../space/probe.js";
 import { viewOf } from "../space/view.js";
 import type { Operator } from "../time/operator.js";
-import { carriedFlux } from "./fluxes.js";
 import type { Discretisation } from "./discretisation.js";
+import { carriedFlux } from "./fluxes.js";
 import { place } from "./parts.js";
 
 type Stencil = (readonly [point: number, weight: number])[];

@@ -2,8 +2,8 @@
 import type { Command } from "commander";
 import { existsSync } from "node:fs";
 import { CovolumeError } from "../errors/error.js";
-import { problemSchema } from "../io/problem/schema.js";
 import { SCHEMES } from "../io/problem/catalogue.js";
+import { problemSchema } from "../io/problem/schema.js";
 import { checkOutputs, writeOutputs } from "./files.js";
 import { print, table, toJson } from "./terminal.js";
 

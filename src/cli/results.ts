@@ -1,8 +1,8 @@
 // What the command says of a solution.
 import type { Outcome } from "../io/problem/equations.js";
 import type { ProblemFile } from "../io/problem/read.js";
-import type { Report, Solution } from "../model/solution.js";
-import type { TimeReport } from "../model/time-solution.js";
+import type { Solution } from "../model/solution.js";
+import type { Report, TimeReport } from "../solvers/snapshot.js";
 import { table } from "./terminal.js";
 
 /** A number, or one for each field by name. A vector has several. */

@@ -1,7 +1,7 @@
 // What the command shows: tables on standard output, and warnings and progress on standard error.
 import { SingleBar } from "cli-progress";
 import type { Warning } from "../errors/error.js";
-import type { Progress } from "../model/problem.js";
+import type { Progress } from "../solvers/monitor.js";
 
 /** Names come from files, and must not carry escape sequences to the terminal. */
 export function printable(text: string): string {

@@ -45,7 +45,10 @@ export const AXES = ["x", "y", "z"] as const;
 
 const unknownName = (index: number): string => `u ${index}`;
 
-function namesFor({ dimension, mayUseU, time = 0, species }: Context, parameters: Iterable<[string, Expression]>): Names {
+function namesFor(
+  { dimension, mayUseU, time = 0, species }: Context,
+  parameters: Iterable<[string, Expression]>,
+): Names {
   const axes = AXES.map((axis, index) => {
     return [axis, index < dimension ? variable(axis) : `a ${dimension}D mesh has no coordinate ${axis}.`] as const;
   });

@@ -59,7 +59,9 @@ export function addProducts(
   products.forEach(({ tests }, product) => tests.forEach(([row, weight]) => byRow[row].push([product, weight])));
   const weights = byRow.flat().map(([, weight]) => weight);
   const numbers = new Float64Array(width * factors.length + weights.length);
-  factors.forEach(({ trial }, factor) => trial.forEach(([column, value]) => (numbers[width * factor + column] = value)));
+  factors.forEach(({ trial }, factor) =>
+    trial.forEach(([column, value]) => (numbers[width * factor + column] = value)),
+  );
   numbers.set(weights, width * factors.length);
   const layout = [
     ...[rows.length, columns.length, products.length, factors.length],

@@ -40,7 +40,8 @@ export function specialised(root: Expression): Expression {
     const parameter = node.kind === "variable" && node.name.startsWith(PREFIX) ? node.input : undefined;
     const value = parameter?.read() ?? withOperands(node, node.operands.map(valueOf));
     const operands = node.operands.map((operand, index) => {
-      const isFolded = index === decidingOperand(node) && typeof value !== "number" && typeof valueOf(operand) === "number";
+      const isFolded =
+        index === decidingOperand(node) && typeof value !== "number" && typeof valueOf(operand) === "number";
       return isFolded ? valueOf(operand) : resultOf(operand);
     });
     values.set(node, value);

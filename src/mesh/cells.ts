@@ -221,3 +221,13 @@ export function allBelow(count: number): Int32Array {
   for (let index = 0; index < count; index++) numbers[index] = index;
   return numbers;
 }
+
+/** Groups entries, such as cells or facets, by a key. */
+export function groupedBy<Key>(entries: Iterable<number>, keyOf: (entry: number) => Key): Map<Key, Int32Array> {
+  const groups = new Map<Key, number[]>();
+  for (const entry of entries) {
+    const key = keyOf(entry);
+    (groups.get(key) ?? groups.set(key, []).get(key))?.push(entry);
+  }
+  return new Map(Array.from(groups, ([key, group]) => [key, Int32Array.from(group)]));
+}

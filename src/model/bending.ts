@@ -1,13 +1,15 @@
 // Thin plates and beams.
 import * as v from "valibot";
+import type { Partition } from "../assemble/items.js";
 import { CovolumeError } from "../errors/error.js";
 import { check, checkFields, finiteNumber, invalid, list, oneOf } from "../errors/validate.js";
 import { type Coefficient, readScalar, type Scalar, ZERO } from "../expression/coefficient.js";
 import type { Location } from "../mesh/inversion.js";
+import type { Report } from "../solvers/snapshot.js";
 import type { Field } from "../space/field.js";
 import { locate } from "../space/probe.js";
 import { readPoisson } from "./elasticity.js";
-import { overlay, type Partition, regionsOf } from "./regions.js";
+import { overlay, regionsOf } from "./regions.js";
 import type { Scheme } from "./scheme.js";
 import {
   COMMON_FIELDS,
@@ -18,7 +20,6 @@ import {
   required,
   type Setting,
 } from "./setting.js";
-import type { Report } from "./solution.js";
 
 /** rigidity Lap^2 w = load. */
 export interface PlateProblem extends CommonProblem {
@@ -54,9 +55,12 @@ export interface BendingSolution {
   readonly report: Report;
 }
 
+/** @internal The coefficients of a plate or a beam. */
+export type Section = Readonly<Record<"rigidity" | "load", Scalar>>;
+
 /** @internal */
 export interface BendingModel extends Setting {
-  readonly materials: Partition<{ readonly rigidity: Scalar; readonly load: Scalar }>;
+  readonly materials: Partition<Section>;
   readonly poisson: number;
   /** The facets of each kind. */
   readonly clamped: readonly number[];
@@ -80,16 +84,13 @@ export function readBending(given: unknown, driver: keyof typeof BENDING_FIELDS)
   );
   const [{ context, mesh }, isBeam, anything] = [setting, driver === "solveBeam", v.optional(v.unknown())];
   if (!isBeam) readConstant(problem.rigidity, context, "rigidity");
-  const read = (
-    { rigidity, load }: Record<string, unknown>,
-    prefix: string,
-  ): Partial<Record<"rigidity" | "load", Scalar>> => ({
+  const read = ({ rigidity, load }: Record<string, unknown>, prefix: string): Partial<Section> => ({
     ...(rigidity !== undefined && { rigidity: readScalar(rigidity, context, `${prefix}rigidity`, "positive") }),
     ...(load !== undefined && { load: readScalar(load, context, `${prefix}load`) }),
   });
   const materials = overlay(
     mesh,
-    { load: ZERO, ...read(problem, "") } as Record<"rigidity" | "load", Scalar>,
+    { load: ZERO, ...read(problem, "") } as Section,
     regionsOf(problem.regions, mesh),
     (own, field) =>
       read(checkFields({ load: anything, ...(isBeam && { rigidity: anything }) }, own, field), `${field}.`),

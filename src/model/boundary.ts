@@ -165,3 +165,14 @@ export function readBoundary(
     closed,
   };
 }
+
+/** The sum of some numbers by facet over a named boundary, or with "*" over `rest`. `caller` is where the name was used. */
+export function totalOver(
+  { mesh, rest }: { readonly mesh: Mesh; readonly rest: Int32Array },
+  byFacet: ReadonlyMap<number, number>,
+  name: string,
+  caller: string,
+): number {
+  const facets = name === "*" ? rest : findBoundary(mesh, name, caller);
+  return facets.reduce((sum, facet) => sum + (byFacet.get(facet) ?? 0), 0);
+}

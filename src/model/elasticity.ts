@@ -1,5 +1,6 @@
 // Linear, isotropic elasticity in the plane.
 import * as v from "valibot";
+import type { Partition } from "../assemble/items.js";
 import { CovolumeError } from "../errors/error.js";
 import { check, checkFields, invalid, isList, oneOf } from "../errors/validate.js";
 import { formatNumber, formatPoint } from "../errors/wording.js";
@@ -7,20 +8,28 @@ import {
   type Coefficient,
   type Context,
   derivedScalar,
-  type Point,
   readScalar,
   type Scalar,
   ZERO,
 } from "../expression/coefficient.js";
-import { add, checked, divide, dot, type Expression, multiply, subtract } from "../expression/graph.js";
+import { checked } from "../expression/graph.js";
+import type { Report } from "../solvers/snapshot.js";
 import type { Field } from "../space/field.js";
 import type { VectorField } from "../space/vector-field.js";
 import { readVector } from "./materials.js";
-import { overlay, type Partition, regionsOf } from "./regions.js";
+import { overlay, regionsOf } from "./regions.js";
 import type { Scheme } from "./scheme.js";
-import { COMMON_FIELDS, type CommonProblem, readKind, readSetting, required, type Setting } from "./setting.js";
-import type { Report } from "./solution.js";
-import { type Hold, onlyTrue, type SurfaceLoad } from "./stokes.js";
+import {
+  COMMON_FIELDS,
+  type CommonProblem,
+  type Hold,
+  onlyTrue,
+  readKind,
+  readSetting,
+  required,
+  type Setting,
+  type SurfaceLoad,
+} from "./setting.js";
 
 /** What holds or loads a boundary of a solid. */
 export type ElasticityCondition =
@@ -139,30 +148,4 @@ export function readElasticity(given: unknown): ElasticityModel {
     });
   }
   return { ...setting, plane, materials, holds, loads };
-}
-
-/** @internal Lamé's constants in the plane, and the share of the stresses in the plane that acts across it. */
-export function moduliAt(
-  { young, poisson }: Solid,
-  plane: ElasticityModel["plane"],
-  point: Point,
-): Record<"lambda" | "mu" | "across", Expression> {
-  const ratio = poisson.at(point);
-  const mu = divide(young.at(point), dot([2, 2], [1, ratio]));
-  const lambda = divide(multiply(multiply(2, ratio), mu), subtract(1, multiply(plane === "strain" ? 2 : 1, ratio)));
-  return { lambda, mu, across: plane === "strain" ? ratio : 0 };
-}
-
-/** @internal `[xx, yy, xy]`, from the gradient of each component of the displacement. */
-export function stressOf(
-  { lambda, mu }: ReturnType<typeof moduliAt>,
-  [[xx, xy], [yx, yy]]: readonly Point[],
-): Expression[] {
-  const swelling = multiply(lambda, add(xx, yy));
-  return [...[xx, yy].map((strain) => dot([1, 2], [swelling, multiply(mu, strain)])), multiply(mu, add(xy, yx))];
-}
-
-/** @internal The traction of a stress on a face. */
-export function tractionOf([xx, yy, xy]: Point, normal: Point): Expression[] {
-  return [dot([xx, xy], normal), dot([xy, yy], normal)];
 }

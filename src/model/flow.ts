@@ -7,24 +7,10 @@ import { cellCentre, cellOfFacet, facetCentre, facetNormal } from "../mesh/cells
 import type { Mesh } from "../mesh/mesh.js";
 import type { Boundary } from "./boundary.js";
 import { isZero, type Materials } from "./materials.js";
-import type { Partition } from "./regions.js";
+import { byMaterial } from "./regions.js";
 
 /** Below this share of the largest speed nearby, a flow runs along the boundary. */
 const GRAZING = 1e-6;
-
-/** The given facets, by the material of their cells. */
-export function byMaterial<Own>(
-  { geometry }: Mesh,
-  materials: Partition<Own>,
-  facets: Int32Array,
-): Map<Own, Int32Array> {
-  const lists = new Map<Own, number[]>();
-  for (const facet of facets) {
-    const material = materials.of(cellOfFacet(geometry, facet));
-    (lists.get(material) ?? lists.set(material, []).get(material))?.push(facet);
-  }
-  return new Map(Array.from(lists, ([material, list]) => [material, Int32Array.from(list)]));
-}
 
 /** For each facet, 1 if the sum of the flows leaves through it, -1 if it enters, and otherwise 0. */
 function crossings({ geometry, dimension }: Mesh, facets: Int32Array, flows: (readonly Scalar[])[]): number[] {

@@ -1,7 +1,8 @@
 // The Euler equations of an ideal gas on a line, as users state them.
 import type { Coefficient } from "../expression/coefficient.js";
+import type { TimeReport } from "../solvers/snapshot.js";
 import type { Field } from "../space/field.js";
-import type { TimeReport, TimeSolution } from "./time-solution.js";
+import type { TimeSolution } from "./time-solution.js";
 import type { TimeProblem } from "./transient.js";
 
 /** A gas, by its primitive variables. */

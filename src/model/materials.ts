@@ -1,5 +1,6 @@
 // The coefficients of a problem, and the cells on which each set of them holds.
 import * as v from "valibot";
+import type { Partition } from "../assemble/items.js";
 import { CovolumeError } from "../errors/error.js";
 import { checkFields, invalid, isList } from "../errors/validate.js";
 import { formatPoint } from "../errors/wording.js";
@@ -7,7 +8,7 @@ import type { Unknown } from "../expression/callback.js";
 import { type Context, type Point, readScalar, type Scalar, ZERO } from "../expression/coefficient.js";
 import { apply, checked, divide, dot, type Expression, multiply, subtract } from "../expression/graph.js";
 import type { Mesh } from "../mesh/mesh.js";
-import { overlay, type Override, type Partition, regionsOf } from "./regions.js";
+import { overlay, type Override, regionsOf } from "./regions.js";
 
 export interface Tensor {
   readonly isZero: boolean;

@@ -6,18 +6,17 @@ import { type Context, readParameters, readScalar, type Scalar } from "../expres
 import type { Clock, Expression } from "../expression/graph.js";
 import { readSolverOptions, type SolverOptions } from "../linalg/automatic.js";
 import { checkMesh, type Mesh } from "../mesh/mesh.js";
+import { type Monitor, MONITOR_FIELDS, progressOf } from "../solvers/monitor.js";
 import { locate } from "../space/probe.js";
 import type { Vector } from "../space/space.js";
 import { type Boundary, readBoundary } from "./boundary.js";
 import { respectFlow, warnOfBlockedOutflow } from "./flow.js";
 import { lawsOf, readInterfaces, type Seam } from "./interfaces.js";
 import { coefficientFields, dependsOnU, type Materials, readMaterials } from "./materials.js";
-import { MONITOR_FIELDS, progressOf } from "./monitors.js";
-import type { Progress } from "./problem.js";
 import { checkScheme, type Scheme } from "./scheme.js";
 import { type Girth, readSymmetry, weighed } from "./symmetry.js";
 
-export interface Model {
+export interface Model extends Monitor {
   /** Cut open along the interfaces. */
   readonly mesh: Mesh;
   readonly interfaces: readonly Seam[];
@@ -39,8 +38,6 @@ export interface Model {
   readonly nonlinearCount: number;
   /** The first guess of a nonlinear problem. */
   readonly initial: Scalar | undefined;
-  /** Collects all warnings about the problem and its solution. */
-  readonly warnings: Warning[];
   /** Whether it is one equation, of at most first order in time. */
   readonly isScalar: boolean;
   /** Whether the caller stated a source that does not depend on u. */
@@ -61,8 +58,6 @@ export interface Model {
   isAdmissible?(state: Vector): Expression;
   /** The same problem on another mesh. */
   on(mesh: Mesh): Model;
-  /** Tells the caller, and throws if the caller has cancelled. */
-  progress(stage: Progress["stage"], fraction: number): void;
 }
 
 const anything = v.optional(v.unknown());

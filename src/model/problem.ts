@@ -3,6 +3,7 @@ import type { Variables } from "../expression/callback.js";
 import type { Coefficient, Parameters } from "../expression/coefficient.js";
 import type { SolverOptions } from "../linalg/automatic.js";
 import type { Mesh } from "../mesh/mesh.js";
+import type { Progress } from "../solvers/monitor.js";
 import type { Scheme } from "./scheme.js";
 
 /** One entry for each axis. In 1D it may be a scalar. */
@@ -62,13 +63,6 @@ export interface Interface {
 export interface PointSource {
   readonly at: number | ArrayLike<number>;
   readonly rate: Coefficient;
-}
-
-/** How far the work has come. */
-export interface Progress {
-  readonly stage: "assembly" | "solve" | "time";
-  /** How much of the stage is done, from 0 to 1. */
-  readonly fraction: number;
 }
 
 /** div(J) + advection . grad u + reaction u = source, with J = velocity u + flux - diffusion grad u. */

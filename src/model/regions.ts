@@ -1,17 +1,10 @@
 // Which cells share their coefficients, when regions override some of them.
+import type { Partition } from "../assemble/items.js";
 import { CovolumeError } from "../errors/error.js";
 import { check, record } from "../errors/validate.js";
 import { findNamed, formatPoint, quote } from "../errors/wording.js";
-import { allBelow, cellCentre } from "../mesh/cells.js";
+import { allBelow, cellCentre, cellOfFacet, groupedBy } from "../mesh/cells.js";
 import type { Mesh } from "../mesh/mesh.js";
-
-export interface Partition<Material> {
-  /** Each material that occurs, with its cells; those are undefined if it has them all. */
-  readonly parts: readonly { readonly material: Material; readonly cells: Int32Array | undefined }[];
-  of(cell: number): Material;
-  /** The parts of some cells, in their order. */
-  split(cells: Int32Array): Partition<Material>["parts"];
-}
 
 /** Coefficients as they were given, and the cells that they hold on. */
 export interface Override {
@@ -90,4 +83,9 @@ export function overlay<Material>(
     of: (cell) => known[indexOf[cell]].material,
     split,
   };
+}
+
+/** The given facets, by the material of their cells. */
+export function byMaterial<Own>(mesh: Mesh, materials: Partition<Own>, facets: Int32Array): Map<Own, Int32Array> {
+  return groupedBy(facets, (facet) => materials.of(cellOfFacet(mesh.geometry, facet)));
 }

@@ -2,61 +2,30 @@
 import { CovolumeError } from "../errors/error.js";
 import { invalid } from "../errors/validate.js";
 import type { Expression } from "../expression/graph.js";
+import type { Table, TablePoint } from "../form/table.js";
 import type { Circumstances } from "../linalg/automatic.js";
-import type { Numbering } from "../space/numbering.js";
 import type { Lattice } from "../mesh/lattice.js";
-import type { BoundSlope } from "../space/elements/hermite.js";
-import type { Basis, Space, Vector } from "../space/space.js";
+import type { Mesh } from "../mesh/mesh.js";
+import type { Numbering } from "../space/numbering.js";
+import type { Space, Vector } from "../space/space.js";
 import type { CellView } from "../space/view.js";
 import type { Stepper } from "../time/options.js";
 import type { Material } from "./materials.js";
 import type { Model } from "./model.js";
 import type { Result, SteadySolution } from "./solution.js";
 
-/** @internal A point of the element's chart, with what some test functionals give to a quantity there. */
-export interface TablePoint {
-  readonly point: Vector;
-  readonly weights: readonly (readonly [test: number, weight: Expression])[];
-  /** Where the coefficients are taken, in x and y, if not at the point. */
-  readonly position?: Vector;
-}
-
-/** @internal */
-export interface FluxPoint extends TablePoint {
-  readonly direction: Vector;
-}
-
-/** @internal */
-export interface VolumePoint extends TablePoint {
-  /** In place of det(J). */
-  readonly measure?: Expression;
-  /** The node whose value stands for u here, in place of the trial function. */
-  readonly node?: number;
-}
-
-/**
- * @internal With J the Jacobian of the chart, the equation of a test functional is
- *
- *     - sum over `flux` of  weight direction . adj(J) (velocity u + flux - diffusion grad u)
- *     + sum of  weight det(J) times: advection . grad u over `advection`, reaction u over `mass`, -source over `load`
- *     + sum over `sides` of  weight |side| (the flux out through the boundary)  =  0.
- *
- * The part of the source that depends on u goes with `mass`. There is a functional for each node, and those of the
- * values add up to the integral over the cell, which makes the scheme conservative. On a reference cell a table is plain
- * numbers; it may also depend on the cell.
- */
-export interface Table {
-  readonly flux: readonly FluxPoint[];
-  readonly advection: readonly VolumePoint[];
-  readonly mass: readonly VolumePoint[];
-  /** In place of `mass`, under the time derivative. */
-  readonly storage?: readonly VolumePoint[];
-  readonly load: readonly VolumePoint[];
-  readonly sides: readonly (readonly VolumePoint[])[];
-  /** In place of the element's own. */
-  readonly basis?: Basis;
+/** @internal A table of a scalar scheme. */
+export interface SchemeTable extends Table {
   /** Adds the terms that a table cannot state, and returns the coefficients that are left for the table. */
   readonly special?: (form: LocalForm, material: Material) => Material;
+}
+
+/** @internal A trial space, and the test functionals of each cell. Any law can be discretised by these. */
+export interface Elements {
+  readonly space: Space;
+  /** The polynomial degree that the tables integrate exactly. */
+  readonly quadrature: number;
+  tableOf(view: CellView, quadrature: number): Table;
 }
 
 /** @internal The equations of one cell, as they are being built. */
@@ -76,7 +45,7 @@ export interface LocalForm {
 
 /** @internal A scheme, fitted to one problem. */
 export interface Method {
-  readonly space: Space & { readonly boundSlopes?: readonly BoundSlope[] };
+  readonly space: Space;
   /** The polynomial degree that the tables integrate exactly. */
   readonly quadrature: number;
   /** In 1D, the points of the reference cell at which the slope is superconvergent; in 2D, along each axis of a square. */
@@ -97,13 +66,15 @@ export interface Method {
   superconvergence?(material: Material): { readonly values: number[][]; readonly slopes: number[][] };
   /** For a scheme that follows the flow from step to step. */
   readonly tracing?: { readonly interpolation: "linear" | "quadratic"; readonly lattice?: Lattice };
-  tableOf(view: CellView, quadrature: number, material: Material): Table;
+  tableOf(view: CellView, quadrature: number, material: Material): SchemeTable;
 }
 
 /** @internal */
 export interface Traits {
   /** For a scheme that is not for scalar problems: the function that takes it, and what that needs of it. */
   readonly other?: { readonly driver: string; readonly method: unknown };
+  /** For a scheme that is no more than that, and so serves any law. */
+  elementsOn?(mesh: Mesh): Elements;
   readonly takesInterfaces?: boolean;
   readonly takesSolids?: boolean;
   readonly takesRadiation?: boolean;

@@ -2,19 +2,19 @@
 import * as v from "valibot";
 import { CovolumeError, type Warning } from "../errors/error.js";
 import { checkFields, invalid } from "../errors/validate.js";
-import { type Context, readParameters, readScalar } from "../expression/coefficient.js";
+import { type Context, readParameters, readScalar, type Scalar } from "../expression/coefficient.js";
 import { checkMesh, type Mesh } from "../mesh/mesh.js";
 import { inTriangles } from "../mesh/subdivide.js";
+import { type Monitor, MONITOR_FIELDS, progressOf } from "../solvers/monitor.js";
 import { Claims } from "./boundary.js";
-import { MONITOR_FIELDS, progressOf } from "./monitors.js";
-import type { Problem, Progress } from "./problem.js";
+import type { Problem } from "./problem.js";
 import { checkScheme, type Scheme } from "./scheme.js";
 
 /** The fields that every kind of problem has. */
 export type CommonProblem = Pick<Problem, "mesh" | "parameters" | "onProgress" | "signal">;
 
 /** @internal */
-export interface Setting {
+export interface Setting extends Monitor {
   readonly mesh: Mesh;
   readonly context: Context;
   readonly scheme: Scheme | undefined;
@@ -22,10 +22,25 @@ export interface Setting {
   readonly entries: readonly { readonly field: string; readonly facets: Int32Array; readonly given: unknown }[];
   /** The facets that `"*"` stands for. */
   readonly rest: Int32Array;
-  readonly warnings: Warning[];
-  readonly started: number;
-  progress(stage: Progress["stage"], fraction: number): void;
+  /** Whether some coefficient is a function of the caller's. It is known once all have been read. */
+  hasFunctions(): boolean;
 }
+
+/** @internal Facets on which the components are given, or without those, along which a vector may only slide. */
+export interface Hold {
+  readonly facets: Int32Array;
+  readonly components?: readonly (Scalar | undefined)[];
+}
+
+/** @internal Facets that bear the traction, less the pressure times their normal. */
+export interface SurfaceLoad {
+  readonly facets: Int32Array;
+  readonly traction: readonly Scalar[];
+  readonly pressure: Scalar;
+}
+
+/** @internal */
+export const onlyTrue = v.literal(true, "must be true");
 
 /** @internal */
 export const COMMON_FIELDS = ["mesh", "scheme", "boundary", "parameters", "onProgress", "signal"];
@@ -37,7 +52,6 @@ export function readSetting(
   fields: readonly string[],
   needsTriangles: (scheme: Scheme | undefined) => boolean,
 ): { setting: Setting; problem: Record<string, unknown> } {
-  const started = performance.now();
   const entries = Object.fromEntries(fields.map((field) => [field, v.optional(v.unknown())]));
   const monitored = checkFields({ ...entries, ...MONITOR_FIELDS }, given, "problem");
   const [problem, dimension]: [Record<string, unknown>, number] = [monitored, driver === "solveBeam" ? 1 : 2];
@@ -50,6 +64,7 @@ export function readSetting(
   const scheme = problem.scheme === undefined ? undefined : checkScheme(problem.scheme);
   const mesh = stated.geometry.stride === 4 && needsTriangles(scheme) ? inTriangles(stated).mesh : stated;
   const warnings: Warning[] = [];
+  let hasFunctions = false;
   const {
     entries: named,
     rest,
@@ -57,7 +72,11 @@ export function readSetting(
   } = new Claims(mesh).settle(problem.boundary, (warning) => void warnings.push(warning));
   const setting = {
     mesh,
-    context: { dimension, parameters: readParameters(problem.parameters) },
+    context: {
+      dimension,
+      parameters: readParameters(problem.parameters),
+      onFunction: () => void (hasFunctions = true),
+    },
     scheme,
     entries: [
       ...named.map(({ name, ...entry }) => ({ ...entry, field: `boundary.${name}` })),
@@ -65,7 +84,7 @@ export function readSetting(
     ],
     rest,
     warnings,
-    started,
+    hasFunctions: () => hasFunctions,
     progress: progressOf(monitored),
   };
   return { setting, problem };
@@ -92,8 +111,8 @@ export function required(value: unknown, field: string): unknown {
 }
 
 /** @internal A positive number, or an expression of the parameters. */
-export function readConstant(given: unknown, context: Context, field: string): number {
-  const { constant } = readScalar(required(given, field), context, field, "positive");
-  if (constant === undefined) throw invalid(field, "must be the same everywhere", given);
-  return constant;
+export function readConstant(given: unknown, context: Context, field: string): Scalar {
+  const scalar = readScalar(required(given, field), context, field, "positive");
+  if (scalar.constant === undefined) throw invalid(field, "must be the same everywhere", given);
+  return scalar;
 }

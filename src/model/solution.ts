@@ -1,38 +1,19 @@
 import { withScope } from "../../bindings/blocks.js";
-import type { Warning } from "../errors/error.js";
 import { evaluateAt } from "../expression/coefficient.js";
 import { store } from "../expression/effects.js";
 import { dot, gather } from "../expression/graph.js";
 import { run } from "../expression/program.js";
 import { cellMeasure } from "../mesh/cells.js";
 import type { Location } from "../mesh/inversion.js";
-import { findBoundary } from "./boundary.js";
-import { fluxOf } from "./flux.js";
-import type { Model } from "./model.js";
-import type { Method } from "./scheme.js";
+import type { Report } from "../solvers/snapshot.js";
 import { cellBatches, upload } from "../space/batches.js";
 import { type Field, NodalField, type ProbeOptions } from "../space/field.js";
 import { locate } from "../space/probe.js";
 import { viewOf } from "../space/view.js";
-
-/** How a problem was solved. */
-export interface Report {
-  /** The size of the linear system: the nodes, with periodic images counted once. */
-  readonly unknowns: number;
-  /** `"thomas"`, `"banded-lu"`, `"cholesky"`, `"lu"`, or an iteration and its preconditioner, such as `"cg+amg"`. */
-  readonly solver: string;
-  /** Of the linear solver, in all; 0 for a direct one. */
-  readonly iterations: number;
-  /** |b - A u| / |b|, in the Euclidean norm. For a nonlinear problem, the last of `history`. */
-  readonly residual: number;
-  /** For a nonlinear problem, the residual at the start and after each step, relative to the first. */
-  readonly history?: readonly number[];
-  /** For one jump law in a steady problem that is otherwise linear: the jump of each solution that was found. */
-  readonly jumps?: readonly number[];
-  /** In milliseconds. `assembly` includes the sparsity pattern and the boundary values. */
-  readonly timings: { readonly assembly: number; readonly solve: number; readonly total: number };
-  readonly warnings: readonly Warning[];
-}
+import { findBoundary } from "./boundary.js";
+import { fluxOf } from "./flux.js";
+import type { Model } from "./model.js";
+import type { Method } from "./scheme.js";
 
 /** A field that solves a scalar problem, and so knows its fluxes. */
 export interface Solution extends Field {

@@ -4,12 +4,22 @@ import { CovolumeError } from "../errors/error.js";
 import { check, checkFields, oneOf, wholeNumber } from "../errors/validate.js";
 import { type Coefficient, readScalar, type Scalar, ZERO } from "../expression/coefficient.js";
 import { tolerance } from "../linalg/automatic.js";
+import type { Report } from "../solvers/snapshot.js";
 import type { Field } from "../space/field.js";
 import type { VectorField } from "../space/vector-field.js";
 import { readVector } from "./materials.js";
 import type { Scheme } from "./scheme.js";
-import { COMMON_FIELDS, type CommonProblem, readConstant, readKind, readSetting, type Setting } from "./setting.js";
-import type { Report } from "./solution.js";
+import {
+  COMMON_FIELDS,
+  type CommonProblem,
+  type Hold,
+  onlyTrue,
+  readConstant,
+  readKind,
+  readSetting,
+  type Setting,
+  type SurfaceLoad,
+} from "./setting.js";
 
 /** What holds on a boundary of a flow. */
 export type StokesCondition =
@@ -53,22 +63,10 @@ export interface StokesSolution {
   force(name: string): number[];
 }
 
-/** @internal Facets on which the components are given, or without those, along which a vector may only slide. */
-export interface Hold {
-  readonly facets: Int32Array;
-  readonly components?: readonly (Scalar | undefined)[];
-}
-
-/** @internal Facets that bear the traction, less the pressure times their normal. */
-export interface SurfaceLoad {
-  readonly facets: Int32Array;
-  readonly traction: readonly Scalar[];
-  readonly pressure: Scalar;
-}
-
 /** @internal */
 export interface StokesModel extends Setting {
-  readonly viscosity: number;
+  /** The same everywhere. */
+  readonly viscosity: Scalar;
   readonly force: readonly Scalar[];
   readonly holds: readonly Hold[];
   readonly loads: readonly SurfaceLoad[];
@@ -77,9 +75,6 @@ export interface StokesModel extends Setting {
 
 /** @internal */
 export const STOKES_FIELDS = [...COMMON_FIELDS, "viscosity", "force", "solver"];
-
-/** @internal */
-export const onlyTrue = v.literal(true, "must be true");
 
 /** @internal */
 export function readStokes(given: unknown): StokesModel {

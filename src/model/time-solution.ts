@@ -1,12 +1,6 @@
+import type { TimeReport } from "../solvers/snapshot.js";
 import { type Field, NodalField } from "../space/field.js";
-import { type Report, type Result, type Solution, SteadySolution } from "./solution.js";
-
-/** The counts and the timings are of the whole run so far. `residual` is that of the last solve that was checked. */
-export interface TimeReport extends Report {
-  readonly steps: number;
-  readonly rejectedSteps: number;
-  readonly factorizations: number;
-}
+import { type Result, type Solution, SteadySolution } from "./solution.js";
 
 /** The state after a step. Its `outflow` is the mean over that step, so that it balances the change in storage. */
 export interface TimeSolution extends Solution {

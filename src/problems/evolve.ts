@@ -1,8 +1,8 @@
 // The drivers of problems in time.
+import type { SystemSolution, TimeSolution } from "../model/time-solution.js";
 import type { SystemProblem, TimeProblem, WaveProblem } from "../model/transient.js";
 import { Marcher } from "./transient/evolution.js";
 import { type Kind, readTransient } from "./transient/read.js";
-import type { SystemSolution, TimeSolution } from "../model/time-solution.js";
 
 function single(problem: unknown, kind: Kind): Marcher<TimeSolution> {
   return new Marcher(

@@ -8,9 +8,9 @@ import { formatPoint } from "../errors/wording.js";
 import { type LinearSolver, linearSolver } from "../linalg/automatic.js";
 import type { Coordinates } from "../linalg/ordering.js";
 import { AnalysisCache } from "../linalg/symbolic.js";
+import type { Report } from "../solvers/snapshot.js";
 import { nodePoint } from "../space/space.js";
 import { solveFloating, tieDown } from "./floating.js";
-import type { Report } from "../model/solution.js";
 
 /** By dimension: from this many unknowns on, multigrid beats a factorisation. */
 const LEAST_TO_ITERATE = [0, Infinity, 50_000, 5000];

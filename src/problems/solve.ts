@@ -12,12 +12,13 @@ import { discoveringNonlinearity } from "../expression/callback.js";
 import { type Model, readModel } from "../model/model.js";
 import type { Problem } from "../model/problem.js";
 import type { Method, Scheme } from "../model/scheme.js";
+import { type Solution, SteadySolution } from "../model/solution.js";
 import { fve } from "../schemes/fve/fve.js";
 import { enriched } from "../schemes/interfaces/enriched.js";
+import type { Report } from "../solvers/snapshot.js";
 import { LinearStep, type OutsideSolver } from "./linear-step.js";
 import { solveByNewton } from "./nonlinear.js";
 import { hasContrast, mayHaveDrifted, refineFully, refineOnce } from "./refinement.js";
-import { type Report, type Solution, SteadySolution } from "../model/solution.js";
 
 /** What mesh, matrix and multigrid take together for each unknown in 2D. No solver needs less. */
 const LEAST_BYTES_PER_UNKNOWN = [0, 150, 500, 900];

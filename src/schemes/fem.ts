@@ -1,6 +1,7 @@
 import * as v from "valibot";
 import { checkFields, wholeNumber } from "../errors/validate.js";
-import { Scheme } from "../model/scheme.js";
+import type { Mesh } from "../mesh/mesh.js";
+import { type Elements, Scheme } from "../model/scheme.js";
 import { gaussPoints } from "../quadrature/gauss.js";
 import { lagrangeSpace } from "../space/elements/lagrange.js";
 import { MAPPED_SHAPES, quadrature, requireDegree, requireShapes } from "./checks.js";
@@ -19,20 +20,16 @@ export interface FemOptions extends QuadratureOption {
  */
 export function fem(options: FemOptions = {}): Scheme {
   const { degree = 1, ...given } = checkFields({ degree: v.optional(wholeNumber(1)), quadrature }, options, "fem");
-  return new Scheme(
-    "fem",
-    options,
-    ({ mesh }) => {
-      requireShapes("fem", mesh, MAPPED_SHAPES);
-      requireDegree("fem", mesh, degree);
-      return {
-        space: lagrangeSpace(mesh, degree),
-        quadrature: given.quadrature ?? 2 * degree + (mesh.dimension === 1 ? 2 : 0),
-        stressPoints: gaussPoints(degree),
-        needsDirectSolver: degree > 2 && mesh.dimension < 3,
-        tableOf: galerkinTable,
-      };
-    },
-    { takesInterfaces: true, takesSolids: true },
-  );
+  const elementsOn = (mesh: Mesh): Elements => {
+    requireShapes("fem", mesh, MAPPED_SHAPES);
+    requireDegree("fem", mesh, degree);
+    const exactness = given.quadrature ?? 2 * degree + (mesh.dimension === 1 ? 2 : 0);
+    return { space: lagrangeSpace(mesh, degree), quadrature: exactness, tableOf: galerkinTable };
+  };
+  const fitTo: Scheme["fitTo"] = ({ mesh }) => ({
+    ...elementsOn(mesh),
+    stressPoints: gaussPoints(degree),
+    needsDirectSolver: degree > 2 && mesh.dimension < 3,
+  });
+  return new Scheme("fem", options, fitTo, { elementsOn, takesInterfaces: true, takesSolids: true });
 }

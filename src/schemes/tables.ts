@@ -1,9 +1,9 @@
 // The two ways to make a table: test with the trial functions, or balance over control volumes.
 import { add, dot, type Expression, multiply } from "../expression/graph.js";
+import type { FluxPoint, Table, TablePoint, VolumePoint } from "../form/table.js";
 import { solveDense } from "../linalg/dense.js";
 import { column, mapCell, normalOf } from "../mesh/mapping.js";
 import { shapeWith } from "../mesh/shapes.js";
-import type { FluxPoint, Table, TablePoint, VolumePoint } from "../model/scheme.js";
 import { gaussRule, type Rule } from "../quadrature/gauss.js";
 import { threePointRule } from "../quadrature/triangle.js";
 import { type DualCell, medianDual } from "../space/dual.js";

@@ -19,14 +19,15 @@ export interface ResidentSpace {
   readonly sideData: Doubles | undefined;
 }
 
-export function upload(scope: Scope, space: Space): ResidentSpace {
+/** The tables of the mesh are those of `other`, if that is given. */
+export function upload(scope: Scope, space: Space, other?: ResidentSpace): ResidentSpace {
   const { geometry } = space.mesh;
-  const vertices = scope.ints(geometry.vertices);
+  const vertices = other?.vertices ?? scope.ints(geometry.vertices);
   const nodes = space.nodes === geometry.vertices ? vertices : scope.ints(space.nodes);
   return {
     scope,
     space,
-    points: scope.doubles(geometry.points),
+    points: other?.points ?? scope.doubles(geometry.points),
     vertices,
     nodes,
     nodeData: scope.doubles(space.nodeData ?? 0),
@@ -45,32 +46,44 @@ export interface Batch {
   readonly view: CellView;
 }
 
+function vectorAt(table: Doubles, index: Node, length: number, stride = length, start = 0): Node[] {
+  return Array.from({ length }, (_, axis) => gather(table, index, stride, start + axis));
+}
+
+/** The nodes and the basis that a space has on the cells of a batch, which may be that of another space. */
+export function alongside(
+  { space, nodes: table, nodeData, sideData }: ResidentSpace,
+  { cell, view }: { readonly cell: Node; readonly view: Pick<CellView, "shape" | "corners" | "bulges"> },
+  element = space.elementOf(view.shape),
+): Pick<Batch, "nodes" | "view"> {
+  const { shape, corners, bulges } = view;
+  const { dimension, stride } = space.mesh.geometry;
+  const nodes = Array.from({ length: element.size }, (_, node) => lookup(table, cell, space.stride, node));
+  const sides = sideData && corners.map((_, side) => vectorAt(sideData, cell, 3, 3 * stride, 3 * side));
+  const dataOf = (node: number): Node[] => vectorAt(nodeData, nodes[node], dimension);
+  return { nodes, view: new CellView(shape, element, corners, dataOf, bulges, sides) };
+}
+
 export function batchOf(
   resident: ResidentSpace,
   shape: Shape,
   cells: Int32Array | undefined,
   isCurved: boolean,
-  element = resident.space.elementOf(shape),
+  element?: Element,
 ): Batch {
   const { space, scope } = resident;
   const { geometry } = space.mesh;
   const { dimension, stride } = geometry;
-  const vectorAt = (table: Doubles, index: Node, width = dimension, start = 0): Node[] =>
-    Array.from({ length: dimension }, (_, axis) => gather(table, index, width, start + axis));
   const cell = cells ? lookup(scope.ints(cells), item) : item;
   const corners = Array.from({ length: shape.vertexCount }, (_, corner) =>
-    vectorAt(resident.points, lookup(resident.vertices, cell, stride, corner)),
+    vectorAt(resident.points, lookup(resident.vertices, cell, stride, corner), dimension),
   );
-  const nodes = Array.from({ length: element.size }, (_, node) => lookup(resident.nodes, cell, space.stride, node));
   const table =
     isCurved && cells ? scope.doubles(Array.from(cells, (each) => bulgesOf(geometry, each) ?? []).flat(2)) : undefined;
-  const bulges = table && corners.map((_, side) => vectorAt(table, item, dimension * corners.length, dimension * side));
-  const { nodeData, sideData } = resident;
-  const sides =
-    sideData &&
-    corners.map((_, side) => [0, 1, 2].map((entry) => gather(sideData, cell, 3 * stride, 3 * side + entry)));
-  const view = new CellView(shape, element, corners, (node) => vectorAt(nodeData, nodes[node]), bulges, sides);
-  return { count: cells?.length ?? space.mesh.cellCount, cells, cell, nodes, view };
+  const bulges =
+    table && corners.map((_, side) => vectorAt(table, item, dimension, dimension * corners.length, dimension * side));
+  const count = cells?.length ?? space.mesh.cellCount;
+  return { count, cells, cell, ...alongside(resident, { cell, view: { shape, corners, bulges } }, element) };
 }
 
 /** Sorts entries, of which each cell has `perCell`, by the kind of their cell. */

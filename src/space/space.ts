@@ -41,6 +41,13 @@ export interface Element {
   basisOn(cell: CellData): Basis;
 }
 
+/** A slope that the values along a boundary determine: the derivative along `direction`, which suits `facet`. */
+export interface BoundSlope {
+  readonly node: number;
+  readonly direction: readonly number[];
+  readonly facet: number;
+}
+
 /** Piecewise polynomials, or the like, on a mesh. The mesh's points are the first nodes. */
 export interface Space {
   readonly mesh: Mesh;
@@ -57,6 +64,8 @@ export interface Space {
   readonly isCurved: boolean;
   /** A vector for each node. For a slope, what the gradient gains for each unit of it. */
   readonly nodeData?: Float64Array;
+  /** The slopes along facets with Dirichlet values, which those values determine. */
+  readonly boundSlopes?: readonly BoundSlope[];
   /** Three numbers for each facet. */
   readonly sideData?: Float64Array;
   /** Cells that have another element, the same for all. */
@@ -91,6 +100,13 @@ export function facetNodes(space: Space, facet: number): number[] {
   return sideNodes(shape, space.elementOf(shape), facet % geometry.stride)
     .slice(space.hasIdleVertices ? 2 : 0)
     .map((node) => space.nodes[cell * space.stride + node]);
+}
+
+/** The nodes on the plus side of an interface, in the order of those on the minus side, which runs the other way. */
+export function partnerNodes(space: Space, facet: number): number[] {
+  const nodes = facetNodes(space, facet);
+  const ends = space.hasIdleVertices ? 0 : space.mesh.dimension;
+  return [...nodes.slice(0, ends).reverse(), ...nodes.slice(ends).reverse()];
 }
 
 /** The nodes of each of some facets in turn, and beside each the index of its facet. */

@@ -4,7 +4,7 @@ import { formatPoint } from "../errors/wording.js";
 import { add, checked, dot, type Expression, subtract, weighted } from "../expression/graph.js";
 import type { Jet } from "../expression/jet.js";
 import { bulgesOf, cornersOf, shapeOf } from "../mesh/cells.js";
-import { type Frame, mapCell, mapGradient, shiftedFrame } from "../mesh/mapping.js";
+import { type Frame, mapCell, mapGradient, normalOf, shiftedFrame } from "../mesh/mapping.js";
 import { centreOf, type Shape, shapeWith, TRIANGLE } from "../mesh/shapes.js";
 import type { Basis, CellData, Element, Space, Vector } from "./space.js";
 
@@ -118,11 +118,22 @@ export class CellView implements CellData {
     return checked(value, { least, most: Number.MAX_VALUE, fail }, meanOfPoints(this.corners));
   }
 
+  /** The outward normal of a side in the chart, as long as that side is large. */
+  outward(side: number): Vector {
+    const { shape, chartCorners } = this;
+    return shape.dimension === 1 ? [2 * side - 1] : normalOf(shape.sides[side].map((corner) => chartCorners[corner]));
+  }
+
+  /** One of the mesh's points, in the chart. */
+  inChart(point: Vector): Vector {
+    return this.element.isPhysical ? mapCell(this.shape, this.offsets)(point).position : point;
+  }
+
   /** At one of the mesh's points. */
   sample(point: Vector): Sample {
     const frame = this.frameAt(point);
     if (!this.element.isPhysical) return sampleOf(frame, this.basis(point));
-    const offset = mapCell(this.shape, this.offsets)(point).position;
+    const offset = this.inChart(point);
     return { ...sampleOf(this.chartAt(offset), this.basis(offset)), frame };
   }
 

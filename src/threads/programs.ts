@@ -30,10 +30,7 @@ function runOn({ code, length }: Assembled, low: number, high: number, count: nu
 }
 
 function share(scope: Scope, effects: readonly Effect[], own: Assembled, count: number): Shared {
-  const [blocks, rows] = [
-    Math.ceil(count / Block.Lanes),
-    [...new Set(effects.flatMap((effect) => effect.rows ?? []))],
-  ];
+  const [blocks, rows] = [Math.ceil(count / Block.Lanes), [...new Set(effects.flatMap((effect) => effect.rows ?? []))]];
   const [isLeft, marks, size] = [
     scope.rawInts(blocks),
     [] as Doubles[],

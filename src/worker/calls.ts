@@ -1,22 +1,23 @@
 // Each call in two halves: the worker yields plain data, and the caller's thread makes results of it.
 import { ADAPTIVE_FIELDS, type AdaptiveOptions, type AdaptiveResult, adaptiveSteps } from "../analysis/adaptive.js";
+import { BEAM, PLATE } from "../equations/bending/bending.js";
+import { ELASTICITY } from "../equations/elasticity/elasticity.js";
+import { solveEquation, type SteadyEquation } from "../equations/equation.js";
+import { STOKES } from "../equations/stokes/stokes.js";
 import { CovolumeError } from "../errors/error.js";
 import { checkFields } from "../errors/validate.js";
 import { type Model, readModel } from "../model/model.js";
 import type { Problem } from "../model/problem.js";
 import type { Method } from "../model/scheme.js";
 import { type Result, type Solution, SteadySolution } from "../model/solution.js";
-import { type TimeReport, type TimeSolution, TransientSolution } from "../model/time-solution.js";
-import { BEAM, PLATE } from "../problems/bending.js";
-import type { Stages } from "../problems/blocks.js";
-import { ELASTICITY } from "../problems/elasticity.js";
+import { type TimeSolution, TransientSolution } from "../model/time-solution.js";
 import { systemSolutionOf } from "../problems/evolve.js";
 import { gasSolutionOf, readGas } from "../problems/gas.js";
 import { schemeOf, solve } from "../problems/solve.js";
-import { STOKES } from "../problems/stokes.js";
 import { Marcher } from "../problems/transient/evolution.js";
 import { readTransient, type TransientModel } from "../problems/transient/read.js";
 import { fem } from "../schemes/fem.js";
+import type { TimeReport } from "../solvers/snapshot.js";
 import { type MeshParcel, packMesh, unpackMesh } from "./parcels.js";
 
 export interface Call {
@@ -90,13 +91,10 @@ function inTime(
   };
 }
 
-function staged<Prepared, Data>({ prepare, compute, wrap }: Stages<Prepared, Data, unknown>): Call {
+function staged<Model>(equation: SteadyEquation<Model, unknown>): Call {
   return {
-    run: (problem) => [compute(prepare(problem))],
-    receiver(problem) {
-      const prepared = prepare(problem);
-      return (data) => wrap(prepared, data);
-    },
+    run: (problem) => [solveEquation(equation, problem, (snapshot) => ({ ...snapshot }))],
+    receiver: (problem) => equation.formulate(equation.read(problem)).resultOf,
   };
 }
 

@@ -3,7 +3,7 @@ import { type Endpoint, type Remote, wrap } from "comlink";
 import * as v from "valibot";
 import { CovolumeError } from "../errors/error.js";
 import { callable } from "../errors/validate.js";
-import type { Progress } from "../model/problem.js";
+import type { Progress } from "../solvers/monitor.js";
 import type { Service } from "./service.js";
 
 /** A Web Worker, or a `Worker` of `node:worker_threads`. */

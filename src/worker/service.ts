@@ -1,7 +1,7 @@
 // What runs in the worker.
 import { type Endpoint, expose, transfer } from "comlink";
 import { CovolumeError } from "../errors/error.js";
-import type { Progress } from "../model/problem.js";
+import type { Progress } from "../solvers/monitor.js";
 import { CALLS } from "./calls.js";
 import { buffersIn, unpack } from "./parcels.js";
 

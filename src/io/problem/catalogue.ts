@@ -1,27 +1,27 @@
 // Every scheme by name, for problem files, their schema and the command line.
 import type { Scheme } from "../../model/scheme.js";
+import { MASSES } from "../../schemes/checks.js";
+import { lobattoFd } from "../../schemes/differences/lobatto.js";
+import { shortleyWeller } from "../../schemes/differences/shortley-weller.js";
+import { dg, DG_FLUXES } from "../../schemes/discontinuous/dg.js";
+import { monotoneFv } from "../../schemes/discontinuous/monotone.js";
+import { CONVECTIONS } from "../../schemes/discontinuous/settings.js";
+import { spectralVolume } from "../../schemes/discontinuous/spectral-volume.js";
+import { mixedFve } from "../../schemes/elasticity/mixed.js";
 import { fem } from "../../schemes/fem.js";
 import { fve } from "../../schemes/fve/fve.js";
 import { hermiteFve } from "../../schemes/fve/hermite.js";
 import { nonconformingFv } from "../../schemes/fve/nonconforming.js";
 import { FLUX_RULES } from "../../schemes/fve/options.js";
 import { serendipityFve } from "../../schemes/fve/serendipity.js";
-import { MASSES } from "../../schemes/checks.js";
-import { dg, DG_FLUXES } from "../../schemes/discontinuous/dg.js";
-import { monotoneFv } from "../../schemes/discontinuous/monotone.js";
-import { CONVECTIONS } from "../../schemes/discontinuous/settings.js";
-import { spectralVolume } from "../../schemes/discontinuous/spectral-volume.js";
-import { lobattoFd } from "../../schemes/differences/lobatto.js";
-import { shortleyWeller } from "../../schemes/differences/shortley-weller.js";
-import { mixedFve } from "../../schemes/elasticity/mixed.js";
+import { enriched } from "../../schemes/interfaces/enriched.js";
+import { fittedFd } from "../../schemes/interfaces/fitted.js";
+import { tailored } from "../../schemes/interfaces/tailored.js";
 import { fivePoint, hermiteFem } from "../../schemes/plates/beam.js";
 import { ciarletRaviart, hermannMiyoshi, thirteenPoint } from "../../schemes/plates/mixed.js";
 import { adini, zienkiewicz } from "../../schemes/plates/nonconforming.js";
 import { crouzeixRaviart } from "../../schemes/stokes/crouzeix-raviart.js";
 import { stabilizedFem, stabilizedFve } from "../../schemes/stokes/stabilized.js";
-import { enriched } from "../../schemes/interfaces/enriched.js";
-import { fittedFd } from "../../schemes/interfaces/fitted.js";
-import { tailored } from "../../schemes/interfaces/tailored.js";
 import { characteristic } from "../../schemes/transport/characteristic.js";
 import { upwind, UPWIND_FLUXES } from "../../schemes/transport/upwind.js";
 

@@ -1,23 +1,23 @@
 // The equations that a problem file can state, and how each is solved.
 import { ADAPTIVE_FIELDS, type AdaptiveOptions, type AdaptiveResult, adaptiveSteps } from "../../analysis/adaptive.js";
 import { requireBoundable } from "../../analysis/bound/bound.js";
+import { solveBeam, solvePlate } from "../../equations/bending/bending.js";
+import { solveElasticity } from "../../equations/elasticity/elasticity.js";
+import { solveStokes } from "../../equations/stokes/stokes.js";
 import { CovolumeError } from "../../errors/error.js";
 import { checkFields } from "../../errors/validate.js";
 import { BENDING_FIELDS, type BendingSolution, readBending } from "../../model/bending.js";
 import { ELASTICITY_FIELDS, type ElasticitySolution, readElasticity } from "../../model/elasticity.js";
-import { readStokes, STOKES_FIELDS, type StokesSolution } from "../../model/stokes.js";
-import { solveBeam, solvePlate } from "../../problems/bending.js";
-import { solveElasticity } from "../../problems/elasticity.js";
-import { solveStokes } from "../../problems/stokes.js";
-import type { VectorField } from "../../space/vector-field.js";
 import { PROBLEM_FIELDS, readModel } from "../../model/model.js";
 import type { Problem } from "../../model/problem.js";
+import { readStokes, STOKES_FIELDS, type StokesSolution } from "../../model/stokes.js";
 import type { TimeSolution } from "../../model/time-solution.js";
 import { GAS_FIELDS, gasMarcher, readGas } from "../../problems/gas.js";
 import { solve } from "../../problems/solve.js";
 import { Marcher } from "../../problems/transient/evolution.js";
 import { type Kind, readTransient, SHARED_FIELDS, TRANSIENT_FIELDS } from "../../problems/transient/read.js";
 import type { Field } from "../../space/field.js";
+import type { VectorField } from "../../space/vector-field.js";
 import type { TimeOptions } from "../../time/options.js";
 import { type Constants, isRecord, mapRecord, withNumbers, withTruth } from "./values.js";
 

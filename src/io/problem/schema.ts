@@ -1,7 +1,7 @@
 // The JSON Schema of problem files, for editors. The reader does its own checking, with better messages.
-import { SCHEMES } from "./catalogue.js";
 import { SYMMETRIES } from "../../model/symmetry.js";
 import { STEPPER_NAMES } from "../../time/settings.js";
+import { SCHEMES } from "./catalogue.js";
 import { EQUATIONS } from "./equations.js";
 import { FORMAT_VERSION } from "./read.js";
 

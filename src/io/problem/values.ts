@@ -3,8 +3,8 @@ import { check, record } from "../../errors/validate.js";
 import { findNamed } from "../../errors/wording.js";
 import { readNumber } from "../../expression/coefficient.js";
 import type { Scheme } from "../../model/scheme.js";
-import { SCHEMES } from "./catalogue.js";
 import { numberIn } from "../text.js";
+import { SCHEMES } from "./catalogue.js";
 import { orderedRecord } from "./document.js";
 
 export type Constants = ReadonlyMap<string, number>;

@@ -15,13 +15,14 @@ import { partsOf, place, Timed, type Workbench } from "../../assemble/parts.js";
 import { emptyMatrix } from "../../assemble/pattern.js";
 import { warnOfOscillation } from "../../assemble/peclet.js";
 import { boundaryValues } from "../../assemble/prescribed.js";
-import { ALL_BUT_CONVECTION, CONVECTION, DAMPING, NO_TERMS, STORAGE } from "../../assemble/selections.js";
 import { setInitialJumps } from "../../assemble/seams.js";
+import { ALL_BUT_CONVECTION, CONVECTION, DAMPING, NO_TERMS, STORAGE } from "../../assemble/selections.js";
 import { tracer } from "../../assemble/tracing.js";
 import { CovolumeError } from "../../errors/error.js";
 import { linearSolver } from "../../linalg/automatic.js";
 import { AnalysisCache } from "../../linalg/symbolic.js";
 import type { Method } from "../../model/scheme.js";
+import { TransientSolution } from "../../model/time-solution.js";
 import { refusal } from "../../schemes/checks.js";
 import { AssembledOperator, type Equations } from "../../time/assembled.js";
 import type { Step } from "../../time/integrator.js";
@@ -33,7 +34,6 @@ import { DEFAULT_STEPS, DEFAULT_TOLERANCE } from "../nonlinear.js";
 import { requireRoomFor, schemeOf } from "../solve.js";
 import type { Evolution } from "./evolution.js";
 import type { SpeciesModel, TransientModel } from "./read.js";
-import { TransientSolution } from "../../model/time-solution.js";
 import { firstState } from "./start.js";
 
 /** By dimension: up to this many unknowns, a factorisation that serves many steps beats multigrid. */

@@ -3,11 +3,12 @@ import { CovolumeError } from "../../errors/error.js";
 import { formatNumber } from "../../errors/wording.js";
 import { FoundNonlinear } from "../../expression/callback.js";
 import { Held } from "../../linalg/held.js";
+import type { TimeSolution } from "../../model/time-solution.js";
+import type { TimeReport } from "../../solvers/snapshot.js";
 import { Integrator, type Step } from "../../time/integrator.js";
 import type { Operator } from "../../time/operator.js";
 import { continuousEvolution } from "./continuous.js";
 import type { TransientModel } from "./read.js";
-import type { TimeReport, TimeSolution } from "../../model/time-solution.js";
 
 export type RunProgress = Pick<TimeReport, "steps" | "rejectedSteps" | "timings">;
 

@@ -1,8 +1,8 @@
 // Which way the flow runs along each axis, in each cell.
-import { add, type Expression, variable } from "../../expression/graph.js";
-import { dependsOn } from "../../expression/differentiate.js";
-import { evaluateAt } from "../../expression/coefficient.js";
 import { carriedFlux } from "../../assemble/fluxes.js";
+import { evaluateAt } from "../../expression/coefficient.js";
+import { dependsOn } from "../../expression/differentiate.js";
+import { add, type Expression, variable } from "../../expression/graph.js";
 import { allBelow, cellCentre } from "../../mesh/cells.js";
 import type { Material, Materials } from "../../model/materials.js";
 import type { Model } from "../../model/model.js";

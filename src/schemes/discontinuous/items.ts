@@ -6,10 +6,10 @@ import { type Residual, ResidualEquations } from "../../assemble/residual.js";
 import { CovolumeError } from "../../errors/error.js";
 import { derivedScalar } from "../../expression/coefficient.js";
 import { add, dot, type Expression, gather, item, lookup, type Node } from "../../expression/graph.js";
+import type { TablePoint } from "../../form/table.js";
 import { cellOfFacet, facetCentre, facetNormal, roundingDistance } from "../../mesh/cells.js";
 import { isZero, type Material, materialOf } from "../../model/materials.js";
 import type { Model } from "../../model/model.js";
-import type { TablePoint } from "../../model/scheme.js";
 import type { Vector } from "../../space/space.js";
 
 /** For each facet, the one across it, also over periodic sides; or a negative number. */

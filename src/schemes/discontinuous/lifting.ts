@@ -23,13 +23,13 @@ import {
   subtract,
 } from "../../expression/graph.js";
 import { run } from "../../expression/program.js";
+import type { Table, TablePoint } from "../../form/table.js";
 import { solveDense } from "../../linalg/dense.js";
 import { allBelow, cellOfFacet, shapeOf } from "../../mesh/cells.js";
-import { mapNormal, difference } from "../../mesh/mapping.js";
+import { difference, mapNormal } from "../../mesh/mapping.js";
 import { applyTensor } from "../../model/flux.js";
 import type { Tensor } from "../../model/materials.js";
 import type { Model } from "../../model/model.js";
-import type { Table, TablePoint } from "../../model/scheme.js";
 import { gaussRule } from "../../quadrature/gauss.js";
 import { type Batch, cellBatches } from "../../space/batches.js";
 import { traceNodes } from "../../space/elements/broken.js";

@@ -1,11 +1,12 @@
 // A discontinuous scheme on the cells of a mesh, from its tables and its traces.
 import type { ExtendedMethod, Extension } from "../../assemble/extension.js";
 import { evaluateAt } from "../../expression/coefficient.js";
+import type { Table } from "../../form/table.js";
 import { cellOfFacet, indicesWhere } from "../../mesh/cells.js";
 import type { CellGrid } from "../../mesh/grid.js";
 import { materialOf } from "../../model/materials.js";
 import type { Model } from "../../model/model.js";
-import type { Method, Table } from "../../model/scheme.js";
+import type { Method } from "../../model/scheme.js";
 import { brokenSpace } from "../../space/elements/broken.js";
 import type { Space } from "../../space/space.js";
 import type { CellView } from "../../space/view.js";

@@ -1,16 +1,17 @@
-import { tested } from "../../assemble/blocks.js";
 import { checkFields } from "../../errors/validate.js";
-import { dot, multiply, subtract } from "../../expression/graph.js";
-import { type ElasticityModel, moduliAt, stressOf } from "../../model/elasticity.js";
-import { type Scheme, schemeFor, type Table } from "../../model/scheme.js";
+import type { ElasticityModel } from "../../model/elasticity.js";
+import { type Elements, type Scheme, schemeFor } from "../../model/scheme.js";
 import { medianDual } from "../../space/dual.js";
 import { lagrangeSpace } from "../../space/elements/lagrange.js";
-import type { Vector } from "../../space/space.js";
-import type { CellView } from "../../space/view.js";
 import { quadrature, refusal } from "../checks.js";
 import type { QuadratureOption } from "../options.js";
 import { controlVolumeTable } from "../tables.js";
-import { type ElasticMethod, equilibriumOn } from "./displacement.js";
+
+/** @internal With `isMixed`, the stress is an unknown too, on the same space. */
+export type ElasticMethod = Elements & { readonly isMixed?: boolean };
+
+/** @internal */
+export type ElasticScheme = (model: ElasticityModel) => ElasticMethod;
 
 /**
  * For `solveElasticity`: a linear displacement and a linear stress on triangles, with the forces and Hooke's law both
@@ -19,37 +20,16 @@ import { type ElasticMethod, equilibriumOn } from "./displacement.js";
  */
 export function mixedFve(options: QuadratureOption = {}): Scheme {
   const given = checkFields({ quadrature }, options, "mixedFve");
-  const tableOf = (view: CellView): Table =>
-    controlVolumeTable(view, medianDual(view.shape.vertices), given.quadrature ?? 2);
-  return schemeFor(
-    "solveElasticity",
-    "mixedFve",
-    options,
-    ({ mesh, materials, plane }: ElasticityModel): ElasticMethod => {
-      const [{ material: first }] = materials.parts;
-      if (materials.parts.some(({ material }) => material.young !== first.young || material.poisson !== first.poisson))
-        throw refusal("mixedFve", "regions with their own moduli, where the stress jumps", "fve({ degree: 2 })");
-      const space = lagrangeSpace(mesh, 1);
-      return {
-        space,
-        stress: { space, width: 3 },
-        tableOf,
-        addTerms(system) {
-          for (const { material, cells } of materials.parts)
-            system.onCells(cells, ({ view }, [displacement, stress]) => {
-              const table = tableOf(view);
-              const stressAt = (point: Vector): Vector => stress.map((own) => dot(view.sample(point).values, own));
-              const hooke = tested(3, 3, table.mass, ({ point }) => {
-                const { frame, gradientOf } = view.sample(point);
-                const wanted = stressOf(moduliAt(material, plane, frame.position), displacement.map(gradientOf));
-                return stressAt(point).map((own, component) =>
-                  multiply(frame.determinant, subtract(wanted[component], own)),
-                );
-              });
-              return [equilibriumOn(view, table, material, stressAt), hooke];
-            });
-        },
-      };
-    },
-  );
+  const scheme: ElasticScheme = ({ mesh, materials }) => {
+    const [{ material: first }] = materials.parts;
+    if (materials.parts.some(({ material }) => material.young !== first.young || material.poisson !== first.poisson))
+      throw refusal("mixedFve", "regions with their own moduli, where the stress jumps", "fve({ degree: 2 })");
+    return {
+      space: lagrangeSpace(mesh, 1),
+      isMixed: true,
+      quadrature: given.quadrature ?? 2,
+      tableOf: (view, exactness) => controlVolumeTable(view, medianDual(view.shape.vertices), exactness),
+    };
+  };
+  return schemeFor("solveElasticity", "mixedFve", options, scheme);
 }

@@ -1,7 +1,7 @@
 import { withScope } from "../../../bindings/blocks.js";
 import { addTo } from "../../expression/effects.js";
 import { run } from "../../expression/program.js";
-import type { Table } from "../../model/scheme.js";
+import type { Table } from "../../form/table.js";
 import { cellBatches, upload } from "../../space/batches.js";
 import type { Space } from "../../space/space.js";
 import type { CellView } from "../../space/view.js";

@@ -1,5 +1,6 @@
+import type { Table } from "../../form/table.js";
 import type { Mesh } from "../../mesh/mesh.js";
-import { Scheme, type Table } from "../../model/scheme.js";
+import { type Elements, Scheme } from "../../model/scheme.js";
 import { circumcentreOf, type DualCell, medianDual, quadraticDual, solidDual, tensorDual } from "../../space/dual.js";
 import { lagrangeSpace } from "../../space/elements/lagrange.js";
 import type { CellView } from "../../space/view.js";
@@ -50,6 +51,32 @@ export function dualOf(
   return shape.name === "triangle" ? quadraticDual(shape.vertices, alpha, beta) : tensorDual(shape, cuts);
 }
 
+function elementsOf(mesh: Mesh, settings: FveSettings): Elements {
+  const { degree, flux, load, mass } = settings;
+  checkMesh(mesh, settings);
+  const space = lagrangeSpace(mesh, degree);
+  const balances = (view: CellView, quadrature: number): Table => {
+    const dual = mesh.dimension === 3 ? solidDual(view.shape) : dualOf(view, settings);
+    const table = controlVolumeTable(view, dual, quadrature, FLUX_RULES[flux]);
+    const hasManyPoints = mesh.dimension > 1 && degree <= 2 && settings.dual === "barycentre" && load === "integrated";
+    // A better rule than the default is asked for by the user, or to check that a pure Neumann problem balances.
+    if (!hasManyPoints || settings.quadrature !== undefined || quadrature > degree + 1) return table;
+    const volume = projected(view, table.load, degree);
+    return { ...table, advection: volume, mass: volume, load: volume };
+  };
+  return {
+    space: load === "centroid" ? { ...space, nodeData: centroidsOf(space, (view) => balances(view, 3)) } : space,
+    quadrature: settings.quadrature ?? (mesh.dimension === 1 ? 2 * degree + 2 : degree + 1),
+    tableOf(view, quadrature) {
+      const table = withMass(view, balances(view, quadrature), mass);
+      if (load === "integrated") return table;
+      const nodal = mass === "lumped" ? table.mass : SIMPLIFIED.lumped(view, table.load);
+      const atCentroids = (): Table["load"] => nodal.map((entry, node) => ({ ...entry, position: view.dataOf(node) }));
+      return { ...table, load: load === "nodal" ? nodal : atCentroids() };
+    },
+  };
+}
+
 /**
  * The finite volume element method (Li, Chen and Wu, "Generalized Difference Methods for Differential Equations",
  * chapters 2 and 3): a continuous piecewise polynomial whose fluxes balance over the control volume of every node. It
@@ -58,43 +85,14 @@ export function dualOf(
  */
 export function fve(options: FveOptions = {}): Scheme {
   const settings = readFveOptions(options);
-  const { degree, flux, load, mass } = settings;
-  return new Scheme(
-    "fve",
-    options,
-    (model) => {
-      const { mesh } = model;
-      checkMesh(mesh, settings);
-      const space = lagrangeSpace(mesh, degree);
-      if (flux === "centre" && hasShape(mesh, "quadrilateral")) {
-        requireNoCheckerboard('fve with flux "centre"', model, space, { transfer: true, reaction: mass !== "centre" });
-      }
-      const balances = (view: CellView, quadrature: number): Table => {
-        const dual = mesh.dimension === 3 ? solidDual(view.shape) : dualOf(view, settings);
-        const table = controlVolumeTable(view, dual, quadrature, FLUX_RULES[flux]);
-        const hasManyPoints =
-          mesh.dimension > 1 && degree <= 2 && settings.dual === "barycentre" && load === "integrated";
-        // A better rule than the default is asked for by the user, or to check that a floating problem balances.
-        if (!hasManyPoints || settings.quadrature !== undefined || quadrature > degree + 1) return table;
-        const volume = projected(view, table.load, degree);
-        return { ...table, advection: volume, mass: volume, load: volume };
-      };
-      return {
-        space: load === "centroid" ? { ...space, nodeData: centroidsOf(space, (view) => balances(view, 3)) } : space,
-        quadrature: settings.quadrature ?? (mesh.dimension === 1 ? 2 * degree + 2 : degree + 1),
-        stressPoints: settings.cuts,
-        needsDirectSolver: degree > 2,
-        tableOf(view, quadrature) {
-          const table = withMass(view, balances(view, quadrature), mass);
-          if (load === "integrated") return table;
-          const nodal = mass === "lumped" ? table.mass : SIMPLIFIED.lumped(view, table.load);
-          return {
-            ...table,
-            load: load === "nodal" ? nodal : nodal.map((entry, node) => ({ ...entry, position: view.dataOf(node) })),
-          };
-        },
-      };
-    },
-    { takesInterfaces: true, takesSolids: true },
-  );
+  const elementsOn = (mesh: Mesh): Elements => elementsOf(mesh, settings);
+  const fitTo: Scheme["fitTo"] = (model) => {
+    const elements = elementsOn(model.mesh);
+    if (settings.flux === "centre" && hasShape(model.mesh, "quadrilateral")) {
+      const anchors = { transfer: true, reaction: settings.mass !== "centre" };
+      requireNoCheckerboard('fve with flux "centre"', model, elements.space, anchors);
+    }
+    return { ...elements, stressPoints: settings.cuts, needsDirectSolver: settings.degree > 2 };
+  };
+  return new Scheme("fve", options, fitTo, { elementsOn, takesInterfaces: true, takesSolids: true });
 }

@@ -1,8 +1,9 @@
 import * as v from "valibot";
 import { checkFields, oneOf } from "../../errors/validate.js";
 import { dot, multiply } from "../../expression/graph.js";
-import { mapCell, difference } from "../../mesh/mapping.js";
-import { type FluxPoint, Scheme, type Table, type TablePoint } from "../../model/scheme.js";
+import type { FluxPoint, Table, TablePoint } from "../../form/table.js";
+import { difference, mapCell } from "../../mesh/mapping.js";
+import { Scheme } from "../../model/scheme.js";
 import { midlineDual, tensorDual } from "../../space/dual.js";
 import { hermiteSpace } from "../../space/elements/hermite.js";
 import type { Vector } from "../../space/space.js";

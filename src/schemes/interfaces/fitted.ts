@@ -1,7 +1,8 @@
 import * as v from "valibot";
 import { checkFields, oneOf } from "../../errors/validate.js";
 import { dot, multiply, subtract } from "../../expression/graph.js";
-import { Scheme, type VolumePoint } from "../../model/scheme.js";
+import type { VolumePoint } from "../../form/table.js";
+import { Scheme } from "../../model/scheme.js";
 import { refusal } from "../checks.js";
 import { fve } from "../fve/fve.js";
 

@@ -15,15 +15,15 @@ import {
   select,
   subtract,
 } from "../../expression/graph.js";
+import { affine, combination, product } from "../../expression/jet.js";
 import { cellCentre, cornersOf, facetVertices } from "../../mesh/cells.js";
+import { difference } from "../../mesh/mapping.js";
 import type { Evaluator } from "../../model/computed-solution.js";
 import { type Material, materialOf } from "../../model/materials.js";
 import type { Model } from "../../model/model.js";
 import type { Method } from "../../model/scheme.js";
 import { buildSpace } from "../../space/build.js";
-import { difference } from "../../mesh/mapping.js";
 import { cellNodes, type Element, type Space, type Vector } from "../../space/space.js";
-import { affine, combination, product } from "../../expression/jet.js";
 
 const CONDUCTS = atLeast(Number.MIN_VALUE, "diffusion", "positive for the tailored scheme");
 const ABSORBS = atLeast(0, "reaction", "at least 0 for the tailored scheme in 2D");

@@ -1,22 +1,32 @@
 // What the schemes of plates and beams share.
-import type { BlockSystem } from "../../assemble/blocks.js";
+import type { Item, Items, Term } from "../../assemble/items.js";
 import { formatPoint } from "../../errors/wording.js";
-import { facetCentre, facetNormal } from "../../mesh/cells.js";
-import type { BendingModel } from "../../model/bending.js";
+import type { Unknown } from "../../form/unknown.js";
+import { facetCentre, facetNormal, facetVertices } from "../../mesh/cells.js";
+import type { BendingModel, Section } from "../../model/bending.js";
 import type { Space } from "../../space/space.js";
 import { refusal } from "../checks.js";
 
-/** The deflection is the first of `width` components on one space. */
+/** The deflection is the first component of one unknown. */
 export interface BendingMethod {
-  readonly space: Space;
-  readonly width: number;
-  /** Whether the sizes of its unknowns already suit the pivoting. */
+  readonly unknown: Unknown;
+  /** Whether the sizes of its components already suit the pivoting. */
   readonly isScaled?: boolean;
   /** What its first equations multiply a load by. */
   readonly loadFactor?: number;
-  /** The unknowns that are 0. */
-  readonly fixed: readonly number[];
-  addTerms(system: BlockSystem): void;
+  addCell(item: Item, section: Section): void;
+  /** Any that are not on the cells. */
+  terms?(items: Items): Term[];
+}
+
+/** An unknown for the deflection, which is 0 at some nodes of each component. */
+export function deflectionOn(space: Space, fixedNodes: readonly (readonly number[])[]): Unknown {
+  const fixed = fixedNodes.flatMap((nodes, component) => nodes.map((node) => ({ node, component })));
+  return { name: "the deflection", space, components: fixedNodes.length, fixed };
+}
+
+export function verticesOn({ mesh }: BendingModel, facets: Iterable<number>): number[] {
+  return Array.from(facets).flatMap((facet) => facetVertices(mesh.geometry, facet));
 }
 
 export type BendingScheme = (model: BendingModel) => BendingMethod;

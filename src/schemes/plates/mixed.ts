@@ -1,16 +1,18 @@
 // Mixed schemes for plates: Li, Chen and Wu, "Generalized Difference Methods for Differential Equations", sections 4.1 and
 // 4.2. The faces on the boundary are left out of the control volumes, which makes the normal slope 0 there.
 import * as v from "valibot";
-import { type BlockSystem, summed, tested } from "../../assemble/blocks.js";
 import { CovolumeError } from "../../errors/error.js";
 import { checkFields, oneOf } from "../../errors/validate.js";
 import { formatPoint } from "../../errors/wording.js";
-import { divide, dot, type Expression, gather, item, multiply, negate } from "../../expression/graph.js";
-import { boundsOf, facetEnd, facetMeasure, facetNormal, facetVertices, pointOf } from "../../mesh/cells.js";
-import { mapNormal } from "../../mesh/mapping.js";
+import { formula } from "../../expression/formula.js";
+import { add, divide, dot, gather, item, lookup, multiply, negate } from "../../expression/graph.js";
+import { addLaw, type Law } from "../../form/law.js";
+import type { Table } from "../../form/table.js";
+import type { Unknown } from "../../form/unknown.js";
+import { boundsOf, facetEnd, facetMeasure, facetNormal, pointOf } from "../../mesh/cells.js";
 import { SMOOTH_TURN, unitNormal } from "../../mesh/parts.js";
-import type { BendingModel } from "../../model/bending.js";
-import { type Scheme, schemeFor, type Table, type VolumePoint } from "../../model/scheme.js";
+import type { BendingModel, Section } from "../../model/bending.js";
+import { type Scheme, schemeFor } from "../../model/scheme.js";
 import { circumcentreOf, medianDual } from "../../space/dual.js";
 import { lagrangeSpace } from "../../space/elements/lagrange.js";
 import type { Vector } from "../../space/space.js";
@@ -20,7 +22,7 @@ import { bisectorDual, requireRightAngles } from "../differences/shortley-weller
 import { FLUX_RULES } from "../fve/options.js";
 import type { QuadratureOption } from "../options.js";
 import { controlVolumeTable, SIMPLIFIED } from "../tables.js";
-import { axisAcross, type BendingMethod, type BendingScheme } from "./method.js";
+import { axisAcross, type BendingMethod, type BendingScheme, deflectionOn, verticesOn } from "./method.js";
 
 /** What `ciarletRaviart` and `hermannMiyoshi` take. */
 export interface MixedPlateOptions extends QuadratureOption {
@@ -51,30 +53,6 @@ function readTable(options: MixedPlateOptions, name: string): TableOf {
   };
 }
 
-/** The integrals of one function over the control volumes. */
-function integrals(
-  view: CellView,
-  entries: readonly VolumePoint[],
-  valueAt: (values: Vector, position: Vector) => Expression,
-): Expression[][] {
-  return tested(view.element.size, 1, entries, ({ point, measure }) => {
-    const { frame, values } = view.sample(point);
-    return [multiply(measure ?? frame.determinant, valueAt(values, frame.position))];
-  });
-}
-
-/** What flows into the control volumes of a vector that is made of gradients. */
-function inflows(
-  view: CellView,
-  { flux }: Table,
-  vectorOf: (gradientOf: (nodal: Vector) => Vector) => Vector,
-): Expression[][] {
-  return tested(view.element.size, 1, flux, ({ point, direction }) => {
-    const { frame, gradientOf } = view.sample(point);
-    return [negate(dot(mapNormal(frame, direction), vectorOf(gradientOf)))];
-  });
-}
-
 /** The vertices between two simply supported facets of a curve, each with the angle by which it turns and its length. */
 function bendsOf({ mesh: { geometry }, simple }: BendingModel): { vertex: number; turn: number; size: number }[] {
   const startingAt = new Map(simple.map((facet) => [geometry.vertices[facet], facet]));
@@ -99,61 +77,52 @@ function bendsOf({ mesh: { geometry }, simple }: BendingModel): { vertex: number
   });
 }
 
-/** @internal The unknowns are the deflection and a multiple of minus the rigidity times its Laplacian. It serves beams too. */
+/**
+ * @internal The components are the deflection w and the moment m = -rigidity Lap w / unit. It serves beams too.
+ *
+ *     -Lap m = load / unit,        -Lap w - unit m / rigidity = 0
+ */
 export function laplacianPair(model: BendingModel, tableOf: TableOf): BendingMethod {
   const { mesh, materials, clamped, simple, poisson } = model;
-  const verticesOn = (facets: Iterable<number>): number[] =>
-    Array.from(facets).flatMap((facet) => facetVertices(mesh.geometry, facet));
-  const [bends, isClamped] = [mesh.dimension === 2 ? bendsOf(model) : [], new Set(clamped)];
+  const bends = mesh.dimension === 2 ? bendsOf(model) : [];
   const bent = new Set(bends.map(({ vertex }) => vertex));
-  const hinged = verticesOn(mesh.geometry.outerFacets.filter((facet) => !isClamped.has(facet))).filter(
-    (vertex) => !bent.has(vertex),
-  );
+  const isClamped = new Set(clamped);
+  const unclamped = mesh.geometry.outerFacets.filter((facet) => !isClamped.has(facet));
+  const hinged = verticesOn(model, unclamped).filter((vertex) => !bent.has(vertex));
+  const unknown = deflectionOn(lagrangeSpace(mesh, 1), [verticesOn(model, [...clamped, ...simple]), hinged]);
   // In the units of the deflection, the two Laplacians give the pivots.
-  const unit =
-    (materials.of(0).rigidity.constant ?? 1) /
-    Math.max(...boundsOf(mesh.geometry).map(([low, high]) => high - low)) ** 2;
+  const typicalRigidity = materials.of(0).rigidity.constant ?? 1;
+  const unit = typicalRigidity / Math.max(...boundsOf(mesh.geometry).map(([low, high]) => high - low)) ** 2;
   return {
-    space: lagrangeSpace(mesh, 1),
+    unknown,
     isScaled: true,
     loadFactor: 1 / unit,
-    width: 2,
-    fixed: [
-      ...verticesOn([...clamped, ...simple]).map((vertex) => 2 * vertex),
-      ...hinged.map((vertex) => 2 * vertex + 1),
-    ],
-    addTerms(system: BlockSystem) {
-      for (const {
-        material: { rigidity, load },
-        cells,
-      } of materials.parts)
-        system.onCells(cells, ({ view }, [[deflection, moment]]) => {
-          const table = tableOf(view);
-          return [
-            [
-              ...summed(
-                integrals(view, table.load, (_, position) => multiply(1 / unit, load.at(position))),
-                inflows(view, table, (gradientOf) => gradientOf(moment)),
-              ),
-              ...summed(
-                integrals(view, table.mass, (values, position) =>
-                  divide(multiply(unit, dot(values, moment)), rigidity.at(insideOf(view, position))),
-                ),
-                inflows(view, table, (gradientOf) => gradientOf(deflection)),
-              ),
-            ],
-          ];
-        });
-      // Along a curve, no moment means that the Laplacian is (1 - poisson) times the curvature times the normal slope.
-      const compliances = system.scope.doubles(
-        bends.map(
-          ({ turn, size }) =>
-            -(unit * size * size) / ((1 - poisson) * turn * (materials.of(0).rigidity.constant as number)),
-        ),
+    addCell(item, { rigidity, load }) {
+      const law: Law = {
+        flux: (at) =>
+          at
+            .gradient(unknown)
+            .toReversed()
+            .map((gradient) => gradient.map(negate)),
+        reaction: (at) => [
+          0,
+          formula`-${unit}*${at.value(unknown)[1]} / ${rigidity.at(insideOf(item.view, at.position))}`,
+        ],
+        source: ({ position }) => [multiply(1 / unit, load.at(position)), 0],
+      };
+      addLaw(item, unknown, law, tableOf(item.view));
+    },
+    // Along a curve, no moment means that the Laplacian is (1 - poisson) times the curvature times the normal slope.
+    terms(items) {
+      if (bends.length === 0) return [];
+      const { scope } = items.dofs;
+      const compliances = scope.doubles(
+        bends.map(({ turn, size }) => (unit * size * size) / ((1 - poisson) * turn * typicalRigidity)),
       );
-      system.add(bends.length, [Int32Array.from(bent)], ([[, [moment]]]) => [
-        [[0], [multiply(gather(compliances, item), moment)]],
-      ]);
+      const term = items.onNodes(unknown, bends.length, [lookup(scope.ints([...bent]), item)], (form) =>
+        form.add(unknown, [[0, 1]], [0, multiply(gather(compliances, item), form.sample(unknown, [1])[1])]),
+      );
+      return [term];
     },
   };
 }
@@ -220,6 +189,19 @@ function requireParallelograms({ mesh: { geometry, cellCount } }: BendingModel):
     );
 }
 
+/** The components are w, and its Hessian H as xx, yy and xy:  div div H = load / rigidity,  and  H - sym grad grad w = 0. */
+function hessianLaw(unknown: Unknown, { rigidity, load }: Section): Law {
+  return {
+    flux(at) {
+      const [[wx, wy], xx, yy, xy] = at.gradient(unknown);
+      const shear = [add(xx[0], xy[1]), add(xy[0], yy[1])];
+      return [shear, [negate(wx), 0], [0, negate(wy)], [multiply(-0.5, wy), multiply(-0.5, wx)]];
+    },
+    reaction: (at) => at.value(unknown).with(0, 0),
+    source: ({ position }) => [divide(load.at(position), rigidity.at(position)), 0, 0, 0],
+  };
+}
+
 /**
  * For `solvePlate`: the deflection and its three second derivatives are linear on triangles. It has order 2 in L2 on grids
  * that are cut along one diagonal and on their smooth images. On other meshes it does not converge, and refuses them.
@@ -227,52 +209,18 @@ function requireParallelograms({ mesh: { geometry, cellCount } }: BendingModel):
 export function hermannMiyoshi(options: MixedPlateOptions = {}): Scheme {
   const tableOf = readTable(options, "hermannMiyoshi");
   const scheme: BendingScheme = (model) => {
-    const { mesh, materials, clamped, simple } = model;
+    const { mesh, clamped, simple } = model;
     requireParallelograms(model);
-    const unknownsOn = (facet: number, component: number): number[] =>
-      facetVertices(mesh.geometry, facet).map((vertex) => 4 * vertex + component);
+    const hingedAcross = (axis: number): number[] =>
+      verticesOn(
+        model,
+        simple.filter((facet) => axisAcross(model, facet, "hermannMiyoshi") === axis),
+      );
+    const fixed = [verticesOn(model, [...clamped, ...simple]), hingedAcross(0), hingedAcross(1), []];
+    const unknown = deflectionOn(lagrangeSpace(mesh, 1), fixed);
     return {
-      space: lagrangeSpace(mesh, 1),
-      width: 4,
-      fixed: [
-        ...[...clamped, ...simple].flatMap((facet) => unknownsOn(facet, 0)),
-        ...simple.flatMap((facet) => unknownsOn(facet, 1 + axisAcross(model, facet, "hermannMiyoshi"))),
-      ],
-      addTerms(system) {
-        for (const {
-          material: { rigidity, load },
-          cells,
-        } of materials.parts)
-          system.onCells(cells, ({ view }, [[deflection, xx, yy, xy]]) => {
-            const table = tableOf(view);
-            const shear = inflows(view, table, (gradientOf) =>
-              [
-                dot([1, 1], [gradientOf(xx)[0], gradientOf(xy)[1]]),
-                dot([1, 1], [gradientOf(xy)[0], gradientOf(yy)[1]]),
-              ].map(negate),
-            );
-            const slopes = [
-              ([x]: Vector) => [x, 0],
-              ([, y]: Vector) => [0, y],
-              ([x, y]: Vector) => [multiply(0.5, y), multiply(0.5, x)],
-            ];
-            const curvatures = [xx, yy, xy].flatMap((own, index) =>
-              summed(
-                integrals(view, table.mass, (values) => negate(dot(values, own))),
-                inflows(view, table, (gradientOf) => slopes[index](gradientOf(deflection))),
-              ),
-            );
-            return [
-              [
-                ...summed(
-                  integrals(view, table.load, (_, position) => divide(load.at(position), rigidity.at(position))),
-                  shear,
-                ),
-                ...curvatures,
-              ],
-            ];
-          });
-      },
+      unknown,
+      addCell: (item, section) => addLaw(item, unknown, hessianLaw(unknown, section), tableOf(item.view)),
     };
   };
   return schemeFor("solvePlate", "hermannMiyoshi", options, scheme);

@@ -1,26 +1,27 @@
 // Nonconforming schemes for plates: Li, Chen and Wu, "Generalized Difference Methods for Differential Equations", sections
 // 4.3 and 4.4. Each vertex tests with 1, x and y on the rectangle around it.
 import * as v from "valibot";
-import { tested } from "../../assemble/blocks.js";
+import type { Item } from "../../assemble/items.js";
 import { checkFields, oneOf } from "../../errors/validate.js";
 import { formatPoint } from "../../errors/wording.js";
-import { add, divide, dot, type Expression, multiply, subtract } from "../../expression/graph.js";
-import { cellCentre, cornersOf, facetVertices } from "../../mesh/cells.js";
+import { add, divide, dot, type Expression, multiply, negate, subtract } from "../../expression/graph.js";
+import type { Weights } from "../../form/table.js";
+import type { Unknown } from "../../form/unknown.js";
+import { cellCentre, cornersOf } from "../../mesh/cells.js";
 import { difference, mapNormal } from "../../mesh/mapping.js";
 import type { Mesh } from "../../mesh/mesh.js";
-import type { BendingModel } from "../../model/bending.js";
-import { type Scheme, schemeFor, type TablePoint } from "../../model/scheme.js";
+import type { Section } from "../../model/bending.js";
+import { type Scheme, schemeFor } from "../../model/scheme.js";
 import { gaussRule } from "../../quadrature/gauss.js";
 import { buildSpace } from "../../space/build.js";
 import { plateElement } from "../../space/elements/plates.js";
 import { slopeNodes, type Vector } from "../../space/space.js";
-import type { CellView } from "../../space/view.js";
 import { quadrature, refusal } from "../checks.js";
 import { bisectorDual } from "../differences/shortley-weller.js";
 import type { QuadratureOption } from "../options.js";
 import { controlVolumeTable } from "../tables.js";
 import { derivativesOf } from "./derivatives.js";
-import { axisAcross, type BendingScheme } from "./method.js";
+import { axisAcross, type BendingScheme, deflectionOn, verticesOn } from "./method.js";
 
 /** What `zienkiewicz` and `adini` take. */
 export interface NonconformingPlateOptions extends QuadratureOption {
@@ -48,81 +49,72 @@ function requireAligned({ geometry, cellCount }: Mesh, name: string, count: numb
   }
 }
 
-/** @internal A control volume's point for each of its tests: the balance, and the moments about its vertex. `arm` gives a moment's factor. */
-export function withMoments(
-  { element, corners }: CellView,
-  weights: TablePoint["weights"],
-  whole: Expression,
-  arm: (vertex: Vector, axis: number) => Expression,
-): TablePoint["weights"] {
-  return weights.flatMap(([node, weight]) => [
-    [node, multiply(weight, whole)] as const,
-    ...corners[node].map(
-      (_, axis) =>
-        [element.valueCount + corners[node].length * node + axis, multiply(weight, arm(corners[node], axis))] as const,
-    ),
-  ]);
+/** @internal Takes a force from the residual of some control volumes, and its moments about their vertices from their slopes'. */
+export function addWithMoments(
+  { form, view: { element, corners } }: Item,
+  unknown: Unknown,
+  volumes: Weights,
+  force: Expression,
+  momentAbout: (vertex: Vector, axis: number) => Expression,
+): void {
+  for (const [node, weight] of volumes) {
+    const vertex = corners[node];
+    form.add(unknown, [[node, negate(weight)]], [force]);
+    vertex.forEach((_, axis) =>
+      form.add(
+        unknown,
+        [[element.valueCount + vertex.length * node + axis, negate(weight)]],
+        [momentAbout(vertex, axis)],
+      ),
+    );
+  }
+}
+
+/** The shear and the moments through the faces of each control volume balance the load on it, and its moments. */
+function addBalances(item: Item, unknown: Unknown, section: Section, options: NonconformingPlateOptions): void {
+  const { form, view } = item;
+  const table = controlVolumeTable(view, bisectorDual(view), options.quadrature ?? 3, gaussRule(3));
+  const derivative = derivativesOf(view, form.nodalValues(unknown)[0]);
+  for (const { point, direction, weights } of table.flux) {
+    const frame = view.frameAt(point);
+    const normal = mapNormal(frame, direction);
+    const shear = dot(
+      normal,
+      [0, 1].map((axis) => add(derivative([0, 0, axis], point), derivative([1, 1, axis], point))),
+    );
+    // The Laplacian less the tangential terms of the book is the Hessian times the normal.
+    const moments = [0, 1].map((axis) => dot(normal, [derivative([0, axis], point), derivative([1, axis], point)]));
+    addWithMoments(item, unknown, weights, shear, (vertex, axis) =>
+      subtract(multiply(shear, subtract(frame.position[axis], vertex[axis])), moments[axis]),
+    );
+  }
+  for (const { point, weights } of table.load) {
+    const { position, determinant } = view.frameAt(point);
+    const place = options.load === "nodal" ? view.corners[weights[0][0]] : position;
+    const force = multiply(determinant, divide(section.load.at(place), section.rigidity.at(place)));
+    addWithMoments(item, unknown, weights, force, (vertex, axis) =>
+      multiply(force, subtract(position[axis], vertex[axis])),
+    );
+  }
 }
 
 function nonconforming(name: string, options: NonconformingPlateOptions, vertexCount: number): Scheme {
   const given = checkFields({ load: v.optional(oneOf(["integrated", "nodal"])), quadrature }, options, name);
-  const surplusesOn = (
-    view: CellView,
-    nodal: Vector,
-    { rigidity, load }: ReturnType<BendingModel["materials"]["of"]>,
-  ): Expression[][] => {
-    const [table, derivative] = [
-      controlVolumeTable(view, bisectorDual(view), given.quadrature ?? 3, gaussRule(3)),
-      derivativesOf(view, nodal),
-    ];
-    const faces = table.flux.map(({ point, direction, weights }) => {
-      const frame = view.frameAt(point);
-      const normal = mapNormal(frame, direction);
-      const shear = dot(
-        normal,
-        [0, 1].map((axis) => add(derivative([0, 0, axis], point), derivative([1, 1, axis], point))),
-      );
-      // The Laplacian less the tangential terms of the book is the Hessian times the normal.
-      const moments = [0, 1].map((axis) => dot(normal, [derivative([0, axis], point), derivative([1, axis], point)]));
-      return {
-        weights: withMoments(view, weights, shear, (vertex, axis) =>
-          subtract(multiply(shear, subtract(frame.position[axis], vertex[axis])), moments[axis]),
-        ),
-      };
-    });
-    const volumes = table.load.map(({ point, weights }) => {
-      const { position, determinant } = view.frameAt(point);
-      const place = given.load === "nodal" ? view.corners[weights[0][0]] : position;
-      const supply = multiply(determinant, divide(load.at(place), rigidity.at(place)));
-      return {
-        weights: withMoments(view, weights, supply, (vertex, axis) =>
-          multiply(supply, subtract(position[axis], vertex[axis])),
-        ),
-      };
-    });
-    return tested(view.element.size, 1, [...faces, ...volumes], () => [1]);
-  };
   const scheme: BendingScheme = (model) => {
-    const { mesh, materials, clamped, simple } = model;
+    const { mesh, clamped, simple } = model;
     requireAligned(mesh, name, vertexCount);
     const space = buildSpace(mesh, vertexCount, plateElement);
     const nodesOn = (facet: number, freeAxis = -1): number[] =>
-      facetVertices(mesh.geometry, facet).flatMap((vertex) => [
+      verticesOn(model, [facet]).flatMap((vertex) => [
         vertex,
         ...slopeNodes(space, vertex).filter((_, axis) => axis !== freeAxis),
       ]);
-    return {
-      space,
-      width: 1,
-      fixed: [
-        ...clamped.flatMap((facet) => nodesOn(facet)),
-        ...simple.flatMap((facet) => nodesOn(facet, axisAcross(model, facet, name))),
-      ],
-      addTerms(system) {
-        for (const { material, cells } of materials.parts)
-          system.onCells(cells, ({ view }, [[nodal]]) => [surplusesOn(view, nodal, material)]);
-      },
-    };
+    const fixed = [
+      ...clamped.flatMap((facet) => nodesOn(facet)),
+      ...simple.flatMap((facet) => nodesOn(facet, axisAcross(model, facet, name))),
+    ];
+    const unknown = deflectionOn(space, [fixed]);
+    return { unknown, addCell: (item, section) => addBalances(item, unknown, section, given) };
   };
   return schemeFor("solvePlate", name, options, scheme);
 }

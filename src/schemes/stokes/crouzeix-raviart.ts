@@ -1,11 +1,11 @@
 import { checkFields } from "../../errors/validate.js";
-import { evaluateAt } from "../../expression/coefficient.js";
 import { affine, combination } from "../../expression/jet.js";
-import { facetCentre, facetEnd, facetNormal, pointOf } from "../../mesh/cells.js";
+import type { VolumePoint } from "../../form/table.js";
+import { facetCentre, facetEnd, facetNormal } from "../../mesh/cells.js";
 import type { Mesh } from "../../mesh/mesh.js";
 import { SMOOTH_TURN, unitNormal } from "../../mesh/parts.js";
 import { centreOf, meanOf, TRIANGLE } from "../../mesh/shapes.js";
-import { type Scheme, schemeFor, type VolumePoint } from "../../model/scheme.js";
+import { type Scheme, schemeFor } from "../../model/scheme.js";
 import type { StokesModel } from "../../model/stokes.js";
 import { gaussRule } from "../../quadrature/gauss.js";
 import { brokenSpace } from "../../space/elements/broken.js";
@@ -13,7 +13,7 @@ import type { Element, Space } from "../../space/space.js";
 import { quadrature, refusal } from "../checks.js";
 import type { QuadratureOption } from "../options.js";
 import { ruleOn } from "../tables.js";
-import { momentumOn, type StokesScheme } from "./method.js";
+import type { StokesScheme } from "./method.js";
 
 const ELEMENT: Element = {
   size: 3,
@@ -75,30 +75,10 @@ export function crouzeixRaviart(options: QuadratureOption = {}): Scheme {
     ),
   );
   const scheme: StokesScheme = (model) => {
-    const [{ mesh }, line] = [model, gaussRule(5)];
     requireStraightSlip(model);
-    return {
-      velocity: midpointSpace(mesh),
-      pressure: brokenSpace(mesh, 0),
-      // The mean over a facet keeps the flow through it.
-      valuesOn(facets, value) {
-        const points = Array.from(facets).flatMap((facet) => {
-          const [from, to] = [mesh.geometry.vertices[facet], facetEnd(mesh.geometry, facet)].map((end) =>
-            pointOf(mesh.geometry, end),
-          );
-          return line.flatMap(({ point: [share] }) => from.map((start, axis) => start + share * (to[axis] - start)));
-        });
-        const samples = evaluateAt(value, Float64Array.from(points), 2);
-        return Float64Array.from(facets, (_, index) =>
-          line.reduce((sum, { weight }, k) => sum + weight * samples[index * line.length + k], 0),
-        );
-      },
-      addTerms: (system) =>
-        system.onCells(undefined, ({ view }, [velocity, [[pressure]]]) => {
-          const { momentum, expansion } = momentumOn(view, model, load, velocity, pressure);
-          return [momentum, [[expansion]]];
-        }),
-    };
+    // The mean of a Dirichlet value over a facet keeps the flow through it.
+    const facetRule = gaussRule(5);
+    return { velocity: midpointSpace(model.mesh), pressure: brokenSpace(model.mesh, 0), facetRule, loadOn: () => load };
   };
   return schemeFor("solveStokes", "crouzeixRaviart", options, scheme);
 }

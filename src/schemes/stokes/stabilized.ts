@@ -1,8 +1,11 @@
 // Quarteroni and Ruiz Baier, "Analysis of a finite volume element method for the Stokes problem".
 import * as v from "valibot";
-import type { BlockSystem } from "../../assemble/blocks.js";
+import type { Items, Term } from "../../assemble/items.js";
 import { checkFields } from "../../errors/validate.js";
-import { add, apply, dot, type Expression, gather, item, lookup, multiply, subtract } from "../../expression/graph.js";
+import { add, apply, divide, dot, gather, item, lookup, multiply, negate, subtract } from "../../expression/graph.js";
+import { addLaw, type CellItem, type Law } from "../../form/law.js";
+import { type VolumePoint, weightsOf } from "../../form/table.js";
+import type { Unknown } from "../../form/unknown.js";
 import { indicesWhere } from "../../mesh/cells.js";
 import { difference, mapCell, mapGradient, normalOf } from "../../mesh/mapping.js";
 import { TRIANGLE } from "../../mesh/shapes.js";
@@ -13,7 +16,7 @@ import { lagrangeSpace } from "../../space/elements/lagrange.js";
 import { quadrature } from "../checks.js";
 import type { QuadratureOption } from "../options.js";
 import { controlVolumeTable, galerkinTable } from "../tables.js";
-import { momentumOn, type StokesScheme } from "./method.js";
+import type { StokesMethod, StokesScheme } from "./method.js";
 
 /** What `stabilizedFve` and `stabilizedFem` take. */
 export interface StabilizedOptions extends QuadratureOption {
@@ -21,85 +24,85 @@ export interface StabilizedOptions extends QuadratureOption {
   readonly edgeTerm?: boolean;
 }
 
-function addEdgeTerm(system: BlockSystem, { mesh: { geometry }, viscosity }: StokesModel): void {
-  const [{ vertices }, { opposite }] = [geometry, geometry.topology];
+/** viscosity h/12 times the integral of [dv/dn] . [dw/dn] over each inner edge. */
+function edgeTerm(items: Items, velocity: Unknown, { mesh: { geometry }, viscosity }: StokesModel): Term[] {
+  const { opposite } = geometry.topology;
   const facets = indicesWhere(opposite.length, (facet) => opposite[facet] > facet);
-  const after = (facet: number, steps: number): number => vertices[facet - (facet % 3) + ((facet + steps) % 3)];
+  if (facets.length === 0) return [];
+  const after = (facet: number, steps: number): number =>
+    geometry.vertices[facet - (facet % 3) + ((facet + steps) % 3)];
   // The two ends of each inner facet, and the vertices to its left and to its right.
-  const nodes = new Int32Array(4 * facets.length).map((_, entry) =>
-    entry % 4 < 3 ? after(facets[entry >> 2], entry % 4) : after(opposite[facets[entry >> 2]], 2),
+  const table = items.dofs.scope.ints(
+    new Int32Array(4 * facets.length).map((_, entry) =>
+      entry % 4 < 3 ? after(facets[entry >> 2], entry % 4) : after(opposite[facets[entry >> 2]], 2),
+    ),
   );
-  const table = system.scope.ints(nodes);
-  const [from, to, left, right] = [0, 1, 2, 3].map((corner) =>
-    [0, 1].map((axis) => gather(system.resident.points, lookup(table, item, 4, corner), 2, axis)),
-  );
+  const nodes = [0, 1, 2, 3].map((corner) => lookup(table, item, 4, corner));
+  const { points } = items.first(velocity).resident;
+  const [from, to, left, right] = nodes.map((node) => [0, 1].map((axis) => gather(points, node, 2, axis)));
   const [near, far] = [left, right].map((apex) =>
     TRIANGLE.gradients([0, 0]).map((slope) =>
       dot(mapGradient(mapCell(TRIANGLE, [from, to, apex])([0, 0]), slope), normalOf([from, to])),
     ),
   );
-  const jumps = [subtract(near[0], far[0]), subtract(near[1], far[1]), near[2], subtract(0, far[2])];
-  system.add(facets.length, [nodes], ([velocity]) => [
-    velocity.map((own) => jumps.map((jump) => multiply(multiply(-viscosity / 12, jump), dot(jumps, own)))),
-  ]);
+  const jumps = [subtract(near[0], far[0]), subtract(near[1], far[1]), near[2], negate(far[2])];
+  const term = items.onNodes(velocity, facets.length, nodes, (form) => {
+    const penalties = form
+      .sample(velocity, jumps, false)
+      .map((jump) => multiply(multiply(1 / 12, viscosity.at(from)), jump));
+    form.add(velocity, weightsOf(jumps), penalties);
+  });
+  return [term];
 }
 
-/** A wall that bends turns the flow along it, which the Laplacian alone would take for shear. It is 0 on a straight one. */
-function addCurvature(system: BlockSystem, { holds, viscosity }: StokesModel): void {
-  for (const { facets, components } of holds) {
-    if (components) continue;
-    system.onFacets(facets, ({ side }, [u, w]) => {
-      const next = (side + 1) % 3;
-      const onEnds = (own: readonly Expression[], factor: number): Expression[] =>
-        [0, 1, 2].map((node) =>
-          node === side ? multiply(factor, own[next]) : node === next ? multiply(-factor, own[side]) : 0,
-        );
-      return [onEnds(w, viscosity / 2), onEnds(u, -viscosity / 2)];
-    });
-  }
+/** A slip wall that bends turns the flow along it, which the Laplacian alone would take for shear. A straight one gives 0. */
+function curvatureTerms(items: Items, velocity: Unknown, { viscosity }: StokesModel): Term[] {
+  return (velocity.slip ?? []).flatMap((facets) =>
+    items.onFacets(velocity, facets, ({ form, view, side }) => {
+      const half = multiply(0.5, viscosity.at(view.corners[side]));
+      const ends = [side, (side + 1) % 3];
+      ends.forEach((node, end) => {
+        const [u, v] = form.sample(velocity, view.unit(ends[1 - end]));
+        form.add(velocity, [[node, 1 - 2 * end]], [negate(multiply(half, v)), multiply(half, u)]);
+      });
+    }),
+  );
+}
+
+/** The continuity equation gains the flux tau (grad p - the mean force), with tau = h^2 / (8 viscosity). */
+function addPressureTerm(item: CellItem, pressure: Unknown, model: StokesModel, load: readonly VolumePoint[]): void {
+  const view = item.viewOf(pressure);
+  const edges = view.corners.map((corner, k) => difference(corner, view.corners[(k + 1) % 3]));
+  const longestSquared = edges.map((edge) => dot(edge, edge)).reduce((a, b) => apply("max", a, b));
+  const tau = divide(longestSquared, multiply(8, model.viscosity.at(view.corners[0])));
+  const meanForce = model.force.map((own) =>
+    dot(
+      load.map(({ weights }) => multiply(2, add(...weights.map(([, weight]) => weight)))),
+      load.map(({ point }) => own.at(view.frameAt(point).position)),
+    ),
+  );
+  const law: Law = { flux: (at) => [difference(at.gradient(pressure)[0], meanForce).map((own) => multiply(tau, own))] };
+  addLaw(item, pressure, law, galerkinTable(view, 1));
 }
 
 function stabilized(name: string, options: StabilizedOptions, isGalerkin: boolean): Scheme {
-  const { edgeTerm = true, ...given } = checkFields(
-    { edgeTerm: v.optional(v.boolean("must be true or false")), quadrature },
-    options,
-    name,
-  );
+  const given = checkFields({ edgeTerm: v.optional(v.boolean("must be true or false")), quadrature }, options, name);
   const exactness = given.quadrature ?? 2;
+  const loadOn: StokesMethod["loadOn"] = (view) =>
+    (isGalerkin ? galerkinTable(view, exactness) : controlVolumeTable(view, medianDual(TRIANGLE.vertices), exactness))
+      .load;
   const scheme: StokesScheme = (model) => {
     const space = lagrangeSpace(model.mesh, 1);
     return {
       velocity: space,
       pressure: space,
-      addTerms(system) {
-        system.onCells(undefined, ({ view }, [velocity, [pressure]]) => {
-          const { load } = isGalerkin
-            ? galerkinTable(view, exactness)
-            : controlVolumeTable(view, medianDual(TRIANGLE.vertices), exactness);
-          const { momentum, expansion } = momentumOn(view, model, load, velocity, dot([1 / 3, 1 / 3, 1 / 3], pressure));
-          const { frame, gradientOf } = view.sample(view.centre);
-          const squares = view.corners
-            .map((corner, k) => difference(corner, view.corners[(k + 1) % 3]))
-            .map((edge) => dot(edge, edge));
-          const damping = multiply(
-            multiply(1 / (16 * model.viscosity), frame.determinant),
-            squares.reduce((a, b) => apply("max", a, b)),
-          );
-          const meanForce = model.force.map((own) =>
-            dot(
-              load.map(({ weights }) => multiply(2, add(...weights.map(([, weight]) => weight)))),
-              load.map(({ point }) => own.at(view.frameAt(point).position)),
-            ),
-          );
-          const drift = difference(gradientOf(pressure), meanForce).map((component) => multiply(damping, component));
-          return [
-            momentum,
-            [[0, 1, 2].map((node) => dot([1 / 3, 1], [expansion, dot(drift, gradientOf(view.unit(node)))]))],
-          ];
-        });
-        if (edgeTerm) addEdgeTerm(system, model);
-        addCurvature(system, model);
-      },
+      loadOn,
+      stabilise: (item, { velocity, pressure }) =>
+        addPressureTerm(item, pressure, model, loadOn(item.viewOf(velocity))),
+      terms: (items, { velocity }) => [
+        ...((given.edgeTerm ?? true) ? edgeTerm(items, velocity, model) : []),
+        ...curvatureTerms(items, velocity, model),
+      ],
     };
   };
   return schemeFor("solveStokes", name, options, scheme);

@@ -5,13 +5,14 @@ import { checkFields, oneOf, positiveNumber, wholeNumber } from "../../errors/va
 import { store } from "../../expression/effects.js";
 import { dot, type Expression, multiply, negate } from "../../expression/graph.js";
 import { run } from "../../expression/program.js";
+import type { Table } from "../../form/table.js";
 import { cellOfFacet } from "../../mesh/cells.js";
+import { difference } from "../../mesh/mapping.js";
 import { isZero, type Material } from "../../model/materials.js";
 import type { Model } from "../../model/model.js";
-import { type LocalForm, type Method, Scheme, type Table } from "../../model/scheme.js";
+import { type LocalForm, type Method, Scheme, type SchemeTable } from "../../model/scheme.js";
 import { cellBatches, upload } from "../../space/batches.js";
-import { solidDual, type DualCell, midlineDual, tensorDual } from "../../space/dual.js";
-import { difference } from "../../mesh/mapping.js";
+import { type DualCell, midlineDual, solidDual, tensorDual } from "../../space/dual.js";
 import type { Space, Vector } from "../../space/space.js";
 import type { CellView } from "../../space/view.js";
 import { MAPPED_SHAPES, mass, quadrature, refusal, requireShapes } from "../checks.js";
@@ -203,7 +204,7 @@ export function upwind(options: UpwindOptions = {}): Scheme {
           const table = method.tableOf(view, exactness, whole);
           if (degree === 3)
             return { ...table, special: (form, material) => addHermite(form, material, view, exactness) };
-          const special: Table["special"] = (form, material) =>
+          const special: SchemeTable["special"] = (form, material) =>
             flux === "exponential"
               ? addFitted(form, material, view)
               : addFlow(

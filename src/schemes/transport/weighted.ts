@@ -2,11 +2,11 @@
 // 8.3.3): the function is linear on the three parts of a triangle around its barycentre, whose value leans upstream.
 import { add, divide, dot, multiply, select } from "../../expression/graph.js";
 import { affine, combination } from "../../expression/jet.js";
+import type { Table } from "../../form/table.js";
+import { difference } from "../../mesh/mapping.js";
 import { applyTensor } from "../../model/flux.js";
 import type { Material } from "../../model/materials.js";
-import type { Table } from "../../model/scheme.js";
 import { medianDual } from "../../space/dual.js";
-import { difference } from "../../mesh/mapping.js";
 import type { CellView } from "../../space/view.js";
 import { controlVolumeTable } from "../tables.js";
 

@@ -6,7 +6,7 @@ import type { Mesh } from "../../mesh/mesh.js";
 import { SMOOTH_TURN } from "../../mesh/parts.js";
 import type { Shape } from "../../mesh/shapes.js";
 import { buildSpace } from "../build.js";
-import type { Element, Space } from "../space.js";
+import type { BoundSlope, Element, Space } from "../space.js";
 
 export function hermiteElement(shape: Shape): Element {
   const { dimension, vertices } = shape;
@@ -45,21 +45,11 @@ export function hermiteElement(shape: Shape): Element {
   };
 }
 
-/** A slope that the values along a boundary determine: the derivative along `direction`, which suits `facet`. */
-export interface BoundSlope {
-  readonly node: number;
-  readonly direction: readonly number[];
-  readonly facet: number;
-}
-
 /**
  * The space, with the slopes at each vertex of `fixedFacets` turned to lie along them. At a corner both slopes are then
  * determined; elsewhere one is, and the other is across the boundary.
  */
-export function hermiteSpace(
-  mesh: Mesh,
-  fixedFacets: Iterable<number>,
-): Space & { readonly boundSlopes: readonly BoundSlope[] } {
+export function hermiteSpace(mesh: Mesh, fixedFacets: Iterable<number>): Space {
   const { geometry, dimension } = mesh;
   const space = buildSpace(mesh, 3, hermiteElement);
   const nodeData = new Float64Array(dimension * space.nodeCount);

@@ -2,8 +2,8 @@
 import { dot } from "../../expression/graph.js";
 import { affine, combination, type Jet, product } from "../../expression/jet.js";
 import { solveDense } from "../../linalg/dense.js";
-import type { Mesh } from "../../mesh/mesh.js";
 import { difference, normalOf } from "../../mesh/mapping.js";
+import type { Mesh } from "../../mesh/mesh.js";
 import { edgesOf, meanOf, type Shape } from "../../mesh/shapes.js";
 import { lobattoPoints } from "../../quadrature/gauss.js";
 import { buildSpace } from "../build.js";

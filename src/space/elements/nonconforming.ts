@@ -1,11 +1,11 @@
 // Elements on quadrilaterals that are polynomials in x and y themselves, and so jump across the sides.
 import { apply, divide, dot, multiply, negate, subtract } from "../../expression/graph.js";
 import { affine, combination, product } from "../../expression/jet.js";
+import { difference } from "../../mesh/mapping.js";
 import type { Shape } from "../../mesh/shapes.js";
 import type { Basis, CellData, Element } from "../space.js";
 import { meanOfPoints } from "../view.js";
 import { cross } from "./serendipity.js";
-import { difference } from "../../mesh/mapping.js";
 
 /** Linear functions with the mean of two coefficients at the middle of each side. On a triangle that is P1. */
 function linearBasis({ offsets }: CellData): Basis {

@@ -1,6 +1,6 @@
 // Polynomials on each control volume of the barycentre dual, as their Taylor series about its vertex.
-import { affine, type Jet, product } from "../../expression/jet.js";
 import { dot, subtract } from "../../expression/graph.js";
+import { affine, type Jet, product } from "../../expression/jet.js";
 import { mapCell } from "../../mesh/mapping.js";
 import type { Mesh } from "../../mesh/mesh.js";
 import type { Shape } from "../../mesh/shapes.js";

@@ -1,16 +1,17 @@
 // The stress of a displacement, recovered from its values at the Gauss points.
-import { withScope } from "../../bindings/blocks.js";
-import { store } from "../expression/effects.js";
-import { add, gather, multiply } from "../expression/graph.js";
-import { run } from "../expression/program.js";
-import { shapeOf } from "../mesh/cells.js";
-import type { Shape } from "../mesh/shapes.js";
-import { type ElasticityModel, moduliAt, stressOf } from "../model/elasticity.js";
-import { cellBatches, upload } from "../space/batches.js";
-import { brokenSpace } from "../space/elements/broken.js";
-import { PatchRecovery } from "../space/patch-recovery.js";
-import { nodePoint, type Space } from "../space/space.js";
-import { CellView } from "../space/view.js";
+import { withScope } from "../../../bindings/blocks.js";
+import { store } from "../../expression/effects.js";
+import { add, gather, multiply } from "../../expression/graph.js";
+import { run } from "../../expression/program.js";
+import { shapeOf } from "../../mesh/cells.js";
+import type { Shape } from "../../mesh/shapes.js";
+import type { ElasticityModel } from "../../model/elasticity.js";
+import { cellBatches, upload } from "../../space/batches.js";
+import { brokenSpace } from "../../space/elements/broken.js";
+import { PatchRecovery } from "../../space/patch-recovery.js";
+import { nodePoint, type Space } from "../../space/space.js";
+import { CellView } from "../../space/view.js";
+import { shareAcross, stressOf } from "./hooke.js";
 
 /** The stresses xx, yy, xy and zz at the nodes of a space. */
 export interface Stresses {
@@ -40,12 +41,9 @@ export function recoveredStresses(
       for (const { view, nodes, cell, count } of cellBatches(resident, cells)) {
         const entries = ruleOf(view.shape).flatMap(({ point }) => {
           const { frame, gradientOf } = view.sample(point);
-          const moduli = moduliAt(material, plane, frame.position);
-          const stress = stressOf(
-            moduli,
-            tables.map((table) => gradientOf(nodes.map((node) => gather(table, node)))),
-          );
-          return [...frame.position, ...stress, multiply(moduli.across, add(stress[0], stress[1]))];
+          const gradient = tables.map((table) => gradientOf(nodes.map((node) => gather(table, node))));
+          const [xx, yy, xy] = stressOf(material, plane, frame.position, gradient);
+          return [...frame.position, xx, yy, xy, multiply(shareAcross(material, plane, frame.position), add(xx, yy))];
         });
         run(
           entries.map((entry, index) => store(all, cell, entry, stride, index)),

@@ -1,12 +1,11 @@
-// The parts of a flow that have no open boundary. What flows in must flow out, and only a mean fixes the pressure.
-import { CovolumeError } from "../errors/error.js";
-import { formatNumber, formatPoint } from "../errors/wording.js";
-import { evaluateAt } from "../expression/coefficient.js";
-import { cellCentre, facetEnd, pointOf } from "../mesh/cells.js";
-import { connectedParts } from "../mesh/parts.js";
-import type { StokesModel } from "../model/stokes.js";
-import { gaussRule } from "../quadrature/gauss.js";
-import type { Space } from "../space/space.js";
+// The parts of a flow that have no open boundary. What flows in must flow out.
+import { CovolumeError } from "../../errors/error.js";
+import { formatNumber, formatPoint } from "../../errors/wording.js";
+import { evaluateAt } from "../../expression/coefficient.js";
+import { cellCentre, facetEnd, pointOf } from "../../mesh/cells.js";
+import { connectedParts } from "../../mesh/parts.js";
+import type { StokesModel } from "../../model/stokes.js";
+import { gaussRule } from "../../quadrature/gauss.js";
 
 /** Each facet is integrated over in this many pieces. */
 const PIECES = 4;
@@ -54,8 +53,8 @@ function flowsOf({ mesh: { geometry }, holds }: StokesModel, partOf: Int32Array,
   return sums;
 }
 
-/** The nodes of the pressure in each enclosed part. Boundary velocities that do not balance there are refused. */
-export function enclosuresOf(model: StokesModel, { nodes, stride }: Space): number[][] {
+/** Refuses Dirichlet values that do not balance on an enclosed part. */
+export function requireBalancedFlow(model: StokesModel): void {
   const { geometry } = model.mesh;
   const { partOf, count } = connectedParts(geometry);
   const open = new Set(
@@ -69,7 +68,4 @@ export function enclosuresOf(model: StokesModel, { nodes, stride }: Space): numb
       `boundary: the velocities do not balance: ${formatNumber(Math.abs(net))} more flows ${net > 0 ? "out" : "in"}${where} than ${net > 0 ? "in" : "out"}. Make them balance, or give an outlet { open: true }.`,
     );
   });
-  const [members, isTaken] = [Array.from({ length: count }, (): number[] => []), new Int32Array(nodes.length)];
-  nodes.forEach((node, entry) => isTaken[node]++ || members[partOf[Math.floor(entry / stride)]].push(node));
-  return members.filter((_, part) => !open.has(part));
 }

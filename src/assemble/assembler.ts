@@ -1,0 +1,109 @@
+// Adds the element matrices and vectors of some terms up to the global ones.
+import type { Doubles } from "../../bindings/blocks.js";
+import { clearEntries, type Csr, largestMagnitude } from "../../bindings/generated/kernels.js";
+import { inShares } from "../../bindings/team.js";
+import { CovolumeError } from "../errors/error.js";
+import { addProducts, addTo, addToMatrix, type Effect, type OuterProduct } from "../expression/effects.js";
+import { add } from "../expression/graph.js";
+import { compile, type Program } from "../expression/program.js";
+import { contractMatrix, suitsLoop } from "../form/contraction.js";
+import type { Anchor, Linearisation, LocalForm } from "../form/local-form.js";
+import type { DofMap } from "./dof-map.js";
+import type { Term } from "./items.js";
+
+/** What one pass over the terms writes, at the present state and time. */
+export interface Assembly {
+  readonly matrix?: Linearisation;
+  /** With the residual R = A u - b, the right-hand side is b, -R, or -A u. */
+  readonly rhs?: "load" | "residual" | "homogeneous";
+  /** As `LocalForm.anchors` has them. */
+  readonly anchors?: "frozen" | "live";
+}
+
+/** The equations of all degrees of freedom, before any is constrained. Each kind of assembly is compiled once. */
+export class Assembler {
+  readonly rhs: Doubles;
+  /** Positive at some degree of freedom of each item that has an anchor. Missing if none has. */
+  readonly anchors: Partial<Record<Anchor["of"], Doubles>> = {};
+  readonly #programs = new Map<string, Program[]>();
+  #matrix: Csr | undefined;
+
+  /** `makeMatrix` gives a matrix of zeros, when one is first needed. */
+  constructor(
+    private readonly dofs: DofMap,
+    private readonly terms: readonly Term[],
+    private readonly makeMatrix: () => Csr,
+  ) {
+    this.rhs = dofs.scope.doubles(dofs.size);
+  }
+
+  get matrix(): Csr {
+    return (this.#matrix ??= this.makeMatrix());
+  }
+
+  get isLinear(): boolean {
+    return this.terms.every(({ form }) => form.isLinear);
+  }
+
+  #matrixEffects(form: LocalForm, kind: Linearisation): Effect[] {
+    return form.blocks(kind).flatMap(({ test: { rows }, trial: { columns }, products }) => {
+      if (suitsLoop(products, rows.length, columns.length))
+        return addProducts(this.matrix, rows, columns, products as OuterProduct[]);
+      const entries = contractMatrix(products, rows.length, columns.length);
+      return rows.map((row, test) => addToMatrix(this.matrix, row, columns, entries[test]));
+    });
+  }
+
+  #rhsEffects(form: LocalForm, kind: NonNullable<Assembly["rhs"]>): Effect[] {
+    const vectorOf = kind === "load" ? form.load() : form[kind](-1);
+    return form.dofs.flatMap((dofs) =>
+      vectorOf(dofs).flatMap((entry, test) => (entry === 0 ? [] : addTo(this.rhs, dofs.rows[test], entry))),
+    );
+  }
+
+  #anchorEffects(form: LocalForm, isFrozen: boolean): Effect[] {
+    const anchors = form.anchors(isFrozen);
+    return form.dofs.flatMap((dofs) =>
+      (["level", "total"] as const).flatMap((of) => {
+        const strength = add(...anchors.flatMap((each) => (each.dofs === dofs && each.of === of ? each.strength : [])));
+        if (strength === 0) return [];
+        return addTo((this.anchors[of] ??= this.dofs.scope.doubles(this.dofs.size)), dofs.columns[0], strength);
+      }),
+    );
+  }
+
+  #programsOf({ matrix, rhs, anchors }: Assembly): Program[] {
+    const key = [matrix, rhs, anchors].join();
+    const programs =
+      this.#programs.get(key) ??
+      this.terms.map(({ form }) => {
+        const effects = [
+          ...(matrix ? this.#matrixEffects(form, matrix) : []),
+          ...(rhs ? this.#rhsEffects(form, rhs) : []),
+          ...(anchors ? this.#anchorEffects(form, anchors === "frozen") : []),
+        ];
+        return compile(this.dofs.scope, effects, true);
+      });
+    this.#programs.set(key, programs);
+    return programs;
+  }
+
+  fill(assembly: Assembly, onFraction?: (fraction: number) => void): void {
+    const targets = [...(assembly.matrix ? [this.matrix.values] : []), ...(assembly.rhs ? [this.rhs] : [])];
+    // Also the first time: a fresh page that is read before it is written costs two faults.
+    for (const target of targets) inShares(target.length, (first, end) => clearEntries(first, end, target));
+    const programs = this.#programsOf(assembly);
+    const itemCount = this.terms.reduce((sum, { count }) => sum + count, 0);
+    let before = 0;
+    this.terms.forEach(({ count }, index) => {
+      programs[index](count, (done) => onFraction?.((before + done) / itemCount));
+      before += count;
+    });
+    if (targets.some((values) => Number.isNaN(largestMagnitude(values.length, values)))) {
+      throw new CovolumeError(
+        "invalid-coefficient",
+        "The equations overflow. Choose units that make the numbers smaller.",
+      );
+    }
+  }
+}

@@ -1,0 +1,257 @@
+// The residual that one item (a cell, a facet, a face or a point) adds to the equations, and its derivatives.
+//
+// It is a sum of test weights times quantities. A quantity depends on the degrees of freedom only through samples: linear
+// functionals, such as a value or a slope at a point. So it is differentiated by a few samples, not by every degree of
+// freedom, and the chain rule is a contraction with their tabulated trial functions.
+import { degreesOf, type Derivatives, derivativesOf, NO_DERIVATIVES } from "../expression/differentiate.js";
+import { apply, dot, type Expression, type Node, replaced, separate } from "../expression/graph.js";
+import { column } from "../mesh/mapping.js";
+import type { Vector } from "../space/space.js";
+import { contractMatrix, contractVector, type Product } from "./contraction.js";
+import { type Weights, weightsOf } from "./table.js";
+import type { Unknown } from "./unknown.js";
+
+type Factors = readonly (readonly number[])[];
+
+/** The degrees of freedom that an item has of one component of an unknown. */
+export interface LocalDofs {
+  /** Their numbers, and their present values. */
+  readonly columns: readonly Node[];
+  readonly values: Vector;
+  /** The numbers of the item's equations. */
+  readonly rows: readonly Node[];
+  /** For each node, its factors of the columns, and its test's share of each row. Without them, those are the nodes. */
+  readonly trialFactors?: Factors;
+  readonly testFactors?: Factors;
+}
+
+/** Newton's method differentiates everything. Picard's holds the lagged samples fixed. */
+export type Linearisation = "newton" | "picard";
+
+/**
+ * What a quantity does to constants and to totals, which tells whether a steady problem is singular. A flux of the value
+ * itself changes constants, advection changes totals, and a reaction both.
+ */
+export type Role = "flux" | "advection" | "reaction" | "other";
+
+/** Where its strength is not 0, a constant does not solve the homogeneous equations, or their sum does not vanish. */
+export interface Anchor {
+  readonly dofs: LocalDofs;
+  readonly of: "level" | "total";
+  readonly strength: Expression;
+}
+
+/** The part of an element matrix that couples two components. */
+export interface Block {
+  readonly test: LocalDofs;
+  readonly trial: LocalDofs;
+  readonly products: Product[];
+}
+
+interface Sample {
+  readonly dofs: LocalDofs;
+  readonly trial: Weights;
+  readonly isValue: boolean;
+}
+
+interface Entry {
+  readonly dofs: LocalDofs;
+  readonly tests: Weights;
+  readonly quantity: Expression;
+  readonly role: Role;
+}
+
+function testsOf({ testFactors }: LocalDofs, byNode: Weights): Weights {
+  if (!testFactors) return byNode;
+  const weights = byNode.map(([, weight]) => weight);
+  const shares = byNode.map(([node]) => testFactors[node]);
+  return weightsOf(testFactors[0].map((_, row) => dot(column(shares, row), weights)));
+}
+
+export class LocalForm {
+  readonly #dofs = new Map<Unknown, readonly LocalDofs[]>();
+  readonly #seeds = new Map<Node, Derivatives<Sample>>();
+  readonly #lagged = new Set<Node>();
+  readonly #entries: Entry[] = [];
+  readonly #anchors: Anchor[] = [];
+  readonly #derivatives: Partial<Record<Linearisation, Derivatives<Sample>[]>> = {};
+  #isLinear: boolean | undefined;
+
+  /** `find` gives the degrees of freedom of each component of an unknown. `scale` is their usual size. */
+  constructor(
+    private readonly find: (unknown: Unknown) => readonly LocalDofs[],
+    readonly scale: Expression,
+  ) {}
+
+  dofsOf(unknown: Unknown): readonly LocalDofs[] {
+    const dofs = this.#dofs.get(unknown) ?? this.find(unknown);
+    this.#dofs.set(unknown, dofs);
+    return dofs;
+  }
+
+  /** Of all components that it has been asked for. */
+  get dofs(): LocalDofs[] {
+    return [...this.#dofs.values()].flat();
+  }
+
+  /** The unknowns whose equations it adds to. */
+  get tested(): Unknown[] {
+    const rows = new Set(this.#entries.map(({ dofs }) => dofs));
+    return [...this.#dofs].flatMap(([unknown, all]) => (all.some((dofs) => rows.has(dofs)) ? [unknown] : []));
+  }
+
+  #sample(dofs: LocalDofs, trial: Weights, isValue: boolean): Expression {
+    if (trial.length === 0) return 0;
+    const weights = trial.map(([, weight]) => weight);
+    const values = trial.map(([index]) => dofs.values[index]);
+    const node = separate(dot(weights, values));
+    this.#seeds.set(node, new Map([[{ dofs, trial, isValue }, 1]]));
+    return node;
+  }
+
+  /** For each component, the sum of `byNode` times its nodal values: a value, or else a derivative or a difference. */
+  sample(unknown: Unknown, byNode: Vector, isValue = true): Expression[] {
+    return this.dofsOf(unknown).map((dofs) => {
+      const { trialFactors, values } = dofs;
+      const trial = trialFactors ? values.map((_, index) => dot(column(trialFactors, index), byNode)) : byNode;
+      return this.#sample(dofs, weightsOf(trial), isValue);
+    });
+  }
+
+  /** The nodal values of each component, for a term that is not made of values and gradients at points. */
+  nodalValues(unknown: Unknown): Expression[][] {
+    return this.dofsOf(unknown).map((dofs) => {
+      const trials = dofs.trialFactors?.map(weightsOf) ?? dofs.values.map((_, node): Weights => [[node, 1]]);
+      return trials.map((trial) => this.#sample(dofs, trial, true));
+    });
+  }
+
+  /** The same value, which Picard's method takes from the last iterate. */
+  lagged(value: Expression): Expression {
+    const node = separate(value);
+    this.#lagged.add(node);
+    return node;
+  }
+
+  /** residual += tests quantity, for each component. The tests must not depend on the unknowns. */
+  add(unknown: Unknown, tests: Weights, quantities: Vector, role: Role = "other"): void {
+    this.dofsOf(unknown).forEach((dofs, component) => {
+      const quantity = quantities[component];
+      if (quantity !== 0) this.#entries.push({ dofs, tests: testsOf(dofs, tests), quantity, role });
+    });
+  }
+
+  /** Adds the residual of each component at each node. */
+  addNodal(unknown: Unknown, residuals: readonly Vector[]): void {
+    residuals[0].forEach((_, node) => this.add(unknown, [[node, 1]], column(residuals, node)));
+  }
+
+  /** States an anchor for quantities whose role does not tell it. */
+  anchor(unknown: Unknown, kinds: readonly Anchor["of"][], strength: Expression = 1): void {
+    for (const dofs of this.dofsOf(unknown))
+      for (const of of kinds) this.#anchors.push({ dofs, of, strength: apply("abs", strength) });
+  }
+
+  get isEmpty(): boolean {
+    return this.#entries.length === 0;
+  }
+
+  #degreesOf(roots: readonly Expression[]): number[] {
+    return degreesOf(roots, (node) => (this.#lagged.has(node) ? Infinity : this.#seeds.has(node) ? 1 : undefined));
+  }
+
+  dependsOnUnknowns(roots: readonly Expression[]): boolean {
+    return this.#degreesOf(roots).some((degree) => degree > 0);
+  }
+
+  get #quantities(): Expression[] {
+    return this.#entries.map(({ quantity }) => quantity);
+  }
+
+  /** Whether the residual is A u - b, with nothing lagged. */
+  get isLinear(): boolean {
+    return (this.#isLinear ??= this.#degreesOf(this.#quantities).every((degree) => degree <= 1));
+  }
+
+  #contract(quantities: readonly Expression[], factor: number): (dofs: LocalDofs) => Expression[] {
+    const entries = this.#entries.map((entry, index) => ({ ...entry, quantity: quantities[index] }));
+    return (dofs) =>
+      contractVector(
+        entries.filter((entry) => entry.dofs === dofs),
+        dofs.rows.length,
+        factor,
+      );
+  }
+
+  /** The residual R(u) in the rows of any component, times a factor. */
+  residual(factor = 1): (dofs: LocalDofs) => Expression[] {
+    return this.#contract(this.#quantities, factor);
+  }
+
+  /** The load b of R = A u - b. Lagged samples keep their values. */
+  load(): (dofs: LocalDofs) => Expression[] {
+    const atZero = (node: Node): Expression | undefined =>
+      this.#lagged.has(node) ? node : this.#seeds.has(node) ? 0 : undefined;
+    return this.#contract(replaced(this.#quantities, atZero), -1);
+  }
+
+  get hasLoad(): boolean {
+    const load = this.load();
+    return this.dofs.some((dofs) => load(dofs).some((entry) => entry !== 0));
+  }
+
+  /** A u of a linear residual, times a factor: its derivative in the direction of u. */
+  homogeneous(factor = 1): (dofs: LocalDofs) => Expression[] {
+    const seeds = new Map(Array.from(this.#seeds.keys(), (node) => [node, new Map([["u", node]])]));
+    const slopes = derivativesOf(this.#quantities, (node) => seeds.get(node), this.scale);
+    return this.#contract(
+      slopes.map((slope) => slope.get("u") ?? 0),
+      factor,
+    );
+  }
+
+  #derivativesBy(wanted: Linearisation): Derivatives<Sample>[] {
+    const kind = this.#lagged.size > 0 ? wanted : "newton";
+    const seedOf = (node: Node): Derivatives<Sample> | undefined =>
+      kind === "picard" && this.#lagged.has(node) ? NO_DERIVATIVES : this.#seeds.get(node);
+    return (this.#derivatives[kind] ??= derivativesOf(this.#quantities, seedOf, this.scale));
+  }
+
+  /** The derivative of the residual. Blocks that are 0 are left out. */
+  blocks(kind: Linearisation): Block[] {
+    const blocks: Block[] = [];
+    this.#derivativesBy(kind).forEach((derivatives, index) => {
+      const { dofs: test, tests } = this.#entries[index];
+      const factors = Array.from(derivatives, ([sample, coefficient]) => ({ ...sample, coefficient }));
+      for (const trial of new Set(factors.map(({ dofs }) => dofs))) {
+        const product = { tests, factors: factors.filter(({ dofs }) => dofs === trial) };
+        const block = blocks.find((each) => each.test === test && each.trial === trial);
+        if (block) block.products.push(product);
+        else blocks.push({ test, trial, products: [product] });
+      }
+    });
+    return blocks;
+  }
+
+  /** The entries of the block that couples a component to itself. */
+  matrix(dofs: LocalDofs, kind: Linearisation): Expression[][] {
+    const block = this.blocks(kind).find(({ test, trial }) => test === dofs && trial === dofs);
+    return contractMatrix(block?.products ?? [], dofs.rows.length, dofs.columns.length);
+  }
+
+  /** A reaction whose slope changes with u counts everywhere, unless the problem is solved with it frozen. */
+  anchors(isFrozen: boolean): Anchor[] {
+    const anchors = [...this.#anchors];
+    this.#entries.forEach(({ dofs, role }, index) => {
+      if (role === "other") return;
+      const derivatives = this.#derivativesBy(isFrozen || role === "flux" ? "picard" : "newton")[index];
+      for (const [sample, slope] of derivatives) {
+        const isMeasured = role === "reaction" && (isFrozen || this.isLinear || !this.dependsOnUnknowns([slope]));
+        const strength = isMeasured ? apply("abs", slope) : 1;
+        if (role !== "flux") anchors.push({ dofs, of: "total", strength });
+        if (role !== "advection" && sample.isValue) anchors.push({ dofs: sample.dofs, of: "level", strength });
+      }
+    });
+    return anchors;
+  }
+}
