@@ -10,13 +10,13 @@ const CORE = [
   "quadrature",
   "mesh",
   "linalg",
-  "nonlinear",
-  "time",
   "space",
-  "model",
+  "form",
   "assemble",
+  "solvers",
+  "model",
   "schemes",
-  "problems",
+  "equations",
   "analysis",
 ];
 const LAYERS = [...CORE, "io", "plot", "worker", "threads", "cli"];

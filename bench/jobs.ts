@@ -21,9 +21,8 @@ import { useThreads } from "covolume/threads";
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { withScope } from "../bindings/blocks.js";
-import { discretise } from "../src/assemble/discretisation.js";
 import { readModel } from "../src/model/model.js";
-import { systemOf } from "../src/problems/solve.js";
+import { assemblerOf, MATRIX_AND_LOAD } from "./assembly.js";
 import { median } from "./tables.js";
 import {
   ACCURACY_SCHEMES,
@@ -138,9 +137,9 @@ const JOBS: Record<string, (...parameters: string[]) => Measured | Promise<Measu
   refill: () =>
     withScope((scope) => {
       const model = readModel(mainJob(rectangle({ cells: 1000, shape: "triangle" })));
-      const system = systemOf(discretise(scope, model, fve().fitTo(model)));
-      const times = Array.from({ length: 9 }, () => timed(() => system.fill("linear"))[1]);
-      return { assembly: median(times), answer: mean(system.load.view) };
+      const { system } = assemblerOf(scope, model, fve().fitTo(model));
+      const times = Array.from({ length: 9 }, () => timed(() => system.fill(MATRIX_AND_LOAD))[1]);
+      return { assembly: median(times), answer: mean(system.rhs.view) };
     }),
   /** Any other job, on a pool. */
   async threads(count, job, ...parameters) {

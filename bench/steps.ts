@@ -2,13 +2,10 @@
 import { evolve, interval, march } from "covolume";
 import { withScope } from "../bindings/blocks.js";
 import { heapUsage } from "../bindings/heap.js";
-import { discretise } from "../src/assemble/discretisation.js";
-import { boundaryValues, eliminate } from "../src/assemble/prescribed.js";
 import { directSolver } from "../src/linalg/direct.js";
 import { AnalysisCache } from "../src/linalg/symbolic.js";
 import { readModel } from "../src/model/model.js";
-import { coordinatesOf } from "../src/problems/linear-step.js";
-import { systemOf } from "../src/problems/solve.js";
+import { assemblerOf, MATRIX_AND_LOAD } from "./assembly.js";
 import { fve } from "../src/schemes/fve/fve.js";
 import { median, printTable } from "./tables.js";
 import { heatingJob } from "./workloads.js";
@@ -18,21 +15,20 @@ function stepAndSolves(stepper: "backward-euler" | "crank-nicolson"): number[] {
   const problem = heatingJob(316);
   return withScope((scope) => {
     const model = readModel({ ...problem, reaction: 100 });
-    const discretisation = discretise(scope, model, fve().fitTo(model));
-    const system = systemOf(discretisation);
-    system.fill("linear");
-    eliminate(system, boundaryValues([discretisation])(), 0);
+    const { discrete, system } = assemblerOf(scope, model, fve().fitTo(model));
+    system.fill(MATRIX_AND_LOAD);
+    discrete.constraints.condense(system.matrix);
     const { inverse } = directSolver(scope, system.matrix, {
-      coordinates: () => coordinatesOf([discretisation]),
+      coordinates: () => discrete.dofs.coordinates(),
       analyses: new AnalysisCache(scope),
     });
-    const [steps, solves, load] = [[] as number[], [] as number[], system.load.copy()];
+    const [steps, solves, load] = [[] as number[], [] as number[], system.rhs.copy()];
     let resumed = NaN;
     const onProgress = (): void => {
       steps.push(performance.now() - resumed);
-      system.load.view.set(load);
+      system.rhs.view.set(load);
       const start = performance.now();
-      inverse.apply(system.load);
+      inverse.apply(system.rhs);
       solves.push((resumed = performance.now()) - start);
     };
     evolve({ ...problem, time: { end: 1, step: 0.01, stepper }, onProgress });

@@ -34,11 +34,18 @@ export type {
   VectorCoefficient,
 } from "./model/problem.js";
 export type { Scheme } from "./model/scheme.js";
-export type { Species, SystemProblem, TimeProblem, WaveProblem } from "./model/transient.js";
-export { evolve, evolveSystem, evolveWave, march, marchSystem, marchWave } from "./problems/evolve.js";
+export type {
+  Species,
+  SteadySpecies,
+  SteadySystemProblem,
+  SystemProblem,
+  TimeProblem,
+  WaveProblem,
+} from "./model/transient.js";
+export { evolve, evolveSystem, evolveWave, march, marchSystem, marchWave } from "./equations/scalar/evolve.js";
 export type { Report, TimeReport } from "./solvers/snapshot.js";
-export type { Solution } from "./model/solution.js";
-export { solve } from "./problems/solve.js";
+export type { Solution, SteadySystemSolution } from "./model/solution.js";
+export { solve } from "./equations/scalar/solve.js";
 export type { SystemSolution, TimeSolution } from "./model/time-solution.js";
 export { fem, type FemOptions } from "./schemes/fem.js";
 export { analyzeDualPoints, type DualPointsAnalysis, dualPointsFor } from "./schemes/fve/dual-points.js";
@@ -54,7 +61,7 @@ export { characteristic, type CharacteristicOptions } from "./schemes/transport/
 export { upwind, type UpwindOptions } from "./schemes/transport/upwind.js";
 export type { ErrorNorms } from "./space/error-norms.js";
 export type { Field, ProbeOptions } from "./space/field.js";
-export type { Stepper, TimeOptions } from "./time/options.js";
+export type { Stepper, TimeOptions } from "./solvers/time/options.js";
 export {
   cellAverages,
   numericalTraces,
@@ -64,7 +71,7 @@ export {
 } from "./analysis/superconvergence.js";
 export { fourierSymbol, type FourierSymbol } from "./analysis/symbol.js";
 export type { GasProblem, GasSolution, GasState } from "./model/gas.js";
-export { evolveGas, marchGas } from "./problems/gas.js";
+export { evolveGas, marchGas } from "./equations/gas/gas.js";
 export { dg, type DgOptions } from "./schemes/discontinuous/dg.js";
 export { monotoneFv, type MonotoneFvOptions } from "./schemes/discontinuous/monotone.js";
 export { spectralVolume, type SpectralVolumeOptions } from "./schemes/discontinuous/spectral-volume.js";
@@ -95,3 +102,4 @@ export { adini, type NonconformingPlateOptions, zienkiewicz } from "./schemes/pl
 export { crouzeixRaviart } from "./schemes/stokes/crouzeix-raviart.js";
 export { stabilizedFem, stabilizedFve, type StabilizedOptions } from "./schemes/stokes/stabilized.js";
 export type { Progress } from "./solvers/monitor.js";
+export { solveSystem } from "./equations/scalar/system.js";

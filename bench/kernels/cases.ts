@@ -3,7 +3,6 @@ import { fem, rectangle } from "covolume";
 import { analyze, factorize, solveBanded, type SparseMatrix } from "covolume/linalg";
 import type { Scope } from "../../bindings/blocks.js";
 import { multiply as multiplyMatrix } from "../../bindings/generated/kernels.js";
-import { discretise } from "../../src/assemble/discretisation.js";
 import { readScalar } from "../../src/expression/coefficient.js";
 import { store, total } from "../../src/expression/effects.js";
 import { dot, gather, item, multiply } from "../../src/expression/graph.js";
@@ -14,13 +13,13 @@ import { solveByThomas } from "../../src/linalg/thomas.js";
 import { sourceOf } from "../../src/linalg/tridiagonal.js";
 import { TRIANGLE } from "../../src/mesh/shapes.js";
 import { readModel } from "../../src/model/model.js";
-import { systemOf } from "../../src/problems/solve.js";
 import { cellBatches, upload } from "../../src/space/batches.js";
 import { lagrangeSpace } from "../../src/space/elements/lagrange.js";
 import { viewOf } from "../../src/space/view.js";
+import { assemblerOf } from "../assembly.js";
 import { bandMatrix, stencilMatrix, tridiagonal } from "../workloads.js";
-import type * as plain from "./plain.js";
 import type { Argument } from "./scalar.js";
+import type * as plain from "./plain.js";
 
 export interface Case {
   /** The function of plain.ts, and its arguments. */
@@ -59,8 +58,7 @@ function elements(scope: Scope, degree: number): Case {
   const model = readModel({ mesh: rectangle({ cells: 300 / degree, shape: "triangle" }), diffusion: "1 + x*y" });
   const method = fem({ degree }).fitTo(model);
   const [{ space }, count] = [method, model.mesh.cellCount];
-  const discretisation = discretise(scope, model, method);
-  const system = systemOf(discretisation);
+  const { discrete, system } = assemblerOf(scope, model, method);
   const [width, rule, { rowStart, columns, values }] = [space.stride, TRIANGLE.rule(2 * degree), system.matrix];
   // The reference derivatives, by the chain rule on the first cell.
   const view = viewOf(space, 0);
@@ -78,7 +76,7 @@ function elements(scope: Scope, degree: number): Case {
     given: [
       count,
       width,
-      space.nodes.map((node) => discretisation.numbering.unknownOf[node]),
+      space.nodes.map((node) => discrete.dofs.components[0].dofOf(node)),
       model.mesh.geometry.vertices,
       model.mesh.geometry.points,
       rule.length,
@@ -86,7 +84,7 @@ function elements(scope: Scope, degree: number): Case {
       zeros(width ** 2),
       ...pattern,
     ],
-    ours: () => (system.fill("matrix"), values.view),
+    ours: () => (system.fill({ matrix: "newton" }), values.view),
     flops: count * (20 + width ** 2 + rule.length * (11 + 8 * width + 2 * width * (width + 1))),
     bytes: 4 * count * width + 16 * space.nodeCount + 20 * values.length,
   };

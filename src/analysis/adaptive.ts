@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import { solve } from "../equations/scalar/solve.js";
 import { CovolumeError } from "../errors/error.js";
 import { callable, checkFields, positiveNumber, wholeNumber } from "../errors/validate.js";
 import { formatNumber, formatPoint } from "../errors/wording.js";
@@ -7,7 +8,6 @@ import { inTriangles, refineMarked } from "../mesh/subdivide.js";
 import { readModel } from "../model/model.js";
 import type { Problem } from "../model/problem.js";
 import type { Solution } from "../model/solution.js";
-import { solve } from "../problems/solve.js";
 import { fem } from "../schemes/fem.js";
 import { errorBound, requireBoundable } from "./bound/bound.js";
 

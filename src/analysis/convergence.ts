@@ -1,4 +1,7 @@
 import * as v from "valibot";
+import { speciesInTime } from "../equations/scalar/evolve.js";
+import { readTransient, type TransientModel } from "../equations/scalar/read.js";
+import { solveModel } from "../equations/scalar/solve.js";
 import { CovolumeError, type Warning } from "../errors/error.js";
 import { check, checkFields, isList, record, wholeNumber } from "../errors/validate.js";
 import { discoveringNonlinearity } from "../expression/callback.js";
@@ -10,15 +13,12 @@ import { readModel } from "../model/model.js";
 import type { Problem } from "../model/problem.js";
 import { checkScheme, type Scheme } from "../model/scheme.js";
 import type { SteadySolution } from "../model/solution.js";
-import type { TransientSolution } from "../model/time-solution.js";
 import type { TimeProblem } from "../model/transient.js";
-import { solveModel } from "../problems/solve.js";
-import { Marcher } from "../problems/transient/evolution.js";
-import { readTransient, type TransientModel } from "../problems/transient/read.js";
 import { fve } from "../schemes/fve/fve.js";
+import { Marcher } from "../solvers/time/marcher.js";
+import { readTime } from "../solvers/time/settings.js";
 import { errorNorms, type ErrorNorms } from "../space/error-norms.js";
 import { meanShortfall } from "../space/integrals.js";
-import { readTime } from "../time/settings.js";
 import { differenceOf } from "./difference.js";
 import { manufacture } from "./manufacture.js";
 import { superconvergentErrors } from "./superconvergence.js";
@@ -73,8 +73,8 @@ function readSchemes(given: unknown): [string, Scheme][] {
 }
 
 /** Where only the mean fixes the level of a solution, its mean is made that of the exact one. */
-function errorsOf({ space, values, isFloating }: SteadySolution, exact: Scalar): ErrorNorms {
-  const shift = isFloating ? meanShortfall(space, values, exact) : 0;
+function errorsOf({ space, values, hasNullSpace }: SteadySolution, exact: Scalar): ErrorNorms {
+  const shift = hasNullSpace ? meanShortfall(space, values, exact) : 0;
   return errorNorms(space, shift === 0 ? values : values.map((value) => value + shift), exact);
 }
 
@@ -112,7 +112,7 @@ function specialErrors(
   before: ConvergenceRow | undefined,
 ): Pick<ConvergenceRow, "superconvergence"> {
   const { method, mesh, parameters, dataTime: time } = solution;
-  if (!method.superconvergence || solution.isFloating) return {};
+  if (!method.superconvergence || solution.hasNullSpace) return {};
   const errors = superconvergentErrors(
     solution,
     readScalar(exact, { dimension: mesh.dimension, parameters, time }, "exact"),
@@ -133,7 +133,7 @@ export function solveWith(
   if (!("time" in problem)) {
     const stated = readModel(problem);
     const derived = exact === undefined ? undefined : manufacture(stated, exact);
-    const solution = solveModel(derived?.model ?? stated, performance.now());
+    const solution = solveModel(derived?.model ?? stated);
     return { solution, errors: () => errorsOf(solution, derived?.exact as Scalar) };
   }
   const read = (): TransientModel => {
@@ -143,7 +143,7 @@ export function solveWith(
       ? { ...stated, species: [{ ...stated.species[0], model: derived.model, initial: [derived.exact] }] }
       : stated;
   };
-  const solution = new Marcher(read, ([only]) => only as TransientSolution).finish();
+  const solution = new Marcher(() => speciesInTime(read(), ([only]) => only)).finish();
   return { solution, errors: () => solution.error(exact as Coefficient) };
 }
 

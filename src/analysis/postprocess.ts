@@ -1,22 +1,22 @@
-import * as v from "valibot";
 import { withScope } from "../../bindings/blocks.js";
 import { combine } from "../../bindings/generated/kernels.js";
-import { ALL_TERMS, discretise, nodalValues } from "../assemble/discretisation.js";
-import { Outflows } from "../assemble/outflow.js";
-import { place } from "../assemble/parts.js";
-import { boundaryValues, eliminate } from "../assemble/prescribed.js";
-import { STORAGE } from "../assemble/selections.js";
+import { Discrete, requireRoomFor } from "../assemble/discrete.js";
+import { Reactions } from "../assemble/reactions.js";
+import { steadyProblemOf } from "../equations/scalar/solve.js";
 import { CovolumeError } from "../errors/error.js";
 import { checkFields, invalid, wholeNumber } from "../errors/validate.js";
 import { checkMesh, type Mesh } from "../mesh/mesh.js";
+import type { Model } from "../model/model.js";
 import type { Method } from "../model/scheme.js";
 import { type Solution, SteadySolution } from "../model/solution.js";
 import { type TimeSolution, TransientSolution } from "../model/time-solution.js";
-import { LinearStep } from "../problems/linear-step.js";
-import { requireRoomFor, systemOf } from "../problems/solve.js";
 import { fve } from "../schemes/fve/fve.js";
 import { galerkinTable } from "../schemes/tables.js";
+import { LinearStep } from "../solvers/linear-step.js";
+import type { Snapshot } from "../solvers/snapshot.js";
+import type { NodalField } from "../space/field.js";
 import { transfer } from "../space/interpolate.js";
+import * as v from "valibot";
 
 /** What `postprocess` takes. */
 export interface PostprocessOptions {
@@ -24,6 +24,53 @@ export interface PostprocessOptions {
   readonly refine?: number;
   /** In place of that, any finer mesh with the same names. */
   readonly mesh?: Mesh;
+}
+
+/** One Picard step from the coarse state, with the change of its mass over the last step as a further load. */
+function solveFrozen(model: Model, method: Method, solution: TransientSolution, started: number): Snapshot {
+  const problem = steadyProblemOf([model], [method]);
+  requireRoomFor(problem.formulation);
+  return withScope((scope) => {
+    const discrete = new Discrete(scope, problem.formulation);
+    const { dofs, constraints } = discrete;
+    const { dataTime: time } = solution;
+    const [state, earlier] = [solution, solution.rate].map((field: NodalField) =>
+      scope.doubles(dofs.vectorOf([transfer(method.space, field, "postprocess")])),
+    );
+    const lag = solution.step || 1;
+    combine(dofs.size, earlier, 1, state, -lag, earlier);
+    const stiffness = discrete.assembler(discrete.terms("stiffness").flat());
+    const mass = discrete.assembler(discrete.terms("mass").flat());
+    const reactions = new Reactions(discrete);
+    const { rhs } = stiffness;
+    const addMass = (now: number, vector: typeof state, weight: number): void => {
+      discrete.show(now, vector);
+      mass.fill({ rhs: "residual" });
+      combine(dofs.size, rhs, 1, rhs, weight, mass.rhs);
+      reactions.add("mass", weight);
+    };
+
+    const values = constraints.valuesAt(time);
+    discrete.show(time, state);
+    stiffness.fill({ matrix: "picard", rhs: "residual", anchors: "frozen" });
+    addMass(time, state, 1 / lag);
+    addMass(time - solution.step, earlier, -1 / lag);
+    constraints.condense(stiffness.matrix, { rhs, values: constraints.gaps(values, state) });
+    const assembly = performance.now() - started;
+
+    // Where nothing fixes the level, the change has the mean 0, so that the coarse mean stays.
+    dofs.state.view.fill(0);
+    const step = new LinearStep(problem, discrete, stiffness);
+    step.solve(() => {});
+    combine(dofs.size, state, 1, state, 1, rhs);
+    constraints.impose(values, state);
+    discrete.show(time, state);
+    reactions.add("stiffness", 1);
+    const total = performance.now() - started;
+    const timings = { assembly, solve: total - assembly, total };
+    const report = { unknowns: dofs.size, ...step.outcome, timings, warnings: model.warnings };
+    return { values: dofs.nodalValues(), outflows: reactions.finish(), report, dataTime: time };
+  });
 }
 
 /**
@@ -54,7 +101,7 @@ export function postprocess(solution: TimeSolution, options: PostprocessOptions 
     );
   const mesh =
     given.mesh === undefined ? solution.mesh.refined(given.refine ?? 2) : checkMesh(given.mesh, "postprocess: mesh");
-  const [model, time] = [solution.model.on(mesh), solution.dataTime];
+  const model = solution.model.on(mesh);
   const balances = fve().fitTo(model);
   // With the mean diffusion of each cell, the matrix is Galerkin's, and so symmetric.
   const tableOf: Method["tableOf"] = (view, quadrature, material) => ({
@@ -62,64 +109,5 @@ export function postprocess(solution: TimeSolution, options: PostprocessOptions 
     flux: galerkinTable(view, quadrature).flux,
   });
   const method = { ...balances, tableOf };
-  requireRoomFor(method);
-  return withScope((scope) => {
-    const discretisation = discretise(scope, model, method);
-    const { numbering, state } = discretisation;
-    const [coarse, rate, moved, solved] = [solution, solution.rate, undefined, undefined].map((field) => {
-      const [vector, values] = [scope.doubles(numbering.count), field && transfer(method.space, field, "postprocess")];
-      const { view } = vector;
-      values?.forEach((value, node) => (view[numbering.unknownOf[node]] = value));
-      return vector;
-    });
-    const [system, storage] = [ALL_TERMS, STORAGE].map((selection) => systemOf(discretisation, selection));
-    const show = (now: number, vector: typeof coarse): void => {
-      if (model.clock) model.clock.now = now;
-      place(discretisation, vector);
-    };
-    const lag = solution.step || 1;
-    combine(numbering.count, moved, 1, coarse, -lag, rate);
-    const changes = [
-      [time, coarse, 1 / lag],
-      [time - solution.step, moved, -1 / lag],
-    ] as const;
-    show(time, coarse);
-    const gaps = new Map(
-      Array.from(boundaryValues([discretisation])(), ([unknown, value]) => [unknown, value - coarse.view[unknown]]),
-    );
-    system.fill("frozen");
-    const outflows = new Outflows(discretisation);
-    for (const [now, vector, weight] of changes) {
-      show(now, vector);
-      storage.fill("residual");
-      combine(numbering.count, system.load, 1, system.load, weight, storage.load);
-      outflows.add(STORAGE, weight);
-    }
-    eliminate(system, gaps, 1);
-    const step = new LinearStep(discretisation, system);
-    // Where nothing fixes the level, the coarse mean stays, and what the finer quadrature adds is no imbalance.
-    step.added = new Float64Array(method.space.nodeCount);
-    state.view.fill(0);
-    const assembly = performance.now() - started;
-    step.solve(() => {});
-    for (const [unknown, gap] of gaps) system.load.view[unknown] = gap;
-    combine(numbering.count, solved, 1, coarse, 1, system.load);
-    show(time, solved);
-    outflows.add(ALL_TERMS, 1);
-    const total = performance.now() - started;
-    const report = {
-      unknowns: numbering.count,
-      ...step.outcome,
-      timings: { assembly, solve: total - assembly, total },
-      warnings: model.warnings,
-    };
-    return new SteadySolution({
-      model,
-      method,
-      values: nodalValues(discretisation),
-      outflows: outflows.finish(),
-      report,
-      time,
-    });
-  });
+  return new SteadySolution({ model, method, snapshot: solveFrozen(model, method, solution, started), own: 0 });
 }

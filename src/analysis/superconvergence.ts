@@ -1,9 +1,7 @@
 // Where a solution is better than it is elsewhere: in its cell means, and at special points of each cell.
 import { withScope } from "../../bindings/blocks.js";
-import { ALL_TERMS } from "../assemble/discretisation.js";
-import type { ExtendedMethod } from "../assemble/extension.js";
-import { Outflows } from "../assemble/outflow.js";
-import { revisit } from "../assemble/revisit.js";
+import { Reactions } from "../assemble/reactions.js";
+import { revisitSolution } from "../equations/scalar/species.js";
 import { CovolumeError } from "../errors/error.js";
 import { invalid } from "../errors/validate.js";
 import { evaluateAt, type Scalar } from "../expression/coefficient.js";
@@ -42,8 +40,8 @@ function checkSolution(solution: unknown, method: string): SteadySolution {
 
 /** @internal The nodal values of the lifted gradient along each axis, if the scheme has one. */
 export function liftedGradientOf(solution: SteadySolution): Float64Array[] | undefined {
-  const lift = solution.model.isScalar ? (solution.method as ExtendedMethod).extension?.liftedGradient : undefined;
-  return lift && revisit(solution.result, (discretisation) => lift(discretisation).map((block) => block.copy()));
+  const lift = solution.model.isScalar ? solution.method.extension?.liftedGradient : undefined;
+  return lift && revisitSolution(solution, ({ dofs }) => lift(dofs).map((block) => block.copy()));
 }
 
 /** The points of each cell at which the value and the derivatives gain an order, with what the solution has there. */
@@ -133,13 +131,13 @@ export function numericalTraces(solution: Solution): { readonly values: Float64A
     model,
     method,
   } = checked;
-  const traceAt = (method as ExtendedMethod).extension?.traceAt;
+  const traceAt = method.extension?.traceAt;
   if (!traceAt || dimension > 1 || !model.isScalar)
     throw new CovolumeError("unsupported", "numericalTraces needs a scalar 1D solution of dg or spectralVolume.");
-  const outflows = revisit(checked.result, (discretisation) => {
-    const sums = new Outflows(discretisation, true);
-    sums.add(ALL_TERMS, 1);
-    return sums.finish();
+  const outflows = revisitSolution(checked, (discrete) => {
+    const reactions = new Reactions(discrete, true);
+    reactions.add("stiffness", 1);
+    return reactions.finish()[0];
   });
   const [values, fluxes] = [new Float64Array(pointCount), new Float64Array(pointCount)];
   geometry.vertices.forEach((point, facet) => {

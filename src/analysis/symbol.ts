@@ -1,7 +1,6 @@
-import * as v from "valibot";
 import { withScope } from "../../bindings/blocks.js";
-import { discretiseSpecies } from "../assemble/discretisation.js";
-import type { ExtendedMethod } from "../assemble/extension.js";
+import { Discrete } from "../assemble/discrete.js";
+import { fitSpecies, formulationOf } from "../equations/scalar/species.js";
 import { CovolumeError } from "../errors/error.js";
 import { check, checkFields, finiteNumber } from "../errors/validate.js";
 import { Clock } from "../expression/graph.js";
@@ -9,6 +8,7 @@ import { type Complex, denseEigenvalues, plus, scaled } from "../linalg/hessenbe
 import { interval } from "../mesh/grids.js";
 import { readModel } from "../model/model.js";
 import { checkScheme, type Scheme } from "../model/scheme.js";
+import * as v from "valibot";
 
 /** What a scheme does on a uniform, periodic line with cells of size 1. */
 export interface FourierSymbol {
@@ -40,16 +40,16 @@ export function fourierSymbol(
     { ...given, scheme, mesh: interval({ x: [0, count], cells: count }), periodic: ["x"] },
     { clock: new Clock(0) },
   );
-  const method: ExtendedMethod = checkScheme(scheme).fitTo(model);
+  const method = checkScheme(scheme).fitTo(model);
   const { stride: size, points } = method.space;
   const columns = withScope((scope) => {
-    const operator = method.extension?.explicit?.(discretiseSpecies(scope, [model], [method]));
+    const operator = method.extension?.explicit?.(new Discrete(scope, formulationOf(fitSpecies([model], [method]))));
     if (!operator)
       throw new CovolumeError("unsupported", "fourierSymbol needs dg on the mesh's own cells, or spectralVolume.");
     return Array.from({ length: size }, (_, node) => {
       const [state, loss] = [scope.doubles(count * size), scope.doubles(count * size)];
       state.view[REACH * size + node] = 1;
-      operator.evaluate("loss", 0, state, loss);
+      operator.evaluate("stiffness", 0, state, loss);
       return loss.copy();
     });
   });

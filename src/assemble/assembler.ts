@@ -4,9 +4,9 @@ import { clearEntries, type Csr, largestMagnitude } from "../../bindings/generat
 import { inShares } from "../../bindings/team.js";
 import { CovolumeError } from "../errors/error.js";
 import { addProducts, addTo, addToMatrix, type Effect, type OuterProduct } from "../expression/effects.js";
-import { add } from "../expression/graph.js";
+import { add, type Node } from "../expression/graph.js";
 import { compile, type Program } from "../expression/program.js";
-import { contractMatrix, suitsLoop } from "../form/contraction.js";
+import { contractMatrix, type Product, suitsLoop } from "../form/contraction.js";
 import type { Anchor, Linearisation, LocalForm } from "../form/local-form.js";
 import type { DofMap } from "./dof-map.js";
 import type { Term } from "./items.js";
@@ -18,6 +18,14 @@ export interface Assembly {
   readonly rhs?: "load" | "residual" | "homogeneous";
   /** As `LocalForm.anchors` has them. */
   readonly anchors?: "frozen" | "live";
+}
+
+/** matrix(rows, columns) += an element matrix: entry by entry if it is small, and otherwise by the looping kernel. */
+export function addBlock(matrix: Csr, rows: readonly Node[], columns: readonly Node[], products: Product[]): Effect[] {
+  if (suitsLoop(products, rows.length, columns.length))
+    return [addProducts(matrix, rows, columns, products as OuterProduct[])];
+  const entries = contractMatrix(products, rows.length, columns.length);
+  return rows.map((row, test) => addToMatrix(matrix, row, columns, entries[test]));
 }
 
 /** The equations of all degrees of freedom, before any is constrained. Each kind of assembly is compiled once. */
@@ -45,15 +53,6 @@ export class Assembler {
     return this.terms.every(({ form }) => form.isLinear);
   }
 
-  #matrixEffects(form: LocalForm, kind: Linearisation): Effect[] {
-    return form.blocks(kind).flatMap(({ test: { rows }, trial: { columns }, products }) => {
-      if (suitsLoop(products, rows.length, columns.length))
-        return addProducts(this.matrix, rows, columns, products as OuterProduct[]);
-      const entries = contractMatrix(products, rows.length, columns.length);
-      return rows.map((row, test) => addToMatrix(this.matrix, row, columns, entries[test]));
-    });
-  }
-
   #rhsEffects(form: LocalForm, kind: NonNullable<Assembly["rhs"]>): Effect[] {
     const vectorOf = kind === "load" ? form.load() : form[kind](-1);
     return form.dofs.flatMap((dofs) =>
@@ -78,7 +77,11 @@ export class Assembler {
       this.#programs.get(key) ??
       this.terms.map(({ form }) => {
         const effects = [
-          ...(matrix ? this.#matrixEffects(form, matrix) : []),
+          ...(matrix
+            ? form
+                .blocks(matrix)
+                .flatMap(({ test, trial, products }) => addBlock(this.matrix, test.rows, trial.columns, products))
+            : []),
           ...(rhs ? this.#rhsEffects(form, rhs) : []),
           ...(anchors ? this.#anchorEffects(form, anchors === "frozen") : []),
         ];

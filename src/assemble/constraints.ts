@@ -7,9 +7,10 @@ import { type Csr, eliminateKnown } from "../../bindings/generated/kernels.js";
 import { inShares } from "../../bindings/team.js";
 import type { Clock } from "../expression/graph.js";
 import type { LinearSolver } from "../linalg/automatic.js";
+import { axisVector } from "../mesh/mapping.js";
 import { givenValuesOf } from "./dirichlet.js";
 import type { DofMap } from "./dof-map.js";
-import { axisVector, resolved, type Restraint, wallNormals } from "./slip.js";
+import { resolved, type Restraint, wallNormals } from "./slip.js";
 import { Timed } from "./timed.js";
 
 /** By degree of freedom. */

@@ -1,5 +1,5 @@
 // The discrete problem: all that a solver sees.
-import type { Scope } from "../../bindings/blocks.js";
+import type { Doubles, Scope } from "../../bindings/blocks.js";
 import type { Csr } from "../../bindings/generated/kernels.js";
 import { requireRoom } from "../../bindings/heap.js";
 import { Clock } from "../expression/graph.js";
@@ -55,6 +55,12 @@ export class Discrete {
 
   get constraints(): Constraints {
     return (this.#constraints ??= new Constraints(this.dofs, this.clock));
+  }
+
+  /** Makes a time and a state those that terms are evaluated at. */
+  show(time: number, state: Doubles): void {
+    this.clock.now = time;
+    this.dofs.place(state);
   }
 
   get partNames(): PartName[] {

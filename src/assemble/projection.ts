@@ -8,8 +8,8 @@ import { column } from "../mesh/mapping.js";
 import { type Batch, cellBatches, type ResidentSpace, upload } from "../space/batches.js";
 import type { Space, Vector } from "../space/space.js";
 import type { Sample } from "../space/view.js";
-import { cellPattern } from "./pattern.js";
-import { eliminate } from "./prescribed.js";
+import { eliminate } from "./constraints.js";
+import { cellPattern } from "./sparsity.js";
 
 /** The points of a rule on some cells, and the `width` values that are wanted at each. */
 export interface Targets {
@@ -24,7 +24,7 @@ export function project(
   cells: Int32Array | undefined,
   width: number,
   prepare: (resident: ResidentSpace) => (batch: Batch) => Targets,
-  prescribed?: readonly ReadonlyMap<number, number>[],
+  dirichlet?: readonly ReadonlyMap<number, number>[],
 ): Float64Array[] {
   return withScope((scope) => {
     const resident = upload(scope, space);
@@ -67,14 +67,14 @@ export function project(
       .map((node) => [node, 0] as const);
     return loads.map((load, own) =>
       withScope((scratch) => {
-        const fixed = new Map([...idle, ...(prescribed?.[own] ?? [])]);
+        const fixed = new Map([...idle, ...(dirichlet?.[own] ?? [])]);
         const copy = {
           ...matrix,
           rowStart: scratch.ints(matrix.rowStart.copy()),
           columns: scratch.ints(matrix.columns.copy()),
           values: scratch.doubles(entries),
         };
-        eliminate({ matrix: copy, load }, fixed, 1);
+        eliminate(copy, fixed, load);
         linearSolver(
           scratch,
           copy,

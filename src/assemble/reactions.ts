@@ -164,7 +164,8 @@ export class Reactions {
         return [balance, isFixed];
       }),
     );
-    const [inCells = []] = this.discrete.formulation.parts.mass?.(this.#items) ?? [];
+    const terms = this.discrete.formulation.parts.mass?.(this.#items).flat() ?? [];
+    const inCells = terms.filter(({ outflows }) => !outflows);
     return inCells.map((term) =>
       this.#passOf(term, (dofs, balance) => {
         const isFixed = dofs.rows.map((node) => gather(flags.get(balance) as Doubles, node));

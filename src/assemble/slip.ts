@@ -2,6 +2,7 @@
 // are the constrained ones.
 import type { Unknown } from "../form/unknown.js";
 import { cellOfFacet, facetMeasure, facetNormal, shapeOf } from "../mesh/cells.js";
+import { axisVector } from "../mesh/mapping.js";
 import { SMOOTH_TURN, unitNormal } from "../mesh/parts.js";
 import { facetNodes } from "../space/space.js";
 
@@ -10,10 +11,6 @@ const LEAST_INDEPENDENT = 0.1;
 
 const dot = (a: readonly number[], b: readonly number[]): number => a.reduce((sum, own, k) => sum + own * b[k], 0);
 const scaled = (vector: readonly number[], factor: number): number[] => vector.map((entry) => factor * entry);
-
-export function axisVector(dimension: number, axis: number): number[] {
-  return Array.from({ length: dimension }, (_, along) => Number(along === axis));
-}
 
 /**
  * For each node on a slip wall, its unit normals: one where the wall is smooth, and more at an edge or a corner. Facets

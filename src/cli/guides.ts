@@ -2,8 +2,8 @@
 import type { Command } from "commander";
 import { existsSync } from "node:fs";
 import { CovolumeError } from "../errors/error.js";
-import { SCHEMES } from "../io/problem/catalogue.js";
 import { problemSchema } from "../io/problem/schema.js";
+import { optionSchemas, SCHEMES } from "../schemes/catalogue.js";
 import { checkOutputs, writeOutputs } from "./files.js";
 import { print, table, toJson } from "./terminal.js";
 
@@ -70,11 +70,13 @@ async function init(path: string | undefined, { force }: { force?: boolean }): P
 }
 
 function listSchemes({ json }: { json?: boolean }): void {
-  if (json)
-    return void process.stdout.write(
-      toJson(Array.from(SCHEMES, ([name, { summary, options }]) => ({ name, summary, options }))),
-    );
-  const entries = Array.from(SCHEMES, ([name, { summary, options }]) => {
+  const schemes = Array.from(SCHEMES.values(), (scheme) => ({
+    name: scheme.name,
+    summary: scheme.summary,
+    options: optionSchemas(scheme),
+  }));
+  if (json) return void process.stdout.write(toJson(schemes));
+  const entries = schemes.map(({ name, summary, options }) => {
     const rows = Object.entries(options).map(([option, { description, enum: choices }]) => {
       return [option, Array.isArray(choices) ? `${description}: ${choices.join(", ")}` : description];
     });

@@ -1,5 +1,6 @@
 // What the command says of a solution.
-import type { Outcome } from "../io/problem/equations.js";
+import { EQUATIONS, type Totals } from "../equations/registry.js";
+import type { DescribedOutcome, Outcome } from "../io/problem/outcomes.js";
 import type { ProblemFile } from "../io/problem/read.js";
 import type { Solution } from "../model/solution.js";
 import type { Report, TimeReport } from "../solvers/snapshot.js";
@@ -25,44 +26,37 @@ export interface Result extends Readings {
   readonly report: Report & Partial<TimeReport>;
 }
 
-export function readingsOf({ problem, probes, equation }: ProblemFile, { time, fields, result }: Outcome): Readings {
-  const read = (measure: (field: Solution) => number | undefined): Reading => {
-    const readings = Object.entries(fields)
-      .map(([name, field]) => [name, measure(field as Solution)] as const)
-      .filter(([, value]) => value !== undefined);
-    return ["scalar", "wave", "plate", "beam"].includes(equation)
-      ? (readings[0][1] as number)
-      : (Object.fromEntries(readings) as Reading);
+export function readingsOf(
+  { problem, probes, equation }: ProblemFile,
+  { time, fields, totals }: DescribedOutcome,
+): Readings {
+  const at = (point: readonly number[]): Reading => {
+    const values = Object.entries(fields).map(([name, field]) => [name, field.at(point)] as const);
+    return EQUATIONS[equation].isSingle ? values[0][1] : Object.fromEntries(values);
   };
-  const names = Object.values(fields)[0]
-    .mesh.groups.filter(({ kind }) => kind === "boundary")
-    .map(({ name }) => name);
+  const { groups } = Object.values(fields)[0].mesh;
+  const names = groups.filter(({ kind }) => kind === "boundary").map(({ name }) => name);
   if ((problem.boundary as Record<string, unknown> | undefined)?.["*"]) names.push("*");
-  const byName = (measure: (name: string) => Reading): Record<string, Reading> =>
-    Object.fromEntries(names.map((name) => [name, measure(name)]));
+  const byName = names.map((name) => ({ name, ...totals(name) }));
+  const kinds = Object.keys(totals("*")) as (keyof Totals)[];
   return {
     ...(time !== undefined && { time }),
-    probes: Object.fromEntries(Object.entries(probes).map(([name, point]) => [name, read((field) => field.at(point))])),
-    ...(!result && { outflow: byName((name) => read((field) => field.outflow?.(name))) }),
-    ...(result && "force" in result && { outflow: byName(result.outflow), force: byName(result.force) }),
-    ...(result && "reaction" in result && { reaction: byName(result.reaction) }),
+    probes: Object.fromEntries(Object.entries(probes).map(([name, point]) => [name, at(point)])),
+    ...Object.fromEntries(kinds.map((kind) => [kind, Object.fromEntries(byName.map((own) => [own.name, own[kind]]))])),
   };
 }
 
 export function resultOf(
   { problem, exact }: ProblemFile,
-  { fields, result, adaptive }: Outcome,
+  { fields, report, adaptive }: DescribedOutcome,
   history: Readings[],
 ): Result {
-  const reports = [result ?? [], Object.values(fields)]
-    .flat()
-    .flatMap((each) => ("report" in each ? (each.report as Report) : []));
   return {
     ...history[history.length - 1],
     ...(exact !== undefined && { error: { ...(Object.values(fields)[0] as Solution).error(exact) } }),
     ...(history.length > 1 && { history }),
     ...(adaptive && { adaptive }),
-    report: { ...reports[0], warnings: [...problem.mesh.warnings, ...reports.flatMap(({ warnings }) => warnings)] },
+    report: { ...report, warnings: [...problem.mesh.warnings, ...report.warnings] },
   };
 }
 

@@ -4,13 +4,13 @@ import { CovolumeError } from "../errors/error.js";
 import { check, wholeNumber } from "../errors/validate.js";
 import { findNamed } from "../errors/wording.js";
 import { writeCsv } from "../io/csv.js";
-import type { Outcome } from "../io/problem/equations.js";
+import type { DescribedOutcome, Outcome } from "../io/problem/outcomes.js";
 import type { ProblemFile } from "../io/problem/read.js";
 import { writePvd, writeVtu } from "../io/vtu.js";
-import type { PlotOptions } from "../plot/index.js";
+import type { PlotOptions, Plottable } from "../plot/index.js";
+import type { TimeOptions } from "../solvers/time/options.js";
 import type { Field } from "../space/field.js";
 import { NodalVectorField } from "../space/vector-field.js";
-import type { TimeOptions } from "../time/options.js";
 import { checkOutputs, type Content, openProblem, writeOutputs } from "./files.js";
 import { type CommonOptions, numberArgument, pictureOptions, sliceArgument, withCommonOptions } from "./options.js";
 import { picture } from "./pictures.js";
@@ -109,7 +109,7 @@ async function run(path: string, options: Options): Promise<void> {
   const isSeries = formats.includes("pvd");
   const [history, frames] = [[] as Readings[], [] as string[]];
   const last = withProgress((onProgress) => {
-    let outcome: Outcome | undefined;
+    let outcome: DescribedOutcome | undefined;
     for (outcome of file.outcomes({
       onProgress,
       stops: stopsOf(file, options.frames, isSeries),
@@ -119,7 +119,7 @@ async function run(path: string, options: Options): Promise<void> {
       history.push(readingsOf(file, outcome));
       if (isSeries) frames.push(writeVtu(chosen(outcome)));
     }
-    return outcome as Outcome;
+    return outcome as DescribedOutcome;
   });
   const result = resultOf(file, last, history);
   const framePath = (series: string, index: number): string =>
@@ -139,8 +139,7 @@ async function run(path: string, options: Options): Promise<void> {
     if (format === "csv") return writeCsv(fields, { from: line?.[0], to: line?.[1], samples });
     const [labels, shown] = [Object.keys(fields), Object.values(fields)];
     const isList = shown.length > 1 && shown[0].mesh.dimension === 1;
-    const whole =
-      options.field === undefined && last.result && !("deflection" in last.result) ? last.result : undefined;
+    const whole = options.field === undefined && last.picture ? (last.result as Plottable) : undefined;
     return picture(format, whole ?? (isList ? (shown as Field[]) : shown[0]), {
       ...pictureOptions(options, file.title),
       ...(whole ? {} : isList ? { names: labels, label: "" } : { label: labels[0] }),

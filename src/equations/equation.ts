@@ -3,6 +3,7 @@ import { discoveringNonlinearity } from "../expression/callback.js";
 import type { SteadyProblem } from "../solvers/problem.js";
 import type { Snapshot } from "../solvers/snapshot.js";
 import { solveSteady } from "../solvers/steady.js";
+import type { TransientSetup } from "../solvers/time/marcher.js";
 
 /** A problem with its scheme. A worker makes the snapshot, and the caller's thread the result. */
 export interface SteadySetup<Result> extends SteadyProblem {
@@ -15,6 +16,11 @@ export interface SteadyEquation<Model, Result> {
   /** Refuses all that can be refused without a scheme. */
   read(problem: unknown): Model;
   formulate(model: Model): SteadySetup<Result>;
+}
+
+export interface TransientEquation<Model, Result> {
+  read(problem: unknown): Model;
+  formulate(model: Model): TransientSetup<Result>;
 }
 
 export function snapshotOf(setup: SteadySetup<unknown>, started: number): Snapshot {

@@ -23,12 +23,14 @@ class Sum {
   }
 }
 
+/** What one point adds to an element vector. */
+export interface Summand {
+  readonly tests: Weights;
+  readonly quantity: Expression;
+}
+
 /** r_i = factor sum_q tests_qi quantity_q */
-export function contractVector(
-  entries: readonly { readonly tests: Weights; readonly quantity: Expression }[],
-  size: number,
-  factor = 1,
-): Expression[] {
+export function contractVector(entries: readonly Summand[], size: number, factor = 1): Expression[] {
   const sums = Array.from({ length: size }, () => new Sum());
   for (const { tests, quantity } of entries) {
     if (quantity === 0) continue;

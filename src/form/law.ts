@@ -4,7 +4,7 @@ import type { Jet } from "../expression/jet.js";
 import { type Frame, mapGradient, mapNormal } from "../mesh/mapping.js";
 import type { Basis, Vector } from "../space/space.js";
 import type { CellView } from "../space/view.js";
-import type { LocalForm, Role } from "./local-form.js";
+import type { Anchor, LocalForm, Role } from "./local-form.js";
 import { type Table, type VolumePoint, weightsOf } from "./table.js";
 import type { Unknown } from "./unknown.js";
 
@@ -30,6 +30,8 @@ export interface Law {
   advection?(at: PointState): Vector;
   reaction?(at: PointState): Vector;
   source?(at: PointState): Vector;
+  /** What flux and advection anchor, where their derivatives do not tell: if they are lagged, or stated elsewhere. */
+  readonly anchors?: readonly Anchor["of"][];
 }
 
 /** A Neumann or Robin term: flux . normal, for an outward normal that is as long as its facet is large. */
@@ -100,17 +102,18 @@ export function addLaw(item: CellItem, unknown: Unknown, law: Law, table: Table)
     }
   };
 
-  const { flux, advection, reaction, source } = law;
+  const { flux, advection, reaction, source, anchors } = law;
+  if (anchors) form.anchor(unknown, anchors);
   if (flux) {
     const fluxAt = remembered(flux);
     for (const entry of table.flux) {
       const at = stateOf(entry);
       const normal = mapNormal(at.frame, entry.direction);
       const inflows = fluxAt(at).map((vector) => negate(dot(normal, vector)));
-      form.add(unknown, entry.weights, inflows, "flux");
+      form.add(unknown, entry.weights, inflows, anchors ? "other" : "flux");
     }
   }
-  if (advection) integrate(table.advection, "advection", advection);
+  if (advection) integrate(table.advection, anchors ? "other" : "advection", advection);
   if (reaction) integrate(table.mass, "reaction", reaction);
   if (!source) return;
   const isSplit =

@@ -2,11 +2,11 @@
 // doubles, which is how PETSc is built by default.
 import type { Doubles } from "../../bindings/blocks.js";
 import type { Csr } from "../../bindings/generated/kernels.js";
+import { solveOutside } from "../equations/scalar/outside.js";
 import { CovolumeError } from "../errors/error.js";
 import { invalid } from "../errors/validate.js";
 import type { Problem } from "../model/problem.js";
 import type { Solution } from "../model/solution.js";
-import { solveOutside } from "../problems/outside.js";
 import { rawBytesOf } from "./text.js";
 
 const [MATRIX_CLASS, VECTOR_CLASS] = [1211216, 1211214];

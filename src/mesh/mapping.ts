@@ -105,3 +105,7 @@ export function mapNormal({ adjugate }: Frame, normal: Vector): Expression[] {
 export function mapGradient(frame: Frame, gradient: Vector): Expression[] {
   return mapNormal(frame, gradient).map((component) => divide(component, frame.determinant));
 }
+
+export function axisVector(dimension: number, axis: number): number[] {
+  return Array.from({ length: dimension }, (_, along) => Number(along === axis));
+}

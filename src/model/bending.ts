@@ -10,16 +10,9 @@ import type { Field } from "../space/field.js";
 import { locate } from "../space/probe.js";
 import { readPoisson } from "./elasticity.js";
 import { overlay, regionsOf } from "./regions.js";
+import { about, among, COEFFICIENT, COMMON_FIELDS, conditions, fields, listOf, NUMBER, regions } from "./schema.js";
 import type { Scheme } from "./scheme.js";
-import {
-  COMMON_FIELDS,
-  type CommonProblem,
-  readConstant,
-  readKind,
-  readSetting,
-  required,
-  type Setting,
-} from "./setting.js";
+import { type CommonProblem, readConstant, readKind, readSetting, required, type Setting } from "./setting.js";
 
 /** rigidity Lap^2 w = load. */
 export interface PlateProblem extends CommonProblem {
@@ -68,10 +61,21 @@ export interface BendingModel extends Setting {
   readonly pointLoads: readonly (Location & { readonly force: Scalar })[];
 }
 
+const rigidity = about("The bending stiffness of a plate or a beam.", COEFFICIENT);
+const load = about("On each unit of a plate or a beam.", COEFFICIENT);
+const boundary = conditions({ support: among("clamped", "simple", "free") });
+
 /** @internal */
 export const BENDING_FIELDS = {
-  solvePlate: [...COMMON_FIELDS, "rigidity", "poisson", "load", "regions"],
-  solveBeam: [...COMMON_FIELDS, "rigidity", "load", "regions", "pointLoads"],
+  solvePlate: { ...COMMON_FIELDS, rigidity, poisson: COEFFICIENT, load, regions: regions({ load }), boundary },
+  solveBeam: {
+    ...COMMON_FIELDS,
+    rigidity,
+    load,
+    regions: regions({ rigidity, load }),
+    boundary,
+    pointLoads: listOf(fields({ at: NUMBER, force: COEFFICIENT }, "at", "force")),
+  },
 };
 
 /** @internal */

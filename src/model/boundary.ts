@@ -134,12 +134,12 @@ export class Claims {
   }
 }
 
-export function readBoundary(
+/** The periodic sides of a problem, and the facets of each entry of its `boundary`. */
+export function claimBoundary(
   problem: Record<string, unknown>,
   mesh: Mesh,
-  context: Context,
   warn: (warning: Warning) => void,
-): Boundary {
+): ReturnType<Claims["settle"]> & Pick<Boundary, "periodic"> {
   const claims = new Claims(mesh);
   if (mesh.geometry.seams)
     for (const facets of Object.values(mesh.geometry.seams)) claims.claim(facets, "an interface");
@@ -151,7 +151,16 @@ export function readBoundary(
   const periodic = [...new Set(axes)].map((axis) => periodicSides(mesh, AXES.indexOf(axis)));
   for (const { axis, low, high } of periodic)
     for (const facets of [low, high]) claims.claim(facets, `periodic "${AXES[axis]}"`);
-  const { entries, rest, closed } = claims.settle(problem.boundary, warn);
+  return { ...claims.settle(problem.boundary, warn), periodic };
+}
+
+export function readBoundary(
+  problem: Record<string, unknown>,
+  mesh: Mesh,
+  context: Context,
+  warn: (warning: Warning) => void,
+): Boundary {
+  const { entries, rest, closed, periodic } = claimBoundary(problem, mesh, warn);
   const conditions = entries.map(({ name, facets, given }) => ({
     name,
     facets,

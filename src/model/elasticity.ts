@@ -1,5 +1,4 @@
 // Linear, isotropic elasticity in the plane.
-import * as v from "valibot";
 import type { Partition } from "../assemble/items.js";
 import { CovolumeError } from "../errors/error.js";
 import { check, checkFields, invalid, isList, oneOf } from "../errors/validate.js";
@@ -18,9 +17,20 @@ import type { Field } from "../space/field.js";
 import type { VectorField } from "../space/vector-field.js";
 import { readVector } from "./materials.js";
 import { overlay, regionsOf } from "./regions.js";
+import {
+  about,
+  accepting,
+  among,
+  COEFFICIENT,
+  COMMON_FIELDS,
+  conditions,
+  either,
+  listOf,
+  regions,
+  TRUE,
+} from "./schema.js";
 import type { Scheme } from "./scheme.js";
 import {
-  COMMON_FIELDS,
   type CommonProblem,
   type Hold,
   onlyTrue,
@@ -86,10 +96,25 @@ export interface ElasticityModel extends Setting {
   readonly loads: readonly SurfaceLoad[];
 }
 
-const MATERIAL_FIELDS = ["young", "poisson", "force"];
+const MATERIAL_FIELDS = {
+  young: COEFFICIENT,
+  poisson: COEFFICIENT,
+  force: about("On each unit of a fluid or a solid.", listOf(COEFFICIENT)),
+};
 
 /** @internal */
-export const ELASTICITY_FIELDS = [...COMMON_FIELDS, ...MATERIAL_FIELDS, "plane", "regions"];
+export const ELASTICITY_FIELDS = {
+  ...COMMON_FIELDS,
+  ...MATERIAL_FIELDS,
+  plane: among("stress", "strain"),
+  regions: regions(MATERIAL_FIELDS),
+  boundary: conditions(
+    { displacement: about("null leaves a component free.", listOf(either(COEFFICIENT, { type: "null" }))) },
+    { traction: listOf(COEFFICIENT) },
+    { pressure: COEFFICIENT },
+    { roller: TRUE },
+  ),
+};
 
 /** @internal With `mayBeIncompressible`, 1/2 itself is allowed. */
 export function readPoisson(given: unknown, context: Context, field: string, mayBeIncompressible: boolean): Scalar {
@@ -122,12 +147,11 @@ export function readElasticity(given: unknown): ElasticityModel {
     ...(poisson !== undefined && { poisson: readPoisson(poisson, context, `${prefix}poisson`, plane === "stress") }),
     ...(force !== undefined && { force: readVector(force, context, `${prefix}force`) }),
   });
-  const entries = Object.fromEntries(MATERIAL_FIELDS.map((field) => [field, v.optional(v.unknown())]));
   const materials = overlay(
     mesh,
     { force: [ZERO, ZERO], ...readSolid(problem, "") } as Solid,
     regionsOf(problem.regions, mesh),
-    (own, field) => readSolid(checkFields(entries, own, field), `${field}.`),
+    (own, field) => readSolid(checkFields(accepting(MATERIAL_FIELDS), own, field), `${field}.`),
   );
   for (const { material } of materials.parts)
     for (const field of ["young", "poisson"] as const) required(material[field], field);

@@ -1,5 +1,4 @@
 // The coefficients of a problem, and the cells on which each set of them holds.
-import * as v from "valibot";
 import type { Partition } from "../assemble/items.js";
 import { CovolumeError } from "../errors/error.js";
 import { checkFields, invalid, isList } from "../errors/validate.js";
@@ -8,7 +7,9 @@ import type { Unknown } from "../expression/callback.js";
 import { type Context, type Point, readScalar, type Scalar, ZERO } from "../expression/coefficient.js";
 import { apply, checked, divide, dot, type Expression, multiply, subtract } from "../expression/graph.js";
 import type { Mesh } from "../mesh/mesh.js";
+import { COEFFICIENTS, WAVE_COEFFICIENTS } from "./fields.js";
 import { overlay, type Override, regionsOf } from "./regions.js";
+import { accepting } from "./schema.js";
 
 export interface Tensor {
   readonly isZero: boolean;
@@ -125,13 +126,6 @@ const READERS: { [Name in CoefficientName]: (given: unknown, context: Context, f
 
 const NAMES = Object.keys(READERS) as CoefficientName[];
 
-/** The names of the coefficients, as fields to check. */
-export function coefficientFields(isWave: boolean): Record<string, v.GenericSchema> {
-  return Object.fromEntries(
-    NAMES.filter((name) => isWave || name !== "damping").map((name) => [name, v.optional(v.unknown())]),
-  );
-}
-
 /** A material with the given coefficients, and no others. */
 export function materialOf(dimension: number, coefficients: Partial<Material>): Material {
   const zeros = new Array<Scalar>(dimension).fill(ZERO);
@@ -180,7 +174,8 @@ export function readMaterials(
     mesh,
     base,
     [...layers, ...regionsOf(problem.regions, mesh)],
-    (given, field) => readGiven(checkFields(coefficientFields(isWave), given, field), context, `${field}.`),
+    (given, field) =>
+      readGiven(checkFields(accepting(isWave ? WAVE_COEFFICIENTS : COEFFICIENTS), given, field), context, `${field}.`),
   );
   const kinds = all.map((own) =>
     all.findIndex((material) =>

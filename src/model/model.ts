@@ -3,20 +3,24 @@ import * as v from "valibot";
 import { CovolumeError, type Warning } from "../errors/error.js";
 import { check, checkFields, checkNumbers, list } from "../errors/validate.js";
 import { type Context, readParameters, readScalar, type Scalar } from "../expression/coefficient.js";
-import type { Clock, Expression } from "../expression/graph.js";
+import type { Clock } from "../expression/graph.js";
 import { readSolverOptions, type SolverOptions } from "../linalg/automatic.js";
 import { checkMesh, type Mesh } from "../mesh/mesh.js";
 import { type Monitor, MONITOR_FIELDS, progressOf } from "../solvers/monitor.js";
 import { locate } from "../space/probe.js";
-import type { Vector } from "../space/space.js";
 import { type Boundary, readBoundary } from "./boundary.js";
+import type { ConservationLaw } from "./conservation.js";
+import { SCALAR_FIELDS } from "./fields.js";
 import { respectFlow, warnOfBlockedOutflow } from "./flow.js";
 import { lawsOf, readInterfaces, type Seam } from "./interfaces.js";
-import { coefficientFields, dependsOnU, type Materials, readMaterials } from "./materials.js";
+import { dependsOnU, type Materials, readMaterials } from "./materials.js";
+import { accepting, type Fields } from "./schema.js";
 import { checkScheme, type Scheme } from "./scheme.js";
 import { type Girth, readSymmetry, weighed } from "./symmetry.js";
 
 export interface Model extends Monitor {
+  /** What its unknown is called. */
+  readonly name: string;
   /** Cut open along the interfaces. */
   readonly mesh: Mesh;
   readonly interfaces: readonly Seam[];
@@ -47,39 +51,11 @@ export interface Model extends Monitor {
   readonly isWave: boolean;
   /** The models of all species, this one among them. */
   system(): readonly Model[];
-  /** For a system whose waves are known: |A| (right - left) for each species, and the fastest speed, times the normal's length. */
-  riemann?(
-    left: Vector,
-    right: Vector,
-    normal: Vector,
-    position: Vector,
-  ): { dissipation: Expression[]; speed: Expression };
-  /** Not 0 for the values of the species that its equations take. */
-  isAdmissible?(state: Vector): Expression;
+  /** For a hyperbolic system whose waves are known. */
+  readonly conservationLaw?: ConservationLaw;
   /** The same problem on another mesh. */
   on(mesh: Mesh): Model;
 }
-
-const anything = v.optional(v.unknown());
-
-const FIELDS = {
-  mesh: v.unknown(),
-  scheme: anything,
-  ...coefficientFields(false),
-  regions: anything,
-  boundary: anything,
-  interfaces: anything,
-  layers: anything,
-  pointSources: anything,
-  periodic: anything,
-  symmetry: anything,
-  parameters: anything,
-  initial: anything,
-  solver: anything,
-  ...MONITOR_FIELDS,
-};
-
-export const PROBLEM_FIELDS = Object.keys(FIELDS);
 
 function readPointSources(given: unknown, mesh: Mesh, context: Context): Model["pointSources"] {
   return Array.from(check(list, given ?? [], "pointSources"), (entry, index) => {
@@ -96,21 +72,18 @@ export interface Circumstances extends Pick<Context, "species"> {
   readonly clock?: Clock;
   readonly isWave?: boolean;
   readonly system?: Model["system"];
-  /** Fields that the caller reads itself. */
-  readonly fields?: readonly string[];
+  /** All that the problem may have, with any that the caller reads itself. */
+  readonly fields?: Fields;
 }
 
 export function readModel(
   given: unknown,
-  { clock, species, system, isWave = false, fields = [] }: Circumstances = {},
+  { clock, species, system, isWave = false, fields = SCALAR_FIELDS }: Circumstances = {},
 ): Model {
   if (!clock && typeof given === "object" && given !== null && "time" in given)
     throw new CovolumeError("unknown-name", 'problem has no field "time": solve finds steady states. Use evolve.');
-  const problem = checkFields(
-    { ...Object.fromEntries(fields.map((field) => [field, anything])), ...FIELDS, ...coefficientFields(isWave) },
-    given,
-    "problem",
-  );
+  const monitored = checkFields({ ...accepting(fields), ...MONITOR_FIELDS }, given, "problem");
+  const problem: Record<string, unknown> = monitored;
   const stated = checkMesh(problem.mesh, "mesh");
   let hasFunctions = false;
   const context = {
@@ -138,6 +111,7 @@ export function readModel(
   const [girth, terms] = [readSymmetry(problem.symmetry, mesh), { materials, boundary, interfaces }];
   const model: Model = {
     ...(girth ? weighed(terms, girth, mesh, warn) : terms),
+    name: species?.names[species.own] ?? "u",
     girth,
     system: system ?? (() => [model]),
     isWave,
@@ -165,7 +139,7 @@ export function readModel(
     parameters: context.parameters,
     solver: readSolverOptions(problem.solver),
     warnings,
-    progress: progressOf(problem),
+    progress: progressOf(monitored),
   };
   return model;
 }

@@ -1,15 +1,25 @@
 // What a scheme is: a trial space, and a table of points and weights for each cell.
+import type { Doubles } from "../../bindings/blocks.js";
+import type { Discrete } from "../assemble/discrete.js";
+import type { DofMap } from "../assemble/dof-map.js";
+import type { Items, Term } from "../assemble/items.js";
 import { CovolumeError } from "../errors/error.js";
 import { invalid } from "../errors/validate.js";
+import type { Scalar } from "../expression/coefficient.js";
 import type { Expression } from "../expression/graph.js";
-import type { Table, TablePoint } from "../form/table.js";
+import type { Table, Weights } from "../form/table.js";
+import type { Unknown } from "../form/unknown.js";
 import type { Circumstances } from "../linalg/automatic.js";
 import type { Lattice } from "../mesh/lattice.js";
 import type { Mesh } from "../mesh/mesh.js";
+import type { Guards } from "../solvers/problem.js";
+import type { Snapshot } from "../solvers/snapshot.js";
+import type { Operator } from "../solvers/time/operator.js";
+import type { Stepper } from "../solvers/time/options.js";
+import type { TimeSettings } from "../solvers/time/settings.js";
 import type { Numbering } from "../space/numbering.js";
 import type { Space, Vector } from "../space/space.js";
 import type { CellView } from "../space/view.js";
-import type { Stepper } from "../time/options.js";
 import type { Material } from "./materials.js";
 import type { Model } from "./model.js";
 import type { Result, SteadySolution } from "./solution.js";
@@ -17,7 +27,7 @@ import type { Result, SteadySolution } from "./solution.js";
 /** @internal A table of a scalar scheme. */
 export interface SchemeTable extends Table {
   /** Adds the terms that a table cannot state, and returns the coefficients that are left for the table. */
-  readonly special?: (form: LocalForm, material: Material) => Material;
+  readonly special?: (form: ScalarForm, material: Material) => Material;
 }
 
 /** @internal A trial space, and the test functionals of each cell. Any law can be discretised by these. */
@@ -28,19 +38,50 @@ export interface Elements {
   tableOf(view: CellView, quadrature: number): Table;
 }
 
-/** @internal The equations of one cell, as they are being built. */
-export interface LocalForm {
-  /** Adds weight quantity (trial . nodal values) to the left side of each test's equation. */
-  add(tests: TablePoint["weights"], trial: Vector, quantity: Expression): void;
-  /** Adds weight quantity to the right side. */
-  supply(tests: TablePoint["weights"], quantity: Expression): void;
-  /** Notes a factor of u itself, which fixes the level of the solution. */
-  hold(uptake: Expression): void;
-  /** The present trial . nodal values of each species. */
+/** @internal The residual of one species on one cell, with its coefficients lagged. */
+export interface ScalarForm {
+  /** residual += tests quantity (trial . nodal values). Only the quantity may depend on the unknowns. */
+  add(tests: Weights, trial: Vector, quantity: Expression): void;
+  /** residual -= tests quantity */
+  addSource(tests: Weights, quantity: Expression): void;
+  /** Notes a reaction, which leaves no null space where it is not 0. */
+  anchor(reaction: Expression): void;
+  /** The lagged trial . nodal values of each species. */
   unknowns(trial: Vector): Expression[];
   /** Which species the equations are for, and the usual size of the unknowns. */
   readonly own: number;
   readonly scale: Expression;
+}
+
+/** @internal One scalar equation among those of a problem, with its scheme. */
+export interface FittedSpecies {
+  /** The model that the method's table takes. */
+  readonly model: Model;
+  readonly method: Method;
+  readonly own: number;
+  /** Of all species. */
+  readonly unknowns: readonly Unknown[];
+}
+
+/** @internal Which of the spatial terms are wanted. A semi-implicit stepper parts convection from all the rest. */
+export interface Selection {
+  readonly convection: boolean;
+  readonly rest: boolean;
+}
+
+/** @internal What a method has beyond its table, if its cells are coupled through faces. */
+export interface Extension {
+  terms(items: Items, species: FittedSpecies, selection: Selection): Term[];
+  /** The nodal values of a first state; undefined asks for the projection with the mass. */
+  start?(initial: Scalar, projection: "interpolation" | undefined): Float64Array | undefined;
+  /** An operator for explicit steppers that needs no matrix. */
+  explicit?(discrete: Discrete): Operator;
+  /** A limiter, and a step that follows the speed of the waves. */
+  guards?(discrete: Discrete, settings: TimeSettings): Guards;
+  /** In 1D, the trace of u at a facet, from the value that each cell has at its own. */
+  traceAt?(facet: number, valueAt: (facet: number) => number): number;
+  /** The gradient of a scalar with the jumps lifted into it, by axis and then by node, at the present state. */
+  liftedGradient?(dofs: DofMap): Doubles[];
 }
 
 /** @internal A scheme, fitted to one problem. */
@@ -66,7 +107,14 @@ export interface Method {
   superconvergence?(material: Material): { readonly values: number[][]; readonly slopes: number[][] };
   /** For a scheme that follows the flow from step to step. */
   readonly tracing?: { readonly interpolation: "linear" | "quadratic"; readonly lattice?: Lattice };
+  readonly extension?: Extension;
   tableOf(view: CellView, quadrature: number, material: Material): SchemeTable;
+  /** Solves a steady problem without a matrix, where it can. */
+  accelerate?(started: number): Omit<Snapshot, "outflows"> | undefined;
+  /** Takes over a steady problem. `usual` solves one by the method's tables. */
+  solve?(usual: (model: Model) => Snapshot): Snapshot;
+  /** For a scheme whose solutions are not those of its space. */
+  solutionOf?(result: Result): SteadySolution;
 }
 
 /** @internal */
@@ -82,10 +130,6 @@ export interface Traits {
   readonly hasWeakValues?: boolean;
   /** The default, if it has one of its own. */
   stepper?(model: Model): Stepper;
-  /** For a scheme whose solutions are not those of its space. */
-  solutionOf?(real: Result, imaginary?: Result): SteadySolution;
-  /** Takes over a steady problem. `usual` solves one by a method's tables. */
-  solve?(model: Model, usual: (model: Model, method: Method) => SteadySolution): SteadySolution;
 }
 
 /** A way to discretise a problem, as made by a factory such as `fve`. */

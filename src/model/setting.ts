@@ -8,6 +8,7 @@ import { inTriangles } from "../mesh/subdivide.js";
 import { type Monitor, MONITOR_FIELDS, progressOf } from "../solvers/monitor.js";
 import { Claims } from "./boundary.js";
 import type { Problem } from "./problem.js";
+import { accepting, type Fields } from "./schema.js";
 import { checkScheme, type Scheme } from "./scheme.js";
 
 /** The fields that every kind of problem has. */
@@ -42,18 +43,14 @@ export interface SurfaceLoad {
 /** @internal */
 export const onlyTrue = v.literal(true, "must be true");
 
-/** @internal */
-export const COMMON_FIELDS = ["mesh", "scheme", "boundary", "parameters", "onProgress", "signal"];
-
 /** @internal Quadrilaterals are cut in two if the scheme `needsTriangles`. */
 export function readSetting(
   given: unknown,
   driver: string,
-  fields: readonly string[],
+  fields: Fields,
   needsTriangles: (scheme: Scheme | undefined) => boolean,
 ): { setting: Setting; problem: Record<string, unknown> } {
-  const entries = Object.fromEntries(fields.map((field) => [field, v.optional(v.unknown())]));
-  const monitored = checkFields({ ...entries, ...MONITOR_FIELDS }, given, "problem");
+  const monitored = checkFields({ ...accepting(fields), ...MONITOR_FIELDS }, given, "problem");
   const [problem, dimension]: [Record<string, unknown>, number] = [monitored, driver === "solveBeam" ? 1 : 2];
   const stated = checkMesh(problem.mesh, "mesh");
   if (stated.dimension !== dimension || stated.geometry.stride > 4 || stated.geometry.hasCollapsedSides)

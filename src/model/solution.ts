@@ -5,12 +5,11 @@ import { dot, gather } from "../expression/graph.js";
 import { run } from "../expression/program.js";
 import { cellMeasure } from "../mesh/cells.js";
 import type { Location } from "../mesh/inversion.js";
-import type { Report } from "../solvers/snapshot.js";
+import type { Report, Snapshot } from "../solvers/snapshot.js";
 import { cellBatches, upload } from "../space/batches.js";
 import { type Field, NodalField, type ProbeOptions } from "../space/field.js";
 import { locate } from "../space/probe.js";
-import { viewOf } from "../space/view.js";
-import { findBoundary } from "./boundary.js";
+import { totalOver } from "./boundary.js";
 import { fluxOf } from "./flux.js";
 import type { Model } from "./model.js";
 import type { Method } from "./scheme.js";
@@ -29,20 +28,19 @@ export interface Solution extends Field {
   fluxAt(point: number | ArrayLike<number>, options?: ProbeOptions): number[];
 }
 
+/** All species in their steady state. */
+export interface SteadySystemSolution<Name extends string = string> {
+  readonly species: Readonly<Record<Name, Solution>>;
+  readonly report: Report;
+}
+
 /** @internal */
 export interface Result {
   readonly model: Model;
   readonly method: Method;
-  readonly values: Float64Array;
-  /** In a system, the values of each species. */
-  readonly species?: readonly Float64Array[];
-  readonly time?: number;
-  /** By facet. */
-  readonly outflows: ReadonlyMap<number, number>;
-  readonly report: Report;
-  readonly isFloating?: boolean;
-  /** Where some unknowns are differences, which hold more digits than the values do. */
-  readonly unknowns?: Float64Array;
+  readonly snapshot: Snapshot;
+  /** Which of the snapshot's components it is. */
+  readonly own: number;
 }
 
 /** @internal */
@@ -51,9 +49,14 @@ export class SteadySolution extends NodalField implements Solution {
   readonly #result: Result;
 
   constructor(result: Result) {
-    super(result.method.space, result.values, result.model.parameters, result.time);
-    this.report = result.report;
+    const { model, method, snapshot, own } = result;
+    super(method.space, snapshot.values[own], model.parameters, snapshot.dataTime);
+    this.report = snapshot.warnings ? { ...snapshot.report, warnings: snapshot.warnings[own] } : snapshot.report;
     this.#result = result;
+  }
+
+  get #outflows(): ReadonlyMap<number, number> {
+    return this.#result.snapshot.outflows[this.#result.own];
   }
 
   get result(): Result {
@@ -69,8 +72,8 @@ export class SteadySolution extends NodalField implements Solution {
   }
 
   /** Whether its level is fixed only by its mean. */
-  get isFloating(): boolean {
-    return this.#result.isFloating ?? false;
+  get hasNullSpace(): boolean {
+    return this.#result.snapshot.hasNullSpace ?? false;
   }
 
   /** The run may have gone on since. */
@@ -92,7 +95,7 @@ export class SteadySolution extends NodalField implements Solution {
       !(seams?.minus.includes(facet) || seams?.plus.includes(facet))
     )
       return undefined;
-    return (facet % 2 === 1 ? 1 : -1) * (this.#result.outflows.get(facet) ?? 0);
+    return (facet % 2 === 1 ? 1 : -1) * (this.#outflows.get(facet) ?? 0);
   }
 
   fluxAt(point: number | ArrayLike<number>, options?: ProbeOptions): number[] {
@@ -106,8 +109,8 @@ export class SteadySolution extends NodalField implements Solution {
       position,
       this.valueIn(location),
       this.gradientIn(location),
-      this.#result.species?.map((values) =>
-        dot(viewOf(this.space, location.cell).sample(location.reference).values, this.valuesOf(location.cell, values)),
+      this.#result.snapshot.values.map((values) =>
+        new NodalField(this.space, values, this.parameters).valueIn(location),
       ),
     );
     this.#setClock();
@@ -125,7 +128,7 @@ export class SteadySolution extends NodalField implements Solution {
         scope.doubles(this.values),
         scope.rawDoubles(dimension * cellCount),
       ];
-      const species = (this.#result.species ?? [this.values]).map((each) => scope.doubles(each));
+      const species = this.#result.snapshot.values.map((each) => scope.doubles(each));
       this.#setClock();
       for (const { material, cells } of this.model.materials.parts) {
         for (const { view, nodes, cell, count } of cellBatches(resident, cells)) {
@@ -153,7 +156,6 @@ export class SteadySolution extends NodalField implements Solution {
   }
 
   outflow(name: string): number {
-    const facets = name === "*" ? this.model.boundary.rest : findBoundary(this.mesh, name, "outflow");
-    return facets.reduce((sum, facet) => sum + (this.#result.outflows.get(facet) ?? 0), 0);
+    return totalOver({ mesh: this.mesh, rest: this.model.boundary.rest }, this.#outflows, name, "outflow");
   }
 }

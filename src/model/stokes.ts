@@ -8,9 +8,9 @@ import type { Report } from "../solvers/snapshot.js";
 import type { Field } from "../space/field.js";
 import type { VectorField } from "../space/vector-field.js";
 import { readVector } from "./materials.js";
+import { about, among, COEFFICIENT, COMMON_FIELDS, conditions, fields, listOf, NUMBER, TRUE } from "./schema.js";
 import type { Scheme } from "./scheme.js";
 import {
-  COMMON_FIELDS,
   type CommonProblem,
   type Hold,
   onlyTrue,
@@ -74,7 +74,13 @@ export interface StokesModel extends Setting {
 }
 
 /** @internal */
-export const STOKES_FIELDS = [...COMMON_FIELDS, "viscosity", "force", "solver"];
+export const STOKES_FIELDS = {
+  ...COMMON_FIELDS,
+  viscosity: COEFFICIENT,
+  force: about("On each unit of a fluid or a solid.", listOf(COEFFICIENT)),
+  boundary: conditions({ velocity: listOf(COEFFICIENT) }, { pressure: COEFFICIENT }, { open: TRUE }, { slip: TRUE }),
+  solver: fields({ method: among("auto", "direct", "uzawa"), tolerance: NUMBER, maxIterations: NUMBER }),
+};
 
 /** @internal */
 export function readStokes(given: unknown): StokesModel {

@@ -8,12 +8,11 @@ import { apply, divide, type Expression, multiply } from "../expression/graph.js
 import { boundsOf, facetCentre, roundingDistance } from "../mesh/cells.js";
 import type { Mesh } from "../mesh/mesh.js";
 import type { Boundary } from "./boundary.js";
+import { SYMMETRIES } from "./fields.js";
 import type { Seam } from "./interfaces.js";
 import { mapMaterials, type Material, type Materials, type Tensor } from "./materials.js";
 
 export type Girth = (position: Point) => Expression;
-
-export const SYMMETRIES = ["axisymmetric", "cylindrical", "spherical"] as const;
 
 export function readSymmetry(given: unknown, { geometry, dimension }: Mesh): Girth | undefined {
   const symmetry = check(v.optional(oneOf(SYMMETRIES)), given, "symmetry");

@@ -1,4 +1,4 @@
-import type { TimeReport } from "../solvers/snapshot.js";
+import type { TimeReport, TimeSnapshot } from "../solvers/snapshot.js";
 import { type Field, NodalField } from "../space/field.js";
 import { type Result, type Solution, SteadySolution } from "./solution.js";
 
@@ -23,15 +23,15 @@ export interface SystemSolution<Name extends string = string> {
 /** @internal */
 export class TransientSolution extends SteadySolution implements TimeSolution {
   declare readonly report: TimeReport;
+  readonly time: number;
+  readonly step: number;
   readonly rate: NodalField;
 
-  constructor(
-    result: Result & { readonly report: TimeReport },
-    readonly time: number,
-    readonly step: number,
-    rates: Float64Array,
-  ) {
+  constructor(result: Result & { readonly snapshot: TimeSnapshot }) {
     super(result);
-    this.rate = new NodalField(this.space, rates, this.parameters, result.time);
+    const { time, step, rates, dataTime } = result.snapshot;
+    this.time = time;
+    this.step = step;
+    this.rate = new NodalField(this.space, rates[result.own], this.parameters, dataTime);
   }
 }

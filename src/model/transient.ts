@@ -1,8 +1,8 @@
 // Problems that change in time, as users state them.
 import type { Variables } from "../expression/callback.js";
 import type { Coefficient } from "../expression/coefficient.js";
+import type { TimeOptions } from "../solvers/time/options.js";
 import type { Field } from "../space/field.js";
-import type { TimeOptions } from "../time/options.js";
 import type { Coefficients, Problem } from "./problem.js";
 
 export interface Start {
@@ -50,4 +50,15 @@ export type Species<Name extends string = string> = Knowing<
 /** Several species on one mesh, whose coefficients may use each other by name. */
 export interface SystemProblem<Name extends string = string> extends Pick<TimeProblem, Shared> {
   readonly species: Readonly<Record<Name, Species<NoInfer<Name>>>>;
+}
+
+/** The steady equation of one species. Its coefficients may use any species by name, and `initial` is its first guess. */
+export type SteadySpecies<Name extends string = string> = Knowing<
+  Omit<Problem, Shared | "interfaces" | "layers">,
+  Name
+>;
+
+/** Several species in a steady state, whose coefficients may use each other by name. */
+export interface SteadySystemProblem<Name extends string = string> extends Pick<Problem, Exclude<Shared, "time">> {
+  readonly species: Readonly<Record<Name, SteadySpecies<NoInfer<Name>>>>;
 }

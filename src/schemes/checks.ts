@@ -1,22 +1,30 @@
 // What the factories of schemes share: the checks of their options, and ways to refuse a problem.
 import * as v from "valibot";
 import { CovolumeError } from "../errors/error.js";
-import { oneOf, wholeNumber } from "../errors/validate.js";
 import type { Mesh } from "../mesh/mesh.js";
 import type { Shape } from "../mesh/shapes.js";
+import { choice, type Option, whole } from "./declare.js";
 
-export const quadrature = v.optional(wholeNumber(0, 60));
+export const quadrature = whole("the polynomial degree that is integrated exactly", 0, 60);
+export const mass = choice("the rule for terms in u itself", [
+  "consistent",
+  "lumped",
+  "lumped-storage",
+  "interpolated",
+  "centre",
+]);
+export const triangleDual = choice("the control volumes on triangles", ["barycentre", "circumcentre"]);
+export const degreeFrom = (least: number, most?: number): Option<number> => whole("the polynomial degree", least, most);
 
-export const MASSES = ["consistent", "lumped", "lumped-storage", "interpolated", "centre"] as const;
-export const mass = v.optional(oneOf(MASSES));
+export function openInterval(low: number, high: number): v.GenericSchema<number> {
+  const isInside = (value: unknown): boolean => typeof value === "number" && value > low && value < high;
+  return v.custom<number>(isInside, `must be between ${low} and ${high}`);
+}
 
-export function openInterval(low: number, high: number): v.GenericSchema<number | undefined> {
-  return v.optional(
-    v.custom<number>(
-      (value) => typeof value === "number" && value > low && value < high,
-      `must be between ${low} and ${high}`,
-    ),
-  );
+/** Refuses the first pair of options that do not go together. */
+export function refuseConflicts(scheme: string, conflicts: readonly [isConflict: boolean, reason: string][]): void {
+  for (const [isConflict, reason] of conflicts)
+    if (isConflict) throw new CovolumeError("conflict", `${scheme}: ${reason}.`);
 }
 
 /** `remedy` names what would do. */

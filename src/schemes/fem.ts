@@ -1,10 +1,9 @@
-import * as v from "valibot";
-import { checkFields, wholeNumber } from "../errors/validate.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { type Elements, Scheme } from "../model/scheme.js";
 import { gaussPoints } from "../quadrature/gauss.js";
 import { lagrangeSpace } from "../space/elements/lagrange.js";
-import { MAPPED_SHAPES, quadrature, requireDegree, requireShapes } from "./checks.js";
+import { degreeFrom, MAPPED_SHAPES, quadrature, requireDegree, requireShapes } from "./checks.js";
+import { readOptions } from "./declare.js";
 import type { QuadratureOption } from "./options.js";
 import { galerkinTable } from "./tables.js";
 
@@ -14,12 +13,20 @@ export interface FemOptions extends QuadratureOption {
   readonly degree?: number;
 }
 
+/** @internal */
+export const FEM = {
+  name: "fem",
+  summary: "Galerkin finite elements.",
+  options: { degree: degreeFrom(1), quadrature },
+  create: fem,
+};
+
 /**
  * Galerkin finite elements (Ciarlet, "The Finite Element Method for Elliptic Problems") on all cells but
  * polygons. Degree k has order k + 1 in L2 and k in H1. Symmetric problems give symmetric matrices.
  */
 export function fem(options: FemOptions = {}): Scheme {
-  const { degree = 1, ...given } = checkFields({ degree: v.optional(wholeNumber(1)), quadrature }, options, "fem");
+  const { degree = 1, ...given } = readOptions(FEM, options);
   const elementsOn = (mesh: Mesh): Elements => {
     requireShapes("fem", mesh, MAPPED_SHAPES);
     requireDegree("fem", mesh, degree);

@@ -43,7 +43,7 @@ export class LinearStep {
     const { matrix } = this.assembler;
     const { dimension } = discrete.dofs.unknowns[0].space.mesh;
     this.nullSpace?.addSprings(matrix);
-    if (problem.outside) return problem.outside(scope, matrix);
+    if (problem.outside) return problem.outside(matrix);
     return linearSolver(scope, matrix, problem.solver ?? {}, {
       leastToIterate: this.#needsDirectSolver ? Infinity : LEAST_TO_ITERATE[dimension],
       hasMixedUnits: problem.hasMixedUnits,

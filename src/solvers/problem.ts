@@ -1,15 +1,19 @@
 // What an equation hands to the solvers: its formulation, and what it knows about solving it.
-import type { Scope } from "../../bindings/blocks.js";
 import type { Csr } from "../../bindings/generated/kernels.js";
 import type { Discrete, Formulation } from "../assemble/discrete.js";
 import type { Items, Term } from "../assemble/items.js";
+import type { Warning } from "../errors/error.js";
 import type { Scalar } from "../expression/coefficient.js";
 import type { Circumstances, LinearSolver, SolverOptions } from "../linalg/automatic.js";
 import type { Monitor } from "./monitor.js";
+import type { Operator } from "./time/operator.js";
+import type { TimeSettings } from "./time/settings.js";
 
 export interface DiscreteProblem {
   readonly formulation: Formulation;
   readonly monitor: Monitor;
+  /** The lists that each component collects its warnings in, if it has its own. */
+  readonly warnings?: readonly Warning[][];
   readonly solver?: SolverOptions;
   /** Whether its matrices are known not to suit multigrid. */
   readonly needsDirectSolver?: boolean;
@@ -56,11 +60,23 @@ export interface SteadyProblem extends DiscreteProblem {
   /** An iteration that is tried first. It needs no regular matrix, only a system that has a solution. */
   iteration?(discrete: Discrete, matrix: Csr, onFraction: (fraction: number) => void): LinearSolver | undefined;
   /** Takes the place of our linear solvers. */
-  outside?(scope: Scope, matrix: Csr): LinearSolver;
+  outside?(matrix: Csr): LinearSolver;
   /** It sees the matrix before any constraint. */
   refinement?(matrix: Csr): Refinement | undefined;
   /** The stiffness terms by rules of `extra` more degrees, which tell whether an imbalance is that of the data. */
   accurateTerms?(items: Items, extra: number): Term[];
   /** What a singular matrix means, if no equation is empty. */
   readonly whySingular?: string;
+}
+
+/** What a scheme may add to the steps. */
+export type Guards = Pick<Operator, "limit" | "courantStep" | "carry">;
+
+export interface TransientProblem extends DiscreteProblem {
+  readonly time: TimeSettings;
+  /** The nodal values at the start, by component. For an equation of second order, those of du/dt as well. */
+  initial(): { readonly values: Float64Array[]; readonly rates?: Float64Array[] };
+  /** An operator for explicit steppers that needs no matrix. */
+  explicitOperator?(discrete: Discrete): Operator | undefined;
+  guards?(discrete: Discrete): Guards | undefined;
 }

@@ -1,12 +1,12 @@
 // The null space of a vector that its constraints do not hold. Unlike a free level, it is refused, in words.
 import type { Discrete } from "../assemble/discrete.js";
-import { axisVector } from "../assemble/slip.js";
 import { CovolumeError } from "../errors/error.js";
 import { formatPoint } from "../errors/wording.js";
 import { AXES } from "../expression/coefficient.js";
 import type { Unknown } from "../form/unknown.js";
 import { symmetricEigen } from "../linalg/dense.js";
 import { boundsOf, cellCentre, cellOfFacet } from "../mesh/cells.js";
+import { axisVector } from "../mesh/mapping.js";
 import { connectedParts } from "../mesh/parts.js";
 import { facetNodes, nodePoint } from "../space/space.js";
 

@@ -45,6 +45,8 @@ export interface Snapshot extends State {
   readonly report: Report;
   /** Whether some level is fixed only by its mean, as in a pure Neumann problem. */
   readonly hasNullSpace?: boolean;
+  /** Where each component has warnings of its own. Those of the report are then the first one's. */
+  readonly warnings?: readonly (readonly Warning[])[];
   /** Of a complex solution. */
   readonly imaginary?: Snapshot;
 }
@@ -61,8 +63,7 @@ export interface TimeSnapshot extends Snapshot {
 export function revisit<Found>(formulation: Formulation, state: State, work: (discrete: Discrete) => Found): Found {
   return withScope((scope) => {
     const discrete = new Discrete(scope, formulation);
-    discrete.clock.now = state.dataTime ?? 0;
-    discrete.dofs.place(scope.doubles(state.dofValues ?? discrete.dofs.vectorOf(state.values)));
+    discrete.show(state.dataTime ?? 0, scope.doubles(state.dofValues ?? discrete.dofs.vectorOf(state.values)));
     return work(discrete);
   });
 }

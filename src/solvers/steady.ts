@@ -95,6 +95,7 @@ export function solveSteady(problem: SteadyProblem, started = performance.now())
       values: dofs.nodalValues(),
       dofValues: dofs.differences(),
       report: { unknowns: dofs.size, ...step.outcome, ...outcome, timings, warnings: monitor.warnings },
+      warnings: problem.warnings,
       hasNullSpace: step.nullSpace !== undefined,
       loads: step.nullSpace?.balancingLoads,
     };

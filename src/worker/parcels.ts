@@ -1,12 +1,12 @@
 // Problems, meshes and solutions as plain data, which can cross between threads.
 import { CovolumeError } from "../errors/error.js";
 import { isList } from "../errors/validate.js";
-import { SCHEMES } from "../io/problem/catalogue.js";
 import { orderedRecord } from "../io/problem/document.js";
 import type { Bend } from "../mesh/cells.js";
 import { Geometry } from "../mesh/geometry.js";
 import { Mesh } from "../mesh/mesh.js";
 import { Scheme } from "../model/scheme.js";
+import { SCHEMES } from "../schemes/catalogue.js";
 import { brokenSpace } from "../space/elements/broken.js";
 import { lagrangePolynomials, lagrangeSpace } from "../space/elements/lagrange.js";
 import { NodalField } from "../space/field.js";

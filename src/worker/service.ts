@@ -10,7 +10,7 @@ export type Failure = Pick<CovolumeError, "code" | "message" | "history" | "time
 export type Reply = { readonly data: unknown } | { readonly failure: Failure } | undefined;
 
 export interface Service {
-  start(call: keyof typeof CALLS, problem: unknown, isEveryStep: boolean): void;
+  start(call: string, problem: unknown, isEveryStep: boolean): void;
   /** Undefined at the end. */
   next(): Reply;
   stop(): void;

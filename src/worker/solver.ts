@@ -1,15 +1,16 @@
 import { transfer } from "comlink";
 import type { AdaptiveOptions, AdaptiveResult } from "../analysis/adaptive.js";
+import { EQUATIONS } from "../equations/registry.js";
 import { CovolumeError } from "../errors/error.js";
 import { check, checkFields, record } from "../errors/validate.js";
 import type { BeamProblem, BendingSolution, PlateProblem } from "../model/bending.js";
 import type { ElasticityProblem, ElasticitySolution } from "../model/elasticity.js";
 import type { GasProblem, GasSolution } from "../model/gas.js";
 import type { Problem } from "../model/problem.js";
-import type { Solution } from "../model/solution.js";
+import type { Solution, SteadySystemSolution } from "../model/solution.js";
 import type { StokesProblem, StokesSolution } from "../model/stokes.js";
 import type { SystemSolution, TimeSolution } from "../model/time-solution.js";
-import type { SystemProblem, TimeProblem, WaveProblem } from "../model/transient.js";
+import type { SteadySystemProblem, SystemProblem, TimeProblem, WaveProblem } from "../model/transient.js";
 import { CALLS } from "./calls.js";
 import { Link, workerFactory, type WorkerLike } from "./link.js";
 import { pack } from "./parcels.js";
@@ -19,6 +20,7 @@ import type { Reply } from "./service.js";
 export interface Solver {
   solve(problem: Problem): Promise<Solution>;
   solveAdaptive(problem: Problem, options: AdaptiveOptions): Promise<AdaptiveResult>;
+  solveSystem<Name extends string>(problem: SteadySystemProblem<Name>): Promise<SteadySystemSolution<Name>>;
   solveStokes(problem: StokesProblem): Promise<StokesSolution>;
   solveElasticity(problem: ElasticityProblem): Promise<ElasticitySolution>;
   solvePlate(problem: PlateProblem): Promise<BendingSolution>;
@@ -41,8 +43,6 @@ export interface WorkerOptions {
   readonly createWorker?: () => WorkerLike;
 }
 
-type Kind = keyof typeof CALLS;
-
 const cancelled = (cause?: unknown): CovolumeError =>
   new CovolumeError("cancelled", "The solve was cancelled.", { cause });
 
@@ -64,12 +64,12 @@ class Pool {
   constructor(private readonly createWorker: () => WorkerLike) {}
 
   /** Checks a problem and takes its data now. Returns what runs it. */
-  prepare<Result>(kind: Kind, given: unknown, isEveryStep: boolean): () => AsyncGenerator<Result, void> {
+  prepare<Result>(call: string, given: unknown, isEveryStep: boolean): () => AsyncGenerator<Result, void> {
     if (this.#isDisposed) throw new CovolumeError("disposed", "The solver was disposed of. Create another.");
     const [{ onProgress, signal, ...problem }, buffers] = [check(record, given, "problem"), [] as ArrayBuffer[]];
     const [packed, receive] = [
       pack(problem, "", buffers),
-      CALLS[kind].receiver(given as never) as (data: unknown) => Result,
+      CALLS[call].receiver(given as never) as (data: unknown) => Result,
     ];
     const [take, giveBack] = [() => this.#take(), (link: Link) => this.#giveBack(link)];
     return async function* () {
@@ -78,7 +78,7 @@ class Pool {
       const unwatch = watch(signal, (error) => link.end(error));
       link.onProgress = onProgress as Problem["onProgress"];
       try {
-        await link.request((service) => service.start(kind, transfer(packed, buffers), isEveryStep));
+        await link.request((service) => service.start(call, transfer(packed, buffers), isEveryStep));
         for (let reply; (reply = await link.request<Reply>((service) => service.next()));) {
           if ("data" in reply) {
             yield receive(reply.data);
@@ -114,9 +114,9 @@ class Pool {
   }
 
   /** The last result, once the calls before it are done. */
-  last<Result>(kind: Kind, problem: unknown, onStep?: (result: Result) => void): Promise<Result> {
+  last<Result>(call: string, problem: unknown, onStep?: (result: Result) => void): Promise<Result> {
     return new Promise((resolve, reject) => {
-      const run = this.prepare<Result>(kind, problem, onStep !== undefined);
+      const run = this.prepare<Result>(call, problem, onStep !== undefined);
       const unwatch = watch((problem as Problem).signal, reject);
       const drain = async (): Promise<Result> => {
         let last: Result | undefined;
@@ -137,32 +137,19 @@ class Pool {
 export function solverOn(options: unknown, usual: () => WorkerLike): Solver {
   const { createWorker = usual } = checkFields({ createWorker: workerFactory }, options, "createSolver: options");
   const pool = new Pool(createWorker);
-  const once =
-    (kind: Kind) =>
-    <Result>(problem: unknown) =>
-      pool.last<Result>(kind, problem);
-  const steps =
-    (kind: Kind) =>
-    <Result>(problem: unknown) =>
-      pool.prepare<Result>(kind, problem, true)();
+  const methods: Record<string, (problem: unknown) => unknown> = {};
+  for (const { steady, inTime } of Object.values(EQUATIONS)) {
+    if (steady) methods[steady.solve] = (problem) => pool.last(steady.solve, problem);
+    if (!inTime) continue;
+    methods[inTime.evolve] = (problem) => pool.last(inTime.evolve, problem);
+    methods[inTime.march] = (problem) => pool.prepare(inTime.evolve, problem, true)();
+  }
   return {
-    solve: once("steady"),
+    ...(methods as unknown as Solver),
     async solveAdaptive(problem, options) {
       const { onStep, ...adaptive } = check(record, options, "solveAdaptive: options") as unknown as AdaptiveOptions;
-      return pool.last("adaptive", { ...check(record, problem, "problem"), adaptive }, onStep);
+      return pool.last("solveAdaptive", { ...check(record, problem, "problem"), adaptive }, onStep);
     },
-    solveStokes: once("stokes"),
-    solveElasticity: once("elasticity"),
-    solvePlate: once("plate"),
-    solveBeam: once("beam"),
-    evolve: once("scalar"),
-    evolveWave: once("wave"),
-    evolveSystem: once("system"),
-    evolveGas: once("gas"),
-    march: steps("scalar"),
-    marchWave: steps("wave"),
-    marchSystem: steps("system"),
-    marchGas: steps("gas"),
     dispose: () => pool.dispose(),
   };
 }

@@ -4,11 +4,11 @@ import { readProblem } from "covolume/io";
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
+import { EQUATIONS } from "../../src/equations/registry.js";
 import { MESH_FIELDS } from "../../src/io/problem/mesh.js";
-import { EQUATIONS } from "../../src/io/problem/equations.js";
 import { fileFields } from "../../src/io/problem/read.js";
 import { problemSchema } from "../../src/io/problem/schema.js";
-import { SCHEMES } from "../../src/io/problem/catalogue.js";
+import { SCHEMES } from "../../src/schemes/catalogue.js";
 import { expectError, seeded } from "../support/checks.js";
 
 const CLEAN = `title: Wärme – Süd

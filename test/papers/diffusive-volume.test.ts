@@ -2,7 +2,7 @@
 // other end of each cell than its text says, and its norms are those of a rule with twice the degree as points.
 import { evolve, interval, rectangle, spectralVolume } from "covolume";
 import { test } from "vitest";
-import { revisit } from "../../src/assemble/revisit.js";
+import { revisitSolution } from "../../src/equations/scalar/species.js";
 import { Scheme } from "../../src/model/scheme.js";
 import type { SteadySolution } from "../../src/model/solution.js";
 import { gaussRule } from "../../src/quadrature/gauss.js";
@@ -52,8 +52,8 @@ function errorsOf(table: string, degree: number, cells: number, points: "gauss" 
     ),
     time: { end: 0.1, stepper: "rk4", ...(dimension === 1 ? { tolerance: 1e-9 } : { step }) },
   }) as unknown as SteadySolution;
-  const q = revisit(u.result, (each) =>
-    liftedGradient(each, liftings.get(u.method) as Lifting, true).map((block) => block.copy()),
+  const q = revisitSolution(u, ({ dofs }) =>
+    liftedGradient(dofs, liftings.get(u.method) as Lifting, true).map((block) => block.copy()),
   );
   const rule = table === "T3b" ? SIMPSON : gaussRule(4 * degree - 1);
   const normOf = (values: Float64Array, exact: (phase: number, x: number) => number) => {

@@ -2,10 +2,11 @@
 import { type Field, type Mesh, type Problem, type Solution, type TimeProblem } from "covolume";
 import { withScope } from "../../bindings/blocks.js";
 import { solveWith } from "../../src/analysis/convergence.js";
-import { cellForm } from "../../src/assemble/forms.js";
+import { addScalarCell } from "../../src/equations/scalar/terms.js";
 import { store } from "../../src/expression/effects.js";
 import { dot, gather, item, multiply } from "../../src/expression/graph.js";
 import { run } from "../../src/expression/program.js";
+import { LocalForm } from "../../src/form/local-form.js";
 import { readModel } from "../../src/model/model.js";
 import { cellBatches, upload } from "../../src/space/batches.js";
 import { NodalField } from "../../src/space/field.js";
@@ -67,12 +68,13 @@ export function elementSystem(problem: Problem & { mesh: Mesh }) {
   const model = readModel(problem);
   const method = problem.scheme?.fitTo(model) as ReturnType<NonNullable<Problem["scheme"]>["fitTo"]>;
   const view = viewOf(method.space, 0);
-  const [material, state] = [
-    model.materials.of(0),
-    { nodal: [view.unit(-1)], own: 0, scale: 1, rowCount: view.element.size },
-  ];
-  const { matrix, load } = cellForm(view, method.tableOf(view, method.quadrature, material), material, state);
-  return { matrix, load } as { matrix: number[][]; load: number[] };
+  const material = model.materials.of(0);
+  const nodes = view.unit(-1).map(() => item);
+  const dofs = { rows: nodes, columns: nodes, values: view.unit(-1) };
+  const form = new LocalForm(() => [dofs], 1);
+  const equation = { unknowns: [{ name: "u", space: method.space, components: 1 }], own: 0 };
+  addScalarCell({ form, viewOf: () => view }, equation, material, method.tableOf(view, method.quadrature, material));
+  return { matrix: form.matrix(dofs, "picard") as number[][], load: form.load()(dofs) as number[] };
 }
 
 /** The field at some shares of each axis of each cell. `places` says which they are. */

@@ -1,7 +1,7 @@
 // One problem in the worker: its frames as they are solved, and their pictures, values and files.
 import { transfer } from "comlink";
-import type { Field, Solution, VectorField } from "covolume";
-import { type Outcome, type ProblemFile, writeCsv, writeVtu } from "covolume/io";
+import type { Field, VectorField } from "covolume";
+import { type DescribedOutcome, type ProblemFile, writeCsv, writeVtu } from "covolume/io";
 import { type Drawing, plotCanvas, type PlotOptions, plotSvg, type Plottable } from "covolume/plot";
 
 export interface Size {
@@ -45,22 +45,25 @@ export function draw(
 }
 
 /** The pictures that an outcome offers. A flow or a solid as a whole comes first. */
-function subjectsOf({ fields, result }: Outcome): Map<string, { subject: Plottable; field: Field | VectorField }> {
+function subjectsOf({
+  fields,
+  result,
+  picture,
+}: DescribedOutcome): Map<string, { subject: Plottable; field: Field | VectorField }> {
   const own = Object.entries(fields).flatMap(([name, field]): (readonly [string, Field | VectorField])[] =>
     "components" in field && field.components.length === 3
       ? field.components.map((component, index) => [`${name} ${["xx", "yy", "xy"][index]}`, component] as const)
       : [[name, field]],
   );
   return new Map<string, { subject: Plottable; field: Field | VectorField }>([
-    ...(result && "velocity" in result ? [["streamlines", { subject: result, field: result.velocity }] as const] : []),
-    ...(result && "vonMises" in result ? [["deformed", { subject: result, field: result.vonMises }] as const] : []),
+    ...(picture ? [[picture.name, { subject: result as Plottable, field: fields[picture.field] }] as const] : []),
     ...own.map(([name, field]) => [name, { subject: field, field }] as const),
   ]);
 }
 
 export class Run {
-  readonly #outcomes: Generator<Outcome, void>;
-  readonly #frames: Outcome[] = [];
+  readonly #outcomes: Generator<DescribedOutcome, void>;
+  readonly #frames: DescribedOutcome[] = [];
   /** Of each scalar field over all frames, so that a film keeps its scale. */
   readonly #ranges = new Map<string, [number, number]>();
   #shown: { drawing: Drawing; field: Field | VectorField } | undefined;
@@ -84,7 +87,7 @@ export class Run {
       for (const value of values) [low, high] = [Math.min(low, value), Math.max(high, value)];
       this.#ranges.set(name, [low, high]);
     }
-    const { report } = outcome.result ?? (Object.values(outcome.fields)[0] as Solution);
+    const { report } = outcome;
     return {
       count: this.#frames.push(outcome),
       fields: [...subjectsOf(outcome).keys()],
@@ -129,7 +132,7 @@ export class Run {
   }
 
   picture(view: View): Picture {
-    const [{ subject, field, options, usable }, { time, adaptive, result }] = [
+    const [{ subject, field, options, usable }, { time, adaptive, fields, totals }] = [
       this.#plot(view),
       this.#frames[view.frame],
     ];
@@ -137,9 +140,15 @@ export class Run {
     this.#shown = { drawing, field };
     const boundaries = field.mesh.groups.filter(({ kind }) => kind === "boundary").slice(0, 8);
     const totalOf = (name: string): [string, string][] => {
-      if (result && "force" in result) return [[`force on ${name}`, show(result.force(name))]];
-      if (result && "reaction" in result) return [[`force through ${name}`, show(result.reaction(name))]];
-      return "outflow" in field ? [[`outflow, ${name}`, show((field as Solution).outflow(name))]] : [];
+      const { outflow, force, reaction } = totals(name);
+      const shown = Object.keys(fields).find((key) => fields[key] === field) ?? "";
+      const [label, total] = force
+        ? ["force on", force]
+        : reaction
+          ? ["force through", reaction]
+          : ["outflow,", outflow];
+      const value = typeof total === "object" && !Array.isArray(total) ? total[shown] : total;
+      return value === undefined ? [] : [[`${label} ${name}`, show(value)]];
     };
     const readings = [
       ...Object.entries(this.file.probes).map(([name, point]): [string, string] => [

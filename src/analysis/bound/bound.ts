@@ -1,11 +1,12 @@
 import * as v from "valibot";
+import { solveModel } from "../../equations/scalar/solve.js";
+import { schemeOf } from "../../equations/scalar/species.js";
 import { CovolumeError } from "../../errors/error.js";
 import { checkFields, invalid, wholeNumber } from "../../errors/validate.js";
 import { inTriangles } from "../../mesh/subdivide.js";
 import { isZero } from "../../model/materials.js";
 import type { Model } from "../../model/model.js";
 import { type Solution, SteadySolution } from "../../model/solution.js";
-import { schemeOf, solveByMethod } from "../../problems/solve.js";
 import { hasShape } from "../../schemes/checks.js";
 import { fem } from "../../schemes/fem.js";
 import type { VectorField } from "../../space/vector-field.js";
@@ -98,7 +99,7 @@ function settled<Found extends Pick<Estimate, "squares" | "doubt" | "noise" | "c
 function byDetour(solution: SteadySolution, steps: number): Omit<Estimate, "doubt" | "noise"> {
   const { mesh, firstChild } = inTriangles(solution.mesh);
   const model = solution.model.on(mesh);
-  const other = solveByMethod(model, fem({ degree: 2 }).fitTo(model), performance.now());
+  const other = solveModel(model, fem({ degree: 2 }).fitTo(model));
   const parents = new Int32Array(mesh.cellCount);
   firstChild.forEach((first, parent) => parents.fill(parent, first, firstChild[parent + 1]));
   const own = settled(mesh.cellCount, (level) => estimate(other, steps, level));

@@ -1,10 +1,13 @@
 // What the equations of a solution say about the flux through each facet.
 import { type Doubles, withScope } from "../../../bindings/blocks.js";
-import { cellForm, facetForm, Form, outwardOf } from "../../assemble/forms.js";
-import type { State } from "../../assemble/local.js";
+import { boundaryLaw, type OwnEquation } from "../../equations/scalar/law.js";
+import { addScalarCell } from "../../equations/scalar/terms.js";
 import { store } from "../../expression/effects.js";
-import { divide, dot, type Expression, gather, multiply, negate } from "../../expression/graph.js";
+import { add, apply, divide, dot, type Expression, gather, multiply, negate } from "../../expression/graph.js";
 import { run } from "../../expression/program.js";
+import { addBoundaryLaw, type CellItem } from "../../form/law.js";
+import { LocalForm } from "../../form/local-form.js";
+import type { VolumePoint } from "../../form/table.js";
 import { column, mapNormal } from "../../mesh/mapping.js";
 import { centreOf, TRIANGLE } from "../../mesh/shapes.js";
 import type { FluxLaw } from "../../model/boundary.js";
@@ -19,14 +22,34 @@ import type { Fans } from "./fans.js";
 import { INSET, switchesAmong } from "./parts.js";
 import { stateAt } from "./state.js";
 
-function unknownsOf({ nodes }: Batch, values: Doubles): State {
-  return { nodal: [nodes.map((node) => gather(values, node))], own: 0, scale: 1, rowCount: nodes.length };
+/** The form that some terms give to a batch of cells, with the rows of its nodes at the given values. */
+function formOn(
+  { space }: ResidentSpace,
+  { nodes, view }: Batch,
+  values: Doubles,
+  write: (item: CellItem, equation: OwnEquation) => void,
+): { residual: Expression[]; matrix(): Expression[][] } {
+  const dofs = { rows: nodes, columns: nodes, values: nodes.map((node) => gather(values, node)) };
+  const form = new LocalForm(() => [dofs], 1);
+  write({ form, viewOf: () => view }, { unknowns: [{ name: "u", space, components: 1 }], own: 0 });
+  return { residual: form.residual()(dofs), matrix: () => form.matrix(dofs, "picard") };
+}
+
+/** Writes the Neumann or Robin term of a side, by some points. */
+function boundaryTerm(
+  side: number,
+  law: FluxLaw,
+  material: Material,
+  rule: readonly VolumePoint[],
+): Parameters<typeof formOn>[3] {
+  return (item, equation) =>
+    addBoundaryLaw(item, equation.unknowns[0], boundaryLaw(equation, material, law, 1), side, rule);
 }
 
 /** Combines the equations of a cell's nodes as the hat function of each vertex combines their basis functions. */
-function byHats({ view }: Batch, surpluses: Vector): Expression[] {
+function byHats({ view }: Batch, residual: Vector): Expression[] {
   const hats = view.nodePoints.map((point) => TRIANGLE.values(point));
-  return [0, 1, 2].map((vertex) => dot(column(hats, vertex), surpluses));
+  return [0, 1, 2].map((vertex) => dot(column(hats, vertex), residual));
 }
 
 export function onSide(side: number, share: number): Vector {
@@ -60,17 +83,15 @@ export function fansOf(solution: SteadySolution, resident: ResidentSpace, values
     for (const { material, cells } of model.materials.parts) {
       for (const batch of cellBatches({ ...resident, scope }, cells)) {
         const { view, cell, count } = batch;
-        const form = cellForm(
-          view,
-          method.tableOf(view, method.quadrature, material),
-          material,
-          unknownsOf(batch, values),
+        const table = method.tableOf(view, method.quadrature, material);
+        const { residual } = formOn(resident, batch, values, (item, equation) =>
+          addScalarCell(item, equation, material, table),
         );
         const own = [0, 1, 2].flatMap((side) => {
           const outflows = line.map(({ point: [share], weight }) => {
             const point = onSide(side, share);
             const { frame, flux } = stateAt({ ...batch, material }, values, point, between(point, view.centre, INSET));
-            return multiply(weight, dot(flux, mapNormal(frame, outwardOf(view, side))));
+            return multiply(weight, dot(flux, mapNormal(frame, view.outward(side))));
           });
           return [0, 1].map((end) =>
             dot(
@@ -80,7 +101,7 @@ export function fansOf(solution: SteadySolution, resident: ResidentSpace, values
           );
         });
         const weight = divide(1, stateAt({ ...batch, material }, values, centreOf(TRIANGLE)).most);
-        const lists = [byHats(batch, form.surpluses), own, [weight]];
+        const lists = [byHats(batch, residual).map(negate), own, [weight]];
         run(
           lists.flatMap((list, table) =>
             list.map((entry, index) => store(tables[table], cell, entry, list.length, index)),
@@ -94,8 +115,11 @@ export function fansOf(solution: SteadySolution, resident: ResidentSpace, values
   const laws = overLaws(solution, resident, (batch, law, material) => {
     const { view, side } = batch;
     const table = method.tableOf(view, method.quadrature, material);
-    const hats = byHats(batch, facetForm(view, side, table, material, law, unknownsOf(batch, values)).surpluses);
-    return [hats[side], hats[(side + 1) % 3]].map(negate);
+    const hats = byHats(
+      batch,
+      formOn(resident, batch, values, boundaryTerm(side, law, material, table.sides[side])).residual,
+    );
+    return [hats[side], hats[(side + 1) % 3]];
   });
   for (const facet of mesh.geometry.outerFacets) if (isGiven[facet]) moments.set(laws.get(facet) ?? [0, 0], 2 * facet);
   return { surpluses, moments, isGiven, weights };
@@ -116,19 +140,13 @@ export function lawFluxes(solution: SteadySolution, resident: ResidentSpace, val
   const shares = [...rules.flat().map(({ point: [share] }) => share), INSET, 1 - INSET];
   const samples = overLaws(solution, resident, (batch, law, material) => {
     const forms = shares.map((share) => {
-      const form = new Form(batch.view, unknownsOf(batch, values));
-      form.addBoundary(
-        { point: onSide(batch.side, share), weights: [[0, 1]] },
-        outwardOf(batch.view, batch.side),
-        law,
-        material,
-      );
-      return form;
+      const rule = [{ point: onSide(batch.side, share), weights: [[0, 1] as const] }];
+      return formOn(resident, batch, values, boundaryTerm(batch.side, law, material, rule));
     });
-    const outflows = forms.map(({ surpluses }) => negate(surpluses[0]));
+    const outflows = forms.map(({ residual }) => residual[0]);
     const uptake = dot(
       rules[0].map(({ weight }) => weight),
-      forms.map((form) => form.anchor(true)),
+      forms.map((form) => apply("abs", add(...form.matrix()[0]))),
     );
     return [uptake, switchesAmong(outflows.map((outflow) => [outflow])), ...outflows.slice(0, -2)];
   });

@@ -1,12 +1,10 @@
-import { cellContributions, pointContributions } from "../../assemble/contributions.js";
-import { ALL_TERMS, type Selection, setUnknowns } from "../../assemble/discretisation.js";
-import { place } from "../../assemble/parts.js";
-import { revisit } from "../../assemble/revisit.js";
-import { STORAGE } from "../../assemble/selections.js";
+import { Items, type Term } from "../../assemble/items.js";
+import { revisitSolution } from "../../equations/scalar/species.js";
+import { cellTerms, pointTerms, storedTerms } from "../../equations/scalar/terms.js";
 import { CovolumeError } from "../../errors/error.js";
 import { invalid } from "../../errors/validate.js";
 import { addTo } from "../../expression/effects.js";
-import { dot, multiply, subtract } from "../../expression/graph.js";
+import { dot, negate } from "../../expression/graph.js";
 import { run } from "../../expression/program.js";
 import { type Solution, SteadySolution } from "../../model/solution.js";
 import { TransientSolution } from "../../model/time-solution.js";
@@ -21,7 +19,7 @@ import { type Field, NodalField } from "../../space/field.js";
 export function recoverFlux(solution: Solution): Field {
   if (!(solution instanceof SteadySolution))
     throw invalid("recoverFlux: the solution", "must be a result of solve or evolve", solution);
-  const { model, method, mesh, dataTime, result } = solution;
+  const { model, method, mesh, dataTime } = solution;
   if (
     mesh.dimension > 1 ||
     !model.isScalar ||
@@ -33,39 +31,36 @@ export function recoverFlux(solution: Solution): Field {
       "unsupported",
       "recoverFlux needs a real, scalar 1D solution of continuous elements. Use fluxAt.",
     );
-  const fluxes = revisit(result, (byUnknown) => {
-    const discretisation = { ...byUnknown, isByNode: true };
-    const [{ scope }, { count }] = [discretisation.resident, discretisation.numbering];
-    const state = discretisation.state.part(0, count).copy();
-    const ends = scope.doubles(2 * mesh.pointCount);
-    const [left, right] = [ends.part(0, mesh.pointCount), ends.part(mesh.pointCount)];
-    const add = (selection: Selection, time: number, vector: Float64Array, weight: number): void => {
-      if (model.clock) model.clock.now = time;
-      place(discretisation, scope.doubles(vector));
-      for (const { batch, nodes, form } of [
-        ...cellContributions(discretisation, selection),
-        ...pointContributions(discretisation, selection),
-      ]) {
-        const element = [
-          method.space.elementOf(mesh.geometry.shapes[0]),
-          ...(method.space.variants?.values() ?? []),
-        ].find(({ size }) => size === nodes.length);
-        const shares = [0, 1, ...(element?.innerPoints.flat() ?? [])];
-        const parts = form.surpluses;
-        const hats = [shares.map((share) => subtract(share, 1)), shares].map((hat) =>
-          multiply(weight, dot(hat, parts)),
+  const fluxes = revisitSolution(solution, (discrete, species) => {
+    const { scope, dofs } = discrete;
+    const items = new Items(dofs, { isByNode: true });
+    const state = dofs.state.part(0, dofs.size).copy();
+    const left = scope.doubles(mesh.pointCount);
+    const right = scope.doubles(mesh.pointCount);
+    const elements = [method.space.elementOf(mesh.geometry.shapes[0]), ...(method.space.variants?.values() ?? [])];
+    // Tested with the hat function of either end, the residual of a cell is the flux there.
+    const add = (terms: Term[], time: number, vector: Float64Array, weight: number): void => {
+      discrete.show(time, scope.doubles(vector));
+      for (const { form, unknown, count } of terms) {
+        const [own] = form.dofsOf(unknown);
+        const shares = [0, 1, ...(elements.find(({ size }) => size === own.rows.length)?.innerPoints.flat() ?? [])];
+        const residual = form.residual(weight)(own);
+        const [atLeft, atRight] = [shares.map((share) => 1 - share), shares.map(negate)].map((hat) =>
+          dot(hat, residual),
         );
-        run([addTo(left, nodes[0], hats[0]), addTo(right, nodes[1], hats[1])], batch.count);
+        run([addTo(left, own.rows[0], atLeft), addTo(right, own.rows[1], atRight)], count);
       }
     };
-    add(ALL_TERMS, dataTime, state, 1);
+    add([...cellTerms(items, species), ...pointTerms(items, species)], dataTime, state, 1);
     if (solution instanceof TransientSolution && solution.step > 0) {
-      const [{ step }, rates] = [solution, setUnknowns(discretisation, solution.rate.values, new Float64Array(count))];
-      add(STORAGE, dataTime, state, 1 / step);
+      const { step } = solution;
+      const rates = dofs.vectorOf([solution.rate.values]);
+      const [stored] = storedTerms(items, species);
+      add(stored, dataTime, state, 1 / step);
       add(
-        STORAGE,
+        stored,
         dataTime - step,
-        state.map((value, unknown) => value - step * rates[unknown]),
+        state.map((value, dof) => value - step * rates[dof]),
         -1 / step,
       );
     }

@@ -1,21 +1,23 @@
 import * as v from "valibot";
 import type { AdaptiveOptions } from "../../analysis/adaptive.js";
 import { converge, type ConvergenceOptions, type ConvergenceStudy } from "../../analysis/convergence.js";
+import { type Equation, EQUATIONS } from "../../equations/registry.js";
 import { CovolumeError } from "../../errors/error.js";
 import { callable, check, checkFields, checkNumbers, invalid, oneOf, record } from "../../errors/validate.js";
 import { findNamed } from "../../errors/wording.js";
 import { type Parameters, readParameters, readScalar } from "../../expression/coefficient.js";
 import type { Problem } from "../../model/problem.js";
+import { fields as objectOf } from "../../model/schema.js";
 import type { Scheme } from "../../model/scheme.js";
 import type { Solution } from "../../model/solution.js";
 import type { TimeProblem } from "../../model/transient.js";
 import { locate } from "../../space/probe.js";
 import type { FileContent } from "../text.js";
 import { readDocument } from "./document.js";
-import { EQUATIONS, type Equation, type Outcome, statedFields } from "./equations.js";
 import { type FieldPath, inFile } from "./locate.js";
 import { readMesh } from "./mesh.js";
-import { type Constants, isRecord, mapRecord, readScheme, withNumbers } from "./values.js";
+import { checkStated, type DescribedOutcome, fieldsOf, outcomesOf } from "./outcomes.js";
+import { type Constants, converted, isRecord, mapRecord, readScheme, withNumbers } from "./values.js";
 
 /** What `readProblem` takes. */
 export interface ReadProblemOptions {
@@ -45,7 +47,7 @@ export interface ProblemFile {
       readonly stops?: readonly number[];
       readonly adaptive?: Partial<Omit<AdaptiveOptions, "onStep">>;
     },
-  ): Generator<Outcome, void>;
+  ): Generator<DescribedOutcome, void>;
   /** The file's `exact` and `schemes` are the defaults. */
   converge(options?: ConvergenceOptions & Monitors): ConvergenceStudy;
 }
@@ -57,7 +59,10 @@ export const FORMAT_VERSION = 1;
 const OWN_FIELDS = ["$schema", "version", "title", "equation", "probes", "exact", "schemes"];
 
 export function fileFields(equation: Equation): string[] {
-  return [...OWN_FIELDS, ...EQUATIONS[equation].fields.filter((field) => field !== "onProgress" && field !== "signal")];
+  return [
+    ...OWN_FIELDS,
+    ...Object.keys(fieldsOf(equation)).filter((field) => field !== "onProgress" && field !== "signal"),
+  ];
 }
 
 /** A file that names no equation may have all the fields of another than the usual one. */
@@ -134,18 +139,17 @@ export function readProblem(content: FileContent, options: ReadProblemOptions = 
     );
     const constants = withOverrides(fields.parameters, settings.parameters);
     const mesh = readMesh(fields.mesh, { constants, readFile, at });
+    const stated = Object.fromEntries(
+      Object.entries(fields).filter(([field]) => ![...OWN_FIELDS, "mesh"].includes(field)),
+    );
     const problem = {
-      ...statedFields(
-        Object.fromEntries(Object.entries(fields).filter(([field]) => !OWN_FIELDS.includes(field))),
-        constants,
-        mesh.dimension,
-      ),
+      ...(converted(stated, objectOf(fieldsOf(equation)), "", constants, mesh.dimension) as object),
       mesh,
       parameters: Object.fromEntries(constants),
       scheme:
         fields.scheme === undefined ? undefined : at(["scheme"], () => readScheme(fields.scheme, constants, "scheme")),
     };
-    EQUATIONS[equation].check(problem);
+    checkStated(equation, problem);
 
     const probes = mapRecord(check(record, fields.probes ?? {}, "probes"), (given, probe) => {
       const field = `probes.${probe}`;
@@ -156,7 +160,7 @@ export function readProblem(content: FileContent, options: ReadProblemOptions = 
       return point;
     }) as ProblemFile["probes"];
     const exact = fields.exact as ProblemFile["exact"];
-    if (exact !== undefined && !["scalar", "wave", "plate", "beam"].includes(equation))
+    if (exact !== undefined && !EQUATIONS[equation].isSingle)
       throw new CovolumeError("conflict", "exact is for one unknown, and this problem has several.");
     if (exact !== undefined) readScalar(exact, { dimension: mesh.dimension, parameters: constants }, "exact");
     const title =
@@ -165,7 +169,7 @@ export function readProblem(content: FileContent, options: ReadProblemOptions = 
         : String(check(v.union([v.string(), v.number()], "must be text"), fields.title, "title"));
     const schemes = readSchemes(fields.schemes, constants, at);
     const anything = v.optional(v.unknown());
-    function* outcomes(given: unknown = {}): Generator<Outcome, void> {
+    function* outcomes(given: unknown = {}): Generator<DescribedOutcome, void> {
       const { stops, adaptive, ...monitors } = checkFields(
         { onProgress: anything, signal: anything, stops: anything, adaptive: v.optional(record) },
         given,
@@ -181,8 +185,8 @@ export function readProblem(content: FileContent, options: ReadProblemOptions = 
           "unsupported",
           `Only a scalar problem is refined to a tolerance, and this one has the equation ${equation}.`,
         );
-      if (adaptive) at([], () => EQUATIONS[equation].check(whole));
-      const all = at([], () => EQUATIONS[equation].solve(whole, checkNumbers(stops ?? [], "outcomes: stops")));
+      if (adaptive) at([], () => checkStated(equation, whole));
+      const all = at([], () => outcomesOf(equation, whole, checkNumbers(stops ?? [], "outcomes: stops")));
       try {
         for (let next = at([], () => all.next()); !next.done; next = at([], () => all.next())) yield next.value;
       } finally {
@@ -197,14 +201,14 @@ export function readProblem(content: FileContent, options: ReadProblemOptions = 
       exact,
       outcomes,
       solve(monitors = {}) {
-        let last: Outcome | undefined;
+        let last: DescribedOutcome | undefined;
         for (last of outcomes(checkFields({ onProgress: anything, signal: anything }, monitors, "solve")));
         if (last?.result)
           throw new CovolumeError(
             "unsupported",
             `A ${equation} problem has no scalar solution. Take its result from outcomes().`,
           );
-        return Object.values((last as Outcome).fields)[0] as Solution;
+        return Object.values((last as DescribedOutcome).fields)[0] as Solution;
       },
       converge: ({ onProgress, signal, ...study } = {}) =>
         at([], () => {

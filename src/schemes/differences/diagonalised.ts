@@ -1,7 +1,6 @@
 // Fast diagonalisation for the Gauss-Lobatto scheme: as its solver where the coefficients are constant, and as a
 // preconditioner where they are not.
 import { withScope } from "../../../bindings/blocks.js";
-import { withOutflows } from "../../assemble/revisit.js";
 import { evaluateAt } from "../../expression/coefficient.js";
 import type { Circumstances } from "../../linalg/automatic.js";
 import { DEFAULT_TOLERANCE } from "../../linalg/iterate.js";
@@ -11,10 +10,10 @@ import type { CellGrid } from "../../mesh/grid.js";
 import { isZero } from "../../model/materials.js";
 import type { Model } from "../../model/model.js";
 import type { Method } from "../../model/scheme.js";
-import { SteadySolution } from "../../model/solution.js";
+import type { Snapshot } from "../../solvers/snapshot.js";
 import type { Numbering } from "../../space/numbering.js";
 import { nodesOnFacets, type Space } from "../../space/space.js";
-import { type Axis, axesOf, forEachLine, nodeGrid } from "./axes.js";
+import { axesOf, type Axis, forEachLine, nodeGrid } from "./axes.js";
 
 /** The Laplacian, scaled to the matrix's diagonal (Concus and Golub, "Use of fast direct methods for the efficient numerical solution of nonseparable elliptic equations"). */
 export function diagonalisingPreconditioner(
@@ -132,7 +131,7 @@ export function solveDiagonalised(
   method: Method,
   grid: CellGrid,
   started: number,
-): SteadySolution | undefined {
+): Omit<Snapshot, "outflows"> | undefined {
   const [{ space, model = stated }, constants] = [method, constantsOf(stated)];
   const { axes, isExact } = (constants && axesOf(model, grid, space.degree)) ?? {};
   if (!constants || !axes || !isExact) return undefined;
@@ -193,5 +192,5 @@ export function solveDiagonalised(
     timings: { assembly, solve: total - assembly, total },
     warnings: model.warnings,
   };
-  return new SteadySolution(withOutflows({ model, method, values, report }));
+  return { values: [values], report };
 }

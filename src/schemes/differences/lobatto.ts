@@ -1,5 +1,3 @@
-import * as v from "valibot";
-import { checkFields, oneOf, wholeNumber } from "../../errors/validate.js";
 import { derivedScalar, type Scalar } from "../../expression/coefficient.js";
 import { dot, type Expression } from "../../expression/graph.js";
 import type { Table } from "../../form/table.js";
@@ -12,7 +10,8 @@ import { gaussRule, legendreValues, lobattoPoints, lobattoRule } from "../../qua
 import { lagrangeSpace } from "../../space/elements/lagrange.js";
 import { type Basis, sideNodes, type Vector } from "../../space/space.js";
 import type { CellView } from "../../space/view.js";
-import { refusal, requireDegree } from "../checks.js";
+import { degreeFrom, refusal, requireDegree } from "../checks.js";
+import { choice, readOptions } from "../declare.js";
 import { galerkinTable, testedTable } from "../tables.js";
 import { diagonalisingPreconditioner, solveDiagonalised } from "./diagonalised.js";
 
@@ -82,18 +81,24 @@ function projectedValue(value: Scalar, { lattice }: CellGrid, degree: number): S
   return value.constant === undefined ? derivedScalar((point) => along(point, 0)) : value;
 }
 
+/** @internal */
+export const LOBATTO_FD = {
+  name: "lobattoFd",
+  summary: "Differences of order degree + 2 on grids, with a fast solver.",
+  options: {
+    degree: degreeFrom(1),
+    boundaryValues: choice("how the nodes of a boundary get their values", ["nodal", "projected"]),
+  },
+  create: lobattoFd,
+};
+
 /**
  * Tensor elements whose integrals are taken at their own Gauss-Lobatto nodes, which makes them differences (Li and Zhang,
  * "Superconvergence of high order finite difference schemes based on variational formulation for elliptic equations").
  * It takes the grids of `interval`, `rectangle` and `box`. From degree 2 on, the nodal values have order degree + 2.
  */
 export function lobattoFd(options: LobattoFdOptions = {}): Scheme {
-  const { degree = 2, boundaryValues } = checkFields(
-    { degree: v.optional(wholeNumber(1)), boundaryValues: v.optional(oneOf(["nodal", "projected"])) },
-    options,
-    "lobattoFd",
-  );
-  const grids = new WeakMap<Model, CellGrid>();
+  const { degree = 2, boundaryValues } = readOptions(LOBATTO_FD, options);
   const fitTo = (model: Model): Method => {
     const { mesh, boundary } = model;
     const grid = mesh.geometry.bends?.size ? undefined : gridOf(mesh.geometry);
@@ -103,14 +108,13 @@ export function lobattoFd(options: LobattoFdOptions = {}): Scheme {
         "a mesh other than a grid of rectangles or bricks along the axes",
         `fem({ degree: ${degree} })`,
       );
-    grids.set(model, grid);
     requireDegree("lobattoFd", mesh, degree);
     const space = lagrangeSpace(mesh, degree);
     const projected = (): Model["boundary"] => ({
       ...boundary,
       values: boundary.values.map((own) => ({ ...own, value: projectedValue(own.value, grid, degree) })),
     });
-    return {
+    const method: Method = {
       space,
       quadrature: 2 * degree - 1,
       needsDirectSolver: mesh.dimension < 3,
@@ -119,14 +123,9 @@ export function lobattoFd(options: LobattoFdOptions = {}): Scheme {
       // The check that the data of a floating problem balance asks for better rules.
       tableOf: (view, quadrature) =>
         quadrature < 2 * degree ? lobattoTable(view, degree) : galerkinTable(view, quadrature),
+      accelerate: (started) => solveDiagonalised(model, method, grid, started),
     };
+    return method;
   };
-  const scheme: Scheme = new Scheme("lobattoFd", options, fitTo, {
-    takesSolids: true,
-    solve(model, usual) {
-      const [started, method] = [performance.now(), scheme.fitTo(model)];
-      return solveDiagonalised(model, method, grids.get(model) as CellGrid, started) ?? usual(model, method);
-    },
-  });
-  return scheme;
+  return new Scheme("lobattoFd", options, fitTo, { takesSolids: true });
 }

@@ -1,5 +1,3 @@
-import * as v from "valibot";
-import { checkFields, oneOf } from "../../errors/validate.js";
 import { formatPoint } from "../../errors/wording.js";
 import { apply, dot, multiply, select, subtract } from "../../expression/graph.js";
 import type { VolumePoint } from "../../form/table.js";
@@ -13,6 +11,7 @@ import { lagrangeSpace } from "../../space/elements/lagrange.js";
 import { facetNodes } from "../../space/space.js";
 import type { CellView } from "../../space/view.js";
 import { refusal, requireShapes } from "../checks.js";
+import { choice, readOptions } from "../declare.js";
 import { FLUX_RULES } from "../fve/options.js";
 import { controlVolumeTable, SIMPLIFIED } from "../tables.js";
 
@@ -50,6 +49,14 @@ export function bisectorDual({ shape, offsets }: CellView): DualCell {
   );
 }
 
+/** @internal */
+export const SHORTLEY_WELLER = {
+  name: "shortleyWeller",
+  summary: "Five-point differences on graded rectangles and right triangles.",
+  options: { dual: choice("the weights of the source on triangles", ["circumcentre", "barycentre"]) },
+  create: shortleyWeller,
+};
+
 /**
  * The five-point scheme of Shortley and Weller on rectangles and right triangles, which is also a finite volume and a
  * finite element scheme (Li, Hu, Wang and Fang, "Superconvergence of solution derivatives of the Shortley-Weller
@@ -57,7 +64,7 @@ export function bisectorDual({ shape, offsets }: CellView): DualCell {
  * `discreteError`. The source is never taken where the boundary has values, so it may be infinite there.
  */
 export function shortleyWeller(options: ShortleyWellerOptions = {}): Scheme {
-  const { dual } = checkFields({ dual: v.optional(oneOf(["circumcentre", "barycentre"])) }, options, "shortleyWeller");
+  const { dual } = readOptions(SHORTLEY_WELLER, options);
   return new Scheme("shortleyWeller", options, ({ mesh, boundary }) => {
     requireShapes("shortleyWeller", mesh, ["interval", "triangle", "quadrilateral"]);
     requireRightAngles(mesh, "shortleyWeller");

@@ -1,5 +1,4 @@
 // The convective flux through a face between two states, for one species or for several that carry each other.
-import { carriedFlux, engquistOsher, godunov } from "../../assemble/fluxes.js";
 import { CovolumeError } from "../../errors/error.js";
 import { formatPoint } from "../../errors/wording.js";
 import { dependsOn, jacobian } from "../../expression/differentiate.js";
@@ -21,6 +20,7 @@ import { column } from "../../mesh/mapping.js";
 import { carriedBy } from "../../model/flux.js";
 import type { Material } from "../../model/materials.js";
 import type { Model } from "../../model/model.js";
+import { carriedFlux, engquistOsher, godunov } from "../../model/numerical-fluxes.js";
 import type { Vector } from "../../space/space.js";
 import { between } from "../../space/view.js";
 import type { ConvectionOptions } from "./options.js";
@@ -98,7 +98,7 @@ function unsymmetric(point: number[] | undefined): Error {
 export class Convection {
   constructor(
     private readonly options: ConvectionOptions,
-    private readonly model: Pick<Model, "riemann">,
+    private readonly model: Pick<Model, "conservationLaw">,
     private readonly own: number,
     private readonly scale: Expression,
   ) {}
@@ -125,7 +125,7 @@ export class Convection {
       flux: dot([1, -0.5], [mean, dissipation]),
       rates: sides.map(() => multiply(0.5, speed)),
     });
-    const solved = this.model.riemann?.(left.u, right.u, normal, left.position);
+    const solved = this.model.conservationLaw?.riemann(left.u, right.u, normal, left.position);
     if (options.convection === "lax-friedrichs") {
       const largest = (): Expression =>
         solved?.speed ?? apply("max", ...sides.map((side) => radiusOf(this.#matrixAt(side, side.u, normal).matrix)));

@@ -1,62 +1,49 @@
 // The longest step that the speed of the waves allows.
 import { largestMagnitude, multiplyEntries } from "../../../bindings/generated/kernels.js";
-import { cellContributions, contributionsOf } from "../../assemble/contributions.js";
-import type { Discretisation } from "../../assemble/discretisation.js";
-import { place } from "../../assemble/parts.js";
-import { STORAGE } from "../../assemble/selections.js";
-import { System } from "../../assemble/system.js";
+import type { Discrete } from "../../assemble/discrete.js";
+import type { Term } from "../../assemble/items.js";
 import { addTo } from "../../expression/effects.js";
-import { add } from "../../expression/graph.js";
-import { run } from "../../expression/program.js";
-import type { Operator } from "../../time/operator.js";
+import { add, apply } from "../../expression/graph.js";
+import { compile, run } from "../../expression/program.js";
+import type { Operator } from "../../solvers/time/operator.js";
 
 /**
  * `courant` times the least ratio of what a volume stores to the rate at which it loses it. A volume is a whole cell, known
  * by its first node, or else that of a node, whose diffusion and reaction count too.
  */
-export function courantStepOf(
-  species: readonly Discretisation[],
-  courant: number,
-  isByCell: boolean,
-): Operator["courantStep"] {
-  const [
-    {
-      resident: { scope },
-      numbering: { count },
-      model: { clock },
-    },
-  ] = species;
-  const inverses = scope.doubles(count);
-  const contributions = species.flatMap((each) =>
-    contributionsOf(each)
-      .flat()
-      .filter(({ sides }) => sides || !isByCell),
-  );
-  const system = new System(
-    scope,
-    count,
-    () => {
-      throw new Error("Rates need no matrix.");
-    },
-    contributions,
-  );
-  let isMeasured = false;
-  return (time, state) => {
-    if (clock) clock.now = time;
-    place(species[0], state);
-    for (const {
-      form: { matrix },
-      rows,
-      batch,
-    } of isMeasured ? [] : species.flatMap((each) => cellContributions(each, STORAGE)))
+export function courantStepOf(discrete: Discrete, courant: number, isByCell: boolean): Operator["courantStep"] {
+  const { scope, dofs } = discrete;
+  const rates = scope.doubles(dofs.size);
+  const inverseMasses = scope.doubles(dofs.size);
+  const measure = (): void => {
+    for (const { form, unknown, count } of discrete.terms("mass").flat()) {
+      const [own] = form.dofsOf(unknown);
+      const masses = form.matrix(own, "picard").map((row) => add(...row));
       run(
-        rows.map((row, test) => addTo(inverses, isByCell ? rows[0] : row, add(...matrix[test]))),
-        batch.count,
+        masses.map((mass, test) => addTo(inverseMasses, own.rows[isByCell ? 0 : test], mass)),
+        count,
       );
-    if (!isMeasured) inverses.view.forEach((stored, index, all) => (all[index] = stored > 0 ? 1 / stored : 0));
-    isMeasured = true;
-    system.fill("rates");
-    multiplyEntries(count, system.load, system.load, inverses);
-    return courant / largestMagnitude(count, system.load);
+    }
+    inverseMasses.view.forEach((mass, dof, all) => (all[dof] = mass > 0 ? 1 / mass : 0));
+  };
+  const passOf = ({ form, unknown, count, rates: given }: Term): (() => void) => {
+    const [own] = form.dofsOf(unknown);
+    const entries = given ?? form.matrix(own, "newton").map((row, test) => apply("max", row[test], 0));
+    const effects = entries.flatMap((rate, test) => (rate === 0 ? [] : addTo(rates, own.rows[test], rate)));
+    const program = compile(scope, effects, true);
+    return () => program(count);
+  };
+  let passes: (() => void)[] | undefined;
+  return (time, state) => {
+    discrete.show(time, state);
+    if (!passes) measure();
+    passes ??= [...discrete.terms("stiffness"), ...discrete.terms("explicit")]
+      .flat()
+      .filter(({ outflows }) => outflows || !isByCell)
+      .map(passOf);
+    rates.view.fill(0);
+    for (const pass of passes) pass();
+    multiplyEntries(dofs.size, rates, rates, inverseMasses);
+    return courant / largestMagnitude(dofs.size, rates);
   };
 }

@@ -1,11 +1,10 @@
-import * as v from "valibot";
-import { checkFields, finiteNumber, oneOf, wholeNumber } from "../../errors/validate.js";
 import { gridOf } from "../../mesh/grid.js";
 import type { Model } from "../../model/model.js";
 import { type Method, Scheme } from "../../model/scheme.js";
 import { gaussPoints, lobattoPoints, radauPoints } from "../../quadrature/gauss.js";
 import { interpolate } from "../../space/interpolate.js";
-import { quadrature, refusal, requireDegree, requireShapes } from "../checks.js";
+import { degreeFrom, quadrature, refusal, refuseConflicts, requireDegree, requireShapes } from "../checks.js";
+import { choice, readOptions, real } from "../declare.js";
 import type { QuadratureOption } from "../options.js";
 import { galerkinTable } from "../tables.js";
 import { directionsOf, towards } from "./directions.js";
@@ -13,7 +12,8 @@ import { dualGalerkin } from "./dual-cells.js";
 import { discontinuousMethod, type Recipe } from "./method.js";
 import type { ConvectionOptions, LimiterOption, TraceOption } from "./options.js";
 import type { Penalty } from "./penalty.js";
-import { CONVECTION_FIELDS, hasDiffusion, limiter, refuseConflicts, trace, TRACES, TRAITS } from "./settings.js";
+import { CONVECTION_FIELDS, hasDiffusion, limiter, speedConflict, TRACES, TRAITS } from "./settings.js";
+import * as v from "valibot";
 
 /** What `dg` takes. */
 export interface DgOptions extends QuadratureOption, ConvectionOptions, LimiterOption, TraceOption {
@@ -33,33 +33,10 @@ export interface DgOptions extends QuadratureOption, ConvectionOptions, LimiterO
 /** How much of the mean flux and of the jump in curvature each one's tests take. */
 const CORRECTIONS = { ip: [1, 0], ddg: [0, 0], ddgic: [1, 0], "symmetric-ddg": [1, 1], "nonsymmetric-ddg": [-1, -1] };
 
-/** @internal */
-export const DG_FLUXES = [
-  "upwind",
-  "ldg",
-  "md-ldg",
-  "ip",
-  "ddg",
-  "ddgic",
-  "symmetric-ddg",
-  "nonsymmetric-ddg",
-] as const;
-
-const notNegative = v.optional(
-  v.custom<number>((value) => Number.isFinite(value) && (value as number) >= 0, "must be a number, at least 0"),
+const notNegative = v.custom<number>(
+  (value) => Number.isFinite(value) && (value as number) >= 0,
+  "must be a number, at least 0",
 );
-const FIELDS = {
-  degree: v.optional(wholeNumber(0, 24)),
-  flux: v.optional(oneOf(DG_FLUXES)),
-  penalty: notNegative,
-  beta0: v.optional(finiteNumber),
-  beta1: v.optional(finiteNumber),
-  trace,
-  cells: v.optional(oneOf(["primal", "dual"])),
-  limiter,
-  ...CONVECTION_FIELDS,
-  quadrature,
-};
 
 function penaltyOf(
   { degree = 1, flux = "ip", penalty, beta0, beta1, trace: side = "minus" }: DgOptions,
@@ -117,6 +94,34 @@ export function dgRecipe(model: Model, options: DgOptions): Recipe {
   };
 }
 
+/** @internal */
+export const DG = {
+  name: "dg",
+  summary: "Discontinuous Galerkin elements.",
+  options: {
+    degree: degreeFrom(0, 24),
+    flux: choice("the trace of diffusion", [
+      "upwind",
+      "ldg",
+      "md-ldg",
+      "ip",
+      "ddg",
+      "ddgic",
+      "symmetric-ddg",
+      "nonsymmetric-ddg",
+    ]),
+    penalty: real("the factor of diffusion [u] / h", notNegative),
+    beta0: real("the same, for the DDG fluxes"),
+    beta1: real("the factor of diffusion h [u'']"),
+    trace: choice("the side that gives u in the LDG fluxes", ["minus", "plus", "mean"]),
+    cells: choice("the mesh's own, or those of its dual", ["primal", "dual"]),
+    limiter,
+    ...CONVECTION_FIELDS,
+    quadrature,
+  },
+  create: dg,
+};
+
 /**
  * Discontinuous Galerkin elements on intervals, triangles and quadrilaterals, of order degree + 1. The traces are those of
  * Zhang, Xie and Zhang, "Superconvergence of Discontinuous Galerkin Methods for Convection-Diffusion Problems", and of Miao,
@@ -124,11 +129,12 @@ export function dgRecipe(model: Model, options: DgOptions): Recipe {
  * Equations".
  */
 export function dg(options: DgOptions = {}): Scheme {
-  const given = checkFields(FIELDS, options, "dg");
+  const given = readOptions(DG, options);
   const { degree = 1, cells } = given;
   const flux =
     given.flux ?? (cells === "dual" ? "upwind" : (given.beta0 ?? given.beta1) === undefined ? "ip" : "ddgic");
-  refuseConflicts("dg", given, [
+  refuseConflicts("dg", [
+    speedConflict(given),
     [(given.beta0 ?? given.beta1) !== undefined && !flux.includes("ddg"), "beta0 and beta1 need one of the DDG fluxes"],
     [given.penalty !== undefined && (flux.includes("ddg") || flux === "upwind"), `flux "${flux}" has no penalty`],
     [given.trace !== undefined && !flux.includes("ldg"), "trace needs one of the LDG fluxes"],

@@ -1,11 +1,11 @@
 // Which way the flow runs along each axis, in each cell.
-import { carriedFlux } from "../../assemble/fluxes.js";
 import { evaluateAt } from "../../expression/coefficient.js";
 import { dependsOn } from "../../expression/differentiate.js";
 import { add, type Expression, variable } from "../../expression/graph.js";
 import { allBelow, cellCentre } from "../../mesh/cells.js";
 import type { Material, Materials } from "../../model/materials.js";
 import type { Model } from "../../model/model.js";
+import { carriedFlux } from "../../model/numerical-fluxes.js";
 import type { Vector } from "../../space/space.js";
 import { grouped } from "./items.js";
 

@@ -1,17 +1,16 @@
 // Schemes whose volumes are those of the dual mesh, so that all their faces lie inside the cells.
-import type { Contribution } from "../../assemble/contributions.js";
-import type { Discretisation } from "../../assemble/discretisation.js";
-import type { ExtendedMethod, Extension } from "../../assemble/extension.js";
-import type { Residual } from "../../assemble/residual.js";
+import type { Item } from "../../assemble/items.js";
 import { evaluateAt, type Scalar } from "../../expression/coefficient.js";
 import { jacobian } from "../../expression/differentiate.js";
 import { dot, type Expression, multiply, separate } from "../../expression/graph.js";
-import type { Table, TablePoint } from "../../form/table.js";
+import { contractVector, type Summand } from "../../form/contraction.js";
+import { type Table, type TablePoint, weightsOf } from "../../form/table.js";
 import { allBelow } from "../../mesh/cells.js";
 import { mapNormal, normalOf } from "../../mesh/mapping.js";
+import type { Material } from "../../model/materials.js";
 import type { Model } from "../../model/model.js";
+import type { Extension, FittedSpecies, Method } from "../../model/scheme.js";
 import { gaussRule } from "../../quadrature/gauss.js";
-import { cellBatches } from "../../space/batches.js";
 import type { DualCell } from "../../space/dual.js";
 import { barycentreDual, taylorPowers, taylorSpace } from "../../space/elements/taylor.js";
 import type { Vector } from "../../space/space.js";
@@ -19,7 +18,7 @@ import type { CellView } from "../../space/view.js";
 import { controlVolumeTable, ruleAlong } from "../tables.js";
 import { Convection } from "./convection.js";
 import { outerFaces } from "./faces.js";
-import { grouped, materialKeys, materialsAt, residualItems, Rows, termsIn } from "./items.js";
+import { grouped, materialKeys, materialsAt } from "./items.js";
 import type { ConvectionOptions } from "./options.js";
 
 export interface DualLayout extends ConvectionOptions {
@@ -33,51 +32,47 @@ export interface DualLayout extends ConvectionOptions {
   isWeak?(facet: number): boolean;
 }
 
-function dualFaces(discretisation: Discretisation, layout: DualLayout): Contribution[] {
-  const [{ resident, own }, { model }] = [discretisation, layout];
-  return grouped(allBelow(model.mesh.cellCount), materialKeys(model)).flatMap((cells) => {
-    const materials = materialsAt(model, cells[0] * model.mesh.geometry.stride);
-    return cellBatches(resident, cells).map(({ view, nodes, count }) => {
-      const build = (nodal: readonly Vector[], scale: Expression): Residual => {
-        const [rows, rates, convection] = [
-          new Rows(nodes.length),
-          new Rows(nodes.length),
-          new Convection(layout, model, own, scale),
-        ];
-        for (const { from, to = from, corners } of layout.dualOf(view).faces) {
-          for (const { point, weight } of ruleAlong(corners, gaussRule(layout.quadrature))) {
-            const frame = view.frameAt(point);
-            const functions = [from, to].map((vertex) => layout.functionsOf(view, vertex, point));
-            const sides = functions.map((trial) => ({
-              materials,
-              position: frame.position,
-              u: nodal.map((list) => dot(trial, list)),
-            }));
-            const crossing = convection.across(sides, mapNormal(frame, normalOf(corners)));
-            functions.forEach((tests, side) => {
-              rows.add(
-                [...tests.entries()],
-                dot([weight * (2 * side - 1), -weight], [crossing.flux, crossing.drifts[side]]),
-              );
-              rates.add([[side === 0 ? from : to, weight]], crossing.rates[side]);
-            });
-          }
-        }
-        return { surpluses: rows.sums, rates: rates.sums };
-      };
-      return residualItems(discretisation, count, nodes, build);
-    });
-  });
+/** Returns the rates. */
+function addDualFaces(
+  { form, view }: Item,
+  { unknowns, own }: FittedSpecies,
+  layout: DualLayout,
+  materials: Material[],
+): Summand[] {
+  const convection = new Convection(layout, layout.model, own, form.scale);
+  const rates: Summand[] = [];
+  for (const { from, to = from, corners } of layout.dualOf(view).faces) {
+    for (const { point, weight } of ruleAlong(corners, gaussRule(layout.quadrature))) {
+      const frame = view.frameAt(point);
+      const functions = [from, to].map((vertex) => layout.functionsOf(view, vertex, point));
+      const sides = functions.map((trial) => ({
+        materials,
+        position: frame.position,
+        u: unknowns.map((unknown) => form.sample(unknown, trial)[0]),
+      }));
+      const crossing = convection.across(sides, mapNormal(frame, normalOf(corners)));
+      functions.forEach((tests, side) => {
+        const leaving = dot([weight * (1 - 2 * side), weight], [crossing.flux, crossing.drifts[side]]);
+        form.add(unknowns[own], weightsOf(tests), [leaving]);
+        rates.push({ tests: [[side === 0 ? from : to, weight]], quantity: crossing.rates[side] });
+      });
+    }
+  }
+  return rates;
 }
 
-export function dualContributions(layout: DualLayout): Extension["contributions"] {
-  return (discretisation, selection) =>
-    termsIn(selection, layout.model.mesh.dimension).convection
-      ? [
-          ...dualFaces(discretisation, layout),
-          ...outerFaces(discretisation, { model: layout.model, convection: layout }, layout.isWeak),
-        ]
-      : [];
+export function dualTerms(layout: DualLayout): Extension["terms"] {
+  const { model } = layout;
+  return (items, species, { convection }) => {
+    if (!convection) return [];
+    const inner = grouped(items.focus.cells ?? allBelow(model.mesh.cellCount), materialKeys(model)).flatMap((cells) => {
+      const materials = materialsAt(model, cells[0] * model.mesh.geometry.stride);
+      return items.onCells(species.unknowns[species.own], cells, (item) => ({
+        rates: contractVector(addDualFaces(item, species, layout, materials), item.nodes.length),
+      }));
+    });
+    return [...inner, ...outerFaces(items, species, { model, convection: layout }, layout.isWeak)];
+  };
 }
 
 /** Galerkin's tests, by the rules of the control volumes, which follow the pieces. */
@@ -131,12 +126,7 @@ function taylorStart(
 }
 
 /** Upwind discontinuous Galerkin on the barycentre dual (Li, Chen and Wu, sections 6.2 and 6.3). */
-export function dualGalerkin(
-  model: Model,
-  degree: number,
-  quadrature: number,
-  options: ConvectionOptions,
-): ExtendedMethod {
+export function dualGalerkin(model: Model, degree: number, quadrature: number, options: ConvectionOptions): Method {
   const space = taylorSpace(model.mesh, degree);
   const functionsOf: DualLayout["functionsOf"] = (view, vertex, point) =>
     view.element.parts?.[vertex]
@@ -150,7 +140,7 @@ export function dualGalerkin(
     model: { ...model, boundary: { ...model.boundary, values: [] } },
     tableOf: taylorTable,
     extension: {
-      contributions: dualContributions({
+      terms: dualTerms({
         ...options,
         model,
         quadrature,

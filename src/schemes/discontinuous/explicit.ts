@@ -1,38 +1,36 @@
 // du/dt of a discontinuous scheme, without any global matrix: its mass is a block for each cell.
-import { type Doubles, type Ints, type Scope, withScope } from "../../../bindings/blocks.js";
-import * as kernels from "../../../bindings/generated/kernels.js";
+import { type Doubles, withScope } from "../../../bindings/blocks.js";
 import type { Csr } from "../../../bindings/generated/kernels.js";
-import { cellContributions, type Contribution, contributionsOf } from "../../assemble/contributions.js";
-import type { Discretisation } from "../../assemble/discretisation.js";
-import { place, Timed } from "../../assemble/parts.js";
-import { cellPattern } from "../../assemble/pattern.js";
-import { STORAGE } from "../../assemble/selections.js";
-import { type Assembly, System } from "../../assemble/system.js";
+import { addBlock, type Assembler, type Assembly } from "../../assemble/assembler.js";
+import type { Discrete } from "../../assemble/discrete.js";
+import type { Component } from "../../assemble/dof-map.js";
+import { Items, type Term } from "../../assemble/items.js";
+import { cellPattern } from "../../assemble/sparsity.js";
+import type { Timed } from "../../assemble/timed.js";
 import { CovolumeError } from "../../errors/error.js";
-import { addToMatrix, total } from "../../expression/effects.js";
+import { total } from "../../expression/effects.js";
 import { type Clock, inOrder } from "../../expression/graph.js";
 import { run } from "../../expression/program.js";
 import { ritzValues } from "../../linalg/arnoldi.js";
 import { type Complex, scaled } from "../../linalg/hessenberg.js";
-import { diagonalOf } from "../../linalg/storage.js";
+import { copyOf, diagonalOf } from "../../linalg/storage.js";
 import type { CellGrid } from "../../mesh/grid.js";
-import type { Operator } from "../../time/operator.js";
+import type { Operator } from "../../solvers/time/operator.js";
+import { byLinearity, timedLoads } from "../../solvers/time/parts.js";
 import { lineOperator, type LineOperator } from "./lines.js";
+import * as kernels from "../../../bindings/generated/kernels.js";
 
-/** The inverse of one species' mass, whose columns are its unknowns. Its diagonal goes to `masses`. */
-function inverseMass(discretisation: Discretisation, clock: Clock, masses: Doubles): Csr {
-  const {
-    resident,
-    numbering: { unknownOf },
-  } = discretisation;
-  const [mass, reads] = [cellPattern(resident), clock.reads];
-  for (const { form, nodes, batch } of cellContributions(discretisation, STORAGE)) {
-    const { matrix } = form;
-    if (form.isLinear)
-      run(
-        nodes.map((row, test) => addToMatrix(mass, row, nodes, matrix[test])),
-        batch.count,
-      );
+/** The inverse of one component's mass, whose columns are its degrees of freedom. Its diagonal goes to `masses`. */
+function inverseMass({ clock }: Discrete, component: Component, terms: Term[], masses: Doubles): Csr {
+  const { resident, table, unknown } = component;
+  const mass = cellPattern(resident);
+  const reads = clock.reads;
+  for (const { form, count } of terms.filter((term) => term.unknown === unknown)) {
+    const blocks = form.isLinear ? form.blocks("newton") : [];
+    run(
+      blocks.flatMap(({ test: { rows }, products }) => addBlock(mass, rows, rows, products)),
+      count,
+    );
     if (!form.isLinear || clock.reads !== reads)
       throw new CovolumeError(
         "unsupported",
@@ -40,12 +38,12 @@ function inverseMass(discretisation: Discretisation, clock: Clock, masses: Doubl
       );
   }
   withScope((scope) => {
-    const [diagonal, { view }] = [diagonalOf(scope, mass).view, masses];
-    for (let node = 0; node < diagonal.length; node++) view[unknownOf[node]] = Math.abs(diagonal[node]);
+    const diagonal = diagonalOf(scope, mass).view;
+    const { view } = masses;
+    for (let node = 0; node < diagonal.length; node++) view[component.dofOf(node)] = Math.abs(diagonal[node]);
     if (!kernels.invertBlocks(mass, scope.rawDoubles(resident.space.stride)))
       throw new CovolumeError("unsupported", 'An explicit stepper needs storage above 0 everywhere. Use "tr-bdf2".');
   });
-  const [table] = discretisation.unknownOf.slice(discretisation.own);
   if (table) kernels.renumber(0, mass.columns.length, mass.columns, table, mass.columns);
   return mass;
 }
@@ -53,74 +51,69 @@ function inverseMass(discretisation: Discretisation, clock: Clock, masses: Doubl
 export class ExplicitOperator implements Operator {
   readonly size: number;
   readonly hasUnitMass = true;
-  isConstant = false;
-  readonly #scope: Scope;
+  readonly isConstant: boolean;
   readonly #clock: Clock;
   readonly #masses: Doubles;
   readonly #inverses: Csr[];
   /** The terms in u, each with the assembly that leaves out what `#loads` has. */
-  readonly #systems: [System, Assembly][];
+  readonly #assemblers: { readonly assembler: Assembler; readonly assembly: Assembly }[];
   readonly #loads: Timed<Doubles>[];
-  #lines: LineOperator | undefined;
-  #groups: Ints | undefined;
+  readonly #lines: LineOperator | undefined;
 
   /** On a grid, `reach` is how many cells each way one cell acts on. */
   constructor(
-    private readonly species: readonly Discretisation[],
+    private readonly discrete: Discrete,
     grid: CellGrid | undefined,
     reach: number,
   ) {
-    const [
-      {
-        resident: { scope, space },
-        model,
-        numbering,
-      },
-    ] = species;
-    [this.#scope, this.#clock, this.size] = [scope, model.clock as Clock, numbering.count];
+    const { scope, dofs, clock } = discrete;
+    const { now } = clock;
+    this.size = dofs.size;
+    this.#clock = clock;
     this.#masses = scope.rawDoubles(this.size);
-    this.#inverses = species.map((each) => inverseMass(each, this.#clock, this.#masses));
-    const groups = species.flatMap((each) => contributionsOf(each));
-    const linear = new Set(groups.flat().filter(({ form }) => form.isLinear));
-    const systemOf = (list: Contribution[]): System => new System(scope, this.size, () => this.#inverses[0], list);
-    const kinds = [
-      [[...linear], "product"],
-      [groups.flat().filter((local) => !linear.has(local)), "residual"],
-    ] as [Contribution[], Assembly][];
-    this.#systems = kinds.filter(([list]) => list.length > 0).map(([list, assembly]) => [systemOf(list), assembly]);
-    const loaded = groups.map((group) =>
-      group.filter((local) => linear.has(local) && local.form.load.some((entry) => entry !== 0)),
+    const stored = discrete.formulation.parts.mass?.(new Items(dofs, { isByNode: true })).flat() ?? [];
+    this.#inverses = dofs.components.map((component) => inverseMass(discrete, component, stored, this.#masses));
+
+    const { linear, nonlinear } = byLinearity(discrete, "stiffness");
+    this.#assemblers = [
+      { assembler: discrete.assembler(linear.flat()), assembly: { rhs: "homogeneous" } as const },
+      ...(nonlinear.length > 0
+        ? [{ assembler: discrete.assembler(nonlinear), assembly: { rhs: "residual" } as const }]
+        : []),
+    ];
+    const asRate = (load: Doubles): Doubles =>
+      withScope((scratch) => {
+        this.#divide(copyOf(scratch, load), 1, load);
+        return load;
+      });
+    this.#loads = timedLoads(discrete, linear, asRate).filter(
+      (load) => kernels.largestMagnitude(this.size, load.at(now)) !== 0 || !load.isConstant,
     );
-    this.#loads = loaded
-      .filter(({ length }) => length > 0)
-      .map((group) => {
-        const [system, rate] = [systemOf(group), scope.rawDoubles(this.size)];
-        return new Timed(this.#clock, () => {
-          system.fill("load");
-          this.#divide(system.load, 1, rate);
-          return rate;
-        });
-      })
-      .filter((load) => kernels.largestMagnitude(this.size, load.at(this.#clock.now)) !== 0 || !load.isConstant);
-    if (linear.size < groups.flat().length) return;
-    const { now } = this.#clock;
-    this.isConstant = !this.#readsTime([...linear]);
-    if (grid && species.length === 1 && this.isConstant)
-      this.#lines = lineOperator(scope, grid, space.degree + 1, reach, this.#masses, (source, target) =>
-        this.#apply(now, source, target),
+    this.isConstant = nonlinear.length === 0 && !this.#readsTime(linear.flat());
+    if (grid && dofs.components.length === 1 && this.isConstant)
+      this.#lines = lineOperator(
+        scope,
+        grid,
+        dofs.unknowns[0].space.degree + 1,
+        reach,
+        this.#masses,
+        (source, target) => this.#apply(now, source, target),
       );
   }
 
   /** Whether the matrices of linear terms depend on the time. Functions show that only by running. */
-  #readsTime(contributions: Contribution[]): boolean {
+  #readsTime(terms: Term[]): boolean {
     const reads = this.#clock.reads;
     withScope((scope) => {
       const sink = scope.doubles(1);
-      for (const { form, batch } of contributions) {
-        const leaves = inOrder(form.matrix.flat()).filter((node) => node.kind === "call" || node.kind === "variable");
+      for (const { form, count } of terms) {
+        const factors = form.blocks("newton").flatMap(({ products }) => products.flatMap((product) => product.factors));
+        const leaves = inOrder(factors.map(({ coefficient }) => coefficient)).filter(
+          (node) => node.kind === "call" || node.kind === "variable",
+        );
         run(
           leaves.map((leaf) => total(sink, 0, leaf)),
-          leaves.length > 0 ? batch.count : 0,
+          leaves.length > 0 ? count : 0,
         );
       }
     });
@@ -129,16 +122,15 @@ export class ExplicitOperator implements Operator {
 
   #divide(vector: Doubles, factor: number, target: Doubles): void {
     this.#inverses.forEach((inverse, own) =>
-      kernels.multiplyStrided(inverse, factor, vector, this.species.length, target.part(own)),
+      kernels.multiplyStrided(inverse, factor, vector, this.#inverses.length, target.part(own)),
     );
   }
 
-  /** The loss without the loads of the linear terms. */
+  /** The stiffness without the loads of the linear terms. */
   #apply(time: number, state: Doubles, target: Doubles): void {
-    this.#clock.now = time;
-    place(this.species[0], state);
-    for (const [system, assembly] of this.#systems) system.fill(assembly);
-    const [sum, other] = this.#systems.map(([{ load }]) => load);
+    this.discrete.show(time, state);
+    for (const { assembler, assembly } of this.#assemblers) assembler.fill(assembly);
+    const [sum, other] = this.#assemblers.map(({ assembler }) => assembler.rhs);
     if (other) kernels.combine(this.size, sum, 1, sum, 1, other);
     this.#divide(sum, -1, target);
   }
@@ -162,20 +154,13 @@ export class ExplicitOperator implements Operator {
     throw new Error("An explicit operator has no implicit stage.");
   }
 
-  /** With a unit mass and no prescribed unknowns, there is nothing to do. */
+  /** With a unit mass and no constraints, there is nothing to do. */
   filter(): void {}
 
   restart(): void {}
 
   magnitudes(vector: Doubles): number[] {
-    const count = this.species.length;
-    if (count === 1) return [kernels.largestMagnitude(this.size, vector)];
-    const groups = (this.#groups ??= this.#scope.ints(new Int32Array(this.size).map((_, unknown) => unknown % count)));
-    return withScope((scope) => {
-      const largest = scope.doubles(count);
-      kernels.largestInGroups(this.size, vector, groups, largest);
-      return Array.from(largest.view);
-    });
+    return this.discrete.dofs.magnitudes(vector);
   }
 
   spectrum(time: number, state: Doubles): Complex[] {

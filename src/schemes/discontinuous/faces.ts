@@ -1,22 +1,22 @@
 // The terms on the faces between cells, and on boundaries whose values are imposed by a flux.
-import type { Contribution } from "../../assemble/contributions.js";
-import type { Discretisation } from "../../assemble/discretisation.js";
-import { outwardOf } from "../../assemble/forms.js";
-import type { Residual } from "../../assemble/residual.js";
+import type { Items, Term } from "../../assemble/items.js";
 import type { Scalar } from "../../expression/coefficient.js";
-import { add, dot, type Expression, multiply, negate, subtract } from "../../expression/graph.js";
+import { add, dot, type Expression, multiply, subtract } from "../../expression/graph.js";
+import { contractVector, type Summand } from "../../form/contraction.js";
+import type { LocalForm } from "../../form/local-form.js";
 import type { VolumePoint } from "../../form/table.js";
 import { cellOfFacet, countVertices, indicesWhere } from "../../mesh/cells.js";
 import { mapNormal } from "../../mesh/mapping.js";
 import type { Material } from "../../model/materials.js";
 import type { Model } from "../../model/model.js";
+import type { FittedSpecies } from "../../model/scheme.js";
 import { type FacetBatch, facetBatches } from "../../space/batches.js";
 import type { Vector } from "../../space/space.js";
 import type { CellView } from "../../space/view.js";
-import { Convection } from "./convection.js";
-import { grouped, isMinus, materialKeys, materialsAt, residualItems, Rows, weightOf } from "./items.js";
+import { Convection, type Side } from "./convection.js";
+import { grouped, isMinus, materialKeys, materialsAt, shifted, weightOf } from "./items.js";
 import type { ConvectionOptions } from "./options.js";
-import { penalisedFlux, type Penalty } from "./penalty.js";
+import { penalisedFlux, type Penalty, type Trace } from "./penalty.js";
 
 /** A boundary value at a point of a side, given the values inside. */
 export type Sampler = (value: Scalar, view: CellView, side: number, point: Vector, inside: Vector) => Expression;
@@ -37,98 +37,96 @@ interface Half {
   readonly entries: readonly VolumePoint[];
 }
 
-function halfOf({ resident, method, own }: Discretisation, model: Model, facets: Int32Array): Half {
-  const [[batch], materials] = [facetBatches(resident, facets), materialsAt(model, facets[0])];
+function halfOf(items: Items, { method, unknowns, own }: FittedSpecies, model: Model, facets: Int32Array): Half {
+  const [batch] = facetBatches(items.first(unknowns[own]).resident, facets);
+  const materials = materialsAt(model, facets[0]);
   return { batch, materials, entries: method.tableOf(batch.view, method.quadrature, materials[own]).sides[batch.side] };
 }
 
-/** With one half, `values` has each species' boundary value, if it has one. */
-function residualOf(
+/** What a half has at one of its points. Its nodes come from `first` on among those of the face. */
+function traceOf(
+  form: LocalForm,
+  { unknowns, own }: FittedSpecies,
+  half: Half,
+  entry: VolumePoint,
+  first: number,
+): Trace & Side {
+  const { view, side } = half.batch;
+  const { point, node } = entry;
+  const padded = (factors: Vector): Vector => [...new Array<number>(first).fill(0), ...factors];
+  const values = node === undefined ? view.basis(point).map(({ value }) => value) : view.unit(node);
+  return {
+    view,
+    side,
+    point,
+    materials: half.materials,
+    position: view.frameAt(point).position,
+    diffusion: half.materials[own].diffusion,
+    u: unknowns.map((unknown) => form.sample(unknown, padded(values))[0]),
+    sample: (factors) => form.sample(unknowns[own], padded(factors), false)[0],
+  };
+}
+
+/** With one half, `values` has each species' boundary value, if it has one. Returns the outflow and the rates. */
+function addFace(
+  form: LocalForm,
+  species: FittedSpecies,
   { model, convection, penalty, sampler = atPoint }: FaceTerms,
-  own: number,
   halves: Half[],
   values: (Scalar | undefined)[],
-  nodal: readonly Vector[],
-  scale: Expression,
-): Residual {
-  const [
-    {
-      batch: { view, side, facets },
-    },
-  ] = halves;
+): { outflow: Expression; rates: Summand[] } {
+  const { own, unknowns } = species;
+  const { view, side, facets } = halves[0].batch;
   const starts = [0, view.element.size];
-  const [rows, rates, outflows] = [new Rows(nodal[0].length), new Rows(nodal[0].length), new Rows(1)];
-  halves[0].entries.forEach((first, index) => {
+  const factor = (halves.length > 1 ? penalty?.inner : penalty?.outer(isMinus(model, facets[0]))) ?? 0;
+  const diffuses =
+    halves.some(({ materials }) => !materials[own].diffusion.isZero) && (factor !== 0 || penalty?.mean !== 0);
+  const rates: Summand[] = [];
+  const outflows = halves[0].entries.map((first, index) => {
     // The other cell runs along the face the other way.
     const entries = halves.map((half, which) => (which === 0 ? first : half.entries[half.entries.length - 1 - index]));
-    const traces = halves.map(({ batch: { view: cell }, materials }, which) => {
-      const { point, node } = entries[which];
-      const all = nodal.map((list) => list.slice(starts[which], starts[which] + cell.element.size));
-      const trial = node === undefined ? cell.basis(point).map(({ value }) => value) : cell.unit(node);
-      return {
-        view: cell,
-        point,
-        materials,
-        position: cell.frameAt(point).position,
-        diffusion: materials[own].diffusion,
-        nodal: all[own],
-        u: all.map((list) => dot(trial, list)),
-      };
-    });
+    const traces = halves.map((half, which) => traceOf(form, species, half, entries[which], starts[which]));
     const [inner] = traces;
     const outer = traces[1] ?? {
       ...inner,
-      u: inner.u.map((value, species) =>
-        values[species] ? sampler(values[species], view, side, first.point, inner.u) : value,
-      ),
+      u: inner.u.map((inside, k) => (values[k] ? sampler(values[k], view, side, first.point, inner.u) : inside)),
     };
-    const [normal, weight] = [
-      mapNormal(view.frameAt(first.point), outwardOf(view, side)),
-      weightOf(first, view.element.valueCount),
-    ];
-    const crossing = convection && new Convection(convection, model, own, scale).across([inner, outer], normal);
-    const factor = halves.length > 1 ? penalty?.inner : penalty?.outer(isMinus(model, facets[0]));
-    const diffuses =
-      penalty && traces.some(({ diffusion }) => !diffusion.isZero) && (factor !== 0 || penalty.mean !== 0);
-    const diffusive = diffuses
-      ? penalisedFlux(
-          penalty,
-          factor ?? 0,
-          traces,
-          normal,
-          subtract(outer.u[own], inner.u[own]),
-          halves.map(({ batch }) => batch.side),
-        )
-      : undefined;
+    const normal = mapNormal(view.frameAt(first.point), view.outward(side));
+    const weight = weightOf(first, view.element.valueCount);
+    const crossing = convection && new Convection(convection, model, own, form.scale).across([inner, outer], normal);
+    const jump = subtract(outer.u[own], inner.u[own]);
+    const diffusive = penalty && diffuses ? penalisedFlux(penalty, factor, traces, normal, jump) : undefined;
     const flux = add(crossing?.flux ?? 0, diffusive?.flux ?? 0);
-    entries.forEach(({ weights, node }, which) => {
-      rows.add(weights, dot([2 * which - 1, -1], [flux, crossing?.drifts[which] ?? 0]), starts[which]);
-      diffusive?.losses[which].forEach((loss, test) => rows.add([[test, negate(weight)]], loss, starts[which]));
-      rates.add([[node ?? 0, weight]], crossing?.rates[which] ?? 0, starts[which]);
+    entries.forEach(({ weights, node = 0 }, which) => {
+      const start = starts[which];
+      form.add(unknowns[own], shifted(weights, start), [dot([1 - 2 * which, 1], [flux, crossing?.drifts[which] ?? 0])]);
+      diffusive?.symmetry[which].forEach((term, test) => form.add(unknowns[own], [[start + test, weight]], [term]));
+      rates.push({ tests: [[start + node, weight]], quantity: crossing?.rates[which] ?? 0 });
     });
-    outflows.add([[0, weight]], flux);
+    return multiply(weight, flux);
   });
-  const [outflow] = outflows.sums;
-  return { surpluses: rows.sums, rates: rates.sums, outflows: [outflow, multiply(-1, outflow)] };
+  return { outflow: add(...outflows), rates };
 }
 
-function contributionOf(
-  discretisation: Discretisation,
+/** `lists` has the facets of each half. */
+function faceTerm(
+  items: Items,
+  species: FittedSpecies,
   terms: FaceTerms,
   lists: Int32Array[],
   values: (Scalar | undefined)[] = [],
-): Contribution {
-  const halves = lists.map((facets) => halfOf(discretisation, terms.model, facets));
-  const build = (nodal: readonly Vector[], scale: Expression): Residual =>
-    residualOf(terms, discretisation.own, halves, values, nodal, scale);
-  return residualItems(
-    discretisation,
-    lists[0].length,
-    halves.flatMap(({ batch }) => batch.nodes),
-    build,
-    lists,
-    lists.length === 1,
-  );
+): Term {
+  const unknown = species.unknowns[species.own];
+  const halves = lists.map((facets) => halfOf(items, species, terms.model, facets));
+  const nodes = halves.flatMap(({ batch }) => batch.nodes);
+  return items.onNodes(unknown, lists[0].length, nodes, (form) => {
+    const { outflow, rates } = addFace(form, species, terms, halves, values);
+    if (lists.length === 1) form.anchor(unknown, ["level", "total"]);
+    return {
+      outflows: () => lists.map((facets, which) => ({ facets, outflow: [multiply(1 - 2 * which, outflow)] })),
+      rates: contractVector(rates, nodes.length),
+    };
+  });
 }
 
 /** A number that is equal for the same side of cells of the same shape and materials. */
@@ -140,18 +138,13 @@ function facetKeys(model: Model): (facet: number) => number {
   };
 }
 
-export function innerFaces(
-  discretisation: Discretisation,
-  terms: FaceTerms,
-  partners: Int32Array,
-  isOuterOnly: boolean,
-): Contribution[] {
+export function innerFaces(items: Items, species: FittedSpecies, terms: FaceTerms, partners: Int32Array): Term[] {
   const [{ geometry }, keyOf] = [terms.model.mesh, facetKeys(terms.model)];
-  const firsts = isOuterOnly
+  const firsts = items.focus.isOuterOnly
     ? geometry.outerFacets.filter((facet) => partners[facet] > facet)
     : indicesWhere(partners.length, (facet) => partners[facet] > facet);
   return grouped(firsts, (facet) => keyOf(facet) * 2 ** 26 + keyOf(partners[facet])).map((facets) =>
-    contributionOf(discretisation, terms, [facets, facets.map((facet) => partners[facet])]),
+    faceTerm(items, species, terms, [facets, facets.map((facet) => partners[facet])]),
   );
 }
 
@@ -164,21 +157,23 @@ export function conditionsOf({ boundary }: Model): Map<number, number> {
 
 /** The facets of the species' values that pass `isWeak`. A species without a value there keeps its own trace outside. */
 export function outerFaces(
-  discretisation: Discretisation,
+  items: Items,
+  species: FittedSpecies,
   terms: FaceTerms,
   isWeak: (facet: number) => boolean = () => true,
-): Contribution[] {
+): Term[] {
   const { model } = terms;
-  const [species, keyOf] = [model.system(), facetKeys(model)];
-  const conditions = species.map(conditionsOf);
+  const keyOf = facetKeys(model);
+  const conditions = model.system().map(conditionsOf);
   const keys = (facet: number): string =>
     [keyOf(facet), isMinus(model, facet), ...conditions.map((each) => each.get(facet))].join();
-  return grouped([...conditions[discretisation.own].keys()].filter(isWeak), keys).map((facets) =>
-    contributionOf(
-      discretisation,
+  return grouped([...conditions[species.own].keys()].filter(isWeak), keys).map((facets) =>
+    faceTerm(
+      items,
+      species,
       terms,
       [facets],
-      species.map(({ boundary }, index) => boundary.values[conditions[index].get(facets[0]) ?? -1]?.value),
+      model.system().map(({ boundary }, index) => boundary.values[conditions[index].get(facets[0]) ?? -1]?.value),
     ),
   );
 }

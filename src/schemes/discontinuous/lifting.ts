@@ -2,10 +2,8 @@
 // local discontinuous Galerkin formulation"). A cell finds its q = sqrt(diffusion) grad u from its own values and its
 // neighbours' traces, and adds all that q does to both. So q is no unknown.
 import type { Doubles } from "../../../bindings/blocks.js";
-import type { Contribution } from "../../assemble/contributions.js";
-import type { Discretisation } from "../../assemble/discretisation.js";
-import { outwardOf } from "../../assemble/forms.js";
-import type { Residual } from "../../assemble/residual.js";
+import type { DofMap } from "../../assemble/dof-map.js";
+import type { Items, Term } from "../../assemble/items.js";
 import type { Scalar } from "../../expression/coefficient.js";
 import { store } from "../../expression/effects.js";
 import {
@@ -14,6 +12,7 @@ import {
   divide,
   dot,
   type Expression,
+  gather,
   item,
   length,
   lookup,
@@ -23,20 +22,24 @@ import {
   subtract,
 } from "../../expression/graph.js";
 import { run } from "../../expression/program.js";
-import type { Table, TablePoint } from "../../form/table.js";
+import { contractVector, type Summand } from "../../form/contraction.js";
+import type { LocalForm } from "../../form/local-form.js";
+import type { Table } from "../../form/table.js";
+import type { Unknown } from "../../form/unknown.js";
 import { solveDense } from "../../linalg/dense.js";
 import { allBelow, cellOfFacet, shapeOf } from "../../mesh/cells.js";
 import { difference, mapNormal } from "../../mesh/mapping.js";
 import { applyTensor } from "../../model/flux.js";
 import type { Tensor } from "../../model/materials.js";
 import type { Model } from "../../model/model.js";
+import type { FittedSpecies } from "../../model/scheme.js";
 import { gaussRule } from "../../quadrature/gauss.js";
-import { type Batch, cellBatches } from "../../space/batches.js";
+import { type Batch, cellBatches, type ResidentSpace } from "../../space/batches.js";
 import { traceNodes } from "../../space/elements/broken.js";
 import type { Vector } from "../../space/space.js";
 import { between, type CellView } from "../../space/view.js";
 import { conditionsOf } from "./faces.js";
-import { grouped, isMinus, materialKeys, residualItems, Rows, weightOf } from "./items.js";
+import { grouped, isMinus, materialKeys, shifted, weightOf } from "./items.js";
 
 export interface Lifting {
   readonly model: Model;
@@ -66,7 +69,7 @@ function shareOf({ model, partners, plusShares }: Lifting, facet: number): numbe
   return partners[facet] < 0 ? 0 : isMinus(model, facet) ? plusShares[axis] : 1 - plusShares[axis];
 }
 
-function patchesOf({ resident }: Discretisation, lifting: Lifting, isOuterOnly: boolean): Patch[] {
+function patchesOf(resident: ResidentSpace, lifting: Lifting, isOuterOnly: boolean): Patch[] {
   const { model, partners } = lifting;
   const [{ space, scope }, { geometry, cellCount }] = [resident, model.mesh];
   const [conditions, materialKey] = [conditionsOf(model), materialKeys(model)];
@@ -142,12 +145,12 @@ function tracesAt({ batch: { view }, sides }: Patch, side: number, point: Vector
 function lift(patch: Patch, table: Table, diffusion: Tensor | undefined, nodal: Vector): Expression[][] {
   const { view } = patch.batch;
   const [own, { size }, { offsets }] = [nodal.slice(0, view.element.size), view.element, view];
-  const moments = offsets[0].map(() => new Rows(size));
+  const moments = offsets[0].map((): Summand[] => []);
   const mass = own.map(() => own.map(() => 0));
   for (const { point, weights } of table.advection) {
     const { frame, values, gradientOf } = view.sample(point);
     const factor = multiply(frame.determinant, rootOf(diffusion, view, point, dot(values, own)));
-    gradientOf(own).forEach((slope, axis) => moments[axis].add(weights, multiply(factor, slope)));
+    gradientOf(own).forEach((slope, axis) => moments[axis].push({ tests: weights, quantity: multiply(factor, slope) }));
     for (const [test, weight] of weights)
       values.forEach((value, node) => (mass[test][node] += (weight as number) * (value as number)));
   }
@@ -158,8 +161,8 @@ function lift(patch: Patch, table: Table, diffusion: Tensor | undefined, nodal: 
         multiply(share, rootOf(diffusion, view, point, inside, outside)),
         subtract(outside, inside),
       );
-      mapNormal(view.frameAt(point), outwardOf(view, side)).forEach((component, axis) =>
-        moments[axis].add(weights, multiply(component, jump)),
+      mapNormal(view.frameAt(point), view.outward(side)).forEach((component, axis) =>
+        moments[axis].push({ tests: weights, quantity: multiply(component, jump) }),
       );
     }
   });
@@ -177,16 +180,23 @@ function lift(patch: Patch, table: Table, diffusion: Tensor | undefined, nodal: 
     mass[0].map((_, node) => mass.map((row) => row[node])),
     own.map((_, node) => view.unit(node)),
   );
-  return moments.map(({ sums }) => inverse.map((row) => multiply(scale, dot(Array.from(row), sums))));
+  return moments
+    .map((summands) => contractVector(summands, size))
+    .map((sums) => inverse.map((row) => multiply(scale, dot(Array.from(row), sums))));
 }
 
-function residualOf(patch: Patch, table: Table, gradientTable: Table, diffusion: Tensor, nodal: Vector): Residual {
+/** Adds what the cell's q does to it and to its neighbours. Returns what leaves through each side. */
+function addLifted(
+  form: LocalForm,
+  unknown: Unknown,
+  patch: Patch,
+  [table, gradientTable]: Table[],
+  diffusion: Tensor,
+): Expression[] {
   const { view } = patch.batch;
-  const [q, own, rows] = [
-    lift(patch, gradientTable, diffusion, nodal),
-    nodal.slice(0, view.element.size),
-    new Rows(nodal.length),
-  ];
+  const [nodal] = form.nodalValues(unknown);
+  const own = nodal.slice(0, view.element.size);
+  const q = lift(patch, gradientTable, diffusion, nodal);
   const fluxAt = (point: Vector, direction: Vector, from: Expression, to = from): Expression => {
     const { frame, values } = view.sample(point);
     const vector = q.map((nodes) => dot(values, nodes));
@@ -194,67 +204,52 @@ function residualOf(patch: Patch, table: Table, gradientTable: Table, diffusion:
     return negate(dot(mapNormal(frame, direction), applyTensor(tensor, vector)));
   };
   for (const { point, direction, weights } of table.flux)
-    rows.add(weights, fluxAt(point, direction, dot(view.sample(point).values, own)));
-  const outflows = patch.sides.map(({ share, own: onSide, first, value }, side) => {
+    form.add(unknown, weights, [negate(fluxAt(point, direction, dot(view.sample(point).values, own)))]);
+  return patch.sides.map(({ share, own: onSide, first, value }, side) => {
     const parts = (share > 0 ? table.sides[side] : []).map((entry) => {
       const [inside, outside] = tracesAt(patch, side, entry.point, nodal);
-      const flux = multiply(share, fluxAt(entry.point, outwardOf(view, side), inside, outside));
-      const beyond: TablePoint["weights"] = entry.weights.flatMap(([test, weight]) =>
+      const flux = multiply(share, fluxAt(entry.point, view.outward(side), inside, outside));
+      const beyond = entry.weights.flatMap(([test, weight]) =>
         onSide.includes(test) ? [[onSide.indexOf(test), weight] as const] : [],
       );
-      rows.add(entry.weights, negate(flux));
-      if (!value) rows.add(beyond, flux, first);
+      form.add(unknown, entry.weights, [flux]);
+      if (!value) form.add(unknown, shifted(beyond, first), [negate(flux)]);
       return multiply(weightOf(entry, own.length), flux);
     });
     return add(0, ...parts);
   });
-  return { surpluses: rows.sums, outflows: outflows.flatMap((outflow) => [outflow, negate(outflow)]) };
 }
 
-export function liftedContributions(
-  discretisation: Discretisation,
-  lifting: Lifting,
-  isOuterOnly: boolean,
-): Contribution[] {
-  const [{ method }, { model, partners }] = [discretisation, lifting];
-  return patchesOf(discretisation, lifting, isOuterOnly).flatMap((patch) => {
-    const {
-      batch: { view, count, cells },
-      nodes,
-      sides,
-    } = patch;
+export function liftedTerms(items: Items, { method, unknowns: [unknown] }: FittedSpecies, lifting: Lifting): Term[] {
+  const { model, partners } = lifting;
+  return patchesOf(items.first(unknown).resident, lifting, items.focus.isOuterOnly ?? false).flatMap((patch) => {
+    const { view, count, cells } = patch.batch;
     const material = model.materials.of(cells?.[0] ?? 0);
     if (material.diffusion.isZero) return [];
-    const [table, gradientTable] = [method.tableOf(view, method.quadrature, material), lifting.gradientTable(view)];
-    const facets = sides.flatMap((side) => [side.facets, side.facets.map((facet) => partners[facet])]);
-    return residualItems(
-      discretisation,
-      count,
-      nodes,
-      ([nodal]) => residualOf(patch, table, gradientTable, material.diffusion, nodal),
-      facets,
-      sides.some(({ value }) => value),
-    );
+    const tables = [method.tableOf(view, method.quadrature, material), lifting.gradientTable(view)];
+    return items.onNodes(unknown, count, patch.nodes, (form) => {
+      const fluxes = addLifted(form, unknown, patch, tables, material.diffusion);
+      if (patch.sides.some(({ value }) => value)) form.anchor(unknown, ["level", "total"]);
+      const outflows: Term["outflows"] = () =>
+        patch.sides.flatMap(({ facets }, side) => [
+          { facets, outflow: [fluxes[side]] },
+          { facets: facets.map((facet) => partners[facet]), outflow: [negate(fluxes[side])] },
+        ]);
+      return { outflows };
+    });
   });
 }
 
 /** q at the present state, by axis and then by node. With `isWeighted` it has the root of the diffusion as a factor. */
-export function liftedGradient(discretisation: Discretisation, lifting: Lifting, isWeighted = false): Doubles[] {
-  const {
-    resident: { scope, space },
-  } = discretisation;
+export function liftedGradient(dofs: DofMap, lifting: Lifting, isWeighted = false): Doubles[] {
+  const [component] = dofs.components;
+  const { scope, space } = component.resident;
   const gradient = Array.from({ length: space.mesh.dimension }, () => scope.doubles(space.nodeCount));
-  for (const patch of patchesOf(discretisation, lifting, false)) {
-    const {
-      batch: { view, count, cells, nodes },
-    } = patch;
-    const { state } = residualItems(discretisation, count, patch.nodes, () => ({ surpluses: [] }));
-    const q = lift(
-      patch,
-      lifting.gradientTable(view),
-      isWeighted ? lifting.model.materials.of(cells?.[0] ?? 0).diffusion : undefined,
-      state.nodal[state.own],
-    );
+  for (const patch of patchesOf(component.resident, lifting, false)) {
+    const { view, count, cells, nodes } = patch.batch;
+    const nodal = patch.nodes.map((node) => gather(dofs.state, component.lookup(node)));
+    const diffusion = isWeighted ? lifting.model.materials.of(cells?.[0] ?? 0).diffusion : undefined;
+    const q = lift(patch, lifting.gradientTable(view), diffusion, nodal);
     run(
       q.flatMap((values, axis) => values.map((value, node) => store(gradient[axis], nodes[node], value))),
       count,

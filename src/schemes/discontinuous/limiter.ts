@@ -3,8 +3,7 @@
 // which all cells bend the same way, the bound is relaxed by that bend: this spares smooth extrema, but not the edge of a
 // plateau. All species take one factor.
 import type { Doubles } from "../../../bindings/blocks.js";
-import type { Discretisation } from "../../assemble/discretisation.js";
-import { place } from "../../assemble/parts.js";
+import type { DofMap } from "../../assemble/dof-map.js";
 import { type Effect, store } from "../../expression/effects.js";
 import {
   add,
@@ -33,18 +32,14 @@ const [MEAN, LOW, HIGH, BEND, BELOW, ABOVE, ENTRIES] = [0, 1, 2, 3, 4, 5, 6];
 
 /** `isAdmissible` is not 0 for a state that the equations take. A cell with another at any node becomes constant. */
 export function limiterOf(
-  species: readonly Discretisation[],
+  dofs: DofMap,
   partners: Int32Array,
   isAdmissible?: (u: Vector) => Expression,
 ): (state: Doubles) => void {
-  const [{ resident, state, unknownOf }] = species;
-  const {
-    scope,
-    space: {
-      mesh: { geometry, cellCount },
-      degree,
-    },
-  } = resident;
+  const { scope, state, components: species } = dofs;
+  const [{ resident }] = species;
+  const { degree, mesh } = resident.space;
+  const { geometry, cellCount } = mesh;
   const neighbours = scope.ints(partners.map((partner, facet) => cellOfFacet(geometry, partner < 0 ? facet : partner)));
   const [width, batches] = [ENTRIES * species.length, cellBatches(resident)];
   const table = scope.rawDoubles(width * cellCount);
@@ -52,8 +47,7 @@ export function limiterOf(
     gather(table, cell, width, ENTRIES * own + entry);
   const around = ({ cell, view }: Batch): Node[] =>
     view.corners.map((_, side) => lookup(neighbours, cell, geometry.stride, side));
-  const unknowns = ({ nodes }: Batch): Node[][] =>
-    unknownOf.map((each) => nodes.map((node) => (each ? lookup(each, node) : node)));
+  const unknowns = ({ nodes }: Batch): Node[][] => species.map((each) => nodes.map((node) => each.lookup(node)));
 
   const means = (batch: Batch): Effect[] =>
     unknowns(batch).map((list, own) =>
@@ -149,7 +143,7 @@ export function limiterOf(
     batches.map((batch) => ({ program: compile(scope, pass(batch)), count: batch.count })),
   );
   return (vector) => {
-    place(species[0], vector);
+    dofs.place(vector);
     for (const { program, count } of passes) program(count);
     vector.view.set(state.view.subarray(0, vector.length));
   };

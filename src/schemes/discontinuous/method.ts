@@ -1,12 +1,10 @@
 // A discontinuous scheme on the cells of a mesh, from its tables and its traces.
-import type { ExtendedMethod, Extension } from "../../assemble/extension.js";
 import { evaluateAt } from "../../expression/coefficient.js";
 import type { Table } from "../../form/table.js";
-import { cellOfFacet, indicesWhere } from "../../mesh/cells.js";
 import type { CellGrid } from "../../mesh/grid.js";
 import { materialOf } from "../../model/materials.js";
 import type { Model } from "../../model/model.js";
-import type { Method } from "../../model/scheme.js";
+import type { Extension, Method } from "../../model/scheme.js";
 import { brokenSpace } from "../../space/elements/broken.js";
 import type { Space } from "../../space/space.js";
 import type { CellView } from "../../space/view.js";
@@ -15,8 +13,8 @@ import { courantStepOf } from "./courant.js";
 import { type Directions, directionsOf } from "./directions.js";
 import { ExplicitOperator } from "./explicit.js";
 import { type FaceTerms, innerFaces, outerFaces, type Sampler } from "./faces.js";
-import { partnersOf, termsIn } from "./items.js";
-import { liftedContributions, liftedGradient, type Lifting } from "./lifting.js";
+import { partnersOf } from "./items.js";
+import { liftedGradient, liftedTerms, type Lifting } from "./lifting.js";
 import { limiterOf } from "./limiter.js";
 import type { ConvectionOptions, LimiterOption } from "./options.js";
 import type { Penalty } from "./penalty.js";
@@ -36,32 +34,6 @@ export interface Recipe
   start?(space: Space, ...given: Parameters<NonNullable<Extension["start"]>>): Float64Array | undefined;
 }
 
-/** Each cell with each neighbour; or if the neighbours also meet each other, with all at once. */
-function cliquesOf(
-  { mesh: { geometry, cellCount }, nodes, stride }: Space,
-  partners: Int32Array,
-  isStar: boolean,
-): ReturnType<NonNullable<Extension["cliques"]>> {
-  const owners = isStar
-    ? indicesWhere(cellCount, () => true)
-    : indicesWhere(
-        partners.length,
-        (facet) => partners[facet] > facet || (partners[facet] < 0 && facet % geometry.stride === 0),
-      );
-  const width = isStar ? geometry.stride + 1 : 2;
-  const members = new Int32Array(owners.length * width * stride).fill(-1);
-  owners.forEach((owner, index) => {
-    const others = isStar
-      ? partners.subarray(owner * geometry.stride, (owner + 1) * geometry.stride)
-      : [partners[owner]];
-    [isStar ? owner * geometry.stride : owner, ...others].forEach((facet, place) => {
-      const cell = cellOfFacet(geometry, facet);
-      if (facet >= 0) members.set(nodes.subarray(cell * stride, (cell + 1) * stride), (index * width + place) * stride);
-    });
-  });
-  return { stride: width * stride, members };
-}
-
 /** The Courant numbers of upwinding in 1D (Cockburn and Shu, "Runge-Kutta discontinuous Galerkin methods"), as a fit. */
 function courantNumber(degree: number, stepper: string): number {
   return degree === 0 ? 1 : (stepper === "rk4" ? 1.39 : 1.25) / (degree + 1) ** 1.64;
@@ -70,7 +42,7 @@ function courantNumber(degree: number, stepper: string): number {
 /** The lifting of a discontinuous method, for the tests of papers that print q. */
 export const liftings = new WeakMap<Method, Lifting>();
 
-export function discontinuousMethod(model: Model, recipe: Recipe): ExtendedMethod {
+export function discontinuousMethod(model: Model, recipe: Recipe): Method {
   const { name, degree, grid, isLifted, penalty, sampler } = recipe;
   const { mesh, boundary, materials } = model;
   if (materials.parts.some(({ material }) => !material.gradientStorage.isZero))
@@ -91,32 +63,26 @@ export function discontinuousMethod(model: Model, recipe: Recipe): ExtendedMetho
 
   let directions: Directions | undefined;
   const extension: Extension = {
-    contributions(discretisation, selection, isOuterOnly = false) {
-      const { convection, diffusion } = termsIn(selection, mesh.dimension);
-      if (!convection && !(diffusion && diffuses)) return [];
+    terms(items, species, { convection, rest }) {
+      if (!convection && !(rest && diffuses)) return [];
       const terms: FaceTerms = {
         model,
         convection: convection ? recipe : undefined,
-        penalty: diffusion ? penalty : undefined,
+        penalty: rest ? penalty : undefined,
         sampler,
       };
-      const lifted = diffusion && isLifted ? liftedContributions(discretisation, lifting, isOuterOnly) : [];
-      return [
-        ...innerFaces(discretisation, terms, partners, isOuterOnly),
-        ...outerFaces(discretisation, terms),
-        ...lifted,
-      ];
+      const lifted = rest && isLifted && diffuses ? liftedTerms(items, species, lifting) : [];
+      return [...innerFaces(items, species, terms, partners), ...outerFaces(items, species, terms), ...lifted];
     },
-    cliques: () => cliquesOf(space, partners, isLifted && diffuses),
     start: (initial, projection) => recipe.start?.(space, initial, projection),
-    explicit: (species) => new ExplicitOperator(species, grid, isCentral ? 2 : 1),
-    guards(species, { stepper, tableau }) {
-      const limit = isLimited ? limiterOf(species, partners, model.isAdmissible) : undefined;
+    explicit: (discrete) => new ExplicitOperator(discrete, grid, isCentral ? 2 : 1),
+    guards(discrete, { stepper, tableau }) {
+      const limit = isLimited ? limiterOf(discrete.dofs, partners, model.conservationLaw?.isAdmissible) : undefined;
       const followsWaves =
         !diffuses && (isLimited || hasShocks(model)) && (degree === 0 || stepper === "rk4" || stepper === "ssp-rk3");
       const courantStep =
         followsWaves && !tableau.isAlwaysStable
-          ? courantStepOf(species, courantNumber(degree, stepper), true)
+          ? courantStepOf(discrete, courantNumber(degree, stepper), true)
           : undefined;
       return { limit: limit && ((_, state) => limit(state)), courantStep };
     },
@@ -129,9 +95,9 @@ export function discontinuousMethod(model: Model, recipe: Recipe): ExtendedMetho
       if (partners[facet] >= 0) return (1 - share) * valueAt(facet) + share * valueAt(partners[facet]);
       return value && (diffuses || share === 1) ? evaluateAt(value, position, 1)[0] : valueAt(facet);
     },
-    liftedGradient: diffuses ? (discretisation) => liftedGradient(discretisation, lifting) : undefined,
+    liftedGradient: diffuses ? (dofs) => liftedGradient(dofs, lifting) : undefined,
   };
-  const method: ExtendedMethod = {
+  const method: Method = {
     space,
     quadrature: recipe.quadrature,
     superconvergence: recipe.superconvergence,

@@ -1,18 +1,16 @@
-import * as v from "valibot";
-import type { ExtendedMethod } from "../../assemble/extension.js";
-import { checkFields, oneOf } from "../../errors/validate.js";
 import { cellOfFacet } from "../../mesh/cells.js";
 import { materialOf } from "../../model/materials.js";
-import { Scheme } from "../../model/scheme.js";
-import { quadrature } from "../checks.js";
+import { type Method, Scheme } from "../../model/scheme.js";
+import { quadrature, refuseConflicts, triangleDual } from "../checks.js";
+import { readOptions } from "../declare.js";
 import { dualOf, fve } from "../fve/fve.js";
 import { readFveOptions } from "../fve/options.js";
 import type { QuadratureOption } from "../options.js";
 import { withNodalSides } from "../tables.js";
 import { courantStepOf } from "./courant.js";
-import { dualContributions } from "./dual-cells.js";
+import { dualTerms } from "./dual-cells.js";
 import type { ConvectionOptions } from "./options.js";
-import { CONVECTION_FIELDS, refuseConflicts, TRAITS } from "./settings.js";
+import { CONVECTION_FIELDS, speedConflict, TRAITS } from "./settings.js";
 
 /** What `monotoneFv` takes. */
 export interface MonotoneFvOptions extends QuadratureOption, ConvectionOptions {
@@ -20,20 +18,24 @@ export interface MonotoneFvOptions extends QuadratureOption, ConvectionOptions {
   readonly dual?: "barycentre" | "circumcentre";
 }
 
+/** @internal */
+export const MONOTONE_FV = {
+  name: "monotoneFv",
+  summary: "One value on each dual cell, and a monotone flux: shocks without overshoot.",
+  options: { ...CONVECTION_FIELDS, dual: triangleDual, quadrature },
+  create: monotoneFv,
+};
+
 /**
  * One value on each dual cell, with a monotone flux between them (Li, Chen and Wu, "Generalized Difference Methods for
  * Differential Equations", section 6.4). Order 1. It converges to the entropy solution, and makes no new extrema.
  */
 export function monotoneFv(options: MonotoneFvOptions = {}): Scheme {
-  const { convection, speed, ...given } = checkFields(
-    { ...CONVECTION_FIELDS, dual: v.optional(oneOf(["barycentre", "circumcentre"])), quadrature },
-    options,
-    "monotoneFv",
-  );
-  refuseConflicts("monotoneFv", options);
+  const { convection, speed, ...given } = readOptions(MONOTONE_FV, options);
+  refuseConflicts("monotoneFv", [speedConflict(options)]);
   const central = { ...given, mass: "lumped" } as const;
   const [settings, base] = [readFveOptions(central), fve(central)];
-  const fitTo: Scheme["fitTo"] = (model): ExtendedMethod => {
+  const fitTo: Scheme["fitTo"] = (model): Method => {
     const { mesh, materials, boundary } = model;
     const method = base.fitTo(model);
     // With diffusion a value holds as it is; without, it is the state outside.
@@ -54,13 +56,13 @@ export function monotoneFv(options: MonotoneFvOptions = {}): Scheme {
         special: (_, { diffusion, reaction, source }) => materialOf(mesh.dimension, { diffusion, reaction, source }),
       }),
       extension: {
-        contributions: dualContributions({
+        terms: dualTerms({
           ...layout,
           dualOf: (view) => dualOf(view, settings),
           functionsOf: (view, vertex) => view.unit(vertex),
         }),
-        guards: (species, { tableau }) => ({
-          courantStep: tableau.isAlwaysStable || tableau.explicitRows ? undefined : courantStepOf(species, 1, false),
+        guards: (discrete, { tableau }) => ({
+          courantStep: tableau.isAlwaysStable || tableau.explicitRows ? undefined : courantStepOf(discrete, 1, false),
         }),
       },
     };

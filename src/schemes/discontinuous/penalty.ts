@@ -1,6 +1,7 @@
 // Diffusion through a face in primal form: interior penalty, and the direct discontinuous Galerkin family (Miao, Yan and
 // Zhong, "Superconvergence Study of the Direct Discontinuous Galerkin Method and Its Variations for Diffusion Equations").
 import { differentiate } from "../../expression/differentiate.js";
+import { formula } from "../../expression/formula.js";
 import {
   add,
   apply,
@@ -12,6 +13,7 @@ import {
   substitute,
   variable,
 } from "../../expression/graph.js";
+import { mapGradient } from "../../mesh/mapping.js";
 import { applyTensor } from "../../model/flux.js";
 import type { Tensor } from "../../model/materials.js";
 import type { Vector } from "../../space/space.js";
@@ -34,10 +36,13 @@ export interface Penalty {
 /** What one cell has at a point of a face. */
 export interface Trace {
   readonly view: CellView;
+  readonly side: number;
   readonly point: Vector;
   readonly diffusion: Tensor;
-  readonly nodal: Vector;
+  /** The value of each species. */
   readonly u: Vector;
+  /** The sum of some factors times the nodal values of the own species. */
+  sample(factors: Vector): Expression;
 }
 
 /** The second derivative of each function along a reference axis. */
@@ -47,9 +52,50 @@ function curvaturesAt({ basis }: CellView, point: Vector, axis: number): Express
   );
 }
 
+/** What one side gives to the terms of a face. All are times the face's size. */
+interface SideTerms {
+  /** n . diffusion n, and the cell's width across the face. */
+  readonly conductivity: Expression;
+  readonly width: Expression;
+  /** n . diffusion grad, of the solution and of each test function. */
+  readonly flux: Expression;
+  readonly testFluxes: Vector;
+  /** Its part of the jump in n . diffusion n u_nn, likewise. */
+  readonly curvature: Expression;
+  readonly testCurvatures: Vector;
+}
+
+function sideTerms(penalty: Penalty, trace: Trace, normal: Vector, sign: number, isInner: boolean): SideTerms {
+  const { view, side, point, diffusion, u, sample } = trace;
+  const frame = view.frameAt(point);
+  const jets = view.basis(point);
+  const size = length(normal);
+  // Just inside, in case the diffusion jumps at the face.
+  const tensor = diffusion.at(view.frameAt(between(point, view.centre, 1e-12)).position, u);
+  const normalFlux = (slopes: Vector): Expression => dot(normal, applyTensor(tensor, mapGradient(frame, slopes)));
+  const conductivity = divide(dot(normal, applyTensor(tensor, normal)), size);
+  const width = divide(frame.determinant, size);
+  const hasCurvature = isInner && (penalty.curvature !== 0 || penalty.testCurvature !== 0);
+  const second = hasCurvature ? curvaturesAt(view, point, point.length === 1 ? 0 : 1 - (side % 2)) : jets.map(() => 0);
+  const factor = formula`${sign}*${conductivity} / ${width}^2`;
+  const slopes = point.map((_, axis) => (penalty.mean === 0 ? 0 : sample(jets.map(({ slope }) => slope[axis]))));
+  return {
+    conductivity,
+    width,
+    flux: normalFlux(slopes),
+    testFluxes: jets.map(({ slope }) => (penalty.correction === 0 ? 0 : normalFlux(slope))),
+    curvature: multiply(factor, sample(second)),
+    testCurvatures: second.map((value) => multiply(factor, value)),
+  };
+}
+
+function mean(entries: readonly Expression[]): Expression {
+  return multiply(1 / entries.length, add(...entries));
+}
+
 /**
- * `normal` is as long as the face, and leaves the first trace; without a second, the face is a boundary. Returns J.n, and
- * for each trace what its nodes' equations lose besides.
+ * `normal` is as long as the face, and leaves the first trace; without a second, the face is a boundary. Returns J.n,
+ * which has the penalty and the consistency terms, and for each trace the symmetry terms of its nodes.
  */
 export function penalisedFlux(
   penalty: Penalty,
@@ -57,51 +103,26 @@ export function penalisedFlux(
   traces: readonly Trace[],
   normal: Vector,
   jump: Expression,
-  sides: number[],
-): { flux: Expression; losses: Expression[][] } {
-  const size = length(normal);
-  const parts = traces.map(({ view, point, diffusion, nodal, u }, side) => {
-    const { frame, gradientOf } = view.sample(point);
-    // Just inside, in case the diffusion jumps at the face.
-    const tensor = diffusion.at(view.frameAt(between(point, view.centre, 1e-12)).position, u);
-    const pushed = (vector: Vector): Expression => dot(normal, applyTensor(tensor, vector));
-    const [across, width] = [divide(pushed(normal), size), divide(frame.determinant, size)];
-    const isBent = traces.length > 1 && (penalty.curvature !== 0 || penalty.testCurvature !== 0);
-    const bends = isBent
-      ? curvaturesAt(view, point, view.shape.dimension === 1 ? 0 : 1 - (sides[side] % 2))
-      : nodal.map(() => 0);
-    const stiffness = multiply(2 * side - 1, divide(across, multiply(width, width)));
-    const slopes = nodal.map((_, node) => (penalty.correction === 0 ? 0 : pushed(gradientOf(view.unit(node)))));
-    return { across, width, slopes, own: penalty.mean === 0 ? 0 : pushed(gradientOf(nodal)), bends, stiffness, nodal };
-  });
-  const mean = (entries: Expression[]): Expression =>
-    dot(
-      entries.map(() => 1 / entries.length),
-      entries,
-    );
-  const widths = parts.map(({ width }) => width);
+): { flux: Expression; symmetry: Expression[][] } {
+  const sides = traces.map((trace, side) => sideTerms(penalty, trace, normal, 2 * side - 1, traces.length > 1));
+  const widths = sides.map(({ width }) => width);
+  const h = mean(widths);
   // Constants lie half a cell from the face, and their flux is that between two points.
   const conductance =
-    traces[0].nodal.length === 1
-      ? divide(2, add(...parts.map(({ across, width }) => divide(width, across))))
+    traces[0].view.element.size === 1
+      ? divide(2, add(...sides.map(({ conductivity, width }) => divide(width, conductivity))))
       : divide(
-          mean(parts.map(({ across }) => across)),
+          mean(sides.map(({ conductivity }) => conductivity)),
           widths.reduce((a, b) => apply("min", a, b)),
         );
-  const bending = multiply(
-    mean(widths),
-    add(...parts.map(({ bends, stiffness, nodal }) => multiply(stiffness, dot(bends, nodal)))),
-  );
-  return {
-    flux: dot(
-      [-factor, -1, -penalty.curvature],
-      [multiply(conductance, jump), mean(parts.map(({ own }) => own)), bending],
-    ),
-    losses: parts.map(({ slopes, bends, stiffness }) => {
-      const bent = multiply(penalty.testCurvature, multiply(mean(widths), stiffness));
-      return slopes.map((slope, node) =>
-        multiply(jump, dot([penalty.correction / traces.length, bends[node]], [slope, bent])),
-      );
+  const consistency = mean(sides.map(({ flux }) => flux));
+  const curvatureJump = add(...sides.map(({ curvature }) => curvature));
+  const symmetry = sides.map(({ testFluxes, testCurvatures }) =>
+    testFluxes.map((testFlux, node) => {
+      const weights = [penalty.correction / traces.length, penalty.testCurvature];
+      return multiply(jump, dot(weights, [testFlux, multiply(h, testCurvatures[node])]));
     }),
-  };
+  );
+  const terms = [multiply(conductance, jump), consistency, multiply(h, curvatureJump)];
+  return { flux: dot([-factor, -1, -penalty.curvature], terms), symmetry };
 }

@@ -1,32 +1,23 @@
 // What the factories of discontinuous schemes share.
-import * as v from "valibot";
-import { CovolumeError } from "../../errors/error.js";
-import { oneOf, positiveNumber } from "../../errors/validate.js";
+import { positiveNumber } from "../../errors/validate.js";
 import { dependsOn, jacobian } from "../../expression/differentiate.js";
 import { variable } from "../../expression/graph.js";
 import { carriedBy } from "../../model/flux.js";
 import type { Model } from "../../model/model.js";
 import type { Traits } from "../../model/scheme.js";
+import { choice, flag, real } from "../declare.js";
 import type { ConvectionOptions } from "./options.js";
 
-export const CONVECTIONS = ["godunov", "engquist-osher", "upwind", "lax-friedrichs"] as const;
 export const TRACES = { minus: 0, plus: 1, mean: 0.5 };
 
-export const CONVECTION_FIELDS = { convection: v.optional(oneOf(CONVECTIONS)), speed: v.optional(positiveNumber) };
-export const limiter = v.optional(v.boolean("must be true or false"));
-export const trace = v.optional(oneOf(["minus", "plus", "mean"]));
+export const CONVECTION_FIELDS = {
+  convection: choice("the flux between two states", ["godunov", "engquist-osher", "upwind", "lax-friedrichs"]),
+  speed: real("a fixed speed for the flux of Lax and Friedrichs", positiveNumber),
+};
+export const limiter = flag("whether slopes are limited");
 
-export function refuseConflicts(
-  scheme: string,
-  options: ConvectionOptions,
-  others: [isConflict: boolean, reason: string][] = [],
-): void {
-  const conflicts: typeof others = [
-    [options.speed !== undefined && options.convection !== "lax-friedrichs", 'speed needs convection "lax-friedrichs"'],
-    ...others,
-  ];
-  for (const [isConflict, reason] of conflicts)
-    if (isConflict) throw new CovolumeError("conflict", `${scheme}: ${reason}.`);
+export function speedConflict({ speed, convection }: ConvectionOptions): [isConflict: boolean, reason: string] {
+  return [speed !== undefined && convection !== "lax-friedrichs", 'speed needs convection "lax-friedrichs"'];
 }
 
 export function hasDiffusion(model: Model): boolean {

@@ -1,6 +1,4 @@
-import * as v from "valibot";
 import { withScope } from "../../../bindings/blocks.js";
-import { checkFields, oneOf, wholeNumber } from "../../errors/validate.js";
 import { store } from "../../expression/effects.js";
 import { dot } from "../../expression/graph.js";
 import { run } from "../../expression/program.js";
@@ -13,7 +11,8 @@ import { criticalPoints, gaussPoints, lobattoPoints, radauPoints } from "../../q
 import { cellBatches, upload } from "../../space/batches.js";
 import type { DualCell } from "../../space/dual.js";
 import { lagrangePolynomials } from "../../space/elements/lagrange.js";
-import { quadrature, refusal, requireDegree } from "../checks.js";
+import { degreeFrom, quadrature, refusal, refuseConflicts, requireDegree } from "../checks.js";
+import { choice, readOptions, whole } from "../declare.js";
 import type { QuadratureOption } from "../options.js";
 import { controlVolumeTable } from "../tables.js";
 import { approximated, type Approximation, lineData } from "./corrections.js";
@@ -21,7 +20,7 @@ import { directionsOf, towards } from "./directions.js";
 import { atPoint, type Sampler } from "./faces.js";
 import { discontinuousMethod, type Recipe } from "./method.js";
 import type { ConvectionOptions, LimiterOption } from "./options.js";
-import { CONVECTION_FIELDS, hasDiffusion, limiter, refuseConflicts, TRAITS } from "./settings.js";
+import { CONVECTION_FIELDS, hasDiffusion, limiter, speedConflict, TRAITS } from "./settings.js";
 
 /** What `spectralVolume` takes. */
 export interface SpectralVolumeOptions extends QuadratureOption, ConvectionOptions, LimiterOption {
@@ -38,20 +37,6 @@ export interface SpectralVolumeOptions extends QuadratureOption, ConvectionOptio
   readonly startCorrections?: number;
   readonly inflowCorrections?: number;
 }
-
-const [kind, corrections] = [v.optional(oneOf(["interpolant", "projection"])), v.optional(wholeNumber(0, 10))];
-const FIELDS = {
-  degree: v.optional(wholeNumber(1, 10)),
-  points: v.optional(oneOf(["gauss", "radau"])),
-  trace: v.optional(oneOf(["minus", "plus"])),
-  start: kind,
-  inflow: kind,
-  startCorrections: corrections,
-  inflowCorrections: corrections,
-  limiter,
-  ...CONVECTION_FIELDS,
-  quadrature,
-};
 
 /** A volume for each node, between the cuts of each axis. The sides are also split at `breaks`, to match any neighbour's. */
 function boxesOf({ dimension, sides, vertices }: Shape, cuts: number[][], breaks: number[][]): DualCell {
@@ -206,6 +191,25 @@ export function spectralVolumeMethod(
   return discontinuousMethod(model, recipe);
 }
 
+/** @internal */
+export const SPECTRAL_VOLUME = {
+  name: "spectralVolume",
+  summary: "A polynomial on each cell of a grid, which balances over boxes inside it.",
+  options: {
+    degree: degreeFrom(1, 10),
+    points: choice("where each cell is cut", ["gauss", "radau"]),
+    trace: choice("the side that gives u, for diffusion", ["minus", "plus"]),
+    start: choice("how the first state becomes polynomials", ["interpolant", "projection"]),
+    inflow: choice("the same for the inflow", ["interpolant", "projection"]),
+    startCorrections: whole("how many terms correct the first state", 0, 10),
+    inflowCorrections: whole("the same for the inflow", 0, 10),
+    limiter,
+    ...CONVECTION_FIELDS,
+    quadrature,
+  },
+  create: spectralVolume,
+};
+
 /**
  * Spectral volumes on grids: a polynomial on each cell, which balances over the boxes between Gauss or Radau points (Cao,
  * Zhang and Zou, "Analysis of arbitrary high order spectral volume method for hyperbolic conservation laws over rectangular
@@ -213,7 +217,7 @@ export function spectralVolumeMethod(
  * formulation"). Order degree + 1; for advection the cell means have twice the degree, and with Radau points one more.
  */
 export function spectralVolume(options: SpectralVolumeOptions = {}): Scheme {
-  const given = checkFields(FIELDS, options, "spectralVolume");
-  refuseConflicts("spectralVolume", given);
+  const given = readOptions(SPECTRAL_VOLUME, options);
+  refuseConflicts("spectralVolume", [speedConflict(given)]);
   return new Scheme("spectralVolume", options, (model) => spectralVolumeMethod(model, given), TRAITS);
 }

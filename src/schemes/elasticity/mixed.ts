@@ -1,9 +1,9 @@
-import { checkFields } from "../../errors/validate.js";
 import type { ElasticityModel } from "../../model/elasticity.js";
 import { type Elements, type Scheme, schemeFor } from "../../model/scheme.js";
 import { medianDual } from "../../space/dual.js";
 import { lagrangeSpace } from "../../space/elements/lagrange.js";
 import { quadrature, refusal } from "../checks.js";
+import { readOptions } from "../declare.js";
 import type { QuadratureOption } from "../options.js";
 import { controlVolumeTable } from "../tables.js";
 
@@ -13,13 +13,21 @@ export type ElasticMethod = Elements & { readonly isMixed?: boolean };
 /** @internal */
 export type ElasticScheme = (model: ElasticityModel) => ElasticMethod;
 
+/** @internal */
+export const MIXED_FVE = {
+  name: "mixedFve",
+  summary: "Elasticity, with unknowns for the stress.",
+  options: { quadrature },
+  create: mixedFve,
+};
+
 /**
  * For `solveElasticity`: a linear displacement and a linear stress on triangles, with the forces and Hooke's law both
  * balanced around each vertex (Li, Chen and Wu, "Generalized Difference Methods for Differential Equations", section 8.1).
  * Both have about order 2 in L2. The stress is continuous, so the material must not jump.
  */
 export function mixedFve(options: QuadratureOption = {}): Scheme {
-  const given = checkFields({ quadrature }, options, "mixedFve");
+  const given = readOptions(MIXED_FVE, options);
   const scheme: ElasticScheme = ({ mesh, materials }) => {
     const [{ material: first }] = materials.parts;
     if (materials.parts.some(({ material }) => material.young !== first.young || material.poisson !== first.poisson))

@@ -12,6 +12,7 @@ import {
   DEFAULT_ALPHA,
   DEFAULT_BETA,
   FLUX_RULES,
+  FVE_OPTIONS,
   type FveOptions,
   type FveSettings,
   readFveOptions,
@@ -76,6 +77,14 @@ function elementsOf(mesh: Mesh, settings: FveSettings): Elements {
     },
   };
 }
+
+/** @internal */
+export const FVE = {
+  name: "fve",
+  summary: "Finite volume elements: fluxes balance around every node. The default.",
+  options: FVE_OPTIONS,
+  create: fve,
+};
 
 /**
  * The finite volume element method (Li, Chen and Wu, "Generalized Difference Methods for Differential Equations",

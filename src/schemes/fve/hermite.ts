@@ -1,5 +1,3 @@
-import * as v from "valibot";
-import { checkFields, oneOf } from "../../errors/validate.js";
 import { dot, multiply } from "../../expression/graph.js";
 import type { FluxPoint, Table, TablePoint } from "../../form/table.js";
 import { difference, mapCell } from "../../mesh/mapping.js";
@@ -9,6 +7,7 @@ import { hermiteSpace } from "../../space/elements/hermite.js";
 import type { Vector } from "../../space/space.js";
 import type { CellView } from "../../space/view.js";
 import { quadrature, refusal, requireShapes } from "../checks.js";
+import { choice, readOptions } from "../declare.js";
 import type { QuadratureOption } from "../options.js";
 import { controlVolumeTable } from "../tables.js";
 
@@ -53,21 +52,25 @@ function hermiteTable(view: CellView, exactness: number, isSymmetric: boolean): 
   return { flux: [...balances.flux.map(withMoments), ...inside], advection: volume, mass: volume, load: volume, sides };
 }
 
+/** @internal */
+export const HERMITE_FVE = {
+  name: "hermiteFve",
+  summary: "Finite volumes with Hermite cubics, on intervals and triangles.",
+  options: {
+    form: choice("how diffusion is taken in 1D", ["consistent", "symmetric"]),
+    boundarySlopes: choice("the slopes along a boundary with values", ["fixed", "free"]),
+    quadrature,
+  },
+  create: hermiteFve,
+};
+
 /**
  * Finite volumes with Hermite cubics, on intervals and triangles (Li, Chen and Wu, "Generalized Difference Methods for
  * Differential Equations", sections 2.4 and 3.5). Order 4 in L2 and 3 in H1. The gradient is continuous at the vertices,
  * so the diffusion must not jump.
  */
 export function hermiteFve(options: HermiteFveOptions = {}): Scheme {
-  const { form, boundarySlopes, ...given } = checkFields(
-    {
-      form: v.optional(oneOf(["consistent", "symmetric"])),
-      boundarySlopes: v.optional(oneOf(["fixed", "free"])),
-      quadrature,
-    },
-    options,
-    "hermiteFve",
-  );
+  const { form, boundarySlopes, ...given } = readOptions(HERMITE_FVE, options);
   return new Scheme("hermiteFve", options, ({ mesh, materials, boundary, pointSources }) => {
     requireShapes("hermiteFve", mesh, ["interval", "triangle"]);
     if (form === "symmetric" && mesh.dimension > 1)

@@ -1,11 +1,10 @@
-import * as v from "valibot";
-import { checkFields, oneOf } from "../../errors/validate.js";
 import { Scheme } from "../../model/scheme.js";
 import { buildSpace } from "../../space/build.js";
 import { medianDual, overlappingDual, rectangleDual } from "../../space/dual.js";
 import { nonconformingElement } from "../../space/elements/nonconforming.js";
 import { requireNoCheckerboard } from "../checkerboard.js";
 import { mass, quadrature, requireShapes } from "../checks.js";
+import { choice, readOptions } from "../declare.js";
 import type { MassOption, QuadratureOption } from "../options.js";
 import { controlVolumeTable, galerkinTable, withMass } from "../tables.js";
 
@@ -19,11 +18,17 @@ export interface NonconformingFvOptions extends QuadratureOption, MassOption {
 
 const DUALS = { median: medianDual, rectangle: rectangleDual, overlapping: overlappingDual };
 
-const FIELDS = {
-  trial: v.optional(oneOf(["linear", "bilinear"])),
-  test: v.optional(oneOf(["median", "rectangle", "overlapping", "galerkin"])),
-  mass,
-  quadrature,
+/** @internal */
+export const NONCONFORMING_FV = {
+  name: "nonconformingFv",
+  summary: "Nonconforming finite volumes on quadrilaterals.",
+  options: {
+    trial: choice("the functions on a cell", ["linear", "bilinear"]),
+    test: choice("the control volumes", ["median", "rectangle", "overlapping", "galerkin"]),
+    mass,
+    quadrature,
+  },
+  create: nonconformingFv,
 };
 
 /**
@@ -33,7 +38,7 @@ const FIELDS = {
  * that do not overlap, or on rectangles.
  */
 export function nonconformingFv(options: NonconformingFvOptions = {}): Scheme {
-  const { trial = "linear", test = "median", ...given } = checkFields(FIELDS, options, "nonconformingFv");
+  const { trial = "linear", test = "median", ...given } = readOptions(NONCONFORMING_FV, options);
   return new Scheme("nonconformingFv", options, (model) => {
     const takesTriangles = test === "median" || test === "galerkin";
     requireShapes(

@@ -1,8 +1,8 @@
 import * as v from "valibot";
-import { CovolumeError } from "../../errors/error.js";
-import { checkFields, oneOf, wholeNumber } from "../../errors/validate.js";
+import { checkFields } from "../../errors/validate.js";
 import { gaussPoints, type Rule } from "../../quadrature/gauss.js";
-import { mass, openInterval, quadrature } from "../checks.js";
+import { degreeFrom, mass, openInterval, quadrature, refuseConflicts, triangleDual } from "../checks.js";
+import { choice, option, real } from "../declare.js";
 import type { MassOption, QuadraticDualOptions, QuadratureOption } from "../options.js";
 import { type DualPointsName, readDualPoints } from "./dual-points.js";
 
@@ -37,15 +37,19 @@ export const DEFAULT_ALPHA = (3 - Math.sqrt(3)) / 6;
 export const DEFAULT_BETA = (6 + Math.sqrt(3) - Math.sqrt(21 + 6 * Math.sqrt(3))) / 6;
 
 /** @internal */
-export const QUADRATIC_DUAL_FIELDS = { alpha: openInterval(0, 0.5), beta: openInterval(0, 1) };
+export const QUADRATIC_DUAL_FIELDS = {
+  alpha: real("the share of each side that belongs to a vertex", openInterval(0, 0.5)),
+  beta: real("how far a vertex's volume reaches towards the centre", openInterval(0, 1)),
+};
 
-const FIELDS = {
-  degree: v.optional(wholeNumber(1, 24)),
-  dual: v.optional(oneOf(["barycentre", "circumcentre"])),
-  flux: v.optional(oneOf(Object.keys(FLUX_RULES) as (keyof typeof FLUX_RULES)[])),
-  load: v.optional(oneOf(["integrated", "nodal", "centroid"])),
+/** @internal */
+export const FVE_OPTIONS = {
+  degree: degreeFrom(1, 24),
+  dual: triangleDual,
+  flux: choice("the rule for fluxes", Object.keys(FLUX_RULES) as (keyof typeof FLUX_RULES)[]),
+  load: choice("the rule for the source", ["integrated", "nodal", "centroid"]),
   mass,
-  dualPoints: v.optional(v.unknown()),
+  dualPoints: option("the cuts in (-1, 1), or one of the names 3-1, 4-1, 5-1 and 6-1", { type: "array" }, v.unknown()),
   ...QUADRATIC_DUAL_FIELDS,
   quadrature,
 };
@@ -64,11 +68,11 @@ export function readFveOptions(options: unknown): FveSettings {
     load = "integrated",
     mass = "consistent",
     ...given
-  } = checkFields(FIELDS, options, "fve");
+  } = checkFields(FVE_OPTIONS, options, "fve");
   const points = given.dualPoints === undefined ? undefined : readDualPoints(given.dualPoints, "fve: dualPoints");
   const isQuadratic = given.alpha !== undefined || given.beta !== undefined;
   const degree = given.degree ?? points?.length ?? (isQuadratic ? 2 : 1);
-  const conflicts: [boolean, string][] = [
+  refuseConflicts("fve", [
     [points !== undefined && points.length !== degree, `degree ${degree} needs ${degree} dualPoints, with both signs`],
     [isQuadratic && degree !== 2, "alpha and beta need degree 2"],
     [degree > 1 && dual !== "barycentre", `dual "${dual}" needs degree 1`],
@@ -78,8 +82,7 @@ export function readFveOptions(options: unknown): FveSettings {
       degree > 2 && (mass.startsWith("lumped") || load !== "integrated"),
       "a lumped mass or load would cost the order of a degree above 2",
     ],
-  ];
-  for (const [isConflict, reason] of conflicts) if (isConflict) throw new CovolumeError("conflict", `fve: ${reason}.`);
+  ]);
   return {
     ...given,
     degree,

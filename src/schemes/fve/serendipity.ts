@@ -1,9 +1,9 @@
-import { checkFields } from "../../errors/validate.js";
 import { Scheme } from "../../model/scheme.js";
 import { buildSpace } from "../../space/build.js";
 import { quadraticDual } from "../../space/dual.js";
 import { serendipityElement } from "../../space/elements/serendipity.js";
 import { quadrature, requireShapes } from "../checks.js";
+import { readOptions } from "../declare.js";
 import type { QuadraticDualOptions, QuadratureOption } from "../options.js";
 import { controlVolumeTable } from "../tables.js";
 import { DEFAULT_ALPHA, DEFAULT_BETA, QUADRATIC_DUAL_FIELDS } from "./options.js";
@@ -11,17 +11,21 @@ import { DEFAULT_ALPHA, DEFAULT_BETA, QUADRATIC_DUAL_FIELDS } from "./options.js
 /** What `serendipityFve` takes. */
 export type SerendipityFveOptions = QuadratureOption & QuadraticDualOptions;
 
+/** @internal */
+export const SERENDIPITY_FVE = {
+  name: "serendipityFve",
+  summary: "Quadratic finite volume elements on convex polygons.",
+  options: { ...QUADRATIC_DUAL_FIELDS, quadrature },
+  create: serendipityFve,
+};
+
 /**
  * Quadratic finite volume elements on strictly convex polygons, with unknowns at the vertices and the midpoints (Zhang,
  * "A Quadratic Serendipity Finite Volume Element Method on Arbitrary Convex Polygonal Meshes"). Order 2 in H1. In L2 it
  * is 3 on triangles with the default volumes; otherwise it starts near 3 and tends to 2. Cells have straight sides.
  */
 export function serendipityFve(options: SerendipityFveOptions = {}): Scheme {
-  const {
-    alpha = DEFAULT_ALPHA,
-    beta = DEFAULT_BETA,
-    ...given
-  } = checkFields({ ...QUADRATIC_DUAL_FIELDS, quadrature }, options, "serendipityFve");
+  const { alpha = DEFAULT_ALPHA, beta = DEFAULT_BETA, ...given } = readOptions(SERENDIPITY_FVE, options);
   return new Scheme("serendipityFve", options, ({ mesh }) => {
     requireShapes("serendipityFve", mesh, ["triangle", "quadrilateral", "polygon"]);
     return {

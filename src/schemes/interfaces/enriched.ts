@@ -1,5 +1,3 @@
-import * as v from "valibot";
-import { checkFields, wholeNumber } from "../../errors/validate.js";
 import { cellMeasure, cornersOf } from "../../mesh/cells.js";
 import { INTERVAL } from "../../mesh/shapes.js";
 import { isContinuous } from "../../model/interfaces.js";
@@ -8,7 +6,8 @@ import { Scheme } from "../../model/scheme.js";
 import { gaussPoints } from "../../quadrature/gauss.js";
 import { lagrangeElement, lagrangeSpace } from "../../space/elements/lagrange.js";
 import { cellNodes, type Combination, type Element, type Space } from "../../space/space.js";
-import { quadrature, refusal } from "../checks.js";
+import { degreeFrom, quadrature, refusal } from "../checks.js";
+import { readOptions } from "../declare.js";
 import type { QuadratureOption } from "../options.js";
 import { galerkinTable } from "../tables.js";
 
@@ -81,6 +80,14 @@ function enrichedSpace({ mesh, pieces, interfaces }: Model, degree: number): Spa
   };
 }
 
+/** @internal */
+export const ENRICHED = {
+  name: "enriched",
+  summary: "Galerkin elements for interfaces that a 1D mesh ignores. The default there.",
+  options: { degree: degreeFrom(1, 23), quadrature },
+  create: enriched,
+};
+
 /**
  * Galerkin elements on a 1D mesh that ignores the interfaces (Attanayake and Chou, "Superconvergence and flux recovery for
  * an enriched finite element method"; Attanayake, Chou and Deng, "Higher order SGFEM for one-dimensional interface
@@ -89,11 +96,7 @@ function enrichedSpace({ mesh, pieces, interfaces }: Model, degree: number): Spa
  * degree + 1 in L2, and twice the degree at the mesh's points.
  */
 export function enriched(options: EnrichedOptions = {}): Scheme {
-  const { degree = 1, ...given } = checkFields(
-    { degree: v.optional(wholeNumber(1, 23)), quadrature },
-    options,
-    "enriched",
-  );
+  const { degree = 1, ...given } = readOptions(ENRICHED, options);
   const fitTo: Scheme["fitTo"] = (model) => {
     if (model.mesh.dimension > 1)
       throw refusal("enriched", "2D meshes", "fve() or fem(), on a mesh that follows the interfaces");

@@ -1,9 +1,8 @@
-import * as v from "valibot";
-import { checkFields, oneOf } from "../../errors/validate.js";
 import { dot, multiply, subtract } from "../../expression/graph.js";
 import type { VolumePoint } from "../../form/table.js";
 import { Scheme } from "../../model/scheme.js";
 import { refusal } from "../checks.js";
+import { choice, readOptions } from "../declare.js";
 import { fve } from "../fve/fve.js";
 
 /** What `fittedFd` takes. */
@@ -18,16 +17,20 @@ export interface FittedFdOptions {
 /** The source of a node on an interface is taken this share of the cell inside, to get its one-sided limit. */
 const INSIDE = 1e-9;
 
+/** @internal */
+export const FITTED_FD = {
+  name: "fittedFd",
+  summary: "Three-point differences with interfaces, in 1D.",
+  options: { correction: choice("the terms that an interface's own equation has", ["full", "source", "none"]) },
+  create: fittedFd,
+};
+
 /**
  * Three-point differences on a 1D grid with a point on each interface (Chou, Khaemba and Wachira, "A finite difference
  * method for an interface problem with a nonlinear jump condition"). A grid that lacks such a point gains it.
  */
 export function fittedFd(options: FittedFdOptions = {}): Scheme {
-  const { correction = "full" } = checkFields(
-    { correction: v.optional(oneOf(["full", "source", "none"])) },
-    options,
-    "fittedFd",
-  );
+  const { correction = "full" } = readOptions(FITTED_FD, options);
   const lumped = fve({ mass: "lumped", load: "nodal" });
   const fitTo: Scheme["fitTo"] = (model) => {
     const { dimension, geometry } = model.mesh;

@@ -114,8 +114,8 @@ export function lineMethod(model: Model, terms: number): Method {
         );
         view.sideData.forEach(([, uptake, load], end) => {
           form.add([[end, 1]], view.unit(end), uptake);
-          form.supply([[end, 1]], load);
-          form.hold(uptake);
+          form.addSource([[end, 1]], load);
+          form.anchor(uptake);
         });
         return materialOf(1, {});
       },

@@ -181,9 +181,9 @@ export function planeMethod({ mesh }: Model): Method {
             view.unit(-1).map((_, node) => (node < 4 ? 0 : slopeOf(view.unit(node).slice(4), false))),
             weight,
           );
-          form.supply([[4 + side, 1]], negate(multiply(weight, slopeOf([0, 0, 0, 0], true))));
+          form.addSource([[4 + side, 1]], negate(multiply(weight, slopeOf([0, 0, 0, 0], true))));
         });
-        form.hold(reaction);
+        form.anchor(reaction);
         return materialOf(2, {});
       },
     }),

@@ -1,13 +1,14 @@
-import { checkFields } from "../../errors/validate.js";
 import { derivedScalar, evaluateAt } from "../../expression/coefficient.js";
 import { solveDense } from "../../linalg/dense.js";
 import { pointOf } from "../../mesh/cells.js";
 import { ComputedSolution } from "../../model/computed-solution.js";
 import { isZero } from "../../model/materials.js";
 import type { Model } from "../../model/model.js";
-import { type Method, Scheme, type Traits } from "../../model/scheme.js";
+import { type Method, Scheme } from "../../model/scheme.js";
 import type { Result } from "../../model/solution.js";
+import type { Snapshot } from "../../solvers/snapshot.js";
 import { quadrature, refusal, requireShapes } from "../checks.js";
+import { readOptions, real } from "../declare.js";
 import type { QuadratureOption } from "../options.js";
 import { lineEvaluator, lineMethod } from "./tailored-line.js";
 import { fillVertices, planeEvaluator, planeMethod } from "./tailored-plane.js";
@@ -34,10 +35,10 @@ function checkModel({ mesh, materials, clock, pointSources, boundary, isNonlinea
 }
 
 /**
- * The real and the imaginary part. With a transfer k in place of each radiation, the complex solution is the real one
+ * With a transfer k in place of each radiation, the complex solution is the real one
  * plus the responses to the inflows q = (1 + i) k u at those ends.
  */
-function radiating(model: Model, solve: (model: Model) => Result): Result[] {
+function radiating(model: Model, solve: (model: Model) => Snapshot): Snapshot {
   const {
     boundary,
     mesh: { geometry },
@@ -56,26 +57,22 @@ function radiating(model: Model, solve: (model: Model) => Result): Result[] {
       };
     }),
   );
-  if (ends.length === 0) return [solve(model)];
-  const withInflows = (inflows: number[]): Result => {
+  if (ends.length === 0) return solve(model);
+  const withInflows = (inflows: number[]): Snapshot => {
     const laws = ends.map(({ facet, rate }, end) => ({
       facets: Int32Array.of(facet),
       law: { transfer: derivedScalar(() => rate), inflow: derivedScalar(() => inflows[end] ?? 0) },
     }));
-    return {
-      ...solve({
-        ...model,
-        boundary: { ...boundary, fluxes: [...boundary.fluxes.filter(({ law }) => !law.radiation), ...laws] },
-      }),
-      model,
-    };
+    const fluxes = [...boundary.fluxes.filter(({ law }) => !law.radiation), ...laws];
+    return solve({ ...model, boundary: { ...boundary, fluxes } });
   };
   const base = withInflows([]);
-  const size = base.values.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1;
+  const [unforced] = base.values;
+  const size = unforced.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1;
   const units = ends.map(({ rate }) => size * (Math.abs(rate) || 1));
   const responses = ends.map((_, end) => withInflows(units.map((unit, other) => (other === end ? unit : 0))));
   const gains = ends.map(({ node, rate }) =>
-    responses.map(({ values }, end) => (rate * (values[node] - base.values[node])) / units[end]),
+    responses.map(({ values }, end) => (rate * (values[0][node] - unforced[node])) / units[end]),
   );
   const rows = [-1, 1].flatMap((sign, part) =>
     gains.map((row, end) => {
@@ -86,15 +83,47 @@ function radiating(model: Model, solve: (model: Model) => Result): Result[] {
   const inflows = Array.from(
     solveDense(
       rows,
-      [...ends, ...ends].map(({ node, rate }) => rate * base.values[node]),
+      [...ends, ...ends].map(({ node, rate }) => rate * unforced[node]),
     ),
   );
   const [real, shifted] = [inflows.slice(0, ends.length), inflows.slice(ends.length)].map(withInflows);
   const outflows = new Map(
-    Array.from(shifted.outflows, ([facet, outflow]) => [facet, outflow - (base.outflows.get(facet) ?? 0)]),
+    Array.from(shifted.outflows[0], ([facet, outflow]) => [facet, outflow - (base.outflows[0].get(facet) ?? 0)]),
   );
-  return [real, { ...shifted, values: shifted.values.map((value, node) => value - base.values[node]), outflows }];
+  const values = shifted.values[0].map((value, node) => value - unforced[node]);
+  return { ...real, imaginary: { ...shifted, values: [values], outflows: [outflows] } };
 }
+
+function onLine(model: Model, terms: number): Method {
+  const solutionOf = (result: Result, hasSource = true): ComputedSolution => {
+    const { values, imaginary } = result.snapshot;
+    const other = imaginary && solutionOf({ ...result, snapshot: imaginary }, false);
+    return new ComputedSolution(result, lineEvaluator(model, terms, values[0], hasSource), other);
+  };
+  return { ...lineMethod(model, terms), solve: (usual) => radiating(model, usual), solutionOf };
+}
+
+function onRectangles(model: Model): Method {
+  const method = planeMethod(model);
+  return {
+    ...method,
+    solve(usual) {
+      const snapshot = usual(model);
+      fillVertices(method.space, snapshot.values[0]);
+      return snapshot;
+    },
+    solutionOf: (result) =>
+      new ComputedSolution(result, planeEvaluator(model, method.space, result.snapshot.values[0])),
+  };
+}
+
+/** @internal */
+export const TAILORED = {
+  name: "tailored",
+  summary: "Tailored finite points: each cell is solved exactly, however thin the layers.",
+  options: { quadrature },
+  create: tailored,
+};
 
 /**
  * The tailored finite point method (Huang, "Tailored finite point method for the interface problem"), for diffusion and
@@ -102,25 +131,13 @@ function radiating(model: Model, solve: (model: Model) => Result): Result[] {
  * diffusion. On rectangles it freezes the coefficients, and has order 2 at the centres.
  */
 export function tailored(options: TailoredOptions = {}): Scheme {
-  const given = checkFields({ quadrature }, options, "tailored");
+  const given = readOptions(TAILORED, options);
   const terms = Math.max(4, (given.quadrature ?? 11) + 1);
   const fitTo = (model: Model): Method => {
     checkModel(model);
     if (model.mesh.dimension > 1 && given.quadrature !== undefined)
       throw refusal("tailored", "quadrature in 2D, where it takes each cell's centre", "tailored()");
-    return model.mesh.dimension === 1 ? lineMethod(model, terms) : planeMethod(model);
+    return model.mesh.dimension === 1 ? onLine(model, terms) : onRectangles(model);
   };
-  const solutionOf: NonNullable<Traits["solutionOf"]> = (real, imaginary) => {
-    const { model, method } = real;
-    if (model.mesh.dimension > 1) return new ComputedSolution(real, planeEvaluator(model, method.space, real.values));
-    const other = imaginary && new ComputedSolution(imaginary, lineEvaluator(model, terms, imaginary.values, false));
-    return new ComputedSolution(real, lineEvaluator(model, terms, real.values, true), other);
-  };
-  const solve: Traits["solve"] = (model, usual) => {
-    const method = fitTo(model);
-    const [real, imaginary] = radiating(model, (each) => usual(each, method).result);
-    if (model.mesh.dimension > 1) fillVertices(method.space, real.values);
-    return solutionOf(real, imaginary);
-  };
-  return new Scheme("tailored", options, fitTo, { takesInterfaces: true, takesRadiation: true, solve, solutionOf });
+  return new Scheme("tailored", options, fitTo, { takesInterfaces: true, takesRadiation: true });
 }

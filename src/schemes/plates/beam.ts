@@ -1,6 +1,5 @@
 // Beams: Li, Chen and Wu, "Generalized Difference Methods for Differential Equations", section 2.7.
 import type { Item } from "../../assemble/items.js";
-import { checkFields } from "../../errors/validate.js";
 import { divide, dot, type Expression, multiply, subtract } from "../../expression/graph.js";
 import { addLaw } from "../../form/law.js";
 import { weightsOf } from "../../form/table.js";
@@ -13,6 +12,7 @@ import { hermiteSpace } from "../../space/elements/hermite.js";
 import type { Vector } from "../../space/space.js";
 import type { CellView } from "../../space/view.js";
 import { quadrature } from "../checks.js";
+import { readOptions } from "../declare.js";
 import type { QuadratureOption } from "../options.js";
 import { controlVolumeTable, galerkinTable } from "../tables.js";
 import { type BendingMethod, type BendingScheme, deflectionOn, verticesOn } from "./method.js";
@@ -57,12 +57,20 @@ export function balancedBeam(model: BendingModel, exactness = 7): BendingMethod 
   });
 }
 
+/** @internal */
+export const HERMITE_FEM = {
+  name: "hermiteFem",
+  summary: "Beams, by Galerkin's method. The default there is hermiteFve.",
+  options: { quadrature },
+  create: hermiteFem,
+};
+
 /**
  * For `solveBeam`: Galerkin's method with Hermite cubics, (rigidity w'', v'') = (load, v). It has order 4, and for a
  * constant rigidity is exact at the nodes.
  */
 export function hermiteFem(options: QuadratureOption = {}): Scheme {
-  const exactness = checkFields({ quadrature }, options, "hermiteFem").quadrature ?? 7;
+  const exactness = readOptions(HERMITE_FEM, options).quadrature ?? 7;
   const addCell: AddCell = (item, unknown, { rigidity, load }) => {
     const { form, view } = item;
     const [nodal] = form.nodalValues(unknown);
@@ -79,9 +87,17 @@ export function hermiteFem(options: QuadratureOption = {}): Scheme {
     hermiteBeam(model, addCell)) satisfies BendingScheme);
 }
 
+/** @internal */
+export const FIVE_POINT = {
+  name: "fivePoint",
+  summary: "Beams, by differences.",
+  options: {},
+  create: fivePoint,
+};
+
 /** For `solveBeam`: five-point differences, on any grid. Order 2 at the nodes. */
 export function fivePoint(options: Record<string, never> = {}): Scheme {
-  checkFields({}, options, "fivePoint");
+  readOptions(FIVE_POINT, options);
   return schemeFor("solveBeam", "fivePoint", options, ((model) =>
     laplacianPair(model, differenceTable)) satisfies BendingScheme);
 }

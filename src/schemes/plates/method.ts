@@ -5,7 +5,8 @@ import type { Unknown } from "../../form/unknown.js";
 import { facetCentre, facetNormal, facetVertices } from "../../mesh/cells.js";
 import type { BendingModel, Section } from "../../model/bending.js";
 import type { Space } from "../../space/space.js";
-import { refusal } from "../checks.js";
+import { quadrature, refusal } from "../checks.js";
+import { choice } from "../declare.js";
 
 /** The deflection is the first component of one unknown. */
 export interface BendingMethod {
@@ -41,3 +42,5 @@ export function axisAcross({ mesh: { geometry } }: BendingModel, facet: number, 
     "ciarletRaviart()",
   );
 }
+
+export const PLATE_OPTIONS = { load: choice("the rule for the load", ["integrated", "nodal"]), quadrature };

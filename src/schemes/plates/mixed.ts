@@ -1,8 +1,6 @@
 // Mixed schemes for plates: Li, Chen and Wu, "Generalized Difference Methods for Differential Equations", sections 4.1 and
 // 4.2. The faces on the boundary are left out of the control volumes, which makes the normal slope 0 there.
-import * as v from "valibot";
 import { CovolumeError } from "../../errors/error.js";
-import { checkFields, oneOf } from "../../errors/validate.js";
 import { formatPoint } from "../../errors/wording.js";
 import { formula } from "../../expression/formula.js";
 import { add, divide, dot, gather, item, lookup, multiply, negate } from "../../expression/graph.js";
@@ -17,12 +15,20 @@ import { circumcentreOf, medianDual } from "../../space/dual.js";
 import { lagrangeSpace } from "../../space/elements/lagrange.js";
 import type { Vector } from "../../space/space.js";
 import type { CellView } from "../../space/view.js";
-import { quadrature, refusal } from "../checks.js";
+import { refusal, triangleDual } from "../checks.js";
+import { readOptions } from "../declare.js";
 import { bisectorDual, requireRightAngles } from "../differences/shortley-weller.js";
 import { FLUX_RULES } from "../fve/options.js";
 import type { QuadratureOption } from "../options.js";
 import { controlVolumeTable, SIMPLIFIED } from "../tables.js";
-import { axisAcross, type BendingMethod, type BendingScheme, deflectionOn, verticesOn } from "./method.js";
+import {
+  axisAcross,
+  type BendingMethod,
+  type BendingScheme,
+  deflectionOn,
+  PLATE_OPTIONS,
+  verticesOn,
+} from "./method.js";
 
 /** What `ciarletRaviart` and `hermannMiyoshi` take. */
 export interface MixedPlateOptions extends QuadratureOption {
@@ -33,16 +39,10 @@ export interface MixedPlateOptions extends QuadratureOption {
 
 type TableOf = (view: CellView) => Table;
 
+const OPTIONS = { dual: triangleDual, ...PLATE_OPTIONS };
+
 function readTable(options: MixedPlateOptions, name: string): TableOf {
-  const { dual, load, ...given } = checkFields(
-    {
-      dual: v.optional(oneOf(["barycentre", "circumcentre"])),
-      load: v.optional(oneOf(["integrated", "nodal"])),
-      quadrature,
-    },
-    options,
-    name,
-  );
+  const { dual, load, ...given } = readOptions({ name, options: OPTIONS }, options);
   return (view) => {
     const table = controlVolumeTable(
       view,
@@ -132,6 +132,14 @@ function insideOf(view: CellView, position: Vector): Vector {
   return position.map((own, axis) => dot([1 - 1e-9, 1e-9], [own, view.frameAt(view.centre).position[axis]]));
 }
 
+/** @internal */
+export const CIARLET_RAVIART = {
+  name: "ciarletRaviart",
+  summary: "Plates, on any triangles. The default there.",
+  options: OPTIONS,
+  create: ciarletRaviart,
+};
+
 /** For `solvePlate`: the deflection and its Laplacian are linear on triangles. The deflection has order 2 in L2. */
 export function ciarletRaviart(options: MixedPlateOptions = {}): Scheme {
   const tableOf = readTable(options, "ciarletRaviart");
@@ -146,9 +154,17 @@ export function differenceTable(view: CellView): Table {
   return { ...table, mass: nodal, load: nodal };
 }
 
+/** @internal */
+export const THIRTEEN_POINT = {
+  name: "thirteenPoint",
+  summary: "Plates, by differences on rectangles.",
+  options: {},
+  create: thirteenPoint,
+};
+
 /** For `solvePlate`: the thirteen-point differences on rectangles, which may be graded. Order 2 at the nodes. */
 export function thirteenPoint(options: Record<string, never> = {}): Scheme {
-  checkFields({}, options, "thirteenPoint");
+  readOptions(THIRTEEN_POINT, options);
   const scheme: BendingScheme = (model) => {
     requireRightAngles(model.mesh, "thirteenPoint", "ciarletRaviart()");
     return laplacianPair(model, differenceTable);
@@ -201,6 +217,14 @@ function hessianLaw(unknown: Unknown, { rigidity, load }: Section): Law {
     source: ({ position }) => [divide(load.at(position), rigidity.at(position)), 0, 0, 0],
   };
 }
+
+/** @internal */
+export const HERMANN_MIYOSHI = {
+  name: "hermannMiyoshi",
+  summary: "Plates, on grids that are cut along one diagonal.",
+  options: OPTIONS,
+  create: hermannMiyoshi,
+};
 
 /**
  * For `solvePlate`: the deflection and its three second derivatives are linear on triangles. It has order 2 in L2 on grids

@@ -1,8 +1,6 @@
 // Nonconforming schemes for plates: Li, Chen and Wu, "Generalized Difference Methods for Differential Equations", sections
 // 4.3 and 4.4. Each vertex tests with 1, x and y on the rectangle around it.
-import * as v from "valibot";
 import type { Item } from "../../assemble/items.js";
-import { checkFields, oneOf } from "../../errors/validate.js";
 import { formatPoint } from "../../errors/wording.js";
 import { add, divide, dot, type Expression, multiply, negate, subtract } from "../../expression/graph.js";
 import type { Weights } from "../../form/table.js";
@@ -16,12 +14,13 @@ import { gaussRule } from "../../quadrature/gauss.js";
 import { buildSpace } from "../../space/build.js";
 import { plateElement } from "../../space/elements/plates.js";
 import { slopeNodes, type Vector } from "../../space/space.js";
-import { quadrature, refusal } from "../checks.js";
+import { refusal } from "../checks.js";
+import { readOptions } from "../declare.js";
 import { bisectorDual } from "../differences/shortley-weller.js";
 import type { QuadratureOption } from "../options.js";
 import { controlVolumeTable } from "../tables.js";
 import { derivativesOf } from "./derivatives.js";
-import { axisAcross, type BendingScheme, deflectionOn, verticesOn } from "./method.js";
+import { axisAcross, type BendingScheme, deflectionOn, PLATE_OPTIONS, verticesOn } from "./method.js";
 
 /** What `zienkiewicz` and `adini` take. */
 export interface NonconformingPlateOptions extends QuadratureOption {
@@ -99,7 +98,7 @@ function addBalances(item: Item, unknown: Unknown, section: Section, options: No
 }
 
 function nonconforming(name: string, options: NonconformingPlateOptions, vertexCount: number): Scheme {
-  const given = checkFields({ load: v.optional(oneOf(["integrated", "nodal"])), quadrature }, options, name);
+  const given = readOptions({ name, options: PLATE_OPTIONS }, options);
   const scheme: BendingScheme = (model) => {
     const { mesh, clamped, simple } = model;
     requireAligned(mesh, name, vertexCount);
@@ -119,10 +118,26 @@ function nonconforming(name: string, options: NonconformingPlateOptions, vertexC
   return schemeFor("solvePlate", name, options, scheme);
 }
 
+/** @internal */
+export const ZIENKIEWICZ = {
+  name: "zienkiewicz",
+  summary: "Plates, by cubics on right triangles.",
+  options: PLATE_OPTIONS,
+  create: zienkiewicz,
+};
+
 /** For `solvePlate`: incomplete cubics on right triangles with their legs along the axes. Order 2 in L2 and H1. */
 export function zienkiewicz(options: NonconformingPlateOptions = {}): Scheme {
   return nonconforming("zienkiewicz", options, 3);
 }
+
+/** @internal */
+export const ADINI = {
+  name: "adini",
+  summary: "Plates, by cubics on rectangles.",
+  options: PLATE_OPTIONS,
+  create: adini,
+};
 
 /** For `solvePlate`: cubics and two quartics on rectangles along the axes. Order 2 in L2, H1 and H2. */
 export function adini(options: NonconformingPlateOptions = {}): Scheme {

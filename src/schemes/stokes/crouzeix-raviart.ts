@@ -1,4 +1,3 @@
-import { checkFields } from "../../errors/validate.js";
 import { affine, combination } from "../../expression/jet.js";
 import type { VolumePoint } from "../../form/table.js";
 import { facetCentre, facetEnd, facetNormal } from "../../mesh/cells.js";
@@ -11,6 +10,7 @@ import { gaussRule } from "../../quadrature/gauss.js";
 import { brokenSpace } from "../../space/elements/broken.js";
 import type { Element, Space } from "../../space/space.js";
 import { quadrature, refusal } from "../checks.js";
+import { readOptions } from "../declare.js";
 import type { QuadratureOption } from "../options.js";
 import { ruleOn } from "../tables.js";
 import type { StokesScheme } from "./method.js";
@@ -62,13 +62,21 @@ function requireStraightSlip({ mesh: { geometry }, holds }: StokesModel): void {
   }
 }
 
+/** @internal */
+export const CROUZEIX_RAVIART = {
+  name: "crouzeixRaviart",
+  summary: "Stokes flow, free of divergence on each triangle.",
+  options: { quadrature },
+  create: crouzeixRaviart,
+};
+
 /**
  * For `solveStokes`: a linear velocity that is continuous at the middles of the sides, and a constant pressure on each
  * triangle (Li, Chen and Wu, "Generalized Difference Methods for Differential Equations", section 8.4). The velocity is
  * free of divergence on every cell. It has order 2 in L2, and the pressure 1.
  */
 export function crouzeixRaviart(options: QuadratureOption = {}): Scheme {
-  const given = checkFields({ quadrature }, options, "crouzeixRaviart");
+  const given = readOptions(CROUZEIX_RAVIART, options);
   const load = TRIANGLE.sides.flatMap((ends, side) =>
     ruleOn([...ends.map((end) => TRIANGLE.vertices[end]), centreOf(TRIANGLE)], given.quadrature ?? 2).map(
       ({ point, weight }): VolumePoint => ({ point, weights: [[side, weight]] }),

@@ -1,7 +1,5 @@
 // Quarteroni and Ruiz Baier, "Analysis of a finite volume element method for the Stokes problem".
-import * as v from "valibot";
 import type { Items, Term } from "../../assemble/items.js";
-import { checkFields } from "../../errors/validate.js";
 import { add, apply, divide, dot, gather, item, lookup, multiply, negate, subtract } from "../../expression/graph.js";
 import { addLaw, type CellItem, type Law } from "../../form/law.js";
 import { type VolumePoint, weightsOf } from "../../form/table.js";
@@ -14,6 +12,7 @@ import type { StokesModel } from "../../model/stokes.js";
 import { medianDual } from "../../space/dual.js";
 import { lagrangeSpace } from "../../space/elements/lagrange.js";
 import { quadrature } from "../checks.js";
+import { flag, readOptions } from "../declare.js";
 import type { QuadratureOption } from "../options.js";
 import { controlVolumeTable, galerkinTable } from "../tables.js";
 import type { StokesMethod, StokesScheme } from "./method.js";
@@ -85,8 +84,10 @@ function addPressureTerm(item: CellItem, pressure: Unknown, model: StokesModel, 
   addLaw(item, pressure, law, galerkinTable(view, 1));
 }
 
+const OPTIONS = { edgeTerm: flag("whether jumps of the normal derivative are damped"), quadrature };
+
 function stabilized(name: string, options: StabilizedOptions, isGalerkin: boolean): Scheme {
-  const given = checkFields({ edgeTerm: v.optional(v.boolean("must be true or false")), quadrature }, options, name);
+  const given = readOptions({ name, options: OPTIONS }, options);
   const exactness = given.quadrature ?? 2;
   const loadOn: StokesMethod["loadOn"] = (view) =>
     (isGalerkin ? galerkinTable(view, exactness) : controlVolumeTable(view, medianDual(TRIANGLE.vertices), exactness))
@@ -108,6 +109,14 @@ function stabilized(name: string, options: StabilizedOptions, isGalerkin: boolea
   return schemeFor("solveStokes", name, options, scheme);
 }
 
+/** @internal */
+export const STABILIZED_FVE = {
+  name: "stabilizedFve",
+  summary: "Stokes flow: linear velocity and pressure. The default there.",
+  options: OPTIONS,
+  create: stabilizedFve,
+};
+
 /**
  * For `solveStokes`: a linear velocity and a linear pressure, whose momentum balances around each vertex. The velocity has
  * order 2 in L2, and the pressure at least 1.
@@ -115,6 +124,14 @@ function stabilized(name: string, options: StabilizedOptions, isGalerkin: boolea
 export function stabilizedFve(options: StabilizedOptions = {}): Scheme {
   return stabilized("stabilizedFve", options, false);
 }
+
+/** @internal */
+export const STABILIZED_FEM = {
+  name: "stabilizedFem",
+  summary: "Stokes flow: the Galerkin twin of stabilizedFve.",
+  options: OPTIONS,
+  create: stabilizedFem,
+};
 
 /** The Galerkin twin of `stabilizedFve`, which differs in its load alone. */
 export function stabilizedFem(options: StabilizedOptions = {}): Scheme {

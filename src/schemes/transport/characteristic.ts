@@ -1,11 +1,10 @@
-import * as v from "valibot";
-import { checkFields, oneOf } from "../../errors/validate.js";
 import { derivedScalar } from "../../expression/coefficient.js";
 import { negate } from "../../expression/graph.js";
 import { latticeOf } from "../../mesh/lattice.js";
 import { isZero, mapMaterials } from "../../model/materials.js";
 import { Scheme } from "../../model/scheme.js";
 import { quadrature, refusal } from "../checks.js";
+import { choice, readOptions } from "../declare.js";
 import { fve } from "../fve/fve.js";
 import type { QuadratureOption } from "../options.js";
 
@@ -15,17 +14,21 @@ export interface CharacteristicOptions extends QuadratureOption {
   readonly interpolation?: "linear" | "quadratic";
 }
 
+/** @internal */
+export const CHARACTERISTIC = {
+  name: "characteristic",
+  summary: "Follows the flow back at each time step, however long.",
+  options: { interpolation: choice("at the foot of each characteristic", ["linear", "quadratic"]), quadrature },
+  create: characteristic,
+};
+
 /**
  * Each step follows the flow back from every node, and then diffuses implicitly (Li, Chen and Wu, "Generalized Difference
  * Methods for Differential Equations", section 7.1). There is no limit on the step. Order 1 in time, and 1 or 2 in space.
  * It does not conserve exactly.
  */
 export function characteristic(options: CharacteristicOptions = {}): Scheme {
-  const { interpolation = "linear", ...given } = checkFields(
-    { interpolation: v.optional(oneOf(["linear", "quadratic"])), quadrature },
-    options,
-    "characteristic",
-  );
+  const { interpolation = "linear", ...given } = readOptions(CHARACTERISTIC, options);
   const diffusing = fve({ mass: "lumped", load: "nodal", ...given });
   const fitTo: Scheme["fitTo"] = (model) => {
     const { mesh, materials, clock } = model;

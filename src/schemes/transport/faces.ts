@@ -1,12 +1,13 @@
 // Convection through the faces of control volumes, with the value from upstream.
-import { carriedFlux, engquistOsher } from "../../assemble/fluxes.js";
 import { derivedScalar, type Scalar } from "../../expression/coefficient.js";
 import { add, apply, dot, type Expression, multiply, negate, subtract } from "../../expression/graph.js";
+import { weightsOf } from "../../form/table.js";
 import { mapNormal, normalOf } from "../../mesh/mapping.js";
 import { isZero, type Material, materialOf } from "../../model/materials.js";
-import type { LocalForm } from "../../model/scheme.js";
+import { carriedFlux, engquistOsher } from "../../model/numerical-fluxes.js";
+import type { ScalarForm } from "../../model/scheme.js";
 import { gaussRule } from "../../quadrature/gauss.js";
-import { type DualCell } from "../../space/dual.js";
+import type { DualCell } from "../../space/dual.js";
 import type { Vector } from "../../space/space.js";
 import { between, type CellView, meanOfPoints } from "../../space/view.js";
 import { ruleAcross, ruleAlong } from "../tables.js";
@@ -70,10 +71,8 @@ export function facesOf(
   });
 }
 
-const weightsOf = (values: Vector): [number, Expression][] => [...values.entries()].filter(([, value]) => value !== 0);
-
 /** Adds velocity, flux and advection on the faces, and returns the other coefficients. */
-export function addUpwinded(form: LocalForm, material: Material, faces: readonly Face[]): Material {
+export function addUpwinded(form: ScalarForm, material: Material, faces: readonly Face[]): Material {
   const { velocity, flux, advection, diffusion, reaction, source } = material;
   const isLinear = isZero(flux) && !velocity.some(({ dependsOnU }) => dependsOnU);
   for (const {
@@ -108,7 +107,7 @@ export function addUpwinded(form: LocalForm, material: Material, faces: readonly
         behind[form.own],
         ahead[form.own],
       );
-      form.supply(weightsOf(jump), negate(carried));
+      form.addSource(weightsOf(jump), negate(carried));
     }
     const drift = through(advection);
     form.add(weightsOf(from), jump, negate(apply("min", drift, 0)));
@@ -118,7 +117,7 @@ export function addUpwinded(form: LocalForm, material: Material, faces: readonly
 }
 
 /** The integral of u div b is the central flux of b u, less that of b . grad u. The table is left to take those two. */
-export function addUpwindedConsistently(form: LocalForm, material: Material, faces: readonly Face[]): Material {
+export function addUpwindedConsistently(form: ScalarForm, material: Material, faces: readonly Face[]): Material {
   const { advection } = material;
   const rest = addUpwinded(form, { ...material, advection: materialOf(advection.length, {}).advection }, faces);
   addUpwinded(form, materialOf(advection.length, { velocity: advection }), faces);

@@ -18,7 +18,7 @@ import { mapGradient, mapCell, difference } from "../../mesh/mapping.js";
 import { INTERVAL, TRIANGLE } from "../../mesh/shapes.js";
 import { applyTensor } from "../../model/flux.js";
 import { type Material, materialOf } from "../../model/materials.js";
-import type { LocalForm } from "../../model/scheme.js";
+import type { ScalarForm } from "../../model/scheme.js";
 import type { Vector } from "../../space/space.js";
 import { between, type CellView } from "../../space/view.js";
 
@@ -59,7 +59,7 @@ function split(
 }
 
 /** Adds diffusion, velocity and advection. A quadrilateral is the mean of its two triangulations. */
-export function addFitted(form: LocalForm, material: Material, view: CellView): Material {
+export function addFitted(form: ScalarForm, material: Material, view: CellView): Material {
   const {
     corners,
     shape: { dimension },

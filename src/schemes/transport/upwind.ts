@@ -1,21 +1,29 @@
-import * as v from "valibot";
 import { withScope } from "../../../bindings/blocks.js";
-import { CovolumeError } from "../../errors/error.js";
-import { checkFields, oneOf, positiveNumber, wholeNumber } from "../../errors/validate.js";
+import { positiveNumber } from "../../errors/validate.js";
 import { store } from "../../expression/effects.js";
 import { dot, type Expression, multiply, negate } from "../../expression/graph.js";
 import { run } from "../../expression/program.js";
-import type { Table } from "../../form/table.js";
+import { weightsOf } from "../../form/table.js";
 import { cellOfFacet } from "../../mesh/cells.js";
-import { difference } from "../../mesh/mapping.js";
+import { axisVector, difference } from "../../mesh/mapping.js";
 import { isZero, type Material } from "../../model/materials.js";
 import type { Model } from "../../model/model.js";
-import { type LocalForm, type Method, Scheme, type SchemeTable } from "../../model/scheme.js";
+import { type Method, type ScalarForm, Scheme, type SchemeTable } from "../../model/scheme.js";
 import { cellBatches, upload } from "../../space/batches.js";
 import { type DualCell, midlineDual, solidDual, tensorDual } from "../../space/dual.js";
 import type { Space, Vector } from "../../space/space.js";
 import type { CellView } from "../../space/view.js";
-import { MAPPED_SHAPES, mass, quadrature, refusal, requireShapes } from "../checks.js";
+import {
+  degreeFrom,
+  MAPPED_SHAPES,
+  mass,
+  quadrature,
+  refusal,
+  refuseConflicts,
+  requireShapes,
+  triangleDual,
+} from "../checks.js";
+import { choice, option, readOptions, real, whole } from "../declare.js";
 import { dualOf, fve } from "../fve/fve.js";
 import { hermiteFve } from "../fve/hermite.js";
 import { QUADRATIC_DUAL_FIELDS, readFveOptions } from "../fve/options.js";
@@ -42,20 +50,6 @@ export interface UpwindOptions extends QuadratureOption, MassOption, QuadraticDu
   /** For `"weighted"`: how far the value at a barycentre leans upstream; by default 0.0045. */
   readonly weight?: number;
 }
-
-export const UPWIND_FLUXES = ["face", "segment", "point", "exponential", "weighted"] as const;
-
-const FIELDS = {
-  flux: v.optional(oneOf(UPWIND_FLUXES)),
-  degree: v.optional(wholeNumber(1, 3)),
-  dual: v.optional(oneOf(["barycentre", "circumcentre"])),
-  load: v.optional(oneOf(["integrated", "nodal"])),
-  divergence: v.optional(oneOf(["lumped", "consistent"])),
-  weight: v.optional(positiveNumber),
-  ...QUADRATIC_DUAL_FIELDS,
-  mass,
-  quadrature,
-};
 
 /** For each facet, the way from its middle to the dual's centre in the next cell, if that has the same flow. */
 function continuations(
@@ -92,7 +86,7 @@ function continuations(
 }
 
 /** Convection acts on the function that is linear on each vertex's volume, with the value and the slopes there. */
-function addHermite(form: LocalForm, material: Material, view: CellView, exactness: number): Material {
+function addHermite(form: ScalarForm, material: Material, view: CellView, exactness: number): Material {
   const { shape, element, corners } = view;
   const dual = shape.dimension === 1 ? tensorDual(shape, [0.5]) : midlineDual(shape.vertices);
   const along = (node: number, vector: Vector): Expression[] =>
@@ -110,19 +104,38 @@ function addHermite(form: LocalForm, material: Material, view: CellView, exactne
       const { position, determinant } = view.chartAt(point);
       const [values, measure] = [testsAt(node, position), multiply(weight, determinant)];
       const u = form.unknowns(values);
-      const [velocity, flux, advection] = [material.velocity, material.flux, material.advection].map((flow) =>
-        along(
-          node,
-          flow.map((speed) => speed.at(position, u)),
-        ),
-      );
-      form.add([...values.entries()], advection, measure);
-      form.add([...velocity.entries()], values, negate(measure));
-      form.supply([...flux.entries()], measure);
+      const tests = weightsOf(values);
+      position.forEach((_, axis) => {
+        const slopes = along(node, axisVector(position.length, axis));
+        const [velocity, flux, advection] = [material.velocity, material.flux, material.advection].map((flow) =>
+          multiply(measure, flow[axis].at(position, u)),
+        );
+        form.add(tests, slopes, advection);
+        form.add(weightsOf(slopes), values, negate(velocity));
+        form.addSource(weightsOf(slopes), flux);
+      });
     }
   }
   return addUpwinded(form, material, facesOf(view, dual, "point", exactness, testsAt));
 }
+
+/** @internal */
+export const UPWIND = {
+  name: "upwind",
+  summary: "Finite volume elements that take convection from upstream, and do not oscillate.",
+  options: {
+    flux: choice("how the direction of the flow counts", ["face", "segment", "point", "exponential", "weighted"]),
+    degree: degreeFrom(1, 3),
+    dual: triangleDual,
+    load: choice("the rule for the source", ["integrated", "nodal"]),
+    divergence: choice("the rule for u div b in an advection", ["lumped", "consistent"]),
+    weight: real("how far the weighted scheme leans upstream", positiveNumber),
+    ...QUADRATIC_DUAL_FIELDS,
+    mass,
+    quadrature,
+  },
+  create: upwind,
+};
 
 /**
  * Finite volume elements that take convection from upstream (Li, Chen and Wu, "Generalized Difference Methods for
@@ -136,9 +149,9 @@ export function upwind(options: UpwindOptions = {}): Scheme {
     weight,
     divergence,
     ...given
-  } = checkFields(FIELDS, options, "upwind");
+  } = readOptions(UPWIND, options);
   const isPlain = degree === 1 && flux !== "weighted";
-  const conflicts: [boolean, string][] = [
+  refuseConflicts("upwind", [
     [degree > 1 && flux !== "point", `flux "${flux}" needs degree 1`],
     [
       divergence !== undefined && (degree > 2 || flux === "exponential" || flux === "weighted"),
@@ -150,9 +163,7 @@ export function upwind(options: UpwindOptions = {}): Scheme {
         Object.keys(given).some((name) => name !== "quadrature" && given[name as "mass"] !== undefined),
       "this form takes no other option than quadrature",
     ],
-  ];
-  for (const [isConflict, reason] of conflicts)
-    if (isConflict) throw new CovolumeError("conflict", `upwind: ${reason}.`);
+  ]);
   const central = {
     ...given,
     degree: Math.min(2, degree),

@@ -1,0 +1,10 @@
+import { Marcher } from "../solvers/time/marcher.js";
+import type { TransientEquation } from "./equation.js";
+
+/** The driver of every problem in time. */
+export function marcherOf<Model, Result>(
+  equation: TransientEquation<Model, Result>,
+  problem: unknown,
+): Marcher<Result> {
+  return new Marcher(() => equation.formulate(equation.read(problem)));
+}

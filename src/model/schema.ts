@@ -1,0 +1,55 @@
+// Fields are declared once, as JSON Schema. Readers take their names from that, editors the whole, and problem files
+// which values are numbers or truth values.
+import * as v from "valibot";
+
+export type Schema = Readonly<Record<string, unknown>>;
+export type Fields = Readonly<Record<string, Schema>>;
+
+export const refer = (name: string): Schema => ({ $ref: `#/definitions/${name}` });
+export const about = (description: string, schema: Schema): Schema => ({
+  description,
+  ...("$ref" in schema ? { allOf: [schema] } : schema),
+});
+export const either = (...schemas: Schema[]): Schema => ({ anyOf: schemas });
+export const listOf = (items: Schema): Schema => ({ type: "array", items });
+export const named = (additionalProperties: Schema): Schema => ({ type: "object", additionalProperties });
+export const among = (...names: string[]): Schema => ({ enum: names });
+export const fields = (properties: Fields, ...required: string[]): Schema => ({
+  type: "object",
+  properties,
+  required,
+  additionalProperties: false,
+});
+
+export const TEXT = { type: "string" };
+export const FLAG = { type: "boolean" };
+export const TRUE = { const: true };
+/** In a file, these may be expressions of the parameters. */
+export const NUMBER = refer("number");
+export const PER_AXIS = either(NUMBER, listOf(NUMBER));
+export const COEFFICIENT = refer("coefficient");
+/** Of a part of the mesh. A file may write it as a number. */
+export const NAME = refer("name");
+/** A number in 1D, and otherwise a name. */
+export const PLACE = refer("place");
+
+/** The field `boundary`. Each condition lists its fields, of which the first must be given. */
+export function conditions(...kinds: Fields[]): Schema {
+  const alternatives = kinds.map((kind) => fields(kind, Object.keys(kind)[0]));
+  return about('Conditions on named boundaries; "*" is the rest.', named(either(...alternatives)));
+}
+
+export function regions(coefficients: Fields): Schema {
+  return about("Coefficients that hold in named regions.", named(fields(coefficients)));
+}
+
+/** What every problem has. A file has its own ways to state the first three, and none for the last two. */
+export const COMMON_FIELDS = { mesh: {}, scheme: {}, parameters: {}, onProgress: {}, signal: {} };
+
+/** For `checkFields`: accepts the declared names, and leaves their values to their own readers. */
+export function accepting<Name extends string>(
+  declared: Readonly<Record<Name, Schema>>,
+): Record<Name, v.GenericSchema> {
+  const entries = Object.keys(declared).map((name) => [name, v.optional(v.unknown())]);
+  return Object.fromEntries(entries) as Record<Name, v.GenericSchema>;
+}
