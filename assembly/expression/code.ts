@@ -68,6 +68,8 @@ export const enum Operation {
   AddToMatrix,
   /** rowStart, columns, values, layout, numbers, scratch, row indices, column indices, coefficients */
   AddProducts,
+  /** table, the number of rows, layout, weights, row indices, quantities */
+  AddSums,
   /** slot, value: adds all lanes to the slot */
   Total,
 }

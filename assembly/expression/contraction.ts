@@ -1,4 +1,4 @@
-// The instructions that add element matrices to a global matrix.
+// The instructions that add element matrices and vectors to the global ones.
 import { addProduct, Doubles, Ints } from "../arrays";
 import { Contraction, doubles, ints } from "./code";
 
@@ -60,9 +60,9 @@ function combineRows(target: Doubles, width: i32, table: Doubles, count: i32, pl
  * A large element matrix, K = sum_p test_p (x) g_p with g_p = sum_f coefficient_pf trial_pf, one cell at a time and with
  * the columns across the SIMD lanes.
  *
- *     layout   the numbers of rows, columns, products and factors; how many factors each product has; then for each row,
- *              how many products test it, and which
- *     numbers  the trial values of each factor, padded; then the test weights, in the order of the layout
+ *     layout   the numbers of rows, columns, products and trials; for each product, how many factors it has, and their
+ *              trials; then for each row, how many products test it, and which
+ *     numbers  the values of each trial, padded; then the test weights, in the order of the layout
  *     scratch  g_p for each product, and one row of K
  */
 export function addProducts(words: Ints, lanes: i32): void {
@@ -71,7 +71,6 @@ export function addProducts(words: Ints, lanes: i32): void {
   const rowCount = layout[0];
   const columnCount = layout[1];
   const productCount = layout[2];
-  const factorCounts = layout.from(4);
   const width = (columnCount + Contraction.Width - 1) & -Contraction.Width;
   const trials = doubles(words, 4);
   const combined = doubles(words, 5);
@@ -82,17 +81,20 @@ export function addProducts(words: Ints, lanes: i32): void {
 
   for (let lane = 0; lane < lanes; lane++) {
     combined.clear(productCount * width);
-    for (let product = 0, factor = 0; product < productCount; product++) {
+    let factors = layout.from(4);
+    let next = 0;
+    for (let product = 0; product < productCount; product++) {
       const sum = combined.from(product * width);
-      for (const end = factor + factorCounts[product]; factor < end; factor++) {
-        const coefficient = doubles(coefficients, factor).twice(lane);
-        const trial = trials.from(factor * width);
+      for (let factor = 1; factor <= factors[0]; factor++) {
+        const coefficient = doubles(coefficients, next++).twice(lane);
+        const trial = trials.from(factors[factor] * width);
         for (let column = 0; column < width; column += 2)
           sum.setPair(column, addProduct(sum.pair(column), coefficient, trial.pair(column)));
       }
+      factors = factors.from(factors[0] + 1);
     }
 
-    let tests = factorCounts.from(productCount);
+    let tests = factors;
     let weights = trials.from(layout[3] * width);
     for (let row = 0; row < rowCount; row++) {
       const count = tests[0];
@@ -107,5 +109,33 @@ export function addProducts(words: Ints, lanes: i32): void {
         entry[0] += entries[column];
       }
     }
+  }
+}
+
+/** A large element vector, r_i = sum_q test_qi quantity_q, with cells across the SIMD lanes. Its rows are laid out likewise. */
+export function addSums(words: Ints, lanes: i32): void {
+  const table = doubles(words, 0);
+  const rowCount = words[1];
+  const quantities = words.from(4 + rowCount);
+  let tests = ints(words, 2);
+  let weights = doubles(words, 3);
+  for (let row = 0; row < rowCount; row++) {
+    const count = tests[0];
+    const places = ints(words, 4 + row);
+    for (let lane = 0; lane < lanes; lane += 4) {
+      let low = f64x2.splat(0);
+      let high = low;
+      for (let index = 0; index < count; index++) {
+        const quantity = doubles(quantities, tests[index + 1]).from(lane);
+        low = addProduct(low, weights.twice(index), quantity.pair(0));
+        high = addProduct(high, weights.twice(index), quantity.pair(2));
+      }
+      table[places[lane]] += f64x2.extract_lane(low, 0);
+      if (lane + 1 < lanes) table[places[lane + 1]] += f64x2.extract_lane(low, 1);
+      if (lane + 2 < lanes) table[places[lane + 2]] += f64x2.extract_lane(high, 0);
+      if (lane + 3 < lanes) table[places[lane + 3]] += f64x2.extract_lane(high, 1);
+    }
+    tests = tests.from(count + 1);
+    weights = weights.from(count);
   }
 }

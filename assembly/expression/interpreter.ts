@@ -3,7 +3,7 @@
 import { Doubles, Ints } from "../arrays";
 import { applyOperation, weightedSum } from "./arithmetic";
 import { Block, doubles, ints, Operation } from "./code";
-import { addProducts, addToMatrix } from "./contraction";
+import { addProducts, addSums, addToMatrix } from "./contraction";
 
 function isInRange(row: Doubles, bounds: Doubles): bool {
   const least = bounds.twice(0);
@@ -65,6 +65,8 @@ export function runBlock(code: Ints, length: i32, from: i32, first: i32, lanes: 
       addToMatrix(words, count, lanes);
     } else if (operation == Operation.AddProducts) {
       addProducts(words, lanes);
+    } else if (operation == Operation.AddSums) {
+      addSums(words, lanes);
     } else if (operation == Operation.Item) {
       const target = ints(words, 0);
       for (let lane = 0; lane < Block.Lanes; lane++) target[lane] = first + min(lane, lanes - 1);

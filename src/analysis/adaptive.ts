@@ -1,8 +1,7 @@
-import * as v from "valibot";
 import { solve } from "../equations/scalar/solve.js";
 import { CovolumeError } from "../errors/error.js";
 import { callable, checkFields, positiveNumber, wholeNumber } from "../errors/validate.js";
-import { formatNumber, formatPoint } from "../errors/wording.js";
+import { formatCount, formatNumber, formatPoint } from "../errors/wording.js";
 import { cellCentre, cellMeasure, indicesWhere } from "../mesh/cells.js";
 import { inTriangles, refineMarked } from "../mesh/subdivide.js";
 import { readModel } from "../model/model.js";
@@ -10,6 +9,7 @@ import type { Problem } from "../model/problem.js";
 import type { Solution } from "../model/solution.js";
 import { fem } from "../schemes/fem.js";
 import { errorBound, requireBoundable } from "./bound/bound.js";
+import * as v from "valibot";
 
 /** One mesh of an adaptive run. */
 export interface AdaptiveStep {
@@ -99,7 +99,7 @@ export function* adaptiveSteps(
     const finer = refineMarked(mesh, marked);
     if (scheme.fitTo(model.on(finer)).space.nodeCount > maxUnknowns)
       throw failure(
-        `the next mesh would have more than ${maxUnknowns.toLocaleString("en")} unknowns. Raise maxUnknowns or the tolerance`,
+        `the next mesh would have more than ${formatCount(maxUnknowns)} unknowns. Raise maxUnknowns or the tolerance`,
       );
     mesh = finer;
   }

@@ -3,10 +3,10 @@ import type { Doubles } from "../../bindings/blocks.js";
 import { clearEntries, type Csr, largestMagnitude } from "../../bindings/generated/kernels.js";
 import { inShares } from "../../bindings/team.js";
 import { CovolumeError } from "../errors/error.js";
-import { addProducts, addTo, addToMatrix, type Effect, type OuterProduct } from "../expression/effects.js";
+import { addProducts, addSums, addTo, addToMatrix, type Effect, type OuterProduct } from "../expression/effects.js";
 import { add, type Node } from "../expression/graph.js";
 import { compile, type Program } from "../expression/program.js";
-import { contractMatrix, type Product, suitsLoop } from "../form/contraction.js";
+import { contractMatrix, type Product, contractVector, isLoopedMatrix, isLoopedVector } from "../form/contraction.js";
 import type { Anchor, Linearisation, LocalForm } from "../form/local-form.js";
 import type { DofMap } from "./dof-map.js";
 import type { Term } from "./items.js";
@@ -22,7 +22,7 @@ export interface Assembly {
 
 /** matrix(rows, columns) += an element matrix: entry by entry if it is small, and otherwise by the looping kernel. */
 export function addBlock(matrix: Csr, rows: readonly Node[], columns: readonly Node[], products: Product[]): Effect[] {
-  if (suitsLoop(products, rows.length, columns.length))
+  if (isLoopedMatrix(products, rows.length, columns.length))
     return [addProducts(matrix, rows, columns, products as OuterProduct[])];
   const entries = contractMatrix(products, rows.length, columns.length);
   return rows.map((row, test) => addToMatrix(matrix, row, columns, entries[test]));
@@ -54,10 +54,15 @@ export class Assembler {
   }
 
   #rhsEffects(form: LocalForm, kind: NonNullable<Assembly["rhs"]>): Effect[] {
-    const vectorOf = kind === "load" ? form.load() : form[kind](-1);
-    return form.dofs.flatMap((dofs) =>
-      vectorOf(dofs).flatMap((entry, test) => (entry === 0 ? [] : addTo(this.rhs, dofs.rows[test], entry))),
-    );
+    return form.dofs.flatMap((dofs) => {
+      const { rows } = dofs;
+      const summands = form.summands(dofs, kind === "load" ? "constant" : kind);
+      if (summands.length === 0) return [];
+      if (isLoopedVector(summands, rows.length))
+        return addSums(this.rhs, rows, summands as Parameters<typeof addSums>[2], -1);
+      const entries = contractVector(summands, rows.length, -1);
+      return entries.flatMap((entry, test) => (entry === 0 ? [] : addTo(this.rhs, rows[test], entry)));
+    });
   }
 
   #anchorEffects(form: LocalForm, isFrozen: boolean): Effect[] {

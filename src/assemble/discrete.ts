@@ -2,6 +2,7 @@
 import type { Doubles, Scope } from "../../bindings/blocks.js";
 import type { Csr } from "../../bindings/generated/kernels.js";
 import { requireRoom } from "../../bindings/heap.js";
+import { formatCount } from "../errors/wording.js";
 import { Clock } from "../expression/graph.js";
 import type { Unknown } from "../form/unknown.js";
 import { Assembler } from "./assembler.js";
@@ -35,7 +36,7 @@ const LEAST_BYTES = [0, 150, 500, 900];
 export function requireRoomFor({ unknowns }: Formulation, share = 1): void {
   const count = unknowns.reduce((sum, { space, components }) => sum + components * space.nodeCount, 0);
   const bytes = share * count * LEAST_BYTES[unknowns[0].space.mesh.dimension];
-  requireRoom(bytes, `A problem with ${count.toLocaleString("en")} unknowns`);
+  requireRoom(bytes, `A problem with ${formatCount(count)} unknowns`);
 }
 
 export class Discrete {

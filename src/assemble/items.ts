@@ -53,7 +53,7 @@ export interface Focus {
 }
 
 export type Item<Kind extends Batch = Batch> = CellItem & Kind;
-type Build<Given> = (given: Given) => Extras | undefined | void;
+type Build<Given> = ((given: Given) => Extras) | ((given: Given) => void);
 
 export class Items {
   #isMixed: Uint8Array | undefined;
@@ -158,7 +158,7 @@ export class Items {
         .map((each) => (listsOf ? this.#mixedDofs(each, listsOf(each)) : this.#plainDofs(each, nodes, view)));
     };
     const form = new LocalForm(find, this.dofs.scale);
-    const extras = build({ ...batch, form, viewOf: (other) => elementOf(other).view });
+    const extras = build({ ...batch, form, viewOf: (other) => elementOf(other).view }) as Extras | undefined;
     const { valueCount } = batch.view.element;
     return { count: batch.count, unknown, form, valueCount, isWide: listsOf !== undefined, ...extras };
   }
@@ -213,7 +213,7 @@ export class Items {
     return this.onFacets(unknown, facets, (each) => {
       const { form, view, side } = each;
       addBoundaryLaw(each, unknown, law, side, tableOf(view).sides[side]);
-      const total = (dofs: LocalDofs): Expression => add(...form.residual()(dofs).slice(0, view.element.valueCount));
+      const total = (dofs: LocalDofs): Expression => add(...form.vector(dofs).slice(0, view.element.valueCount));
       return { outflows: () => [{ facets: each.facets, outflow: form.dofsOf(unknown).map(total) }] };
     });
   }
@@ -223,7 +223,7 @@ export class Items {
     const find = (other: Unknown): LocalDofs[] =>
       this.dofs.componentsOf(other).map((component) => this.#plainDofs(component, nodes));
     const form = new LocalForm(find, this.dofs.scale);
-    return { count, unknown, form, isWide: true, ...build(form) };
+    return { count, unknown, form, isWide: true, ...(build(form) as Extras | undefined) };
   }
 
   /** The equations of an implicit jump. Each item has a node on the minus side, one on the plus side, and one row. */

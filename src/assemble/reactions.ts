@@ -169,7 +169,7 @@ export class Reactions {
     return inCells.map((term) =>
       this.#passOf(term, (dofs, balance) => {
         const isFixed = dofs.rows.map((node) => gather(flags.get(balance) as Doubles, node));
-        const total = add(...term.form.residual()(dofs).slice(0, term.valueCount));
+        const total = add(...term.form.vector(dofs).slice(0, term.valueCount));
         const share = divide(total, apply("max", 1, add(...isFixed)));
         return isFixed.map((flag) => multiply(flag, share));
       }),
@@ -180,7 +180,7 @@ export class Reactions {
     const { parts, constrainedFlux } = this.discrete.formulation;
     const estimates = part === "stiffness" ? (constrainedFlux?.(this.#items) ?? []) : [];
     const terms = [...(parts[part]?.(this.#items).flat() ?? []), ...estimates];
-    return terms.map((term) => this.#passOf(term, term.form.residual()));
+    return terms.map((term) => this.#passOf(term, (dofs) => term.form.vector(dofs)));
   }
 
   /** Adds a part, at the present state and time. `"forced"` is the mass, where it changes because Dirichlet values jump. */

@@ -61,20 +61,22 @@ export function check<Output>(schema: v.GenericSchema<unknown, Output>, value: u
   throw invalid(field + path.join(""), issue.message, issue.input);
 }
 
-/** Checks an object of options. A field that `entries` does not list is an error, never ignored. */
+/** An object that has no fields but the listed ones, or those of another object. Any other is an error, never ignored. */
+export function checkNames(known: readonly string[] | object, value: unknown, field: string): Record<string, unknown> {
+  const names: readonly string[] = Array.isArray(known) ? known : Object.keys(known);
+  const given = check(record, value, field);
+  const stranger = Object.keys(given).find((key) => !names.includes(key));
+  if (stranger === undefined) return given;
+  throw new CovolumeError("unknown-name", `${field} has no field ${quote(stranger)}. ${suggest(stranger, names)}`);
+}
+
+/** Checks an object of options, by name and by value. */
 export function checkFields<Entries extends v.ObjectEntries>(
   entries: Entries,
   value: unknown,
   field: string,
 ): v.InferOutput<v.ObjectSchema<Entries, undefined>> {
-  for (const key of Object.keys(check(record, value, field))) {
-    if (Object.hasOwn(entries, key)) continue;
-    throw new CovolumeError(
-      "unknown-name",
-      `${field} has no field ${quote(key)}. ${suggest(key, Object.keys(entries))}`,
-    );
-  }
-  return check(v.object(entries), value, field);
+  return check(v.object(entries), checkNames(entries, value, field), field);
 }
 
 /** Checks that `values` is an array of finite numbers, of the given length if there is one. Does not copy. */

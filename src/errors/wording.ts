@@ -9,6 +9,11 @@ export function formatNumber(value: number): string {
   return String(Number(value.toPrecision(6)));
 }
 
+/** With commas between the thousands. `toLocaleString` would load the locale data, which takes longer than a small solve. */
+export function formatCount(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
 export function formatPoint(point: ArrayLike<number>): string {
   const coordinates = Array.from(point, formatNumber);
   return coordinates.length === 1 ? `x = ${coordinates[0]}` : `(${coordinates.join(", ")})`;

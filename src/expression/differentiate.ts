@@ -96,14 +96,25 @@ export function derivativesOf<Key>(
   for (const node of inOrder(roots, (each) => seedOf(each) !== undefined)) {
     const seed = seedOf(node);
     if (seed?.size) found.set(node, seed);
-    if (seed || !node.operands.some((operand) => found.has(operand))) continue;
-    const operands = node.operands.map((operand) => found.get(operand) ?? (NO_DERIVATIVES as Derivatives<Key>));
+    if (seed) continue;
+    // By key, the change of each operand.
+    let changes: Map<Key, Expression[]> | undefined;
+    const { operands } = node;
+    for (let index = 0; index < operands.length; index++) {
+      found.get(operands[index])?.forEach((change, key) => {
+        changes ??= new Map();
+        const known = changes.get(key) ?? new Array<Expression>(operands.length).fill(0);
+        known[index] = change;
+        changes.set(key, known);
+      });
+    }
+    if (!changes) continue;
     const rule = chainRule(node, scale);
     const slopes = new Map<Key, Expression>();
-    for (const key of new Set(operands.flatMap((operand) => [...operand.keys()]))) {
-      const slope = rule(operands.map((operand) => operand.get(key) ?? 0));
+    changes.forEach((own, key) => {
+      const slope = rule(own);
       if (slope !== 0) slopes.set(key, slope);
-    }
+    });
     if (slopes.size > 0) found.set(node, slopes);
   }
   return roots.map((root) => found.get(root) ?? NO_DERIVATIVES);

@@ -46,6 +46,41 @@ export interface OuterProduct {
   readonly factors: readonly { readonly trial: Tabulated; readonly coefficient: Expression }[];
 }
 
+/** For each row, how many points test it, and which; and in the same order, their weights. */
+function byRow(tests: readonly Tabulated[], rowCount: number): { layout: number[]; weights: number[] } {
+  const points = Array.from({ length: rowCount }, (): number[] => []);
+  const weights = points.map((): number[] => []);
+  tests.forEach((own, point) => {
+    for (let index = 0; index < own.length; index++) {
+      points[own[index][0]].push(point);
+      weights[own[index][0]].push(own[index][1]);
+    }
+  });
+  const none: number[] = [];
+  return { layout: none.concat(...points.map((own) => [own.length].concat(own))), weights: none.concat(...weights) };
+}
+
+/** table[rows[i]] += factor times the sum of tests_i quantity, by a loop in the kernel. */
+export function addSums(
+  table: Doubles,
+  rows: readonly Node[],
+  summands: readonly { readonly tests: Tabulated; readonly quantity: Expression }[],
+  factor: number,
+): Effect {
+  const { layout, weights } = byRow(
+    summands.map(({ tests }) => tests),
+    rows.length,
+  );
+  return {
+    operation: Operation.AddSums,
+    rows,
+    rowCount: table.length,
+    words: [table.address, rows.length],
+    buffers: (scope) => [scope.ints(layout).address, scope.doubles(weights.map((weight) => factor * weight)).address],
+    operands: [...rows, ...summands.map(({ quantity }) => quantity)],
+  };
+}
+
 /** matrix(rows, columns) += the sum of the products, by a loop in the kernel. contraction.ts there has the layout. */
 export function addProducts(
   matrix: Csr,
@@ -55,19 +90,21 @@ export function addProducts(
 ): Effect {
   const width = Contraction.Width * Math.ceil(columns.length / Contraction.Width);
   const factors = products.flatMap((product) => product.factors);
-  const byRow = rows.map((): [product: number, weight: number][] => []);
-  products.forEach(({ tests }, product) => tests.forEach(([row, weight]) => byRow[row].push([product, weight])));
-  const weights = byRow.flat().map(([, weight]) => weight);
-  const numbers = new Float64Array(width * factors.length + weights.length);
-  factors.forEach(({ trial }, factor) =>
-    trial.forEach(([column, value]) => (numbers[width * factor + column] = value)),
+  const trials = new Map([...new Set(factors.map(({ trial }) => trial))].map((trial, place) => [trial, place]));
+  const tests = byRow(
+    products.map((product) => product.tests),
+    rows.length,
   );
-  numbers.set(weights, width * factors.length);
-  const layout = [
-    ...[rows.length, columns.length, products.length, factors.length],
-    ...products.map((product) => product.factors.length),
-    ...byRow.flatMap((entries) => [entries.length, ...entries.map(([product]) => product)]),
-  ];
+  const numbers = new Float64Array(width * trials.size + tests.weights.length);
+  trials.forEach((place, trial) => trial.forEach((entry) => (numbers[width * place + entry[0]] = entry[1])));
+  numbers.set(tests.weights, width * trials.size);
+  const layout = [rows.length, columns.length, products.length, trials.size].concat(
+    products.flatMap((product) => [
+      product.factors.length,
+      ...product.factors.map(({ trial }) => trials.get(trial) ?? 0),
+    ]),
+    tests.layout,
+  );
   return {
     operation: Operation.AddProducts,
     rows,

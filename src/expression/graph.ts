@@ -67,11 +67,16 @@ export function checked(value: Expression, requirement: Requirement, point: read
   throw requirement.fail(value, undefined);
 }
 
+/** Up to this many terms, a search for an equal one is faster than a map. */
+const MOST_SEARCHED = 64;
+
 /** The sum of weights[k] terms[k]. Sums inside it are not flattened, which would change how they round. */
 export function weighted(weights: readonly number[], terms: readonly Expression[]): Expression {
   // Minus zero is the neutral element of floating-point addition.
   let bias = -0;
-  let merged: Map<Node, number> | undefined;
+  let operands: Node[] = [];
+  let merged: number[] = [];
+  const places = terms.length > MOST_SEARCHED ? new Map<Node, number>() : undefined;
   for (let index = 0; index < terms.length; index++) {
     let term = terms[index];
     let weight = weights[index];
@@ -83,22 +88,28 @@ export function weighted(weights: readonly number[], terms: readonly Expression[
       weight *= term.weights[0];
       term = term.operands[0] as Node;
     }
-    merged ??= new Map();
-    merged.set(term, (merged.get(term) ?? 0) + weight);
+    const place = places ? (places.get(term) ?? -1) : operands.indexOf(term);
+    if (place >= 0) {
+      merged[place] += weight;
+      continue;
+    }
+    places?.set(term, operands.length);
+    operands.push(term);
+    merged.push(weight);
   }
-  if (!merged) return bias;
-  const kept = [...merged].filter(([, weight]) => weight !== 0);
-  if (kept.length === 0) return bias + 0;
-  if (kept.length === 1 && kept[0][1] === 1 && bias === 0) return kept[0][0];
-  return { kind: "sum", bias, weights: kept.map(([, weight]) => weight), operands: kept.map(([term]) => term) };
+  if (operands.length === 0) return bias;
+  if (merged.includes(0)) {
+    operands = operands.filter((_, index) => merged[index] !== 0);
+    merged = merged.filter((weight) => weight !== 0);
+  }
+  if (operands.length === 0) return bias + 0;
+  if (operands.length === 1 && merged[0] === 1 && bias === 0) return operands[0];
+  return { kind: "sum", bias, weights: merged, operands };
 }
 
 export function add(...terms: Expression[]): Expression {
   if (terms.length === 2 && typeof terms[0] === "number" && typeof terms[1] === "number") return terms[0] + terms[1];
-  return weighted(
-    terms.map(() => 1),
-    terms,
-  );
+  return weighted(new Array<number>(terms.length).fill(1), terms);
 }
 
 export function subtract(a: Expression, b: Expression): Expression {
@@ -128,13 +139,14 @@ export function dot(first: readonly Expression[], second: readonly Expression[])
     if (typeof a !== "number" || typeof b !== "number") break;
     sum += a * b;
   }
-  const weights = first.map((a, index) =>
-    typeof a === "number" ? a : typeof second[index] === "number" ? second[index] : 1,
-  );
-  const terms = first.map((a, index) => {
+  const weights: number[] = [];
+  const terms: Expression[] = [];
+  for (let index = 0; index < first.length; index++) {
+    const a = first[index];
     const b = second[index];
-    return typeof a === "number" ? b : typeof b === "number" ? a : multiply(a, b);
-  });
+    weights.push(typeof a === "number" ? a : typeof b === "number" ? b : 1);
+    terms.push(typeof a === "number" ? b : typeof b === "number" ? a : multiply(a, b));
+  }
   return weighted(weights, terms);
 }
 

@@ -72,32 +72,34 @@ export interface Assembled {
 export function assemble(scope: Scope, effects: readonly Effect[]): Assembled {
   const { steps, uniformCount, rowCount, constants } = schedule(effects);
   const rows = scope.rawDoubles(rowCount * Block.Lanes);
-  const numbers: number[] = [];
   const numberTable = scope.rawDoubles(steps.reduce((sum, { inputs }) => sum + inputs.length + 1, 0));
+  const numbers = new Float64Array(numberTable.length);
   const words = new Int32Array(steps.reduce((sum, { inputs }) => sum + MOST_FIXED_WORDS + inputs.length, 0));
   const start = rows.address;
+  const numberStart = numberTable.address;
   const addressOf = (row: number): number => start + 8 * Block.Lanes * row;
   const pauses = new Map<number, { step: Step; next: number }>();
   let end = 0;
   let preamble = 0;
+  let used = 0;
   steps.forEach((step, order) => {
     const { action, target, inputs } = step;
-    const [operation, ...fixed] = encode(scope, action, addressOf(target), numberTable.address + 8 * numbers.length);
+    const [operation, ...fixed] = encode(scope, action, addressOf(target), numberStart + 8 * used);
     const place = end;
     end += 2;
     for (const word of fixed) words[end++] = word;
     const count = operation === Operation.Pause ? 0 : operation === Operation.Check ? 1 : inputs.length;
-    for (let index = 0; index < count; index++) words[end++] = addressOf(inputs[index]);
+    for (let index = 0; index < count; index++) words[end++] = start + 8 * Block.Lanes * inputs[index];
     words[place] = operation;
     words[place + 1] = end - place;
     if (order < uniformCount) preamble = end;
     if (operation === Operation.Pause || operation === Operation.Check)
       pauses.set(place - preamble, { step, next: end - preamble });
-    if (!("kind" in action)) return;
-    if (action.kind === "checked") numbers.push(action.requirement.least, action.requirement.most);
-    if (action.kind !== "sum") return;
-    numbers.push(action.bias);
-    for (const weight of action.weights) numbers.push(weight);
+    if (!("kind" in action) || (action.kind !== "sum" && action.kind !== "checked")) return;
+    const rest = action.kind === "sum" ? action.weights : [action.requirement.most];
+    numbers[used] = action.kind === "sum" ? action.bias : action.requirement.least;
+    numbers.set(rest, used + 1);
+    used += rest.length + 1;
   });
   numberTable.view.set(numbers);
   const whole = scope.ints(words.subarray(0, end));

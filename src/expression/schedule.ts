@@ -18,23 +18,17 @@ export interface Schedule {
   readonly constants: { row: number; value: number | Input }[];
 }
 
-const double = new Float64Array(1);
-const halves = new Int32Array(double.buffer);
-
-function mix(hash: number, number: number): number {
-  double[0] = number;
-  return (
-    (Math.imul(hash ^ (hash >>> 15) ^ halves[0], 0x2c1b3c6d) + Math.imul(halves[1] ^ (halves[1] >>> 16), 0x297a2d39)) |
-    0
-  );
-}
-
-/** It is small enough to be a key that the engine does not box. */
+/** Of the inputs, and of the node's own numbers. It is small enough to be a key that the engine does not box. */
 function hashOf(node: Node, inputs: readonly number[]): number {
-  let hash = inputs.reduce(mix, node.kind === "operation" ? node.name.length : 0);
-  if (node.kind === "sum") hash = node.weights.reduce(mix, mix(hash, node.bias));
-  else if (node.kind === "lookup" || node.kind === "gather") hash = mix(hash, node.table.address);
-  return hash >> 2;
+  let hash = node.kind === "operation" ? node.name.length : 0;
+  for (let index = 0; index < inputs.length; index++)
+    hash = Math.imul(hash ^ (hash >>> 15), 0x2c1b3c6d) + inputs[index];
+  if (node.kind === "sum") {
+    let mixed = node.bias;
+    for (let index = 0; index < inputs.length; index++) mixed = 0.7 * mixed + node.weights[index];
+    hash ^= 0x1000_0000 * mixed;
+  } else if (node.kind === "lookup" || node.kind === "gather") hash ^= Math.imul(node.table.address, 0x297a2d39);
+  return Math.imul(hash, 0x2c1b3c6d) >> 2;
 }
 
 function areEqual(one: readonly number[], other: readonly number[]): boolean {
@@ -146,16 +140,19 @@ export function schedule(effects: readonly Effect[]): Schedule {
   }
 
   const lastUse = new Int32Array(values.rowCount);
-  varying.forEach(({ inputs }, index) => inputs.forEach((value) => (lastUse[value] = index)));
+  varying.forEach(({ inputs }, index) => {
+    for (let place = 0; place < inputs.length; place++) lastUse[inputs[place]] = index;
+  });
   const free: number[] = [];
   const steps = varying.map(({ action, inputs, target }, index) => {
     if (target >= 0) rowOf[target] = free.pop() ?? rowCount++;
-    for (const value of inputs) {
+    for (let place = 0; place < inputs.length; place++) {
+      const value = inputs[place];
+      inputs[place] = rowOf[value];
       if (lastUse[value] !== index || isUniform[value]) continue;
       free.push(rowOf[value]);
       lastUse[value] = -1;
     }
-    for (let place = 0; place < inputs.length; place++) inputs[place] = rowOf[inputs[place]];
     return { action, inputs, target: target < 0 ? -1 : rowOf[target] };
   });
   return { steps: [...uniform, ...steps], uniformCount: uniform.length, rowCount, constants };

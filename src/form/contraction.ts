@@ -66,14 +66,20 @@ export function contractMatrix(products: readonly Product[], rows: number, colum
   return sums.map((row) => row.map(({ value }) => value));
 }
 
-/** From this many entries on, a loop over the points is faster than an instruction for each entry. */
-const LEAST_LOOPED = 256;
+/** From this many rows and columns on, a loop over the points is faster than an instruction for each entry. */
+const LEAST_LOOPED = 16;
+
+const isNumeric = (weights: Weights): boolean => weights.every((entry) => typeof entry[1] === "number");
 
 /** Whether a matrix is large, and made of dense tables of plain numbers, which the looping kernel takes. */
-export function suitsLoop(products: readonly Product[], rows: number, columns: number): boolean {
-  if (rows * columns < LEAST_LOOPED) return false;
-  const isNumeric = (weights: Weights): boolean => weights.every(([, weight]) => typeof weight === "number");
-  const trials = products.flatMap(({ factors }) => factors.map(({ trial }) => trial));
+export function isLoopedMatrix(products: readonly Product[], rows: number, columns: number): boolean {
+  if (Math.min(rows, columns) < LEAST_LOOPED) return false;
+  const trials = [...new Set(products.flatMap(({ factors }) => factors.map(({ trial }) => trial)))];
   const filled = trials.reduce((count, trial) => count + trial.length, 0) / (trials.length * columns);
   return filled > 0.25 && trials.every(isNumeric) && products.every(({ tests }) => isNumeric(tests));
+}
+
+/** The same for a vector. Unrolled, it runs a little faster, so it must be larger for the loop to pay. */
+export function isLoopedVector(summands: readonly Summand[], rows: number): boolean {
+  return rows >= 2 * LEAST_LOOPED && summands.every(({ tests }) => isNumeric(tests));
 }

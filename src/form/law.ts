@@ -1,6 +1,7 @@
 // An equation as a law at a point, and its weak form on one cell or facet.
 import { dot, type Expression, multiply, negate, subtract } from "../expression/graph.js";
 import type { Jet } from "../expression/jet.js";
+import { remembered } from "../expression/remembered.js";
 import { type Frame, mapGradient, mapNormal } from "../mesh/mapping.js";
 import type { Basis, Vector } from "../space/space.js";
 import type { CellView } from "../space/view.js";
@@ -44,18 +45,13 @@ export interface CellItem {
   viewOf(unknown: Unknown): CellView;
 }
 
-function remembered<Key, Value>(compute: (key: Key) => Value): (key: Key) => Value {
-  const known = new Map<Key, Value>();
-  return (key) => (known.has(key) ? known : known.set(key, compute(key))).get(key) as Value;
-}
-
 type State = PointState & { readonly frame: Frame };
 
 /** The state at a point of a table. Nothing is sampled before a law asks for it. */
 function stateAt({ form, viewOf }: CellItem, view: CellView, entry: VolumePoint, basis?: Basis): State {
   const { point, position, node } = entry;
   const frame = view.chartAt(point);
-  const jetsOn = remembered((own: CellView): Jet[] => ((own === view && basis) || own.basis)(point));
+  const jetsOn = (own: CellView): Jet[] => ((own === view && basis) || own.basis)(point);
   const value = remembered((unknown: Unknown) => {
     const own = viewOf(unknown);
     const isNodal = node !== undefined && own === view;

@@ -7,7 +7,7 @@ import { degreesOf, type Derivatives, derivativesOf, NO_DERIVATIVES } from "../e
 import { apply, dot, type Expression, type Node, replaced, separate } from "../expression/graph.js";
 import { column } from "../mesh/mapping.js";
 import type { Vector } from "../space/space.js";
-import { contractMatrix, contractVector, type Product } from "./contraction.js";
+import { contractMatrix, contractVector, type Product, type Summand } from "./contraction.js";
 import { type Weights, weightsOf } from "./table.js";
 import type { Unknown } from "./unknown.js";
 
@@ -27,6 +27,9 @@ export interface LocalDofs {
 
 /** Newton's method differentiates everything. Picard's holds the lagged samples fixed. */
 export type Linearisation = "newton" | "picard";
+
+/** The residual R = A u - b; its part at u = 0, which is minus the load b; and, if it is linear, its part A u. */
+export type VectorKind = "residual" | "constant" | "homogeneous";
 
 /**
  * What a quantity does to constants and to totals, which tells whether a steady problem is singular. A flux of the value
@@ -75,6 +78,7 @@ export class LocalForm {
   readonly #entries: Entry[] = [];
   readonly #anchors: Anchor[] = [];
   readonly #derivatives: Partial<Record<Linearisation, Derivatives<Sample>[]>> = {};
+  readonly #vectors: Partial<Record<VectorKind, Expression[]>> = {};
   #isLinear: boolean | undefined;
 
   /** `find` gives the degrees of freedom of each component of an unknown. `scale` is their usual size. */
@@ -102,8 +106,8 @@ export class LocalForm {
 
   #sample(dofs: LocalDofs, trial: Weights, isValue: boolean): Expression {
     if (trial.length === 0) return 0;
-    const weights = trial.map(([, weight]) => weight);
-    const values = trial.map(([index]) => dofs.values[index]);
+    const weights = trial.map((entry) => entry[1]);
+    const values = trial.map((entry) => dofs.values[entry[0]]);
     const node = separate(dot(weights, values));
     this.#seeds.set(node, new Map([[{ dofs, trial, isValue }, 1]]));
     return node;
@@ -173,41 +177,33 @@ export class LocalForm {
     return (this.#isLinear ??= this.#degreesOf(this.#quantities).every((degree) => degree <= 1));
   }
 
-  #contract(quantities: readonly Expression[], factor: number): (dofs: LocalDofs) => Expression[] {
-    const entries = this.#entries.map((entry, index) => ({ ...entry, quantity: quantities[index] }));
-    return (dofs) =>
-      contractVector(
-        entries.filter((entry) => entry.dofs === dofs),
-        dofs.rows.length,
-        factor,
+  /** The quantities of a vector, in the order of the entries. */
+  #quantitiesOf(kind: VectorKind): Expression[] {
+    if (kind === "residual") return this.#quantities;
+    // The lagged samples keep their values.
+    if (kind === "constant")
+      return replaced(this.#quantities, (node) =>
+        this.#lagged.has(node) ? node : this.#seeds.has(node) ? 0 : undefined,
       );
+    // A u is the derivative of the residual in the direction of u.
+    const seeds = new Map(Array.from(this.#seeds.keys(), (node) => [node, new Map([["u", node]])]));
+    return derivativesOf(this.#quantities, (node) => seeds.get(node), this.scale).map((slope) => slope.get("u") ?? 0);
   }
 
-  /** The residual R(u) in the rows of any component, times a factor. */
-  residual(factor = 1): (dofs: LocalDofs) => Expression[] {
-    return this.#contract(this.#quantities, factor);
+  /** What a vector is made of, in the rows of one component. */
+  summands(dofs: LocalDofs, kind: VectorKind): Summand[] {
+    const quantities = (this.#vectors[kind] ??= this.#quantitiesOf(kind));
+    return this.#entries.flatMap(({ dofs: own, tests }, index) =>
+      own === dofs && quantities[index] !== 0 ? { tests, quantity: quantities[index] } : [],
+    );
   }
 
-  /** The load b of R = A u - b. Lagged samples keep their values. */
-  load(): (dofs: LocalDofs) => Expression[] {
-    const atZero = (node: Node): Expression | undefined =>
-      this.#lagged.has(node) ? node : this.#seeds.has(node) ? 0 : undefined;
-    return this.#contract(replaced(this.#quantities, atZero), -1);
+  vector(dofs: LocalDofs, kind: VectorKind = "residual", factor = 1): Expression[] {
+    return contractVector(this.summands(dofs, kind), dofs.rows.length, factor);
   }
 
   get hasLoad(): boolean {
-    const load = this.load();
-    return this.dofs.some((dofs) => load(dofs).some((entry) => entry !== 0));
-  }
-
-  /** A u of a linear residual, times a factor: its derivative in the direction of u. */
-  homogeneous(factor = 1): (dofs: LocalDofs) => Expression[] {
-    const seeds = new Map(Array.from(this.#seeds.keys(), (node) => [node, new Map([["u", node]])]));
-    const slopes = derivativesOf(this.#quantities, (node) => seeds.get(node), this.scale);
-    return this.#contract(
-      slopes.map((slope) => slope.get("u") ?? 0),
-      factor,
-    );
+    return this.dofs.some((dofs) => this.summands(dofs, "constant").length > 0);
   }
 
   #derivativesBy(wanted: Linearisation): Derivatives<Sample>[] {

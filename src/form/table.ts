@@ -51,5 +51,7 @@ export interface Table {
 
 /** The entries of a vector that are not 0. */
 export function weightsOf(values: Vector): Weights {
-  return [...values.entries()].filter(([, value]) => value !== 0);
+  const weights: [number, Expression][] = [];
+  for (let index = 0; index < values.length; index++) if (values[index] !== 0) weights.push([index, values[index]]);
+  return weights;
 }

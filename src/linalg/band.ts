@@ -1,9 +1,10 @@
 // Banded LU with partial pivoting.
 import { type Doubles, inRanges, type Scope, withScope } from "../../bindings/blocks.js";
-import * as kernels from "../../bindings/generated/kernels.js";
 import { requireRoom } from "../../bindings/heap.js";
 import { CovolumeError } from "../errors/error.js";
+import { formatCount } from "../errors/wording.js";
 import { type Inverse, requireRegular, singular, SUSPECT_PIVOT } from "./factor.js";
+import * as kernels from "../../bindings/generated/kernels.js";
 
 export interface BandSource {
   readonly size: number;
@@ -41,7 +42,7 @@ function columnScaleOf(scope: Scope, source: BandSource, rowScale: Doubles): Dou
 export function factorBand(scope: Scope, source: BandSource, riders?: Doubles): Inverse {
   const { size, lower, upper } = source;
   const width = lower + upper + 1;
-  requireRoom(8 * size * (width + lower + 2), `A band of ${size.toLocaleString("en")} rows and ${width} diagonals`);
+  requireRoom(8 * size * (width + lower + 2), `A band of ${formatCount(size)} rows and ${width} diagonals`);
   const rowScale = scope.rawDoubles(size);
   const band = {
     size,

@@ -1,12 +1,13 @@
-import * as v from "valibot";
 import { type Scope, withScope } from "../../bindings/blocks.js";
-import * as kernels from "../../bindings/generated/kernels.js";
 import { type Csr, Form } from "../../bindings/generated/kernels.js";
 import { requireRoom } from "../../bindings/heap.js";
 import { CovolumeError } from "../errors/error.js";
 import { checkFields, checkIndices, checkNumbers, invalid, list, wholeNumber } from "../errors/validate.js";
+import { formatCount } from "../errors/wording.js";
 import { canonical } from "./storage.js";
 import { checkLength, isFinite, uploadVector, type Vector } from "./transfer.js";
+import * as v from "valibot";
+import * as kernels from "../../bindings/generated/kernels.js";
 
 /** No more rows or columns could be solved for in 4 GiB. */
 export const MOST_ROWS = 100_000_000;
@@ -62,7 +63,7 @@ function checkArrays({ rowStart, columns, values, columnCount }: SparseMatrix): 
 /** @internal A copy with ascending columns. The arrays may have changed since the matrix was made, so they are checked. */
 export function uploadMatrix(scope: Scope, given: SparseMatrix): Csr {
   const { rowCount: size, columnCount, columns } = given;
-  requireRoom(12 * columns.length + 4 * size, `A matrix of ${columns.length.toLocaleString("en")} entries`);
+  requireRoom(12 * columns.length + 4 * size, `A matrix of ${formatCount(columns.length)} entries`);
   // An array is empty once its buffer has been transferred to a worker.
   if (given.rowStart.length !== size + 1) throw invalid("rowStart", `must have ${size + 1} entries`, given.rowStart);
   const rowStart = scope.ints(given.rowStart);

@@ -1,6 +1,5 @@
 // The numeric factorisation of a sparse matrix, and solves with it.
 import { type Doubles, inRanges, type Scope, withScope } from "../../bindings/blocks.js";
-import * as kernels from "../../bindings/generated/kernels.js";
 import {
   type Csr,
   Entry,
@@ -12,9 +11,11 @@ import {
 } from "../../bindings/generated/kernels.js";
 import { largestHole, requireRoom } from "../../bindings/heap.js";
 import { CovolumeError } from "../errors/error.js";
+import { formatCount } from "../errors/wording.js";
 import { type Inverse, requireRegular, singular, SUSPECT_PIVOT } from "./factor.js";
 import { countEntries, diagonalOf, filled } from "./storage.js";
 import type { Symbolic } from "./symbolic.js";
+import * as kernels from "../../bindings/generated/kernels.js";
 
 export type FactorKind = "lu" | "cholesky";
 
@@ -126,7 +127,7 @@ function eliminate(
   const mirrorLength = isLu ? countEntries(matrix) : 0;
   requireRoom(
     8 * (storeLength + stackLength + frontEntries(largestFront)) + 4 * (mirrorLength + matrix.size),
-    `Factorising ${matrix.size.toLocaleString("en")} unknowns`,
+    `Factorising ${formatCount(matrix.size)} unknowns`,
   );
   return withScope((scratch) => {
     const mirror = scratch.rawInts(mirrorLength);

@@ -1,10 +1,11 @@
 // The analysis of a sparse matrix: everything about its factors that follows from the pattern alone.
 import { inRanges, type Ints, type Scope, withScope } from "../../bindings/blocks.js";
-import * as kernels from "../../bindings/generated/kernels.js";
 import { type Csr, type Fronts, Measure, type Tree } from "../../bindings/generated/kernels.js";
 import { requireRoom } from "../../bindings/heap.js";
+import { formatCount } from "../errors/wording.js";
 import { type Coordinates, dissectionOrder, minimumDegreeOrder } from "./ordering.js";
 import { countEntries, unset } from "./storage.js";
+import * as kernels from "../../bindings/generated/kernels.js";
 
 export interface Symbolic {
   /** Only `order` and `position` are still valid. */
@@ -52,7 +53,7 @@ function analyzeOrder(scope: Scope, graph: Csr, order: Ints, mostOperations: num
     const [pivotStart, rowStart, frontParent, childCount] = Array.from({ length: 4 }, () => scope.rawInts(count + 1));
     const fronts = { count, pivotStart, rowStart, rows: rowStart, parent: frontParent, childCount };
     const rowCount = kernels.arrangeFronts(tree, below, pivots, fronts, frontOf);
-    requireRoom(12 * rowCount, `Factorising ${size.toLocaleString("en")} unknowns`);
+    requireRoom(12 * rowCount, `Factorising ${formatCount(size)} unknowns`);
     fronts.rows = scope.rawInts(rowCount);
     const [cursor, lastRow] = [pivots, unset(below)];
     cursor.view.set(rowStart.view.subarray(0, count));

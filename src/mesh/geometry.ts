@@ -1,4 +1,5 @@
 import { CovolumeError } from "../errors/error.js";
+import { formatCount } from "../errors/wording.js";
 import { type Cells, countCells, countVertices, indicesWhere, MOST_CELLS } from "./cells.js";
 import { Locator } from "./locate.js";
 import type { Preimage } from "./map.js";
@@ -69,7 +70,7 @@ export function requireCellCount(count: number, field: string): void {
   if (count <= MOST_CELLS) return;
   throw new CovolumeError(
     "out-of-memory",
-    `${field} would have ${count.toLocaleString("en")} cells or more, too many for the 4 GiB of WebAssembly memory. ` +
+    `${field} would have ${formatCount(count)} cells or more, too many for the 4 GiB of WebAssembly memory. ` +
       `A mesh may have ${MOST_CELLS.toLocaleString("en")}; about 5,000,000 points can be solved for in 2D.`,
   );
 }

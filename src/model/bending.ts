@@ -2,7 +2,7 @@
 import * as v from "valibot";
 import type { Partition } from "../assemble/items.js";
 import { CovolumeError } from "../errors/error.js";
-import { check, checkFields, finiteNumber, invalid, list, oneOf } from "../errors/validate.js";
+import { check, checkFields, checkNames, finiteNumber, invalid, list, oneOf } from "../errors/validate.js";
 import { type Coefficient, readScalar, type Scalar, ZERO } from "../expression/coefficient.js";
 import type { Location } from "../mesh/inversion.js";
 import type { Report } from "../solvers/snapshot.js";
@@ -86,7 +86,8 @@ export function readBending(given: unknown, driver: keyof typeof BENDING_FIELDS)
     BENDING_FIELDS[driver],
     (scheme) => scheme?.name !== "adini" && scheme?.name !== "thirteenPoint",
   );
-  const [{ context, mesh }, isBeam, anything] = [setting, driver === "solveBeam", v.optional(v.unknown())];
+  const { context, mesh } = setting;
+  const isBeam = driver === "solveBeam";
   if (!isBeam) readConstant(problem.rigidity, context, "rigidity");
   const read = ({ rigidity, load }: Record<string, unknown>, prefix: string): Partial<Section> => ({
     ...(rigidity !== undefined && { rigidity: readScalar(rigidity, context, `${prefix}rigidity`, "positive") }),
@@ -96,8 +97,7 @@ export function readBending(given: unknown, driver: keyof typeof BENDING_FIELDS)
     mesh,
     { load: ZERO, ...read(problem, "") } as Section,
     regionsOf(problem.regions, mesh),
-    (own, field) =>
-      read(checkFields({ load: anything, ...(isBeam && { rigidity: anything }) }, own, field), `${field}.`),
+    (own, field) => read(checkNames(isBeam ? ["load", "rigidity"] : ["load"], own, field), `${field}.`),
   );
   for (const { material } of materials.parts) required(material.rigidity, "rigidity");
   const { constant: poisson } = readPoisson(problem.poisson ?? 0.3, context, "poisson", true);

@@ -1,7 +1,7 @@
 // Linear, isotropic elasticity in the plane.
 import type { Partition } from "../assemble/items.js";
 import { CovolumeError } from "../errors/error.js";
-import { check, checkFields, invalid, isList, oneOf } from "../errors/validate.js";
+import { check, checkNames, invalid, isList, oneOf } from "../errors/validate.js";
 import { formatNumber, formatPoint } from "../errors/wording.js";
 import {
   type Coefficient,
@@ -17,18 +17,7 @@ import type { Field } from "../space/field.js";
 import type { VectorField } from "../space/vector-field.js";
 import { readVector } from "./materials.js";
 import { overlay, regionsOf } from "./regions.js";
-import {
-  about,
-  accepting,
-  among,
-  COEFFICIENT,
-  COMMON_FIELDS,
-  conditions,
-  either,
-  listOf,
-  regions,
-  TRUE,
-} from "./schema.js";
+import { about, among, COEFFICIENT, COMMON_FIELDS, conditions, either, listOf, regions, TRUE } from "./schema.js";
 import type { Scheme } from "./scheme.js";
 import {
   type CommonProblem,
@@ -151,7 +140,7 @@ export function readElasticity(given: unknown): ElasticityModel {
     mesh,
     { force: [ZERO, ZERO], ...readSolid(problem, "") } as Solid,
     regionsOf(problem.regions, mesh),
-    (own, field) => readSolid(checkFields(accepting(MATERIAL_FIELDS), own, field), `${field}.`),
+    (own, field) => readSolid(checkNames(MATERIAL_FIELDS, own, field), `${field}.`),
   );
   for (const { material } of materials.parts)
     for (const field of ["young", "poisson"] as const) required(material[field], field);

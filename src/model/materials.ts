@@ -1,7 +1,7 @@
 // The coefficients of a problem, and the cells on which each set of them holds.
 import type { Partition } from "../assemble/items.js";
 import { CovolumeError } from "../errors/error.js";
-import { checkFields, invalid, isList } from "../errors/validate.js";
+import { checkNames, invalid, isList } from "../errors/validate.js";
 import { formatPoint } from "../errors/wording.js";
 import type { Unknown } from "../expression/callback.js";
 import { type Context, type Point, readScalar, type Scalar, ZERO } from "../expression/coefficient.js";
@@ -9,7 +9,6 @@ import { apply, checked, divide, dot, type Expression, multiply, subtract } from
 import type { Mesh } from "../mesh/mesh.js";
 import { COEFFICIENTS, WAVE_COEFFICIENTS } from "./fields.js";
 import { overlay, type Override, regionsOf } from "./regions.js";
-import { accepting } from "./schema.js";
 
 export interface Tensor {
   readonly isZero: boolean;
@@ -175,7 +174,7 @@ export function readMaterials(
     base,
     [...layers, ...regionsOf(problem.regions, mesh)],
     (given, field) =>
-      readGiven(checkFields(accepting(isWave ? WAVE_COEFFICIENTS : COEFFICIENTS), given, field), context, `${field}.`),
+      readGiven(checkNames(isWave ? WAVE_COEFFICIENTS : COEFFICIENTS, given, field), context, `${field}.`),
   );
   const kinds = all.map((own) =>
     all.findIndex((material) =>

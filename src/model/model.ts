@@ -1,12 +1,12 @@
 // A problem, checked and resolved against its mesh.
 import * as v from "valibot";
 import { CovolumeError, type Warning } from "../errors/error.js";
-import { check, checkFields, checkNumbers, list } from "../errors/validate.js";
+import { check, checkFields, checkNames, checkNumbers, list } from "../errors/validate.js";
 import { type Context, readParameters, readScalar, type Scalar } from "../expression/coefficient.js";
 import type { Clock } from "../expression/graph.js";
 import { readSolverOptions, type SolverOptions } from "../linalg/automatic.js";
 import { checkMesh, type Mesh } from "../mesh/mesh.js";
-import { type Monitor, MONITOR_FIELDS, progressOf } from "../solvers/monitor.js";
+import { type Monitor, progressOf } from "../solvers/monitor.js";
 import { locate } from "../space/probe.js";
 import { type Boundary, readBoundary } from "./boundary.js";
 import type { ConservationLaw } from "./conservation.js";
@@ -14,7 +14,7 @@ import { SCALAR_FIELDS } from "./fields.js";
 import { respectFlow, warnOfBlockedOutflow } from "./flow.js";
 import { lawsOf, readInterfaces, type Seam } from "./interfaces.js";
 import { dependsOnU, type Materials, readMaterials } from "./materials.js";
-import { accepting, type Fields } from "./schema.js";
+import type { Fields } from "./schema.js";
 import { checkScheme, type Scheme } from "./scheme.js";
 import { type Girth, readSymmetry, weighed } from "./symmetry.js";
 
@@ -82,8 +82,7 @@ export function readModel(
 ): Model {
   if (!clock && typeof given === "object" && given !== null && "time" in given)
     throw new CovolumeError("unknown-name", 'problem has no field "time": solve finds steady states. Use evolve.');
-  const monitored = checkFields({ ...accepting(fields), ...MONITOR_FIELDS }, given, "problem");
-  const problem: Record<string, unknown> = monitored;
+  const problem = checkNames(fields, given, "problem");
   const stated = checkMesh(problem.mesh, "mesh");
   let hasFunctions = false;
   const context = {
@@ -139,7 +138,7 @@ export function readModel(
     parameters: context.parameters,
     solver: readSolverOptions(problem.solver),
     warnings,
-    progress: progressOf(monitored),
+    progress: progressOf(problem),
   };
   return model;
 }

@@ -1,6 +1,5 @@
 // Fields are declared once, as JSON Schema. Readers take their names from that, editors the whole, and problem files
 // which values are numbers or truth values.
-import * as v from "valibot";
 
 export type Schema = Readonly<Record<string, unknown>>;
 export type Fields = Readonly<Record<string, Schema>>;
@@ -45,11 +44,3 @@ export function regions(coefficients: Fields): Schema {
 
 /** What every problem has. A file has its own ways to state the first three, and none for the last two. */
 export const COMMON_FIELDS = { mesh: {}, scheme: {}, parameters: {}, onProgress: {}, signal: {} };
-
-/** For `checkFields`: accepts the declared names, and leaves their values to their own readers. */
-export function accepting<Name extends string>(
-  declared: Readonly<Record<Name, Schema>>,
-): Record<Name, v.GenericSchema> {
-  const entries = Object.keys(declared).map((name) => [name, v.optional(v.unknown())]);
-  return Object.fromEntries(entries) as Record<Name, v.GenericSchema>;
-}

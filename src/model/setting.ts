@@ -1,14 +1,14 @@
 // What the problems of flows, solids, plates and beams have in common.
 import * as v from "valibot";
 import { CovolumeError, type Warning } from "../errors/error.js";
-import { checkFields, invalid } from "../errors/validate.js";
+import { checkNames, invalid } from "../errors/validate.js";
 import { type Context, readParameters, readScalar, type Scalar } from "../expression/coefficient.js";
 import { checkMesh, type Mesh } from "../mesh/mesh.js";
 import { inTriangles } from "../mesh/subdivide.js";
-import { type Monitor, MONITOR_FIELDS, progressOf } from "../solvers/monitor.js";
+import { type Monitor, progressOf } from "../solvers/monitor.js";
 import { Claims } from "./boundary.js";
 import type { Problem } from "./problem.js";
-import { accepting, type Fields } from "./schema.js";
+import type { Fields } from "./schema.js";
 import { checkScheme, type Scheme } from "./scheme.js";
 
 /** The fields that every kind of problem has. */
@@ -50,8 +50,8 @@ export function readSetting(
   fields: Fields,
   needsTriangles: (scheme: Scheme | undefined) => boolean,
 ): { setting: Setting; problem: Record<string, unknown> } {
-  const monitored = checkFields({ ...accepting(fields), ...MONITOR_FIELDS }, given, "problem");
-  const [problem, dimension]: [Record<string, unknown>, number] = [monitored, driver === "solveBeam" ? 1 : 2];
+  const problem = checkNames(fields, given, "problem");
+  const dimension = driver === "solveBeam" ? 1 : 2;
   const stated = checkMesh(problem.mesh, "mesh");
   if (stated.dimension !== dimension || stated.geometry.stride > 4 || stated.geometry.hasCollapsedSides)
     throw new CovolumeError(
@@ -82,18 +82,14 @@ export function readSetting(
     rest,
     warnings,
     hasFunctions: () => hasFunctions,
-    progress: progressOf(monitored),
+    progress: progressOf(problem),
   };
   return { setting, problem };
 }
 
 /** @internal The one field that a condition has, and its value. */
 export function readKind<Kind extends string>(given: unknown, kinds: readonly Kind[], field: string): [Kind, unknown] {
-  const fields: Record<string, unknown> = checkFields(
-    Object.fromEntries(kinds.map((kind) => [kind, v.optional(v.unknown())])),
-    given,
-    field,
-  );
+  const fields = checkNames(kinds, given, field);
   const [kind, other] = kinds.filter((name) => fields[name] !== undefined);
   if (other) throw new CovolumeError("conflict", `${field} has both ${kind} and ${other}. Give one.`);
   if (!kind)

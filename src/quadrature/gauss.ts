@@ -1,3 +1,5 @@
+import { remembered } from "../expression/remembered.js";
+
 /** A quadrature rule: points of a reference cell, with weights that add up to its measure. */
 export type Rule = readonly { readonly point: readonly number[]; readonly weight: number }[];
 
@@ -14,10 +16,8 @@ function legendre(degree: number, x: number): [value: number, slope: number] {
   return [value, (degree * (previous - x * value)) / (1 - x * x)];
 }
 
-/** The Gauss rule on [0, 1] with the fewest points that is exact to the given degree. */
-export function gaussRule(degree: number): Rule {
-  const count = (degree >> 1) + 1;
-  return Array.from({ length: count }, (_, index) => {
+const gaussRuleWith = remembered((count: number): Rule =>
+  Array.from({ length: count }, (_, index) => {
     let root = -Math.cos((Math.PI * (index + 0.75)) / (count + 0.5));
     // The start is within 2% of the root, from where Newton's method doubles the digits at each step.
     for (let step = 0; step < 6; step++) {
@@ -25,7 +25,12 @@ export function gaussRule(degree: number): Rule {
       root -= value / slope;
     }
     return { point: [(1 + root) / 2], weight: 1 / ((1 - root * root) * legendre(count, root)[1] ** 2) };
-  });
+  }),
+);
+
+/** The Gauss rule on [0, 1] with the fewest points that is exact to the given degree. */
+export function gaussRule(degree: number): Rule {
+  return gaussRuleWith((degree >> 1) + 1);
 }
 
 /** The product of Gauss rules on [0, 1]^dimension, exact to the given degree in each variable. */

@@ -21,9 +21,10 @@ function loadsOf({ dofs }: Discrete, { parts, partOf }: NullSpace, terms: Term[]
     const net = scope.doubles(dofs.size);
     const gross = scope.doubles(dofs.size);
     for (const { form, count, valueCount } of terms) {
-      const load = form.load();
       const effects = form.dofs.flatMap((own) => {
-        const entries = load(own).slice(0, own.rows.length > own.columns.length ? undefined : valueCount);
+        const entries = form
+          .vector(own, "constant", -1)
+          .slice(0, own.rows.length > own.columns.length ? undefined : valueCount);
         const magnitudes = entries.map((entry) => apply("abs", entry));
         return [addTo(net, own.columns[0], add(...entries)), addTo(gross, own.columns[0], add(...magnitudes))];
       });

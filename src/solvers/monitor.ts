@@ -1,18 +1,13 @@
 // Progress, cancellation and warnings, which every kind of problem has.
 import * as v from "valibot";
 import { CovolumeError, type Warning } from "../errors/error.js";
-import { callable } from "../errors/validate.js";
+import { callable, check } from "../errors/validate.js";
 
 /** How far the work has come. */
 export interface Progress {
   readonly stage: "assembly" | "solve" | "time";
   /** How much of the stage is done, from 0 to 1. */
   readonly fraction: number;
-}
-
-interface Listeners {
-  readonly onProgress?: (progress: Progress) => void;
-  readonly signal?: { readonly aborted: boolean; readonly reason?: unknown };
 }
 
 /** @internal */
@@ -23,19 +18,18 @@ export interface Monitor {
   progress(stage: Progress["stage"], fraction: number): void;
 }
 
-/** @internal */
-export const MONITOR_FIELDS = {
-  onProgress: v.optional(callable<Listeners["onProgress"]>()),
-  signal: v.optional(
-    v.custom<Listeners["signal"]>(
-      (value) => typeof (value as Listeners["signal"])?.aborted === "boolean",
-      "must be an AbortSignal",
-    ),
+const LISTENER = v.optional(callable<(progress: Progress) => void>());
+const SIGNAL = v.optional(
+  v.custom<AbortSignal>(
+    (value) => typeof (value as AbortSignal | null)?.aborted === "boolean",
+    "must be an AbortSignal",
   ),
-};
+);
 
 /** @internal */
-export function progressOf({ onProgress, signal }: Listeners): Monitor["progress"] {
+export function progressOf(problem: Readonly<Record<string, unknown>>): Monitor["progress"] {
+  const onProgress = check(LISTENER, problem.onProgress, "problem.onProgress");
+  const signal = check(SIGNAL, problem.signal, "problem.signal");
   return (stage, fraction) => {
     onProgress?.({ stage, fraction });
     if (signal?.aborted) throw new CovolumeError("cancelled", "The solve was cancelled.", { cause: signal.reason });

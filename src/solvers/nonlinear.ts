@@ -28,6 +28,8 @@ export class SteadyEquations implements NonlinearSystem, FrozenEquations {
   /** The milliseconds spent on assembly. */
   assemblyTime = 0;
   #fraction = 0;
+  /** Whether the assembler holds the residual of the state that was placed last. */
+  #hasResidual = false;
 
   constructor(
     private readonly problem: SteadyProblem,
@@ -41,26 +43,37 @@ export class SteadyEquations implements NonlinearSystem, FrozenEquations {
 
   readonly #report = (): void => this.problem.monitor.progress("solve", this.#fraction);
 
-  #fill(assembly: Omit<Assembly, "rhs">): Doubles {
-    const { assembler, discrete } = this;
+  #fill(assembly: Assembly): void {
     const started = performance.now();
-    discrete.dofs.place(this.state);
-    assembler.fill({ ...assembly, rhs: "residual" }, this.#report);
+    this.#hasResidual = false;
+    this.discrete.dofs.place(this.state);
+    this.assembler.fill(assembly, this.#report);
     this.assemblyTime += performance.now() - started;
-    this.step.nullSpace?.addBalancingLoad(assembler.rhs);
-    discrete.constraints.clear(assembler.rhs);
-    return assembler.rhs;
+  }
+
+  /** -R, which is 0 where something is constrained. */
+  #residual(): Doubles {
+    const { rhs } = this.assembler;
+    this.#fill({ rhs: "residual" });
+    this.step.nullSpace?.addBalancingLoad(rhs);
+    this.discrete.constraints.clear(rhs);
+    return rhs;
   }
 
   residualNorm(): number {
-    return norm(this.#fill({}));
+    const residual = norm(this.#residual());
+    this.#hasResidual = true;
+    return residual;
   }
 
   correction(kind: Linearisation): Doubles {
-    const rhs = this.#fill({ matrix: kind, anchors: "live" });
+    const placed = this.discrete.dofs.state.view;
+    // The line search has mostly just been here.
+    if (!this.#hasResidual || this.state.view.some((value, dof) => value !== placed[dof])) this.#residual();
+    this.#fill({ matrix: kind, anchors: "live" });
     this.discrete.constraints.condense(this.assembler.matrix);
     this.step.solve(this.#report);
-    return rhs;
+    return this.assembler.rhs;
   }
 
   respond(dof: number): ReturnType<FrozenEquations["respond"]> {
@@ -69,7 +82,8 @@ export class SteadyEquations implements NonlinearSystem, FrozenEquations {
     state.view.fill(0);
     discrete.constraints.impose(this.values, state);
     attempt(() => {
-      const rhs = this.#fill({ matrix: "picard", anchors: "live" });
+      const rhs = this.#residual();
+      this.#fill({ matrix: "picard", anchors: "live" });
       rhs.view[dof] = 0;
       const residual = norm(rhs);
       discrete.constraints.condense(this.assembler.matrix);
@@ -121,7 +135,8 @@ export class SteadyEquations implements NonlinearSystem, FrozenEquations {
     state.view.set(guess);
     const gaps = constraints.gaps(values, state);
     const extend = (): void => {
-      const rhs = this.#fill({ matrix: "newton", anchors: "live" });
+      const { rhs } = assembler;
+      this.#fill({ matrix: "newton", anchors: "live" });
       rhs.view.fill(0);
       constraints.condense(assembler.matrix, { rhs, values: gaps });
       this.step.solve(this.#report);

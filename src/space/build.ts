@@ -3,7 +3,7 @@ import { inRanges, withScope } from "../../bindings/blocks.js";
 import { numberNodes } from "../../bindings/generated/kernels.js";
 import { requireRoom } from "../../bindings/heap.js";
 import { CovolumeError } from "../errors/error.js";
-import { formatPoint } from "../errors/wording.js";
+import { formatCount, formatPoint } from "../errors/wording.js";
 import { store } from "../expression/effects.js";
 import { dot, subtract } from "../expression/graph.js";
 import { run } from "../expression/program.js";
@@ -25,7 +25,7 @@ function numbered(
   if (stride === geometry.stride)
     return { nodes: geometry.vertices, stride, nodeCount: pointCount, valueCount: pointCount };
   // Assembly takes far more than this: at least a matrix entry for each two nodes of a cell, shared by up to two cells.
-  requireRoom(6 * cellCount * elements[0].size ** 2, `This degree on ${cellCount.toLocaleString("en")} cells`);
+  requireRoom(6 * cellCount * elements[0].size ** 2, `This degree on ${formatCount(cellCount)} cells`);
   return withScope((scope) => {
     const perCell = scope.ints(geometry.stride + 1);
     geometry.shapes.forEach(({ sides }, index) => (perCell.view[sides.length] = elements[index].innerPoints.length));

@@ -1,6 +1,7 @@
 // The nodes of degree 2 and up in three dimensions.
 import { requireRoom } from "../../bindings/heap.js";
 import { CovolumeError } from "../errors/error.js";
+import { formatCount } from "../errors/wording.js";
 import { type CellGrid, gridOf } from "../mesh/grid.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { edgesOf } from "../mesh/shapes.js";
@@ -83,7 +84,7 @@ function onEdges({ geometry, pointCount, cellCount }: Mesh): Nodes {
 }
 
 export function solidSpace(mesh: Mesh, degree: number, element: Element): Space {
-  requireRoom(40 * mesh.cellCount * element.size, `This degree on ${mesh.cellCount.toLocaleString("en")} cells`);
+  requireRoom(40 * mesh.cellCount * element.size, `This degree on ${formatCount(mesh.cellCount)} cells`);
   const grid = gridOf(mesh.geometry);
   if (!grid && mesh.geometry.stride === 8)
     throw new CovolumeError("unsupported", `Degree ${degree} needs the hexahedra of box. Use degree 1, or tetrahedra.`);

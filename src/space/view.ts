@@ -3,6 +3,7 @@ import { CovolumeError } from "../errors/error.js";
 import { formatPoint } from "../errors/wording.js";
 import { add, checked, dot, type Expression, subtract, weighted } from "../expression/graph.js";
 import type { Jet } from "../expression/jet.js";
+import { remembered } from "../expression/remembered.js";
 import { bulgesOf, cornersOf, shapeOf } from "../mesh/cells.js";
 import { type Frame, mapCell, mapGradient, normalOf, shiftedFrame } from "../mesh/mapping.js";
 import { centreOf, type Shape, shapeWith, TRIANGLE } from "../mesh/shapes.js";
@@ -86,7 +87,8 @@ export class CellView implements CellData {
 
   /** In the chart. */
   get basis(): Basis {
-    return (this.#basis ??= this.element.basisOn(this));
+    // A table and the laws ask for the same points in turn.
+    return (this.#basis ??= remembered(this.element.basisOn(this)));
   }
 
   /** Among the mesh's points. */

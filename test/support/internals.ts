@@ -74,7 +74,7 @@ export function elementSystem(problem: Problem & { mesh: Mesh }) {
   const form = new LocalForm(() => [dofs], 1);
   const equation = { unknowns: [{ name: "u", space: method.space, components: 1 }], own: 0 };
   addScalarCell({ form, viewOf: () => view }, equation, material, method.tableOf(view, method.quadrature, material));
-  return { matrix: form.matrix(dofs, "picard") as number[][], load: form.load()(dofs) as number[] };
+  return { matrix: form.matrix(dofs, "picard") as number[][], load: form.vector(dofs, "constant", -1) as number[] };
 }
 
 /** The field at some shares of each axis of each cell. `places` says which they are. */

@@ -32,7 +32,7 @@ function formOn(
   const dofs = { rows: nodes, columns: nodes, values: nodes.map((node) => gather(values, node)) };
   const form = new LocalForm(() => [dofs], 1);
   write({ form, viewOf: () => view }, { unknowns: [{ name: "u", space, components: 1 }], own: 0 });
-  return { residual: form.residual()(dofs), matrix: () => form.matrix(dofs, "picard") };
+  return { residual: form.vector(dofs), matrix: () => form.matrix(dofs, "picard") };
 }
 
 /** Writes the Neumann or Robin term of a side, by some points. */

@@ -44,7 +44,7 @@ export function recoverFlux(solution: Solution): Field {
       for (const { form, unknown, count } of terms) {
         const [own] = form.dofsOf(unknown);
         const shares = [0, 1, ...(elements.find(({ size }) => size === own.rows.length)?.innerPoints.flat() ?? [])];
-        const residual = form.residual(weight)(own);
+        const residual = form.vector(own, "residual", weight);
         const [atLeft, atRight] = [shares.map((share) => 1 - share), shares.map(negate)].map((hat) =>
           dot(hat, residual),
         );

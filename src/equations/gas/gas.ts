@@ -1,7 +1,6 @@
 // The flow of an ideal gas on a line: how it is stated, and what it gives.
-import * as v from "valibot";
 import { CovolumeError } from "../../errors/error.js";
-import { check, checkFields, record } from "../../errors/validate.js";
+import { check, checkFields, checkNames, record } from "../../errors/validate.js";
 import { type Context, derivedScalar, readScalar, type Scalar } from "../../expression/coefficient.js";
 import { formula } from "../../expression/formula.js";
 import { Clock, multiply } from "../../expression/graph.js";
@@ -11,7 +10,7 @@ import { balancesOf } from "../../model/conservation.js";
 import { SHARED_FIELDS } from "../../model/fields.js";
 import type { GasProblem, GasSolution } from "../../model/gas.js";
 import { readModel } from "../../model/model.js";
-import { about, accepting, COEFFICIENT, COMMON_FIELDS, conditions, fields, NUMBER, TRUE } from "../../model/schema.js";
+import { about, COEFFICIENT, COMMON_FIELDS, conditions, fields, NUMBER, TRUE } from "../../model/schema.js";
 import { checkScheme } from "../../model/scheme.js";
 import { onlyTrue } from "../../model/setting.js";
 import { TIME } from "../../model/time-fields.js";
@@ -25,6 +24,7 @@ import { marcherOf } from "../march.js";
 import { speciesInTime } from "../scalar/evolve.js";
 import type { TransientModel } from "../scalar/read.js";
 import { eulerLaw } from "./euler.js";
+import * as v from "valibot";
 
 const anything = v.optional(v.unknown());
 const aboveOne = v.custom<number>(
@@ -71,7 +71,7 @@ function readExterior(given: unknown, gamma: number, context: Context, field: st
 }
 
 function readGas(problem: unknown): GasModel {
-  const { time, gamma: ratio, initial, boundary, ...common } = checkFields(accepting(GAS_FIELDS), problem, "problem");
+  const { time, gamma: ratio, initial, boundary, ...common } = checkNames(GAS_FIELDS, problem, "problem");
   const gamma = check(v.optional(aboveOne), ratio, "gamma") ?? 1.4;
   const scheme = checkScheme(common.scheme ?? dg());
   if (checkMesh(common.mesh, "mesh").dimension > 1 || !scheme.traits.hasWeakValues)

@@ -57,7 +57,7 @@ function fluxTerms(items: Items, species: FittedSpecies, unknown: Unknown, seam:
     addInterface(item, species, unknown, seam);
     const { form, facets, view } = item;
     const total = (first: number, end?: number): Expression[] => [
-      add(...form.residual()(form.dofsOf(unknown)[0]).slice(first, end)),
+      add(...form.vector(form.dofsOf(unknown)[0]).slice(first, end)),
     ];
     return {
       outflows: () => [

@@ -1,11 +1,11 @@
 // Several species on one mesh, whose coefficients may use each other.
 import { CovolumeError } from "../../errors/error.js";
-import { check, checkFields, record } from "../../errors/validate.js";
+import { check, checkNames, record } from "../../errors/validate.js";
 import { quote } from "../../errors/wording.js";
 import { checkName } from "../../expression/coefficient.js";
 import { SPECIES_FIELDS, STEADY_SYSTEM_FIELDS } from "../../model/fields.js";
 import { type Circumstances, type Model, readModel } from "../../model/model.js";
-import { accepting, type Fields } from "../../model/schema.js";
+import type { Fields } from "../../model/schema.js";
 import { type Solution, SteadySolution, type SteadySystemSolution } from "../../model/solution.js";
 import type { SteadySystemProblem } from "../../model/transient.js";
 import { refusal } from "../../schemes/checks.js";
@@ -40,7 +40,7 @@ export function readSystem<Extra>(
   },
 ): SystemModel<Extra> {
   const { clock, fields = STEADY_SYSTEM_FIELDS, speciesFields = SPECIES_FIELDS } = inTime ?? {};
-  const { species: given, ...shared } = checkFields(accepting<string>(fields), problem, "problem");
+  const { species: given, ...shared } = checkNames(fields, problem, "problem");
   const { parameters } = readModel(shared, { clock, fields });
   const entries = Object.entries(check(record, given, "species"));
   if (entries.length === 0) throw new CovolumeError("invalid-input", "species must hold at least one species.");
@@ -53,7 +53,7 @@ export function readSystem<Extra>(
   const system = (): Model[] => species.map(({ model }) => model);
   const species: SystemModel<Extra>["species"] = entries.map(([name, entry], own) => {
     const { interfaces, layers, ...rest } = check(record, entry, `species.${name}`);
-    const stated = checkFields(accepting<string>(speciesFields), rest, `species.${name}`);
+    const stated = checkNames(speciesFields, rest, `species.${name}`);
     if (interfaces !== undefined || layers !== undefined)
       throw new CovolumeError(
         "unsupported",

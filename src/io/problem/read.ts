@@ -1,9 +1,17 @@
-import * as v from "valibot";
 import type { AdaptiveOptions } from "../../analysis/adaptive.js";
 import { converge, type ConvergenceOptions, type ConvergenceStudy } from "../../analysis/convergence.js";
 import { type Equation, EQUATIONS } from "../../equations/registry.js";
 import { CovolumeError } from "../../errors/error.js";
-import { callable, check, checkFields, checkNumbers, invalid, oneOf, record } from "../../errors/validate.js";
+import {
+  callable,
+  check,
+  checkFields,
+  checkNames,
+  checkNumbers,
+  invalid,
+  oneOf,
+  record,
+} from "../../errors/validate.js";
 import { findNamed } from "../../errors/wording.js";
 import { type Parameters, readParameters, readScalar } from "../../expression/coefficient.js";
 import type { Problem } from "../../model/problem.js";
@@ -18,6 +26,7 @@ import { type FieldPath, inFile } from "./locate.js";
 import { readMesh } from "./mesh.js";
 import { checkStated, type DescribedOutcome, fieldsOf, outcomesOf } from "./outcomes.js";
 import { type Constants, converted, isRecord, mapRecord, readScheme, withNumbers } from "./values.js";
+import * as v from "valibot";
 
 /** What `readProblem` takes. */
 export interface ReadProblemOptions {
@@ -132,11 +141,7 @@ export function readProblem(content: FileContent, options: ReadProblemOptions = 
     const usual = "species" in document.value ? "system" : "scalar";
     const equation = check(oneOf(Object.keys(EQUATIONS) as Equation[]), document.value.equation ?? usual, "equation");
     if (document.value.equation === undefined) requireNoOtherEquation(Object.keys(document.value), equation);
-    const fields = checkFields(
-      Object.fromEntries(fileFields(equation).map((field) => [field, v.optional(v.unknown())])),
-      document.value,
-      "problem",
-    );
+    const fields = checkNames(fileFields(equation), document.value, "problem");
     const constants = withOverrides(fields.parameters, settings.parameters);
     const mesh = readMesh(fields.mesh, { constants, readFile, at });
     const stated = Object.fromEntries(
@@ -202,7 +207,7 @@ export function readProblem(content: FileContent, options: ReadProblemOptions = 
       outcomes,
       solve(monitors = {}) {
         let last: DescribedOutcome | undefined;
-        for (last of outcomes(checkFields({ onProgress: anything, signal: anything }, monitors, "solve")));
+        for (last of outcomes(checkNames(["onProgress", "signal"], monitors, "solve")));
         if (last?.result)
           throw new CovolumeError(
             "unsupported",

@@ -8,7 +8,7 @@ import { type Method, Scheme } from "../../model/scheme.js";
 import type { Result } from "../../model/solution.js";
 import type { Snapshot } from "../../solvers/snapshot.js";
 import { quadrature, refusal, requireShapes } from "../checks.js";
-import { readOptions, real } from "../declare.js";
+import { readOptions } from "../declare.js";
 import type { QuadratureOption } from "../options.js";
 import { lineEvaluator, lineMethod } from "./tailored-line.js";
 import { fillVertices, planeEvaluator, planeMethod } from "./tailored-plane.js";

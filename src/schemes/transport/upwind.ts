@@ -23,7 +23,7 @@ import {
   requireShapes,
   triangleDual,
 } from "../checks.js";
-import { choice, option, readOptions, real, whole } from "../declare.js";
+import { choice, readOptions, real } from "../declare.js";
 import { dualOf, fve } from "../fve/fve.js";
 import { hermiteFve } from "../fve/hermite.js";
 import { QUADRATIC_DUAL_FIELDS, readFveOptions } from "../fve/options.js";

@@ -1,6 +1,7 @@
 // Polynomials on each cell, with nothing between the cells. The nodes of a cell follow each other.
 import { withScope } from "../../../bindings/blocks.js";
 import { requireRoom } from "../../../bindings/heap.js";
+import { formatCount } from "../../errors/wording.js";
 import { store } from "../../expression/effects.js";
 import { affine, product } from "../../expression/jet.js";
 import { run } from "../../expression/program.js";
@@ -77,7 +78,7 @@ export function brokenSpace(mesh: Mesh, degree: number): Space {
   const elements = new Map(geometry.shapes.map((shape) => [shape, brokenElement(shape, degree)]));
   const elementOf = (shape: Shape): Element => elements.get(shape) as Element;
   const stride = Math.max(...Array.from(elements.values(), ({ size }) => size));
-  requireRoom(100 * stride * cellCount, `Degree ${degree} on ${cellCount.toLocaleString("en")} cells`);
+  requireRoom(100 * stride * cellCount, `Degree ${degree} on ${formatCount(cellCount)} cells`);
   const nodes = new Int32Array(stride * cellCount).fill(-1);
   let nodeCount = 0;
   for (let cell = 0; cell < cellCount; cell++) {
