@@ -11,14 +11,16 @@ const MOST_SIDE = 1500;
 
 /** The milliseconds on the coarsest mesh, to within a few percent, whose L2 error is small enough. */
 function timesToReach(command: Command, degree: number): (number | string)[] {
-  let [cells, { answer }] = [8, measure([...command, "8"])];
+  let cells = 8;
+  let { answer } = measure([...command, "8"]);
   return ERRORS.map((error) => {
     for (;;) {
       const wanted = Math.ceil(1.01 * cells * (answer / error) ** (1 / (degree + 1)));
       if (wanted * degree > MOST_SIDE) return "too large";
       const run = measure([...command, String(wanted)]);
       const isNear = run.answer > error * (1 - 2 / wanted - 0.05) ** (degree + 1) || wanted === cells;
-      [cells, answer] = [wanted, run.answer];
+      cells = wanted;
+      answer = run.answer;
       if (answer <= error && isNear) return 1000 * run.total;
     }
   });

@@ -14,18 +14,17 @@ async function timings(file: string, problemOn: typeof mainJob): Promise<number[
     return performance.now() - start;
   };
   timed(10);
-  const [first, large, problem] = [
-    performance.now() - started,
-    timed(1000),
-    problemOn(rectangle({ cells: 99, shape: "triangle" })),
-  ];
+  const first = performance.now() - started;
+  const large = timed(1000);
+  const problem = problemOn(rectangle({ cells: 99, shape: "triangle" }));
   const repeats = Array.from({ length: 41 }, () => solve(problem).report.timings.total);
   return [first, repeats.sort((a, b) => a - b)[20], large];
 }
 
 export async function benchBrowser(): Promise<void> {
   if (!CHROMIUM) return console.log("Skipped the browser: install chromium.\n");
-  const [server, runs] = [await serve("dist"), [] as number[][]];
+  const server = await serve("dist");
+  const runs: number[][] = [];
   for (let round = 0; round < 5; round++) {
     const browser = await launch();
     const page = await browser.newPage();

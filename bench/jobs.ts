@@ -148,7 +148,8 @@ const JOBS: Record<string, (...parameters: string[]) => Measured | Promise<Measu
   },
   assembly(name) {
     const { mesh, scheme } = ASSEMBLY_JOBS[name]();
-    const [stop, start] = [new AbortController(), performance.now()];
+    const stop = new AbortController();
+    const start = performance.now();
     let assembly = NaN;
     const onProgress = ({ stage }: Progress): void => {
       if (stage !== "solve") return;
@@ -217,7 +218,8 @@ const JOBS: Record<string, (...parameters: string[]) => Measured | Promise<Measu
       const arrays = tridiagonal(Number(size));
       return fastest(30, () => solveTridiagonal(...arrays));
     }
-    const [matrix, rhs] = [bandMatrix(Number(size), Number(half)), new Float64Array(Number(size)).fill(1)];
+    const matrix = bandMatrix(Number(size), Number(half));
+    const rhs = new Float64Array(Number(size)).fill(1);
     return fastest(5, () => solveBanded(matrix, rhs));
   },
   async mathjs(side) {

@@ -28,11 +28,11 @@ function plainStage(
       const below = (j > 0 ? cell - 16 * side : cell + 16 * side * (side - 1)) + 12;
       for (let row = 0; row < 16; row += 4) {
         const at = cell + row;
-        const u0 = source[at],
-          u1 = source[at + 1],
-          u2 = source[at + 2],
-          u3 = source[at + 3],
-          u4 = source[left + row];
+        const u0 = source[at];
+        const u1 = source[at + 1];
+        const u2 = source[at + 2];
+        const u3 = source[at + 3];
+        const u4 = source[left + row];
         target[at] = base[at] + a0 * u0 + a1 * u1 + a2 * u2 + a3 * u3 + a4 * u4;
         target[at + 1] = base[at + 1] + b0 * u0 + b1 * u1 + b2 * u2 + b3 * u3 + b4 * u4;
         target[at + 2] = base[at + 2] + c0 * u0 + c1 * u1 + c2 * u2 + c3 * u3 + c4 * u4;
@@ -40,11 +40,11 @@ function plainStage(
       }
       for (let column = 0; column < 4; column++) {
         const at = cell + column;
-        const u0 = source[at],
-          u1 = source[at + 4],
-          u2 = source[at + 8],
-          u3 = source[at + 12],
-          u4 = source[below + column];
+        const u0 = source[at];
+        const u1 = source[at + 4];
+        const u2 = source[at + 8];
+        const u3 = source[at + 12];
+        const u4 = source[below + column];
         target[at] += a0 * u0 + a1 * u1 + a2 * u2 + a3 * u3 + a4 * u4;
         target[at + 4] += b0 * u0 + b1 * u1 + b2 * u2 + b3 * u3 + b4 * u4;
         target[at + 8] += c0 * u0 + c1 * u1 + c2 * u2 + c3 * u3 + c4 * u4;
@@ -60,14 +60,17 @@ function timesOf(side: number): number[] {
     nodes,
     blocks: [before, middle],
   } = fourierSymbol(SCHEME, { velocity: 1 });
-  const [own, inflow] = [Float64Array.from(middle.flat()), Float64Array.from(before, (row) => row[3])];
+  const own = Float64Array.from(middle.flat());
+  const inflow = Float64Array.from(before, (row) => row[3]);
   const vectors = [0, 1, 2].map(() => new Float64Array(16 * side ** 2));
   vectors[0] = vectors[0].map((_, k) =>
     Math.sin(
       (2 * Math.PI * (((k >> 4) % side) + nodes[k & 3] + Math.floor((k >> 4) / side) + nodes[(k >> 2) & 3])) / side,
     ),
   );
-  const [ours, plain, courant] = [[] as number[], [] as number[], 0.05];
+  const ours: number[] = [];
+  const plain: number[] = [];
+  const courant = 0.05;
   let resumed = NaN;
   const u = evolve({
     mesh: rectangle({ cells: side }),

@@ -69,7 +69,8 @@ export function nativeSolver(name: string, mode: string): Peer {
 
 /** A Gmsh mesh of the unit square with about a million points. It takes minutes, so it is kept. */
 export function unstructuredMesh(): string | undefined {
-  const [path, draft] = [`${FOLDER}/square.msh`, `${FOLDER}/draft.msh`];
+  const path = `${FOLDER}/square.msh`;
+  const draft = `${FOLDER}/draft.msh`;
   mkdirSync(FOLDER, { recursive: true });
   if (existsSync(path)) return path;
   if (!succeeds("gmsh", "-2", "-bin", "-setnumber", "size", "0.001075", "bench/peers/square.geo", "-o", draft))

@@ -22,7 +22,9 @@ function stepAndSolves(stepper: "backward-euler" | "crank-nicolson"): number[] {
       coordinates: () => discrete.dofs.coordinates(),
       analyses: new AnalysisCache(scope),
     });
-    const [steps, solves, load] = [[] as number[], [] as number[], system.rhs.copy()];
+    const steps: number[] = [];
+    const solves: number[] = [];
+    const load = system.rhs.copy();
     let resumed = NaN;
     const onProgress = (): void => {
       steps.push(performance.now() - resumed);

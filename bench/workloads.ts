@@ -74,11 +74,9 @@ export const ACCURACY_SCHEMES: Record<string, { scheme: Scheme; degree: number; 
 /** W2: the five-point or nine-point Laplacian on a square grid. */
 export function stencilMatrix(side: number, points: 5 | 9): { matrix: SparseMatrix; coordinates: Float64Array[] } {
   const size = side * side;
-  const [rowStart, columns, values] = [
-    new Int32Array(size + 1),
-    new Int32Array(points * size),
-    new Float64Array(points * size),
-  ];
+  const rowStart = new Int32Array(size + 1);
+  const columns = new Int32Array(points * size);
+  const values = new Float64Array(points * size);
   const coordinates = [new Float64Array(size), new Float64Array(size)];
   let count = 0;
   for (let row = 0; row < size; row++) {

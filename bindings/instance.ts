@@ -88,7 +88,8 @@ export function extraKernels(): Kernels {
 /** @internal Goes on in another memory, which gets the content of this one up to `end`. */
 export function moveTo(other: WebAssembly.Memory, module: WebAssembly.Module, end: number): void {
   if (sharedMemory) new Uint8Array(other.buffer).set(new Uint8Array(sharedMemory.buffer, 0, end));
-  [sharedMemory, words] = [other, new Int32Array(0)];
+  sharedMemory = other;
+  words = new Int32Array(0);
   kernels = moreKernels = instantiate(module);
 }
 

@@ -37,7 +37,9 @@ const scalarOf = (text: string): ReturnType<typeof readScalar> =>
 
 function quadrature(scope: Scope): Case {
   const space = lagrangeSpace(rectangle({ cells: 300, shape: "triangle" }), 1);
-  const [[{ view, count }], rule, sum] = [cellBatches(upload(scope, space)), TRIANGLE.rule(6), scope.doubles(1)];
+  const [{ view, count }] = cellBatches(upload(scope, space));
+  const rule = TRIANGLE.rule(6);
+  const sum = scope.doubles(1);
   const values = rule.map(({ point }) => scalarOf("(1 + x*y)^2").at(view.frameAt(point).position));
   const integral = dot(
     rule.map(({ weight }) => weight),
@@ -57,9 +59,12 @@ function quadrature(scope: Scope): Case {
 function elements(scope: Scope, degree: number): Case {
   const model = readModel({ mesh: rectangle({ cells: 300 / degree, shape: "triangle" }), diffusion: "1 + x*y" });
   const method = fem({ degree }).fitTo(model);
-  const [{ space }, count] = [method, model.mesh.cellCount];
+  const { space } = method;
+  const count = model.mesh.cellCount;
   const { discrete, system } = assemblerOf(scope, model, method);
-  const [width, rule, { rowStart, columns, values }] = [space.stride, TRIANGLE.rule(2 * degree), system.matrix];
+  const width = space.stride;
+  const rule = TRIANGLE.rule(2 * degree);
+  const { rowStart, columns, values } = system.matrix;
   // The reference derivatives, by the chain rule on the first cell.
   const view = viewOf(space, 0);
   const [origin, ...corners] = view.corners as number[][];
@@ -93,7 +98,8 @@ function elements(scope: Scope, degree: number): Case {
 function expression(scope: Scope): Case {
   const count = 200_000;
   const points = zeros(2 * count).map((_, index) => (index * Math.SQRT2) % 1);
-  const [table, values] = [scope.doubles(points), scope.doubles(count)];
+  const table = scope.doubles(points);
+  const values = scope.doubles(count);
   const point = [0, 1].map((axis) => gather(table, item, 2, axis));
   const program = compile(scope, [store(values, item, scalarOf("(1 + x*y)*sin(pi*x)*cos(pi*y) + exp(-x)").at(point))]);
   return {
@@ -107,7 +113,8 @@ function expression(scope: Scope): Case {
 
 function thomas(): Case {
   const size = 1e6;
-  const [arrays, solution] = [tridiagonal(size), zeros(size)];
+  const arrays = tridiagonal(size);
+  const solution = zeros(size);
   // As `solveTridiagonal` does, but into an array that is there already, as the plain code may.
   const source = sourceOf(arrays, solution);
   return {
@@ -120,8 +127,10 @@ function thomas(): Case {
 }
 
 function banded(): Case {
-  const [size, half] = [30_000, 32];
-  const [matrix, rhs] = [bandMatrix(size, half), zeros(size).fill(1)];
+  const size = 30_000;
+  const half = 32;
+  const matrix = bandMatrix(size, half);
+  const rhs = zeros(size).fill(1);
   return {
     kernel: "banded",
     given: [size, half, matrix.values as Float64Array, rhs, zeros(matrix.values.length), zeros(size)],
@@ -135,7 +144,9 @@ function product(scope: Scope): Case {
   const { matrix } = stencilMatrix(1000, 9);
   const { rowCount, rowStart, columns, values } = matrix;
   const vector = zeros(rowCount).map((_, row) => Math.sin(row));
-  const [resident, source, target] = [uploadMatrix(scope, matrix), scope.doubles(vector), scope.doubles(rowCount)];
+  const resident = uploadMatrix(scope, matrix);
+  const source = scope.doubles(vector);
+  const target = scope.doubles(rowCount);
   return {
     kernel: "product",
     given: [rowCount, rowStart, columns, values, vector, zeros(rowCount)],
@@ -151,7 +162,8 @@ function filledRows(
   order: Int32Array,
   position: Int32Array,
 ): Map<number, number>[] {
-  const [rows, parents] = [Array.from(order, () => new Map<number, number>()), [] as number[]];
+  const rows = Array.from(order, () => new Map<number, number>());
+  const parents: number[] = [];
   order.forEach((old, row) => {
     for (let entry = rowStart[old]; entry < rowStart[old + 1]; entry++) {
       let column = position[columns[entry]];
@@ -167,18 +179,18 @@ function filledRows(
 
 function sparseLu(scope: Scope): Case {
   const { matrix, coordinates } = stencilMatrix(200, 9);
-  const [size, analysis] = [matrix.rowCount, analyze(matrix, { coordinates })];
+  const size = matrix.rowCount;
+  const analysis = analyze(matrix, { coordinates });
   const { tree } = prepare(scope, matrix, coordinates).symbolic;
-  const [order, rhs] = [tree.order.part(0, size).copy(), zeros(size).fill(1)];
+  const order = tree.order.part(0, size).copy();
+  const rhs = zeros(size).fill(1);
   const rows = filledRows(matrix, order, tree.position.copy()).map((row) => [...row].sort(([a], [b]) => a - b));
   const rowStart = new Int32Array(size + 1);
   rows.forEach(({ length }, row) => (rowStart[row + 1] = rowStart[row] + length));
   const pivots = Int32Array.from(rows, (own, row) => rowStart[row] + own.findIndex(([column]) => column === row));
   const entries = rows.flat();
-  const [columns, values] = [
-    Int32Array.from(entries, ([column]) => column),
-    Float64Array.from(entries, ([, value]) => value),
-  ];
+  const columns = Int32Array.from(entries, ([column]) => column);
+  const values = Float64Array.from(entries, ([, value]) => value);
   return {
     kernel: "sparseLu",
     given: [size, rowStart, columns, pivots, values, rhs, zeros(values.length), zeros(size), zeros(size)],

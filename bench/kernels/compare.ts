@@ -16,7 +16,8 @@ function requireAgreement(name: string, { ours }: Case, { run, result }: Bound):
 
 export async function benchKernels(): Promise<void> {
   const bindScalar = await scalarBinder();
-  let [flopRate, byteRate] = [0, 0];
+  let flopRate = 0;
+  let byteRate = 0;
   const measured = Object.entries(CASES).map(([name, create]) => {
     // A shared machine can be slow for seconds on end, so the limits are the best of several tries.
     [flopRate, byteRate] = [Math.max(flopRate, productRate()), Math.max(byteRate, streamRate())];

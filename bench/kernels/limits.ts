@@ -14,9 +14,12 @@ function leastSeconds(work: () => void): number {
 
 /** The flops a second of our packed product kernel, on panels that stay in the cache. */
 export function productRate(): number {
-  const [strips, depth, calls] = [32, 64, 2000];
+  const strips = 32;
+  const depth = 64;
+  const calls = 2000;
   return withScope((scope) => {
-    const [panel, target] = [scope.doubles(4 * strips * depth), scope.doubles(16 * strips)];
+    const panel = scope.doubles(4 * strips * depth);
+    const target = scope.doubles(16 * strips);
     panel.view.fill(1e-3);
     const seconds = leastSeconds(() => {
       for (let call = 0; call < calls; call++) subtractProduct(strips, depth, panel, 4 * depth, panel, target, 16, 4);
@@ -29,7 +32,8 @@ export function productRate(): number {
 export function streamRate(): number {
   const length = 1e7;
   return withScope((scope) => {
-    const [one, other] = [scope.doubles(length), scope.doubles(length)];
+    const one = scope.doubles(length);
+    const other = scope.doubles(length);
     other.view.fill(1);
     const seconds = leastSeconds(() => combine(length, one, 0.5, one, 0.5, other));
     return (24 * length) / seconds;

@@ -16,19 +16,19 @@ export function quadrature(
 ): void {
   let sum = 0.0;
   for (let cell = 0; cell < count; cell++) {
-    const a = 2 * cells[3 * cell],
-      b = 2 * cells[3 * cell + 1],
-      c = 2 * cells[3 * cell + 2];
-    const x0 = points[a],
-      y0 = points[a + 1];
-    const x1 = points[b] - x0,
-      y1 = points[b + 1] - y0,
-      x2 = points[c] - x0,
-      y2 = points[c + 1] - y0;
+    const a = 2 * cells[3 * cell];
+    const b = 2 * cells[3 * cell + 1];
+    const c = 2 * cells[3 * cell + 2];
+    const x0 = points[a];
+    const y0 = points[a + 1];
+    const x1 = points[b] - x0;
+    const y1 = points[b + 1] - y0;
+    const x2 = points[c] - x0;
+    const y2 = points[c + 1] - y0;
     let own = 0.0;
     for (let k = 0; k < 3 * ruleSize; k += 3) {
-      const s = rule[k + 1],
-        t = rule[k + 2];
+      const s = rule[k + 1];
+      const t = rule[k + 2];
       const value = 1 + (x0 + s * x1 + t * x2) * (y0 + s * y1 + t * y2);
       own += rule[k] * value * value;
     }
@@ -56,30 +56,30 @@ export function elements(
 ): void {
   for (let cell = 0; cell < count; cell++) {
     const first = width * cell;
-    const a = 2 * cells[3 * cell],
-      b = 2 * cells[3 * cell + 1],
-      c = 2 * cells[3 * cell + 2];
-    const x0 = points[a],
-      y0 = points[a + 1];
-    const x1 = points[b] - x0,
-      y1 = points[b + 1] - y0,
-      x2 = points[c] - x0,
-      y2 = points[c + 1] - y0;
+    const a = 2 * cells[3 * cell];
+    const b = 2 * cells[3 * cell + 1];
+    const c = 2 * cells[3 * cell + 2];
+    const x0 = points[a];
+    const y0 = points[a + 1];
+    const x1 = points[b] - x0;
+    const y1 = points[b + 1] - y0;
+    const x2 = points[c] - x0;
+    const y2 = points[c + 1] - y0;
     const inverse = 1 / (x1 * y2 - x2 * y1);
-    const ss = (x2 * x2 + y2 * y2) * inverse,
-      st = -(x1 * x2 + y1 * y2) * inverse,
-      tt = (x1 * x1 + y1 * y1) * inverse;
+    const ss = (x2 * x2 + y2 * y2) * inverse;
+    const st = -(x1 * x2 + y1 * y2) * inverse;
+    const tt = (x1 * x1 + y1 * y1) * inverse;
     for (let entry = 0; entry < width * width; entry++) local[entry] = 0;
     for (let point = 0; point < ruleSize; point++) {
       const k = point * (3 + 2 * width);
-      const s = rule[k + 1],
-        t = rule[k + 2];
+      const s = rule[k + 1];
+      const t = rule[k + 2];
       const weight = rule[k] * (1 + (x0 + s * x1 + t * x2) * (y0 + s * y1 + t * y2));
       for (let i = 0; i < width; i++) {
-        const ds = weight * rule[k + 3 + 2 * i],
-          dt = weight * rule[k + 4 + 2 * i];
-        const fs = ss * ds + st * dt,
-          ft = st * ds + tt * dt;
+        const ds = weight * rule[k + 3 + 2 * i];
+        const dt = weight * rule[k + 4 + 2 * i];
+        const fs = ss * ds + st * dt;
+        const ft = st * ds + tt * dt;
         for (let j = 0; j <= i; j++) local[i * width + j] += fs * rule[k + 3 + 2 * j] + ft * rule[k + 4 + 2 * j];
       }
     }
@@ -97,8 +97,8 @@ export function elements(
 
 export function expression(count: Whole, points: Doubles, result: Doubles): void {
   for (let point = 0; point < count; point++) {
-    const x = points[2 * point],
-      y = points[2 * point + 1];
+    const x = points[2 * point];
+    const y = points[2 * point + 1];
     result[point] = (1 + x * y) * Math.sin(Math.PI * x) * Math.cos(Math.PI * y) + Math.exp(-x);
   }
 }
@@ -185,9 +185,9 @@ export function sparseLu(
   result: Doubles,
 ): void {
   for (let row = 0; row < size; row++) {
-    const start = rowStart[row],
-      pivot = pivots[row],
-      end = rowStart[row + 1];
+    const start = rowStart[row];
+    const pivot = pivots[row];
+    const end = rowStart[row + 1];
     for (let entry = start; entry < end; entry++) dense[columns[entry]] = values[entry];
     let value = rhs[row];
     for (let entry = start; entry < pivot; entry++) {

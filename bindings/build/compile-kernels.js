@@ -69,7 +69,8 @@ export async function compileKernels() {
   await compile(process.env.COVOLUME_PROFILE ? ["--debug"] : []);
   binaryen.setDebugInfo(Boolean(process.env.COVOLUME_PROFILE));
   mkdirSync("bindings/generated", { recursive: true });
-  const [core, extras] = ["assembly/core.ts", "assembly/extras.ts"];
+  const core = "assembly/core.ts";
+  const extras = "assembly/extras.ts";
   const parts = Object.entries({ core: extras, extras: core }).map(
     ([name, other]) => `export const ${name}: string = "${embedded(kernelNames(other))}";\n`,
   );

@@ -26,7 +26,8 @@ row("in the steel", `${temperature.at([0, 0.029]).toFixed(2)} °C`);
 row("on top of the jacket", `${temperature.at([0, 0.12]).toFixed(2)} °C`);
 row("under the jacket", `${temperature.at([0, -0.12]).toFixed(2)} °C`);
 
-const [gained, lost] = [-temperature.outflow("bore"), temperature.outflow("jacket")];
+const gained = -temperature.outflow("bore");
+const lost = temperature.outflow("jacket");
 console.log("\nHeat balance");
 row("in from the water", `${gained.toFixed(4)} W/m`);
 row("out to the air", `${lost.toFixed(4)} W/m`);

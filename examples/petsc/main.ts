@@ -7,7 +7,8 @@ import { mkdir, readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 
 const [cells = "500", folder = "output"] = process.argv.slice(2);
-const [system, solution] = [join(folder, "system.bin"), join(folder, "solution.bin")];
+const system = join(folder, "system.bin");
+const solution = join(folder, "solution.bin");
 const problem = {
   mesh: rectangle({ cells: Number(cells), shape: "triangle" }),
   diffusion: "1 + x*y",

@@ -61,7 +61,8 @@ export function* adaptiveSteps(
 ): Generator<AdaptiveResult, void> {
   const model = readModel(problem);
   requireBoundable(model, "solveAdaptive");
-  const [scheme, history] = [model.scheme ?? fem({ degree: 2 }), [] as AdaptiveStep[]];
+  const scheme = model.scheme ?? fem({ degree: 2 });
+  const history: AdaptiveStep[] = [];
   if (scheme.name === "lobattoFd" || scheme.name === "shortleyWeller")
     throw new CovolumeError(
       "unsupported",
@@ -88,7 +89,8 @@ export function* adaptiveSteps(
         ),
         { solution: kept.solution, bound: kept.bound },
       );
-    const [{ geometry }, marked] = [mesh, markedCells(cells)];
+    const { geometry } = mesh;
+    const marked = markedCells(cells);
     const tiny = marked.find(
       (cell) => Math.sqrt(cellMeasure(geometry, cell)) < LEAST_SIZE * Math.hypot(...cellCentre(geometry, cell)),
     );

@@ -83,10 +83,8 @@ function rowOf(
   errors: ErrorNorms,
   before: ConvergenceRow | undefined,
 ): ConvergenceRow {
-  const [size, largest] = [
-    (mesh.measure / mesh.cellCount) ** (1 / mesh.dimension),
-    values.reduce((most, value) => Math.max(most, Math.abs(value)), 0),
-  ];
+  const size = (mesh.measure / mesh.cellCount) ** (1 / mesh.dimension);
+  const largest = values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
   const scales = {
     max: largest,
     l2: largest * Math.sqrt(mesh.measure),

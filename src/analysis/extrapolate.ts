@@ -8,10 +8,8 @@ import { nodePoint } from "../space/space.js";
  * finite volume element scheme on quadrilateral grids and superconvergence"); between the points it gains nothing.
  */
 export function extrapolate(coarse: Field, fine: Field): Field {
-  const [first, second] = [
-    checkField(coarse, "extrapolate: the coarse field"),
-    checkField(fine, "extrapolate: the fine field"),
-  ];
+  const first = checkField(coarse, "extrapolate: the coarse field");
+  const second = checkField(fine, "extrapolate: the fine field");
   if (first.space.degree > 1 || second.space.degree > 1)
     throw new CovolumeError("unsupported", "extrapolate needs two fields of degree 1.");
   if (second.mesh.cellCount !== 2 ** first.mesh.dimension * first.mesh.cellCount) {

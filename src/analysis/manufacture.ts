@@ -24,7 +24,8 @@ const FINITE = atLeast(-Number.MAX_VALUE, "the source that is derived from exact
 
 function sourceFor(material: Material, exact: Scalar, dimension: number, isSteady: boolean): Scalar {
   const point = AXES.slice(0, dimension).map((axis) => variable(axis));
-  const [value, gradient] = [exact.at(point), exact.gradientAt(point, 0)];
+  const value = exact.at(point);
+  const gradient = exact.gradientAt(point, 0);
   const flux = fluxOf(material, point, value, gradient);
   const stored = isSteady
     ? []

@@ -29,7 +29,8 @@ export function projectFlow(flow: StokesSolution, coarse: Mesh): Pick<StokesSolu
     buildSpace(mesh, degree, (shape) => lagrangeElement(shape, degree)),
   );
   // The fine mesh's rule serves for all integrals, so the meshes need not be nested.
-  const [{ pressure, velocity }, { length }] = [flow, TRIANGLE.rule(4)];
+  const { pressure, velocity } = flow;
+  const { length } = TRIANGLE.rule(4);
   const rows = perCell(pressure.space, pressure.values, 3 * length, (view) => {
     const { samples, weights } = samplesOn(view, 4);
     return samples.flatMap(({ frame }, point) => [...frame.position, weights[point]]);

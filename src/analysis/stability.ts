@@ -54,11 +54,9 @@ function indicatorOf({ offsets }: CellView, diffusion: Expression | Expression[]
   const [beta, gamma] = [cross(first, twist), cross(twist, second)].map((part) =>
     multiply(divide(part, area), divide(part, area)),
   );
-  const [m11, m22, m12] = [
-    form(first, first),
-    form(second, second),
-    multiply(0.5, add(form(first, second), form(second, first))),
-  ];
+  const m11 = form(first, first);
+  const m22 = form(second, second);
+  const m12 = multiply(0.5, add(form(first, second), form(second, first)));
   const zeta = (own: Expression, other: Expression, across: Expression, along: Expression): Expression =>
     subtract(own, divide(multiply(other, across), multiply(4, subtract(1, along))));
   return subtract(multiply(zeta(m22, m11, gamma, beta), zeta(m11, m22, beta, gamma)), multiply(m12, m12));

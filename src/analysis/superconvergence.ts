@@ -47,11 +47,8 @@ export function liftedGradientOf(solution: SteadySolution): Float64Array[] | und
 /** The points of each cell at which the value and the derivatives gain an order, with what the solution has there. */
 export function superconvergentPoints(solution: Solution): SuperconvergentPoints {
   const checked = checkSolution(solution, "superconvergentPoints");
-  const {
-    method,
-    space,
-    mesh: { dimension, geometry },
-  } = checked;
+  const { method, space } = checked;
+  const { dimension, geometry } = checked.mesh;
   const { stressPoints } = method;
   const isTensor =
     geometry.shapes.every(({ name }) => name === "interval" || name === "quadrilateral") &&
@@ -72,7 +69,8 @@ export function superconvergentPoints(solution: Solution): SuperconvergentPoints
   const lifted = liftedGradientOf(checked);
   const samplesOf = (slopeAxis: number): Samples =>
     withScope((scope) => {
-      const [resident, source] = [upload(scope, space), scope.doubles(lifted?.[slopeAxis] ?? checked.values)];
+      const resident = upload(scope, space);
+      const source = scope.doubles(lifted?.[slopeAxis] ?? checked.values);
       const tables = (method.model ?? checked.model).materials.parts.flatMap(({ material, cells }) => {
         const shares = sharesOf(material);
         const [xs, ys] = Array.from({ length: dimension }, (_, axis) =>
@@ -108,7 +106,8 @@ export function superconvergentErrors(
   solution: SteadySolution,
   exact: Scalar,
 ): { averages: number; values: number; slopes: number } {
-  const [{ space, values, mesh }, samples] = [solution, superconvergentPoints(solution)];
+  const { space, values, mesh } = solution;
+  const samples = superconvergentPoints(solution);
   const largest = (errors: Float64Array): number => errors.reduce((most, error) => Math.max(most, Math.abs(error)), 0);
   const errorAt = ({ points, values: own }: Samples, at: Scalar["at"]): number =>
     largest(evaluateAt({ at }, points, mesh.dimension).map((value, index) => value - own[index]));
@@ -126,11 +125,8 @@ export function superconvergentErrors(
 /** The traces of u and of J that a discontinuous scheme takes at each point of a 1D mesh. They converge the fastest of all. */
 export function numericalTraces(solution: Solution): { readonly values: Float64Array; readonly fluxes: Float64Array } {
   const checked = checkSolution(solution, "numericalTraces");
-  const {
-    mesh: { geometry, dimension, pointCount },
-    model,
-    method,
-  } = checked;
+  const { model, method } = checked;
+  const { geometry, dimension, pointCount } = checked.mesh;
   const traceAt = method.extension?.traceAt;
   if (!traceAt || dimension > 1 || !model.isScalar)
     throw new CovolumeError("unsupported", "numericalTraces needs a scalar 1D solution of dg or spectralVolume.");
@@ -139,7 +135,8 @@ export function numericalTraces(solution: Solution): { readonly values: Float64A
     reactions.add("stiffness", 1);
     return reactions.finish()[0];
   });
-  const [values, fluxes] = [new Float64Array(pointCount), new Float64Array(pointCount)];
+  const values = new Float64Array(pointCount);
+  const fluxes = new Float64Array(pointCount);
   geometry.vertices.forEach((point, facet) => {
     values[point] = traceAt(facet, (other) => checked.valueIn({ cell: other >> 1, reference: [other % 2] }));
     fluxes[point] = (2 * (facet % 2) - 1) * (outflows.get(facet) ?? 0);

@@ -47,7 +47,8 @@ export function fourierSymbol(
     if (!operator)
       throw new CovolumeError("unsupported", "fourierSymbol needs dg on the mesh's own cells, or spectralVolume.");
     return Array.from({ length: size }, (_, node) => {
-      const [state, loss] = [scope.doubles(count * size), scope.doubles(count * size)];
+      const state = scope.doubles(count * size);
+      const loss = scope.doubles(count * size);
       state.view[REACH * size + node] = 1;
       operator.evaluate("stiffness", 0, state, loss);
       return loss.copy();

@@ -28,13 +28,12 @@ export function project(
 ): Float64Array[] {
   return withScope((scope) => {
     const resident = upload(scope, space);
-    const [matrix, loads, targetsOf] = [
-      cellPattern(resident),
-      Array.from({ length: width }, () => scope.doubles(space.nodeCount)),
-      prepare(resident),
-    ];
+    const matrix = cellPattern(resident);
+    const loads = Array.from({ length: width }, () => scope.doubles(space.nodeCount));
+    const targetsOf = prepare(resident);
     for (const batch of cellBatches(resident, cells)) {
-      const [{ nodes, count }, { samples, weights, values }] = [batch, targetsOf(batch)];
+      const { nodes, count } = batch;
+      const { samples, weights, values } = targetsOf(batch);
       const basis = nodes.map((_, node) => samples.map((sample) => sample.values[node]));
       const effects = nodes.flatMap((node, row) => [
         addToMatrix(
@@ -61,7 +60,8 @@ export function project(
       ]);
       run(effects, count);
     }
-    const [diagonal, entries] = [diagonalOf(scope, matrix).copy(), matrix.values.copy()];
+    const diagonal = diagonalOf(scope, matrix).copy();
+    const entries = matrix.values.copy();
     const idle = Array.from(diagonal.keys())
       .filter((node) => diagonal[node] === 0)
       .map((node) => [node, 0] as const);

@@ -15,7 +15,8 @@ const LEAST_SHARED = 10_000;
 
 /** Each entry becomes a square block. */
 function inBlocks(scope: Scope, pattern: Csr, width: number): Csr {
-  const [rowStart, columns] = [scope.ints(width * pattern.size + 1), scope.rawInts(width ** 2 * countEntries(pattern))];
+  const rowStart = scope.ints(width * pattern.size + 1);
+  const columns = scope.rawInts(width ** 2 * countEntries(pattern));
   const wide = { ...pattern, size: width * pattern.size, rowStart, columns };
   kernels.widenToBlocks(pattern, width, wide);
   for (const block of [pattern.rowStart, pattern.columns]) block.release();
@@ -61,7 +62,8 @@ function patternOf(scope: Scope, size: number, cellCount: number, stride: number
       ),
     );
     for (const { low, high, own } of parts.slice(1)) {
-      const [starts, found] = [rowStart.view, own.rowStart.view];
+      const starts = rowStart.view;
+      const found = own.rowStart.view;
       columns.view.copyWithin(starts[low], found[low], found[high]);
       for (let row = low + 1, gap = found[low] - starts[low]; row <= high; row++) starts[row] = found[row] - gap;
     }

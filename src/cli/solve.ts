@@ -107,7 +107,8 @@ async function run(path: string, options: Options): Promise<void> {
     );
   };
   const isSeries = formats.includes("pvd");
-  const [history, frames] = [[] as Readings[], [] as string[]];
+  const history: Readings[] = [];
+  const frames: string[] = [];
   const last = withProgress((onProgress) => {
     let outcome: DescribedOutcome | undefined;
     for (outcome of file.outcomes({
@@ -137,7 +138,8 @@ async function run(path: string, options: Options): Promise<void> {
     const fields = chosen(last);
     if (format === "vtu") return series.get(target) ?? writeVtu(fields);
     if (format === "csv") return writeCsv(fields, { from: line?.[0], to: line?.[1], samples });
-    const [labels, shown] = [Object.keys(fields), Object.values(fields)];
+    const labels = Object.keys(fields);
+    const shown = Object.values(fields);
     const isList = shown.length > 1 && shown[0].mesh.dimension === 1;
     const whole = options.field === undefined && last.picture ? (last.result as Plottable) : undefined;
     return picture(format, whole ?? (isList ? (shown as Field[]) : shown[0]), {

@@ -41,7 +41,10 @@ export function suggest(name: string, known: Iterable<string>): string {
   let least = Math.max(1, name.length / 3) + 0.5;
   for (const candidate of names) {
     const distance = editDistance(plain(name), plain(candidate));
-    if (distance < least && distance < name.length) [nearest, least] = [candidate, distance];
+    if (distance < least && distance < name.length) {
+      nearest = candidate;
+      least = distance;
+    }
   }
   if (nearest !== undefined) return `Did you mean ${quote(nearest)}?`;
   if (names.length === 0) return "There are none.";

@@ -91,7 +91,8 @@ export function fromFunction(given: (variables: Variables) => unknown, field: st
   const { dimension, mayUseU = false, time = 0, species } = context;
   const dependsOnU = mayUseU && (species !== undefined || readersOfU.has(given));
   context.onFunction?.();
-  let [hasAsked, u] = [false, NaN];
+  let hasAsked = false;
+  let u = NaN;
   const unknown = (): number => {
     hasAsked = !dependsOnU;
     return u;
@@ -142,7 +143,8 @@ export function fromFunction(given: (variables: Variables) => unknown, field: st
     gradientAt: (point, reach) =>
       point.map((coordinate, axis) => {
         const step = apply("max", reach, multiply(1e-14, apply("abs", coordinate)));
-        const [ahead, behind] = [add(coordinate, step), subtract(coordinate, step)];
+        const ahead = add(coordinate, step);
+        const behind = subtract(coordinate, step);
         return divide(subtract(at(point.with(axis, ahead)), at(point.with(axis, behind))), subtract(ahead, behind));
       }),
   };

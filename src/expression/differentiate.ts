@@ -52,7 +52,8 @@ const STEP = 6e-6;
 function differenceQuotient(node: Node, index: number, scale: Expression): Expression {
   const middle = node.operands[index];
   const step = multiply(STEP, apply("max", apply("abs", middle), multiply(1e-3, scale)));
-  const [ahead, behind] = [add(middle, step), subtract(middle, step)];
+  const ahead = add(middle, step);
+  const behind = subtract(middle, step);
   const [high, low] = [ahead, behind].map((place) => ({ ...node, operands: node.operands.with(index, place) }));
   return divide(subtract(high, low), subtract(ahead, behind));
 }

@@ -150,6 +150,24 @@ export function dot(first: readonly Expression[], second: readonly Expression[])
   return weighted(weights, terms);
 }
 
+/** A node as weight (first second), if it is a product. */
+function asProduct(term: Expression, weight = 1): { weight: number; factors: readonly Expression[] } | undefined {
+  if (typeof term === "number") return undefined;
+  if (term.kind === "operation" && term.name === "multiply") return { weight, factors: term.operands };
+  const isScaled = term.kind === "sum" && term.operands.length === 1 && term.bias === 0;
+  return isScaled ? asProduct(term.operands[0], weight * term.weights[0]) : undefined;
+}
+
+/** The same as `dot`, but for a vector k v it is k (first . v). With a scalar diffusion k, the rest is geometry alone. */
+export function factoredDot(first: readonly Expression[], second: readonly Expression[]): Expression {
+  const products = second.flatMap((term) => asProduct(term) ?? []);
+  const common = products.at(0)?.factors[0] ?? 0;
+  if (products.length < second.length || products.some(({ factors }) => factors[0] !== common))
+    return dot(first, second);
+  const rest = products.map(({ weight, factors }) => multiply(weight, factors[1]));
+  return multiply(common, dot(first, rest));
+}
+
 export function length(vector: readonly Expression[]): Expression {
   return vector.length === 1 ? apply("abs", vector[0]) : apply("sqrt", dot(vector, vector));
 }

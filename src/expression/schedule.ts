@@ -60,7 +60,8 @@ function numberValues(effects: readonly Effect[]): Omit<Schedule, "uniformCount"
   const constants: Schedule["constants"] = [];
   const values = new Map<Node | Input | number | "-0", number>();
   /** The last step with each hash, and for each step the one before it with the same. */
-  const [latest, earlier] = [new Map<number, number>(), [] as number[]];
+  const latest = new Map<number, number>();
+  const earlier: number[] = [];
   let rowCount = 0;
 
   const constantOf = (value: number | Input): number => {

@@ -1,5 +1,5 @@
 // An equation as a law at a point, and its weak form on one cell or facet.
-import { dot, type Expression, multiply, negate, subtract } from "../expression/graph.js";
+import { factoredDot, type Expression, multiply, negate, subtract } from "../expression/graph.js";
 import type { Jet } from "../expression/jet.js";
 import { remembered } from "../expression/remembered.js";
 import { type Frame, mapGradient, mapNormal } from "../mesh/mapping.js";
@@ -105,7 +105,7 @@ export function addLaw(item: CellItem, unknown: Unknown, law: Law, table: Table)
     for (const entry of table.flux) {
       const at = stateOf(entry);
       const normal = mapNormal(at.frame, entry.direction);
-      const inflows = fluxAt(at).map((vector) => negate(dot(normal, vector)));
+      const inflows = fluxAt(at).map((vector) => negate(factoredDot(normal, vector)));
       form.add(unknown, entry.weights, inflows, anchors ? "other" : "flux");
     }
   }

@@ -31,7 +31,8 @@ export function namedFields(given: unknown, name: string | undefined, method: st
   const { geometry } = fields[0].components[0].mesh;
   const other = fields.find(({ components: [{ mesh }] }) =>
     (["points", "vertices"] as const).some((part) => {
-      const [own, first] = [mesh.geometry[part], geometry[part]];
+      const own = mesh.geometry[part];
+      const first = geometry[part];
       return own !== first && (own.length !== first.length || own.some((value, index) => value !== first[index]));
     }),
   );

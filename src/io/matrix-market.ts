@@ -72,7 +72,9 @@ export function readMatrixMarket(file: FileContent): SparseMatrix {
   }
 
   const capacity = mirror === 0 ? count : 2 * count;
-  const [rows, columns, values] = [new Int32Array(capacity), new Int32Array(capacity), new Float64Array(capacity)];
+  const rows = new Int32Array(capacity);
+  const columns = new Int32Array(capacity);
+  const values = new Float64Array(capacity);
   let length = 0;
   const add = (row: number, column: number, value: number): void => {
     rows[length] = row;
@@ -84,8 +86,10 @@ export function readMatrixMarket(file: FileContent): SparseMatrix {
   const topOf = (column: number): number => (mirror === 0 ? 0 : column + Number(mirror < 0));
   for (let entry = 0, row = topOf(0) - 1, column = 0; entry < count; entry++) {
     readLine(scanner, line);
-    if (!isDense) [row, column] = [line[0] - 1, line[1] - 1];
-    else if (++row === rowCount) row = topOf(++column);
+    if (!isDense) {
+      row = line[0] - 1;
+      column = line[1] - 1;
+    } else if (++row === rowCount) row = topOf(++column);
     if (row >>> 0 !== row || column >>> 0 !== column || row >= rowCount || column >= columnCount) {
       throw scanner.error(
         `(${row + 1}, ${column + 1}) is not a place in a ${rowCount} by ${columnCount} matrix; they count from 1.`,

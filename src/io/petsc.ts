@@ -9,10 +9,12 @@ import type { Problem } from "../model/problem.js";
 import type { Solution } from "../model/solution.js";
 import { rawBytesOf } from "./text.js";
 
-const [MATRIX_CLASS, VECTOR_CLASS] = [1211216, 1211214];
+const MATRIX_CLASS = 1211216;
+const VECTOR_CLASS = 1211214;
 
 function encode({ size, rowStart, columns, values }: Csr, load: Doubles): Uint8Array {
-  const [starts, count] = [rowStart.view, rowStart.view[size]];
+  const starts = rowStart.view;
+  const count = rowStart.view[size];
   const file = new DataView(new ArrayBuffer(24 + 12 * (size + count)));
   let place = 0;
   const integers = (list: ArrayLike<number>): void => {

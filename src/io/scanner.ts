@@ -95,7 +95,9 @@ export class Scanner {
     const { bytes } = this;
     // Up to 2^53 the digits are exact, and one division by an exact power of ten then rounds correctly.
     const first = this.position + Number(bytes[this.position] === MINUS);
-    let [index, digits, point] = [first, 0, -1];
+    let index = first;
+    let digits = 0;
+    let point = -1;
     for (; ; index++) {
       const digit = bytes[index] - ZERO;
       if (digit >= 0 && digit <= 9) digits = 10 * digits + digit;

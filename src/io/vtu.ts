@@ -99,10 +99,10 @@ function regionNumbers({ sets, cellCount }: Mesh): Int32Array {
 function apart(fields: NamedField[]): NamedField[] {
   const { geometry, sets } = fields[0].components[0].mesh;
   const corners = indicesWhere(geometry.vertices.length, (corner) => geometry.vertices[corner] >= 0);
-  const [vertices, points] = [
-    geometry.vertices.slice(),
-    Float64Array.from(Array.from(corners).flatMap((corner) => pointOf(geometry, geometry.vertices[corner]))),
-  ];
+  const vertices = geometry.vertices.slice();
+  const points = Float64Array.from(
+    Array.from(corners).flatMap((corner) => pointOf(geometry, geometry.vertices[corner])),
+  );
   corners.forEach((corner, point) => (vertices[corner] = point));
   const space = lagrangeSpace(
     new Mesh(new Geometry({ dimension: geometry.dimension, stride: geometry.stride, points, vertices }), {

@@ -62,7 +62,8 @@ function arrange(scope: Scope, matrix: Csr, placeOf: Int32Array | undefined): Sy
 /** @internal */
 export function prepare(scope: Scope, given: SparseMatrix, coordinates: Coordinates | undefined): Prepared {
   const matrix = uploadMatrix(scope, given);
-  const [fingerprint, placeOf] = [kernels.fingerprint(matrix), diagonalFilling(matrix)];
+  const fingerprint = kernels.fingerprint(matrix);
+  const placeOf = diagonalFilling(matrix);
   const pattern = arrange(scope, matrix, placeOf);
   return { pattern, fingerprint, placeOf, symbolic: analyzePattern(scope, pattern.matrix, coordinates) };
 }

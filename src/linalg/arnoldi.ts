@@ -22,7 +22,8 @@ export function ritzValues(weights: Doubles, apply: (vector: Doubles, image: Dou
     next.view.forEach(
       (value, index, entries) => (entries[index] = shares[index] > 0 ? (value - 1) / Math.sqrt(shares[index]) : 0),
     );
-    const [basis, columns] = [[] as Doubles[], [] as number[][]];
+    const basis: Doubles[] = [];
+    const columns: number[][] = [];
     for (let length = lengthOf(next), before = 0; basis.length < MOST_VECTORS && length > 1e-7 * before;) {
       combine(size, next, 1 / length, next, 0, next);
       basis.push(next);

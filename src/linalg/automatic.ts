@@ -118,7 +118,8 @@ function isNearlySymmetric(scope: Scope, matrix: Csr): boolean {
 }
 
 function iteratively(scope: Scope, matrix: Csr, options: SolverOptions, circumstances: Circumstances): LinearSolver {
-  const [own, { onFraction }] = [options.preconditioner ? undefined : circumstances.preconditioner, circumstances];
+  const own = options.preconditioner ? undefined : circumstances.preconditioner;
+  const { onFraction } = circumstances;
   const { preconditioner = "amg", tolerance = DEFAULT_TOLERANCE, maxIterations = DEFAULT_MAX_ITERATIONS } = options;
   const isAutomatic = (options.method ?? "auto") === "auto";
   const name = isAutomatic

@@ -26,7 +26,8 @@ function columnScaleOf(scope: Scope, source: BandSource, rowScale: Doubles): Dou
   const chunk = scope.rawDoubles(rowsPerChunk * width);
   const measure = (first: number, end: number): void => {
     source.read(first, end, chunk);
-    const [values, scales] = [chunk.view, rowScale.view];
+    const values = chunk.view;
+    const scales = rowScale.view;
     for (let row = first; row < end; row++) {
       for (let column = Math.max(0, row - lower); column < Math.min(size, row + upper + 1); column++) {
         const value = values[(row - first) * width + column - row + lower];
@@ -70,7 +71,8 @@ export function factorBand(scope: Scope, source: BandSource, riders?: Doubles): 
   };
   withScope((scratch) => {
     const chunk = scratch.rawDoubles(Math.min(size, rowsPerChunk) * width);
-    let [done, smallest] = [0, Infinity];
+    let done = 0;
+    let smallest = Infinity;
     const advance = (first: number, end: number): void => {
       source.read(first, end, chunk);
       const badRow = kernels.loadBand(first, end, band, chunk);

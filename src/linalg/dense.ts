@@ -49,7 +49,8 @@ export function symmetricEigen(rows: readonly Vector[]): Eigensystem {
   const { size, values } = flatten(rows, "rows");
   const scale = values.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1;
   const scaled = values.map((value, entry) => {
-    const [row, column] = [Math.floor(entry / size), entry % size];
+    const row = Math.floor(entry / size);
+    const column = entry % size;
     const mirrored = values[column * size + row];
     if (Math.abs(value - mirrored) <= 1e-12 * scale) return (value / scale + mirrored / scale) / 2;
     throw invalid(
@@ -59,7 +60,8 @@ export function symmetricEigen(rows: readonly Vector[]): Eigensystem {
     );
   });
   return withScope((scope) => {
-    const [matrix, vectors] = [scope.doubles(scaled), scope.doubles(size * size)];
+    const matrix = scope.doubles(scaled);
+    const vectors = scope.doubles(size * size);
     const [diagonal, beside, work] = [0, 1, 2].map(() => scope.doubles(size));
     for (let row = 0, view = vectors.view; row < size; row++) view[row * (size + 1)] = 1;
     tridiagonalise(size, matrix, vectors, diagonal, beside, work);

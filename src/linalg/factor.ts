@@ -31,7 +31,8 @@ const MOST_CONDITION = 2e14;
 export function requireRegular(inverse: Inverse, columnScale: Doubles): void {
   withScope((scope) => {
     const vector = patternless(scope, inverse.size);
-    const [rowScale, solutionScale] = [inverse.rowScale.copy(), columnScale.copy()];
+    const rowScale = inverse.rowScale.copy();
+    const solutionScale = columnScale.copy();
     for (let step = 0; step < 2; step++) {
       const before = norm(vector);
       vector.view.forEach((value, index, entries) => (entries[index] = value / before / rowScale[index]));
@@ -97,7 +98,8 @@ export function backwardError(
  */
 export function refine(matrix: Stored, inverse: Inverse, rhs: Doubles, solution: Doubles): Accuracy {
   return withScope((scope) => {
-    const [residual, excess] = [scope.rawDoubles(matrix.size), scope.rawDoubles(matrix.size)];
+    const residual = scope.rawDoubles(matrix.size);
+    const excess = scope.rawDoubles(matrix.size);
     for (let iterations = 0, previous = Infinity; ; iterations++) {
       const { normwise, componentwise: error } = backwardError(
         matrix,

@@ -82,7 +82,8 @@ class Multifrontal implements SparseFactorization {
       solveEach(scope, this.size, rhs, (vectors) => {
         solveRefined(pattern.matrix, inverse, vectors);
         if (!placeOf) return;
-        const [permuted, view] = [vectors.copy(), vectors.view];
+        const permuted = vectors.copy();
+        const view = vectors.view;
         for (let start = 0; start < view.length; start += this.size) {
           placeOf.forEach((place, column) => (view[start + column] = permuted[start + place]));
         }

@@ -13,7 +13,8 @@ export const over = (a: Complex, b: Complex): Complex =>
   scaled(times(a, scaled(conjugate(b), 1 / modulus(b))), 1 / modulus(b));
 
 export function squareRoot(a: Complex): Complex {
-  const [size, angle] = [Math.sqrt(modulus(a)), Math.atan2(a[1], a[0]) / 2];
+  const size = Math.sqrt(modulus(a));
+  const angle = Math.atan2(a[1], a[0]) / 2;
   return [size * Math.cos(angle), size * Math.sin(angle)];
 }
 

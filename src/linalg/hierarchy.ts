@@ -36,11 +36,9 @@ function averaging(
   columnsOf: (row: number) => number[],
   weightOf: (row: number) => number,
 ): Csr {
-  const [rowStart, columns, values] = [
-    new Int32Array(rowCount + 1),
-    new Int32Array(2 * rowCount),
-    new Float64Array(2 * rowCount),
-  ];
+  const rowStart = new Int32Array(rowCount + 1);
+  const columns = new Int32Array(2 * rowCount);
+  const values = new Float64Array(2 * rowCount);
   for (let row = 0, count = 0; row < rowCount; row++) {
     for (const column of columnsOf(row)) [columns[count], values[count++]] = [column, weightOf(row)];
     rowStart[row + 1] = count;

@@ -23,7 +23,8 @@ function diagonalised(
   scope: Scope,
   { stiffness, mass }: AxisOperator,
 ): { eigenvalues: Float64Array; panels: Doubles[] } {
-  const [size, roots] = [padded(mass.length), mass.map(Math.sqrt)];
+  const size = padded(mass.length);
+  const roots = mass.map(Math.sqrt);
   const { values, vectors } = symmetricEigen(
     stiffness.map((row, i) => row.map((entry, j) => entry / (roots[i] * roots[j]))),
   );
@@ -45,16 +46,15 @@ export function kroneckerSolver(scope: Scope, axes: readonly AxisOperator[], shi
   const bases = axes.map((axis) => known.get(axis) as ReturnType<typeof diagonalised>);
   const sizes = axes.map(({ mass }) => padded(mass.length));
   const total = sizes.reduce((product, size) => product * size);
-  const [values, other, buffer] = [
-    scope.doubles(total),
-    scope.rawDoubles(total),
-    scope.rawDoubles(16 * Math.max(...sizes)),
-  ];
+  const values = scope.doubles(total);
+  const other = scope.rawDoubles(total);
+  const buffer = scope.rawDoubles(16 * Math.max(...sizes));
   const divide = (view: Float64Array): void => {
     const [xs, ys, zs = Float64Array.of(0)] = bases.map(({ eigenvalues }) => eigenvalues);
     for (let k = 0; k < zs.length; k++) {
       for (let j = 0; j < ys.length; j++) {
-        const [start, rest] = [sizes[0] * (j + sizes[1] * k), ys[j] + zs[k] + shift];
+        const start = sizes[0] * (j + sizes[1] * k);
+        const rest = ys[j] + zs[k] + shift;
         for (let i = 0; i < xs.length; i++) view[start + i] /= xs[i] + rest;
       }
     }
@@ -64,10 +64,12 @@ export function kroneckerSolver(scope: Scope, axes: readonly AxisOperator[], shi
     strides: [1, sizes[0], sizes[0] * sizes[1]].slice(0, axes.length),
     solve() {
       // An even number of products cancels their signs, and ends where it began.
-      let [source, target] = [values, other];
+      let source = values;
+      let target = other;
       for (const way of [0, 1]) {
         for (let axis = axes.length - 1; axis >= 0; axis--) {
-          const [size, rest] = [sizes[axis], total / sizes[axis]];
+          const size = sizes[axis];
+          const rest = total / sizes[axis];
           inRanges(
             rest,
             (first, end) => transformAxis(first, end, size, rest, bases[axis].panels[way], source, target, buffer),

@@ -51,7 +51,8 @@ export const stabilisedBiconjugateGradients: Method = ({
   shouldStop,
 }) => {
   const { size } = matrix;
-  const [shadow, direction] = [copyOf(scope, residual), copyOf(scope, residual)];
+  const shadow = copyOf(scope, residual);
+  const direction = copyOf(scope, residual);
   const [image, work, other] = vectors(scope, size, 3);
   const advance = (step: number, change: Doubles): boolean => {
     if (!Number.isFinite(step) || step === 0) return false;

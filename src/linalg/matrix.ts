@@ -157,7 +157,8 @@ export function fromTriplets(triplets: Triplets): SparseMatrix {
   const rowStart = new Int32Array(rowCount + 2);
   for (let entry = 0; entry < values.length; entry++) rowStart[rows[entry] + 2]++;
   for (let row = 2; row < rowStart.length; row++) rowStart[row] += rowStart[row - 1];
-  const [byRow, valuesByRow] = [new Int32Array(values.length), new Float64Array(values.length)];
+  const byRow = new Int32Array(values.length);
+  const valuesByRow = new Float64Array(values.length);
   for (let entry = 0; entry < values.length; entry++) {
     const place = rowStart[rows[entry] + 1]++;
     byRow[place] = columns[entry];

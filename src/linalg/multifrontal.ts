@@ -38,7 +38,8 @@ function scalesOf(
     kernels.invertRoots(matrix.size, scale);
     return { rowScale: scale, columnScale: scale };
   }
-  const [rowScale, columnScale] = [filled(scope, matrix.size, 1), filled(scope, matrix.size, 1)];
+  const rowScale = filled(scope, matrix.size, 1);
+  const columnScale = filled(scope, matrix.size, 1);
   withScope((scratch) => {
     if (isCentred) {
       const mirror = scratch.rawInts(countEntries(matrix));
@@ -190,7 +191,8 @@ function factorScaled(
     rowScale: factor.rowScale,
     apply(vectors: Doubles): void {
       withScope((scratch) => {
-        const [steps, pivots] = [scratch.rawDoubles(vectors.length), scratch.rawDoubles(vectors.length)];
+        const steps = scratch.rawDoubles(vectors.length);
+        const pivots = scratch.rawDoubles(vectors.length);
         const sweep = { count: vectors.length / size, steps, pivots, front: scratch.rawDoubles(largestFront) };
         kernels.solveFronts(fronts.count, tree, factor, sweep, vectors, vectors);
       });

@@ -50,7 +50,9 @@ function coarsen(scope: Scope, matrix: Csr, diagonal: Doubles): { interpolation:
 function aggregate(scope: Scope, matrix: Csr, diagonal: Doubles): ReturnType<typeof coarsen> {
   const { size } = matrix;
   return withScope((scratch) => {
-    const [thresholds, seeded, aggregateOf] = [scratch.rawDoubles(size), scratch.rawInts(size), scratch.rawInts(size)];
+    const thresholds = scratch.rawDoubles(size);
+    const seeded = scratch.rawInts(size);
+    const aggregateOf = scratch.rawInts(size);
     let coarseSize = 0;
     inRanges(size, (first, end) => kernels.findThresholds(first, end, matrix, diagonal, thresholds, seeded));
     inRanges(
@@ -85,7 +87,8 @@ function buildLevel(scope: Scope, matrix: Csr, isCoarse: boolean): Preconditione
   const { lower, upper, inverseDiagonal } = (isCoarse ? split : splitInPlace)(scope, matrix, diagonal);
   if (isCoarse) releaseMatrix(matrix);
   const solveCoarse = coarseSize > 0 ? buildLevel(scope, coarse, true) : undefined;
-  const [coarseResidual, correction] = [scope.rawDoubles(coarseSize), scope.rawDoubles(coarseSize)];
+  const coarseResidual = scope.rawDoubles(coarseSize);
+  const correction = scope.rawDoubles(coarseSize);
   return (residual, result) => {
     kernels.solveLower(lower, inverseDiagonal, residual, result);
     if (solveCoarse) {

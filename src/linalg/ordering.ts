@@ -41,11 +41,9 @@ export function minimumDegreeOrder(scope: Scope, graph: Csr): Ints {
   withScope((scratch) => {
     const capacity = Math.ceil(1.2 * countEntries(graph)) + 2 * size;
     const [heads, buckets, chain] = Array.from({ length: 3 }, () => scratch.rawInts(size));
-    const [vertices, lists, state] = [
-      scratch.rawInts(8 * size),
-      scratch.rawInts(capacity),
-      scratch.ints(Quotient.Count),
-    ];
+    const vertices = scratch.rawInts(8 * size);
+    const lists = scratch.rawInts(capacity);
+    const state = scratch.ints(Quotient.Count);
     const quotient = { size, vertices, lists, capacity, heads, buckets, chain, order, state };
     kernels.startMinimumDegree(graph, quotient);
     while (!kernels.continueMinimumDegree(quotient, PIVOTS_PER_CALL));

@@ -38,7 +38,9 @@ export function split(scope: Scope, matrix: Csr, diagonal: Doubles): Splitting {
 
 /** The same without a copy, for a matrix whose columns ascend, and which stays as it is. */
 export function splitInPlace(scope: Scope, matrix: Csr, diagonal: Doubles): Splitting {
-  const [inverseDiagonal, ends, starts] = [inverted(diagonal), scope.rawInts(matrix.size), scope.rawInts(matrix.size)];
+  const inverseDiagonal = inverted(diagonal);
+  const ends = scope.rawInts(matrix.size);
+  const starts = scope.rawInts(matrix.size);
   inRanges(matrix.size, (first, end) => kernels.findDiagonal(first, end, matrix, ends, starts));
   return {
     lower: { ...matrix, starts: matrix.rowStart, ends },
@@ -59,7 +61,8 @@ export function jacobi(scope: Scope, matrix: Csr): Preconditioner {
 export function incompleteLu(scope: Scope, matrix: Csr): Preconditioner {
   const { lower, upper, inverseDiagonal } = withScope((scratch) => {
     const factors = { ...matrix, values: copyOf(scratch, matrix.values) };
-    const [pivots, place] = [scope.rawDoubles(matrix.size), unset(scratch.rawInts(matrix.size))];
+    const pivots = scope.rawDoubles(matrix.size);
+    const place = unset(scratch.rawInts(matrix.size));
     inRanges(matrix.size, (first, end) => kernels.factorIncomplete(first, end, factors, pivots, place));
     return split(scope, factors, pivots);
   });

@@ -8,7 +8,8 @@ const ROWS_PER_CALL = 4096;
 /** left right, with the columns of each row in no order. */
 export function sparseProduct(scope: Scope, left: Csr, right: Csr, columnCount: number): Csr {
   return withScope((scratch) => {
-    const [lastRow, sums] = [unset(scratch.rawInts(columnCount)), scratch.doubles(columnCount)];
+    const lastRow = unset(scratch.rawInts(columnCount));
+    const sums = scratch.doubles(columnCount);
     // A guess, with room for one full row past it. Pages that stay untouched cost nothing.
     let lastStart = Math.ceil(1.5 * Math.max(countEntries(left), countEntries(right)));
     let product = allocateMatrix(scope, left.size, lastStart + columnCount);

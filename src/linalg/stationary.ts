@@ -8,7 +8,8 @@ import { norm, patternless } from "./storage.js";
 /** Richardson's iteration: each step adds `factor` times the preconditioned residual. */
 export function stationary(factor: number): Method {
   return ({ scope, matrix, precondition, residual, correction, shouldStop }) => {
-    const [change, image] = [scope.rawDoubles(matrix.size), scope.rawDoubles(matrix.size)];
+    const change = scope.rawDoubles(matrix.size);
+    const image = scope.rawDoubles(matrix.size);
     do {
       precondition(residual, change);
       multiply(matrix, change, image, change);
@@ -24,9 +25,12 @@ const LANCZOS_STEPS = 150;
 export function extremeEigenvalues(matrix: Csr, precondition: Preconditioner): [number, number] {
   const { size } = matrix;
   return withScope((scope: Scope) => {
-    let [previous, current, next] = [scope.doubles(size), patternless(scope, size), scope.rawDoubles(size)];
+    let previous = scope.doubles(size);
+    let current = patternless(scope, size);
+    let next = scope.rawDoubles(size);
     const image = scope.rawDoubles(size);
-    const [diagonal, beside]: number[][] = [[], []];
+    const diagonal: number[] = [];
+    const beside: number[] = [];
     for (let step = 0; step < Math.min(size, LANCZOS_STEPS); step++) {
       precondition(current, image);
       const length = Math.sqrt(dot(size, current, image));
@@ -40,7 +44,8 @@ export function extremeEigenvalues(matrix: Csr, precondition: Preconditioner): [
     }
     const values = scope.doubles(diagonal);
     const hasConverged = diagonalise(values.length, values, scope.doubles([...beside, 0]), values, 0);
-    const [least, greatest] = [Math.min(...values.view), Math.max(...values.view)];
+    const least = Math.min(...values.view);
+    const greatest = Math.max(...values.view);
     if (hasConverged && least > 0) return [least, greatest];
     throw new CovolumeError(
       "not-positive-definite",

@@ -55,7 +55,8 @@ function analyzeOrder(scope: Scope, graph: Csr, order: Ints, mostOperations: num
     const rowCount = kernels.arrangeFronts(tree, below, pivots, fronts, frontOf);
     requireRoom(12 * rowCount, `Factorising ${formatCount(size)} unknowns`);
     fronts.rows = scope.rawInts(rowCount);
-    const [cursor, lastRow] = [pivots, unset(below)];
+    const cursor = pivots;
+    const lastRow = unset(below);
     cursor.view.set(rowStart.view.subarray(0, count));
     inRanges(size, (first, end) => kernels.listRows(first, end, graph, tree, fronts, frontOf, cursor, lastRow));
 

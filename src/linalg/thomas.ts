@@ -17,8 +17,10 @@ export function solveByThomas({ size, read, write }: TridiagonalSource): boolean
   const steps = size >> 1;
   const half = Math.min(CHUNK, steps + 1);
   return withScope((scope) => {
-    const [chunk, work] = [scope.rawDoubles(8 * half), scope.rawDoubles(4 * steps + 8)];
-    const [top, bottom] = [chunk.part(0), chunk.part(4 * half)];
+    const chunk = scope.rawDoubles(8 * half);
+    const work = scope.rawDoubles(4 * steps + 8);
+    const top = chunk.part(0);
+    const bottom = chunk.part(4 * half);
     work.view.fill(0, 0, 4);
     let isSafe = true;
     // The bottom lane takes row 2 steps - k at step k. With an even size the first of those is a made-up one.
@@ -37,7 +39,8 @@ export function solveByThomas({ size, read, write }: TridiagonalSource): boolean
     if (!isSafe || !meetInMiddle(top, half, work.part(4 * steps))) return false;
     write(steps, top.view.subarray(0, 1));
     const outwards = (before: number, after: number): void => {
-      const [first, end] = [steps - after, steps - before];
+      const first = steps - after;
+      const end = steps - before;
       isSafe &&= sweepOutwards(end - first, work.part(4 * first), top, bottom);
       const [from, to] = bottomOf(first, end);
       write(first, top.view.subarray(0, end - first));

@@ -10,8 +10,12 @@ import { allocateMatrix, copyOf, countEntries, norm } from "./storage.js";
 /** The rows and the columns in two ranges, each numbered from 0. */
 function submatrix(scope: Scope, matrix: Csr, [top, bottom]: number[], [left, right]: number[]): Csr {
   const part = allocateMatrix(scope, bottom - top, matrix.rowStart.view[bottom] - matrix.rowStart.view[top]);
-  const [rowStart, columns, values] = [matrix.rowStart.view, matrix.columns.view, matrix.values.view];
-  const [starts, kept, entries] = [part.rowStart.view, part.columns.view, part.values.view];
+  const rowStart = matrix.rowStart.view;
+  const columns = matrix.columns.view;
+  const values = matrix.values.view;
+  const starts = part.rowStart.view;
+  const kept = part.columns.view;
+  const entries = part.values.view;
   for (let row = top, length = 0; row < bottom; starts[++row - top] = length) {
     for (let entry = rowStart[row]; entry < rowStart[row + 1]; entry++) {
       if (columns[entry] < left || columns[entry] >= right || values[entry] === 0) continue;
@@ -25,8 +29,12 @@ function submatrix(scope: Scope, matrix: Csr, [top, bottom]: number[], [left, ri
 /** The matrix of the even unknowns, if that of the odd ones is the same and nothing joins them. */
 function twinOf(scope: Scope, matrix: Csr): Csr | undefined {
   const half = allocateMatrix(scope, matrix.size >> 1, countEntries(matrix));
-  const [rowStart, columns, values] = [matrix.rowStart.view, matrix.columns.view, matrix.values.view];
-  const [starts, kept, entries] = [half.rowStart.view, half.columns.view, half.values.view];
+  const rowStart = matrix.rowStart.view;
+  const columns = matrix.columns.view;
+  const values = matrix.values.view;
+  const starts = half.rowStart.view;
+  const kept = half.columns.view;
+  const entries = half.values.view;
   for (let row = 0, length = 0; row < matrix.size; starts[(row += 2) >> 1] = length) {
     const count = rowStart[row + 1] - rowStart[row];
     if (rowStart[row + 2] - rowStart[row + 1] !== count) return undefined;
@@ -51,7 +59,8 @@ function inverseOf(scope: Scope, matrix: Csr, options: DirectOptions): Pick<Inve
   const { coordinates } = options;
   const halved =
     coordinates && (() => coordinates().map((axis) => new Float64Array(twin.size).map((_, node) => axis[2 * node])));
-  const [{ inverse }, both] = [directSolver(scope, twin, { coordinates: halved }), scope.rawDoubles(matrix.size)];
+  const { inverse } = directSolver(scope, twin, { coordinates: halved });
+  const both = scope.rawDoubles(matrix.size);
   const shuffle = (paired: Float64Array, apart: Float64Array, isBack: boolean): void => {
     for (let entry = 0; entry < paired.length; entry++) {
       const place = (entry >> 1) + (entry & 1) * twin.size;
@@ -85,7 +94,8 @@ export function solveByUzawa(
   { weights, tolerance, maxIterations, onFraction, ...options }: UzawaOptions,
 ): Accuracy {
   return withScope((scope) => {
-    const [count, size] = [weights.length, matrix.size - weights.length];
+    const count = weights.length;
+    const size = matrix.size - weights.length;
     const ranges = [
       [0, size],
       [size, matrix.size],
@@ -94,8 +104,11 @@ export function solveByUzawa(
       ranges.map((columns) => submatrix(scope, matrix, rows, columns)),
     );
     const inverse = inverseOf(scope, first, options);
-    const [solution, work, scales] = [copyOf(scope, rhs), scope.rawDoubles(size), scope.doubles(weights)];
-    const [primal, multipliers] = [solution.part(0, size), solution.part(size)];
+    const solution = copyOf(scope, rhs);
+    const work = scope.rawDoubles(size);
+    const scales = scope.doubles(weights);
+    const primal = solution.part(0, size);
+    const multipliers = solution.part(size);
     const [residual, direction, image] = [0, 1, 2].map(() => scope.doubles(count));
     inverse.apply(primal);
     kernels.combine(count, residual, -1, multipliers, 0, multipliers);
@@ -117,7 +130,8 @@ export function solveByUzawa(
       inverse.apply(work);
       kernels.multiply(below, work, image, image);
       kernels.addScaledProduct(last, -1, direction, image);
-      const [step, before] = [energy / kernels.dot(count, direction, image), energy];
+      const step = energy / kernels.dot(count, direction, image);
+      const before = energy;
       kernels.combine(count, multipliers, 1, multipliers, step, direction);
       kernels.combine(size, primal, 1, primal, -step, work);
       kernels.combine(count, residual, 1, residual, -step, image);

@@ -32,7 +32,8 @@ const BOX_SIDES = [
 
 /** @internal The crossings of some lines, with x running fastest. */
 export function crossingsOf(lines: readonly ArrayLike<number>[]): Float64Array {
-  const [dimension, count] = [lines.length, lines.reduce((product, { length }) => product * length, 1)];
+  const dimension = lines.length;
+  const count = lines.reduce((product, { length }) => product * length, 1);
   const points = new Float64Array(dimension * count);
   let run = 1;
   lines.forEach((line, axis) => {
@@ -46,7 +47,8 @@ export function crossingsOf(lines: readonly ArrayLike<number>[]): Float64Array {
 
 /** A 3D grid, with the boundaries `left` and `right` along x, `bottom` and `top` along y, and `back` and `front` along z. */
 export function box(options: BoxOptions): Mesh {
-  const [lines, anything] = [v.optional(list), v.optional(v.unknown())];
+  const lines = v.optional(list);
+  const anything = v.optional(v.unknown());
   const { shape: name = "hexahedron", ...given } = checkFields(
     {
       x: lines,
@@ -59,13 +61,13 @@ export function box(options: BoxOptions): Mesh {
     options,
     "box",
   );
-  const [stated, gradings] = [
-    forEachAxis(given.cells, wholeNumber(1), "box: cells", 3),
-    forEachAxis(given.grading, positiveNumber, "box: grading", 3),
-  ];
-  const [shape, cut] = [name === "hexahedron" ? HEXAHEDRON : TETRAHEDRON, Array.from(CUTS[name], Number)];
+  const stated = forEachAxis(given.cells, wholeNumber(1), "box: cells", 3);
+  const gradings = forEachAxis(given.grading, positiveNumber, "box: grading", 3);
+  const shape = name === "hexahedron" ? HEXAHEDRON : TETRAHEDRON;
+  const cut = Array.from(CUTS[name], Number);
   const counts = AXES.map((axis, index) => stated[index] ?? (given[axis]?.length ?? 1) - 1);
-  const [[nx, ny, nz], stride] = [counts, shape.vertexCount];
+  const [nx, ny, nz] = counts;
+  const stride = shape.vertexCount;
   requireCellCount((nx * ny * nz * cut.length) / stride, "The box");
   const points = crossingsOf(
     AXES.map((axis, index) => gridLines(given[axis], stated[index], gradings[index], `box: ${axis}`)),

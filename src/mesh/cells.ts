@@ -106,7 +106,8 @@ export function facetNormal(cells: Cells, facet: number): number[] {
 export function facetMeasure(cells: Cells, facet: number): number {
   if (cells.dimension === 3) {
     // Half the product of the diagonals, without the lists that a boundary of 1e5 facets would be slow to make.
-    const [[a, b, c, d = a], { points }] = [facetVertices(cells, facet), cells];
+    const [a, b, c, d = a] = facetVertices(cells, facet);
+    const { points } = cells;
     let sum = 0;
     for (let i = 0, j = 1; i < 3; i++, j = (i + 1) % 3)
       sum +=
@@ -186,7 +187,8 @@ export function bulgesOf(cells: Cells, cell: number): number[][] | undefined {
 /** The least and the greatest coordinate along each axis. */
 export function boundsOf({ points, dimension }: Pick<Cells, "points" | "dimension">): [low: number, high: number][] {
   return Array.from({ length: dimension }, (_, axis) => {
-    let [low, high] = [Infinity, -Infinity];
+    let low = Infinity;
+    let high = -Infinity;
     for (let index = axis; index < points.length; index += dimension) {
       if (points[index] < low) low = points[index];
       if (points[index] > high) high = points[index];

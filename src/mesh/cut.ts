@@ -31,7 +31,8 @@ export function cellsAround({ geometry, cellCount }: Mesh, positions: readonly n
   const lines = Float64Array.from([-Infinity, ...positions, Infinity]);
   const found = positions.map((): number[] => []);
   for (let cell = 0, index = 0; cell < cellCount; cell++) {
-    const [left, right] = [points[vertices[2 * cell]], points[vertices[2 * cell + 1]]];
+    const left = points[vertices[2 * cell]];
+    const right = points[vertices[2 * cell + 1]];
     const slack = 4 * Number.EPSILON * Math.max(Math.abs(left), Math.abs(right));
     if (!(lines[index] < left - slack && left - slack <= lines[index + 1])) index = intervalOf(lines, left - slack);
     for (let next = index; positions[next] <= right + slack; next++) found[next].push(cell);
@@ -47,20 +48,21 @@ export function cutLine(
 ): Cut & { readonly pieces: number[][] } {
   const { geometry } = mesh;
   const inside = around.filter(({ length }) => length === 1).length;
-  const [points, vertices] = [
-    new Float64Array(geometry.points.length + positions.length + inside),
-    new Int32Array(geometry.vertices.length + 2 * inside),
-  ];
+  const points = new Float64Array(geometry.points.length + positions.length + inside);
+  const vertices = new Int32Array(geometry.vertices.length + 2 * inside);
   points.set(geometry.points);
   vertices.set(geometry.vertices);
-  let [pointCount, cellCount] = [countPoints(geometry), countCells(geometry)];
+  let pointCount = countPoints(geometry);
+  let cellCount = countCells(geometry);
   const pieces = new Map<number, number[]>();
   const lastPiece = (cell: number): number => pieces.get(cell)?.at(-1) ?? cell;
   const sides = positions.map((position, index) => {
     const [parent, neighbour] = around[index];
-    const [left, right] = [lastPiece(parent), neighbour ?? cellCount++];
+    const left = lastPiece(parent);
+    const right = neighbour ?? cellCount++;
     if (neighbour === undefined) {
-      [vertices[2 * right + 1], vertices[2 * left + 1]] = [vertices[2 * left + 1], pointCount++];
+      vertices[2 * right + 1] = vertices[2 * left + 1];
+      vertices[2 * left + 1] = pointCount++;
       pieces.set(parent, [...(pieces.get(parent) ?? [parent]), right]);
     }
     vertices[2 * right] = pointCount++;
@@ -93,10 +95,8 @@ export function cutLine(
 /** Cuts along inner facets. Around each of their points, the cells that still hang together get one copy of it. */
 export function cutPlane(mesh: Mesh, minusSides: readonly Int32Array[]): Cut {
   const { geometry } = mesh;
-  const {
-    stride,
-    topology: { opposite },
-  } = geometry;
+  const { stride } = geometry;
+  const { opposite } = geometry.topology;
   const sides = minusSides.map((minus) => ({ minus, plus: minus.map((facet) => opposite[facet]) }));
   const cut = new Set(joined(sides.flatMap(({ minus, plus }) => [minus, plus])));
   const isOnCut = new Uint8Array(mesh.pointCount + 1);
@@ -105,12 +105,10 @@ export function cutPlane(mesh: Mesh, minusSides: readonly Int32Array[]): Cut {
     const count = countVertices(geometry, cellOfFacet(geometry, corner));
     return corner - (corner % stride) + (((corner % stride) + step + count) % count);
   };
-  const [vertices, added, seen, used] = [
-    geometry.vertices.slice(),
-    [] as number[],
-    new Set<number>(),
-    new Set<number>(),
-  ];
+  const vertices = geometry.vertices.slice();
+  const added: number[] = [];
+  const seen = new Set<number>();
+  const used = new Set<number>();
   // The minus side comes first, and so keeps the old numbers.
   for (const start of joined([
     ...minusSides.flatMap((minus) => [minus, minus.map((facet) => shifted(facet, 1))]),

@@ -16,11 +16,13 @@ export function gridOf(geometry: Cells): CellGrid | undefined {
   const { dimension, stride, vertices } = geometry;
   const lattice = stride === 2 ** dimension ? latticeOf(geometry) : undefined;
   if (!lattice) return undefined;
-  const [counts, placeOf] = [lattice.lines.map(({ length }) => length - 1), new Int32Array(lattice.points.length)];
+  const counts = lattice.lines.map(({ length }) => length - 1);
+  const placeOf = new Int32Array(lattice.points.length);
   lattice.points.forEach((point, place) => (placeOf[point] = place));
   const cells = new Int32Array(countCells(geometry));
   if (counts.reduce((product, count) => product * count) !== cells.length) return undefined;
-  const [width, depth] = [counts[0] + 1, (counts[1] ?? 0) + 1];
+  const width = counts[0] + 1;
+  const depth = (counts[1] ?? 0) + 1;
   const steps = shapeWith(dimension, stride).vertices.map(([i, j = 0, k = 0]) => i + width * (j + depth * k));
   for (let cell = 0; cell < cells.length; cell++) {
     const first = placeOf[vertices[cell * stride]];

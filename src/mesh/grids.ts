@@ -172,7 +172,8 @@ export function rectangle(options: RectangleOptions): Mesh {
   }
   repeatRows(vertices, 2 * nx * perSquare, gridPoints, nx);
   for (let square = 0; diagonal === "criss-cross" && square < nx * ny; square++) {
-    const [i, j] = [square % nx, Math.floor(square / nx)];
+    const i = square % nx;
+    const j = Math.floor(square / nx);
     points.set([(xs[i] + xs[i + 1]) / 2, (ys[j] + ys[j + 1]) / 2], 2 * (gridPoints + square));
   }
   const facet = (i: number, j: number, side: number): number =>

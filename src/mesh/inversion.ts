@@ -16,7 +16,8 @@ const ARC_MISS = 0.01;
 
 /** `corners` are relative to the point. */
 function inPolygon(cell: number, corners: number[][]): Location {
-  let [nearest, isInside] = [corners[0], true];
+  let nearest = corners[0];
+  let isInside = true;
   corners.forEach(([x, y], side) => {
     const [dx, dy] = corners[(side + 1) % corners.length].map((value, axis) => value - corners[side][axis]);
     isInside &&= x * dy - y * dx >= 0;

@@ -10,7 +10,8 @@ export interface Lattice {
 
 /** The interval of some ascending lines that holds a coordinate; the first or the last if none does. */
 export function intervalOf(lines: Float64Array, coordinate: number): number {
-  let [low, high] = [0, lines.length - 2];
+  let low = 0;
+  let high = lines.length - 2;
   while (low < high) {
     const middle = (low + high + 1) >> 1;
     if (lines[middle] <= coordinate) low = middle;
@@ -21,7 +22,8 @@ export function intervalOf(lines: Float64Array, coordinate: number): number {
 
 export function latticeOf(cells: Cells): Lattice | undefined {
   const { dimension } = cells;
-  const [count, tolerance] = [countPoints(cells), dimension === 1 ? 0 : roundingDistance(cells)];
+  const count = countPoints(cells);
+  const tolerance = dimension === 1 ? 0 : roundingDistance(cells);
   const lines = Array.from({ length: dimension }, (_, axis) => {
     const distinct = new Set<number>();
     for (let index = axis; index < cells.points.length && dimension > 1; index += dimension)

@@ -33,7 +33,8 @@ export class Locator {
     this.#root = this.#box(0, this.#order.length);
     this.#margin = this.#tolerance = roundingDistance(cells);
     for (const [facet, bend] of isCurved ? (cells.bends ?? []) : []) {
-      const [middle, [x, y]] = [bend(0.5), facetCentre(cells, facet)];
+      const middle = bend(0.5);
+      const [x, y] = facetCentre(cells, facet);
       this.#margin = Math.max(this.#margin, 1.1 * Math.hypot(middle[0] - x, middle[1] - y));
     }
   }
@@ -63,7 +64,8 @@ export class Locator {
     const order = this.#order;
     const bounds = [];
     for (let axis = 0; axis < dimension; axis++) {
-      let [low, high] = [Infinity, -Infinity];
+      let low = Infinity;
+      let high = -Infinity;
       for (let index = first; index < end; index++) {
         for (let entry = order[index] * stride, last = entry + stride; entry < last && vertices[entry] >= 0; entry++) {
           const value = points[vertices[entry] * dimension + axis];
@@ -88,7 +90,8 @@ export class Locator {
     let middle = first;
     for (let index = first; index < end; index++) {
       const cell = order[index];
-      const [one, other] = [vertices[cell * stride], vertices[cell * stride + dimension]];
+      const one = vertices[cell * stride];
+      const other = vertices[cell * stride + dimension];
       if (points[one * dimension + axis] + points[other * dimension + axis] >= cut) continue;
       order[index] = order[middle];
       order[middle++] = cell;

@@ -56,12 +56,14 @@ export function readMap(given: unknown, context: Context): Mover {
 export function mirror(cells: Cells): { cells: Cells; facetOf(facet: number): number } {
   const { dimension, stride } = cells;
   if (dimension === 3) {
-    const [order, { sides }] = [mirroredOrder(stride), shapeWith(3, stride)];
+    const order = mirroredOrder(stride);
+    const { sides } = shapeWith(3, stride);
     const images = sides.map((side) =>
       sides.findIndex((other) => other.every((corner) => side.includes(order[corner]))),
     );
     const moved = (table: number[]) => (entry: number) => entry - (entry % stride) + table[entry % stride];
-    const [cornerOf, facetOf] = [moved(order), moved(images)];
+    const cornerOf = moved(order);
+    const facetOf = moved(images);
     return {
       cells: { ...cells, vertices: cells.vertices.map((_, entry) => cells.vertices[cornerOf(entry)]) },
       facetOf,
@@ -88,7 +90,8 @@ function bendsOf(image: Cells, { points, bends, move }: Preimage, facets: number
   );
   return new Map(
     facets.flatMap((facet, index) => {
-      const [centre, normal] = [facetCentre(image, facet), facetNormal(image, facet)];
+      const centre = facetCentre(image, facet);
+      const normal = facetNormal(image, facet);
       const bulge = centre.map((value, axis) => middles[2 * index + axis] - value);
       const isBent = Math.abs(bulge[0] * normal[0] + bulge[1] * normal[1]) > 1e-8 * (normal[0] ** 2 + normal[1] ** 2);
       return isBent ? [[facet, parabola(image, facet, bulge)] as const] : [];

@@ -40,7 +40,8 @@ export function shiftedFrame(origin: Vector, offset: Vector): Frame {
 
 /** For each side, the quadratic that is 1 at its middle and 0 on the other sides. */
 function bubblesAt(shape: Shape, point: Vector): Jet[] {
-  const [s, t] = [affine(0, [1, 0], point), affine(0, [0, 1], point)];
+  const s = affine(0, [1, 0], point);
+  const t = affine(0, [0, 1], point);
   const [left, below, rest] = [
     [-1, 0],
     [0, -1],

@@ -144,10 +144,8 @@ export class Mesh {
   /** The mesh with its points moved and its names kept. Refining it gives the image of the refined mesh. */
   mapped(map: PointMap, parameters?: Parameters): Mesh {
     const { geometry, dimension } = this;
-    const [last, earlier] = [
-      readMap(map, { dimension, parameters: readParameters(parameters) }),
-      geometry.preimage?.move,
-    ];
+    const last = readMap(map, { dimension, parameters: readParameters(parameters) });
+    const earlier = geometry.preimage?.move;
     const move: Mover = earlier ? (points) => last(earlier(points)) : last;
     const source = { ...geometry, ...geometry.preimage };
     const isMirrored = cellMeasure({ ...source, points: move(source.points) }, 0) < 0;

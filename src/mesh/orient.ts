@@ -9,7 +9,8 @@ const HEXAHEDRON_CORNERS = ["0134", "1205", "2316", "3027", "4750", "5461", "657
 
 function faultOfSolid(cells: Cells, first: number): string | undefined {
   const { points, vertices, stride } = cells;
-  let [size, reach] = [0, 0];
+  let size = 0;
+  let reach = 0;
   for (let entry = 3; entry < 3 * stride; entry++) {
     const value = points[3 * vertices[first + Math.floor(entry / 3)] + (entry % 3)];
     size = Math.max(size, Math.abs(value - points[3 * vertices[first] + (entry % 3)]));
@@ -43,7 +44,8 @@ function faultOf(cells: Cells, cell: number): string | undefined {
   }
   if (cells.dimension === 3) return faultOfSolid(cells, first);
   const count = countVertices(cells, cell);
-  let [flatCorners, winding] = [0, 0];
+  let flatCorners = 0;
+  let winding = 0;
   for (let corner = 0; corner < (count === 3 ? 1 : count); corner++) {
     const here = 2 * vertices[first + corner];
     const next = 2 * vertices[first + ((corner + 1) % count)];
@@ -58,7 +60,8 @@ function faultOf(cells: Cells, cell: number): string | undefined {
     // Each of its ends counts as half a straight corner.
     if (isCollapsed) flatCorners -= 0.5;
     winding += Number(by > 0 && ay >= 0 && (ay > 0 || ax > 0));
-    const [width, height] = [Math.abs(ax) + Math.abs(bx), Math.abs(ay) + Math.abs(by)];
+    const width = Math.abs(ax) + Math.abs(bx);
+    const height = Math.abs(ay) + Math.abs(by);
     const noise =
       Number.EPSILON * (width * (height + Math.abs(points[here + 1])) + height * (width + Math.abs(points[here])));
     const turn = ax * by - ay * bx;

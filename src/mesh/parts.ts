@@ -4,7 +4,8 @@ import type { Geometry } from "./geometry.js";
 
 /** The part of each cell, numbered from 0. Cells are joined across their facets. */
 export function connectedParts(geometry: Geometry): { partOf: Int32Array; count: number } {
-  const [{ stride, topology }, partOf] = [geometry, new Int32Array(countCells(geometry)).fill(-1)];
+  const { stride, topology } = geometry;
+  const partOf = new Int32Array(countCells(geometry)).fill(-1);
   const waiting: number[] = [];
   let count = 0;
   for (let first = 0; first < partOf.length; first++) {

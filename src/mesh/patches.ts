@@ -56,7 +56,8 @@ export function rightAngleOf(corners: readonly (readonly number[])[]): number {
     const [[a, b], [c, d]] = [1, corners.length - 1]
       .map((step) => corners[(corner + step) % corners.length])
       .map((other) => [other[0] - x, other[1] - y]);
-    const [first, second] = [Math.hypot(a, b), Math.hypot(c, d)];
+    const first = Math.hypot(a, b);
+    const second = Math.hypot(c, d);
     return Math.abs(a * c + b * d) <= 1e-6 * first * second + 1e-14 * Math.hypot(x, y) * (first + second);
   });
   return corners.length === 3 || (corners.length === 4 && !isRight.includes(false)) ? isRight.indexOf(true) : -1;
@@ -69,13 +70,19 @@ export function patchMesh(options: PatchMeshOptions): Mesh {
     options,
     "patchMesh",
   );
-  const [coarse, n] = [checkMesh(given.patches, "patchMesh: patches"), given.cells];
+  const coarse = checkMesh(given.patches, "patchMesh: patches");
+  const n = given.cells;
   requireCellCount(n * n * coarse.cellCount, "The mesh");
-  const [{ geometry }, shares] = [coarse, betaSpacing(n, given.clustering ?? 0)];
-  const [points, vertices, firstChild] = [Array.from(geometry.points), [] as number[], [0]];
-  const [onSides, pieces] = [new Map<string, number>(), new Map<number, number[]>()];
+  const { geometry } = coarse;
+  const shares = betaSpacing(n, given.clustering ?? 0);
+  const points = Array.from(geometry.points);
+  const vertices: number[] = [];
+  const firstChild = [0];
+  const onSides = new Map<string, number>();
+  const pieces = new Map<number, number[]>();
   for (let patch = 0; patch < coarse.cellCount; patch++) {
-    const [own, corners] = [verticesOf(geometry, patch), cornersOf(geometry, patch)];
+    const own = verticesOf(geometry, patch);
+    const corners = cornersOf(geometry, patch);
     const first = coarse.dimension === 2 && !geometry.bends?.size ? rightAngleOf(corners) : -1;
     if (first < 0) {
       const place = formatPoint(cellCentre(geometry, patch));
@@ -84,7 +91,8 @@ export function patchMesh(options: PatchMeshOptions): Mesh {
         `patchMesh: the patch at ${place} must be a rectangle or a right triangle, with straight sides.`,
       );
     }
-    const [count, cornerAt] = [own.length, (step: number): number => (first + step) % own.length];
+    const count = own.length;
+    const cornerAt = (step: number): number => (first + step) % own.length;
     const [origin, right, top] = [0, 1, count - 1].map((step) => corners[cornerAt(step)]);
     /** For each side, how many steps along it a crossing is; -1 if it is not on it. */
     const stepsOf = (i: number, j: number): number[] => [
@@ -97,7 +105,8 @@ export function patchMesh(options: PatchMeshOptions): Mesh {
       if (steps.includes(0)) return own[cornerAt(steps.indexOf(0))];
       // Points on a side are merged by their place, since they may be closer than any tolerance.
       const side = steps.findIndex((step) => step > 0);
-      const [from, to] = [own[cornerAt(side + count)], own[cornerAt(side + 1)]];
+      const from = own[cornerAt(side + count)];
+      const to = own[cornerAt(side + 1)];
       const key = side < 0 ? "" : (from < to ? [from, to, steps[side]] : [to, from, n - steps[side]]).join();
       if (side < 0 || !onSides.has(key))
         onSides.set(

@@ -11,12 +11,15 @@ export interface MeshQuality {
 }
 
 function qualityOfSolids({ points, vertices, stride }: Cells): MeshQuality {
-  let [shortestEdge, longestEdge] = [Infinity, 0];
+  let shortestEdge = Infinity;
+  let longestEdge = 0;
   for (const [from, to] of edgesOf(shapeWith(3, stride))) {
     for (let first = 0; first < vertices.length; first += stride) {
-      const [a, b] = [3 * vertices[first + from], 3 * vertices[first + to]];
+      const a = 3 * vertices[first + from];
+      const b = 3 * vertices[first + to];
       const length = Math.hypot(points[a] - points[b], points[a + 1] - points[b + 1], points[a + 2] - points[b + 2]);
-      [shortestEdge, longestEdge] = [Math.min(shortestEdge, length), Math.max(longestEdge, length)];
+      shortestEdge = Math.min(shortestEdge, length);
+      longestEdge = Math.max(longestEdge, length);
     }
   }
   return { shortestEdge, longestEdge };
@@ -24,7 +27,10 @@ function qualityOfSolids({ points, vertices, stride }: Cells): MeshQuality {
 
 export function qualityOf(cells: Cells): MeshQuality {
   if (cells.dimension === 3) return qualityOfSolids(cells);
-  let [shortestEdge, longestEdge, leastCosine, mostCosine] = [Infinity, 0, 1, -1];
+  let shortestEdge = Infinity;
+  let longestEdge = 0;
+  let leastCosine = 1;
+  let mostCosine = -1;
   for (let cell = 0; cell < countCells(cells); cell++) {
     const edges = cornersOf(cells, cell).map(([x, y = 0], k, corners) => {
       const [nextX, nextY = 0] = corners[(k + 1) % corners.length];

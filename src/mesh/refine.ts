@@ -15,8 +15,10 @@ import { requireValid } from "./orient.js";
 
 function halveSolids(cells: Cells): Cells {
   const { stride, vertices } = cells;
-  const [corners, count] = [shapeOf(cells, 0).children.flat(), countPoints(cells)];
-  const [added, children] = [[] as number[], new Int32Array(8 * vertices.length)];
+  const corners = shapeOf(cells, 0).children.flat();
+  const count = countPoints(cells);
+  const added: number[] = [];
+  const children = new Int32Array(8 * vertices.length);
   // For each point, the middles of the edges, sides and cells of which it is the least vertex, each after its far vertex.
   const middles = Array.from({ length: count }, (): number[] => []);
   const { vertices: reference } = shapeOf(cells, 0);
@@ -26,10 +28,12 @@ function halveSolids(cells: Cells): Cells {
     parents.map((own) => parents.reduce((a, b) => (across(own, b) > across(own, a) ? b : a))),
   );
   for (let entry = 0; entry < children.length; entry++) {
-    const [first, kind] = [stride * Math.floor(entry / corners.length), entry % corners.length];
+    const first = stride * Math.floor(entry / corners.length);
+    const kind = entry % corners.length;
     const parents = corners[kind].map((corner) => vertices[first + corner]);
     const least = Math.min(...parents);
-    const [list, far] = [middles[least], vertices[first + farthest[kind][parents.indexOf(least)]]];
+    const list = middles[least];
+    const far = vertices[first + farthest[kind][parents.indexOf(least)]];
     let place = list.findIndex((vertex, index) => index % 2 === 0 && vertex === far);
     if (place < 0) {
       place = list.push(far, far === least ? least : count + added.length / 3) - 2;

@@ -87,11 +87,13 @@ export const QUADRILATERAL: Shape = {
   rule: (degree) => cubeRule(2, degree),
   clamp: clampToCube,
   values([s, t]) {
-    const [left, below] = [subtract(1, s), subtract(1, t)];
+    const left = subtract(1, s);
+const below = subtract(1, t);
     return [multiply(left, below), multiply(s, below), multiply(s, t), multiply(left, t)];
   },
   gradients([s, t]) {
-    const [left, below] = [subtract(1, s), subtract(1, t)];
+    const left = subtract(1, s);
+const below = subtract(1, t);
     return [[negate(below), negate(left)], [below, negate(s)], [t, s], [negate(t), left]];
   },
 };
@@ -127,7 +129,8 @@ export const HEXAHEDRON: Shape = {
   clamp: clampToCube,
   values: ([s, t, r]) => [subtract(1, r), r].flatMap((height) => QUADRILATERAL.values([s, t]).map((value) => multiply(value, height))),
   gradients([s, t, r]) {
-    const [values, slopes] = [QUADRILATERAL.values([s, t]), QUADRILATERAL.gradients([s, t])];
+    const values = QUADRILATERAL.values([s, t]);
+const slopes = QUADRILATERAL.gradients([s, t]);
     return [subtract(1, r), r].flatMap((height, level) =>
       values.map((value, k) => [...slopes[k].map((slope) => multiply(slope, height)), multiply(2 * level - 1, value)]));
   },

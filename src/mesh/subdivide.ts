@@ -31,10 +31,13 @@ function withMiddles(geometry: Geometry, isHalved: Uint8Array): { points: Float6
   const { points: old, bends } = geometry.preimage ?? geometry;
   const { opposite } = geometry.topology;
   const halved = indicesWhere(isHalved.length, (facet) => isHalved[facet] > 0 && opposite[facet] < facet);
-  const [points, middles] = [new Float64Array(old.length + 2 * halved.length), new Int32Array(isHalved.length)];
+  const points = new Float64Array(old.length + 2 * halved.length);
+  const middles = new Int32Array(isHalved.length);
   points.set(old);
   halved.forEach((facet, index) => {
-    const [point, from, to] = [old.length / 2 + index, geometry.vertices[facet], facetEnd(geometry, facet)];
+    const point = old.length / 2 + index;
+    const from = geometry.vertices[facet];
+    const to = facetEnd(geometry, facet);
     middles[facet] = point;
     if (opposite[facet] >= 0) middles[opposite[facet]] = point;
     points.set(
@@ -49,15 +52,14 @@ function subdivided(mesh: Mesh, isHalved: Uint8Array, cutOf: (cell: number) => C
   const { geometry, cellCount, sets } = mesh;
   const { stride, preimage } = geometry;
   const { points, middles } = withMiddles(geometry, isHalved);
-  const [cuts, firstChild] = [
-    Array.from({ length: cellCount }, (_, cell) => cutOf(cell)),
-    new Int32Array(cellCount + 1),
-  ];
+  const cuts = Array.from({ length: cellCount }, (_, cell) => cutOf(cell));
+  const firstChild = new Int32Array(cellCount + 1);
   cuts.forEach((cut, cell) => (firstChild[cell + 1] = firstChild[cell] + cut.length / 3));
   requireCellCount(firstChild[cellCount], "The refined mesh");
   const vertices = new Int32Array(3 * firstChild[cellCount]);
   for (let cell = 0, entry = 0; cell < cellCount; cell++) {
-    const [first, count] = [cell * stride, countVertices(geometry, cell)];
+    const first = cell * stride;
+    const count = countVertices(geometry, cell);
     for (const corner of cuts[cell])
       vertices[entry++] = corner < count ? geometry.vertices[first + corner] : middles[first + corner - count];
   }
@@ -86,7 +88,8 @@ function subdivided(mesh: Mesh, isHalved: Uint8Array, cutOf: (cell: number) => C
       for (let child = firstChild[cell]; child < firstChild[cell + 1]; child++) children.push(child);
     return Int32Array.from(children);
   };
-  const [cells, outerFacets] = [{ dimension: 2, stride: 3, vertices, points, bends }, ofFacets(geometry.outerFacets)];
+  const cells = { dimension: 2, stride: 3, vertices, points, bends };
+  const outerFacets = ofFacets(geometry.outerFacets);
   if (bends.size > 0 && !preimage)
     requireValid(cells, (cell) => `The curves bend too much for refinement: cell ${cell}`);
   const source = preimage && { points, bends, move: preimage.move };
@@ -117,8 +120,10 @@ export function inTriangles(mesh: Mesh): Subdivision {
       squaredDistance(geometry, vertices[cell * stride + from], vertices[cell * stride + to]);
     /** Of the angle at a corner. */
     const cosine = (corner: number): number => {
-      const [before, after] = [(corner + 3) % 4, (corner + 1) % 4];
-      const [a, b] = [squared(corner, before), squared(corner, after)];
+      const before = (corner + 3) % 4;
+      const after = (corner + 1) % 4;
+      const a = squared(corner, before);
+      const b = squared(corner, after);
       return (a + b - squared(before, after)) / (2 * Math.sqrt(a * b));
     };
     return DIAGONAL_CUTS[Number(cosine(1) + cosine(3) < cosine(0) + cosine(2) - 1e-9)];
@@ -139,11 +144,16 @@ const COLOURED_CUTS: Cut[] = [
  */
 export function refineMarked(mesh: Mesh, marked: Iterable<number>): Mesh {
   const { geometry, cellCount } = mesh;
-  const [{ vertices }, { opposite }] = [geometry, geometry.topology];
-  const [longest, isHalved] = [new Uint8Array(cellCount), new Uint8Array(vertices.length)];
+  const { vertices } = geometry;
+  const { opposite } = geometry.topology;
+  const longest = new Uint8Array(cellCount);
+  const isHalved = new Uint8Array(vertices.length);
   for (let facet = 0, most = 0; facet < vertices.length; facet++) {
     const length = squaredDistance(geometry, vertices[facet], facetEnd(geometry, facet));
-    if (facet % 3 === 0 || length > TIE * most) [most, longest[Math.floor(facet / 3)]] = [length, facet % 3];
+    if (facet % 3 === 0 || length > TIE * most) {
+      most = length;
+      longest[Math.floor(facet / 3)] = facet % 3;
+    }
   }
   for (const cell of marked) {
     isHalved.fill(1, 3 * cell, 3 * cell + 3);

@@ -26,12 +26,11 @@ function overlap(cells: Cells, facet: number): CovolumeError {
 /** A face is known by its least vertex and the two beside that, which the neighbour has in the other order. */
 function connectSolids(cells: Cells): Topology {
   const { vertices, stride } = cells;
-  const [{ sides }, pointCount] = [shapeWith(3, stride), countPoints(cells)];
-  const [heads, next, keys] = [
-    new Int32Array(pointCount).fill(-1),
-    new Int32Array(vertices.length),
-    new Float64Array(vertices.length),
-  ];
+  const { sides } = shapeWith(3, stride);
+  const pointCount = countPoints(cells);
+  const heads = new Int32Array(pointCount).fill(-1);
+  const next = new Int32Array(vertices.length);
+  const keys = new Float64Array(vertices.length);
   const opposite = new Int32Array(vertices.length).fill(NO_FACET);
   const search = (least: number, key: number): number => {
     let facet = heads[least];
@@ -39,7 +38,8 @@ function connectSolids(cells: Cells): Topology {
     return facet;
   };
   for (let facet = 0; facet < vertices.length; facet++) {
-    const [first, side] = [facet - (facet % stride), sides[facet % stride]];
+    const first = facet - (facet % stride);
+    const side = sides[facet % stride];
     if (!side) continue;
     let place = 0;
     for (let k = 1; k < side.length; k++) if (vertices[first + side[k]] < vertices[first + side[place]]) place = k;
@@ -56,7 +56,8 @@ function connectSolids(cells: Cells): Topology {
     opposite,
     find(...face) {
       const place = face.indexOf(Math.min(...face));
-      const [after, before] = [face[(place + 1) % face.length], face.at(place - 1) as number];
+      const after = face[(place + 1) % face.length];
+      const before = face.at(place - 1) as number;
       return Math.max(
         search(face[place], after * pointCount + before),
         search(face[place], before * pointCount + after),

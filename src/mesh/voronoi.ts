@@ -44,9 +44,16 @@ function diagramOf(seeds: number[], sides: number[]): Diagram {
   const points = new Float64Array((2 * triangles.length) / 3);
   const leaving = new Int32Array(all.length / 2);
   for (let edge = 0; edge < triangles.length; edge += 3) {
-    const [a, b, c] = [2 * triangles[edge], 2 * triangles[edge + 1], 2 * triangles[edge + 2]];
-    const [bx, by, cx, cy] = [all[b] - all[a], all[b + 1] - all[a + 1], all[c] - all[a], all[c + 1] - all[a + 1]];
-    const [bb, cc, twice] = [bx * bx + by * by, cx * cx + cy * cy, 2 * (bx * cy - by * cx)];
+    const a = 2 * triangles[edge];
+    const b = 2 * triangles[edge + 1];
+    const c = 2 * triangles[edge + 2];
+    const bx = all[b] - all[a];
+    const by = all[b + 1] - all[a + 1];
+    const cx = all[c] - all[a];
+    const cy = all[c + 1] - all[a + 1];
+    const bb = bx * bx + by * by;
+    const cc = cx * cx + cy * cy;
+    const twice = 2 * (bx * cy - by * cx);
     points[(2 * edge) / 3] = all[a] + (cy * bb - by * cc) / twice;
     points[(2 * edge) / 3 + 1] = all[a + 1] + (bx * cc - cx * bb) / twice;
     for (let k = 0; k < 3; k++) leaving[triangles[edge + k]] = edge + k;
@@ -66,15 +73,16 @@ function diagramOf(seeds: number[], sides: number[]): Diagram {
 function centroidsOf({ points, cells }: Diagram): number[] {
   const centroids: number[] = [];
   for (const corners of cells) {
-    const [x, y] = [points[2 * corners[0]], points[2 * corners[0] + 1]];
-    let [area, alongX, alongY] = [0, 0, 0];
+    const x = points[2 * corners[0]];
+    const y = points[2 * corners[0] + 1];
+    let area = 0;
+    let alongX = 0;
+    let alongY = 0;
     for (let k = 2; k < corners.length; k++) {
-      const [ax, ay, bx, by] = [
-        points[2 * corners[k - 1]] - x,
-        points[2 * corners[k - 1] + 1] - y,
-        points[2 * corners[k]] - x,
-        points[2 * corners[k] + 1] - y,
-      ];
+      const ax = points[2 * corners[k - 1]] - x;
+      const ay = points[2 * corners[k - 1] + 1] - y;
+      const bx = points[2 * corners[k]] - x;
+      const by = points[2 * corners[k] + 1] - y;
       area += ax * by - ay * bx;
       alongX += (ax * by - ay * bx) * (ax + bx);
       alongY += (ax * by - ay * bx) * (ay + by);
@@ -94,7 +102,8 @@ function merged({ points, cells }: Diagram, sides: number[], shortest: number): 
   const isOnSide = (index: number): boolean => places[index] === 0 || places[index] === sides[index % 2];
   for (const corners of cells) {
     corners.forEach((corner, k) => {
-      const [a, b] = [2 * rootOf(corner), 2 * rootOf(corners[(k + 1) % corners.length])];
+      const a = 2 * rootOf(corner);
+      const b = 2 * rootOf(corners[(k + 1) % corners.length]);
       if (a === b || Math.hypot(places[a] - places[b], places[a + 1] - places[b + 1]) >= shortest) return;
       for (const axis of [0, 1])
         if (!isOnSide(a + axis))
@@ -104,11 +113,9 @@ function merged({ points, cells }: Diagram, sides: number[], shortest: number): 
   }
   const rings = cells.map((corners) => [...new Set(corners.map(rootOf))]);
   const stride = rings.reduce((most, { length }) => Math.max(most, length), 0);
-  const [vertices, numberOf, kept] = [
-    new Int32Array(stride * cells.length).fill(-1),
-    link.map(() => -1),
-    [] as number[],
-  ];
+  const vertices = new Int32Array(stride * cells.length).fill(-1);
+  const numberOf = link.map(() => -1);
+  const kept: number[] = [];
   rings.forEach((ring, cell) =>
     ring.forEach((point, k) => {
       if (numberOf[point] < 0) numberOf[point] = kept.push(places[2 * point], places[2 * point + 1]) / 2 - 1;

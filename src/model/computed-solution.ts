@@ -24,7 +24,8 @@ function spaceOf({ mesh }: Space, evaluate: Evaluator): Space {
     const found = known.get(cell)?.findLast((each) => each.reference.every((share, axis) => share === reference[axis]));
     if (found) return found.entries[entry];
     if (known.size > 256) known.clear();
-    const [[value, ...gradient], [origin, ...others]] = [evaluate(cell, reference), cornersOf(geometry, cell)];
+    const [value, ...gradient] = evaluate(cell, reference);
+    const [origin, ...others] = cornersOf(geometry, cell);
     const entries = [
       value,
       ...reference.map((_share, axis) =>

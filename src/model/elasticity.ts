@@ -129,7 +129,9 @@ export function readElasticity(given: unknown): ElasticityModel {
     ELASTICITY_FIELDS,
     (scheme) => scheme?.name === "mixedFve",
   );
-  const [{ context, mesh }, holds, loads] = [setting, [] as Hold[], [] as SurfaceLoad[]];
+  const { context, mesh } = setting;
+  const holds: Hold[] = [];
+  const loads: SurfaceLoad[] = [];
   const plane = check(oneOf(["stress", "strain"]), problem.plane ?? "stress", "plane");
   const readSolid = ({ young, poisson, force }: Record<string, unknown>, prefix: string): Partial<Solid> => ({
     ...(young !== undefined && { young: readScalar(young, context, `${prefix}young`, "positive") }),

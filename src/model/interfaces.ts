@@ -29,7 +29,8 @@ export function isContinuous({ resistance, jump }: Seam): boolean {
   return resistance.isZero && jump.isZero;
 }
 
-const [anything, text] = [v.optional(v.unknown()), v.optional(v.string("must be a name"))];
+const anything = v.optional(v.unknown());
+const text = v.optional(v.string("must be a name"));
 const FIELDS = {
   at: v.unknown(),
   from: text,
@@ -60,7 +61,8 @@ function cutAtPositions(mesh: Mesh, stated: Stated[]): ReturnType<typeof cutLine
   const around = cellsAround(mesh, positions);
   const { points, vertices } = mesh.geometry;
   stated.forEach(({ field, from }, index) => {
-    const [position, [first, second]] = [positions[index], around[index]];
+    const position = positions[index];
+    const [first, second] = around[index];
     const slack = 8 * Number.EPSILON * Math.abs(position);
     if (from !== undefined)
       throw new CovolumeError("conflict", `${field}.from has no meaning in 1D, where the minus side is the left.`);
@@ -152,11 +154,9 @@ function readLayers(given: unknown, { geometry, dimension, cellCount }: Mesh, po
   if (layers.length !== positions.length + 1)
     throw invalid("layers", `must have ${positions.length + 1} entries, one more than interfaces`, layers);
   const lines = Float64Array.from([-Infinity, ...positions, Infinity]);
-  const [layerOf, starts, sorted] = [
-    new Int32Array(cellCount),
-    new Int32Array(layers.length + 2),
-    new Int32Array(cellCount),
-  ];
+  const layerOf = new Int32Array(cellCount);
+  const starts = new Int32Array(layers.length + 2);
+  const sorted = new Int32Array(cellCount);
   for (let cell = 0; cell < cellCount; cell++)
     starts[(layerOf[cell] = intervalOf(lines, geometry.points[geometry.vertices[2 * cell]])) + 2]++;
   for (let layer = 2; layer < starts.length; layer++) starts[layer] += starts[layer - 1];
@@ -190,7 +190,8 @@ export function readInterfaces(
     stated.sort((a, b) => (a.at as number) - (b.at as number));
   }
   const cut = whole.dimension === 1 ? cutAtPositions(whole, stated) : { ...cutAlongCurves(whole, stated), pieces: [] };
-  const [boundary, curve] = [new Map(cut.mesh.sets.boundary), new Map(cut.mesh.sets.curve)];
+  const boundary = new Map(cut.mesh.sets.boundary);
+  const curve = new Map(cut.mesh.sets.curve);
   stated.forEach(({ at, field, name = typeof at === "string" && !boundary.has(at) ? at : field }, index) => {
     if (boundary.has(name))
       throw new CovolumeError("conflict", `${field}.name: ${quote(name)} is taken. Choose another.`);

@@ -107,7 +107,8 @@ export function readModel(
   const nonlinearCount =
     materials.parts.filter(({ material }) => dependsOnU(material)).length +
     others.filter((scalar) => scalar?.dependsOnU).length;
-  const [girth, terms] = [readSymmetry(problem.symmetry, mesh), { materials, boundary, interfaces }];
+  const girth = readSymmetry(problem.symmetry, mesh);
+  const terms = { materials, boundary, interfaces };
   const model: Model = {
     ...(girth ? weighed(terms, girth, mesh, warn) : terms),
     name: species?.names[species.own] ?? "u",

@@ -47,7 +47,9 @@ function turningPoints(flux: NormalFlux, left: Expression, right: Expression): R
     sample(weighted([1 - k / PIECES, k / PIECES], [left, right])),
   );
   const inner = ends.slice(1).flatMap((end, piece) => {
-    let [low, high, turn] = [ends[piece], end, end];
+    let low = ends[piece];
+    let high = end;
+    let turn = end;
     for (let step = 0; step < SECANT_STEPS; step++) {
       const isBracket = apply("less", multiply(low.slope, high.slope), 0);
       const share = select(isBracket, divide(low.slope, subtract(low.slope, high.slope)), 0);

@@ -123,16 +123,15 @@ export class SteadySolution extends NodalField implements Solution {
   cellFluxes(): Float64Array {
     const { dimension, cellCount } = this.mesh;
     return withScope((scope) => {
-      const [resident, values, fluxes] = [
-        upload(scope, this.space),
-        scope.doubles(this.values),
-        scope.rawDoubles(dimension * cellCount),
-      ];
+      const resident = upload(scope, this.space);
+      const values = scope.doubles(this.values);
+      const fluxes = scope.rawDoubles(dimension * cellCount);
       const species = this.#result.snapshot.values.map((each) => scope.doubles(each));
       this.#setClock();
       for (const { material, cells } of this.model.materials.parts) {
         for (const { view, nodes, cell, count } of cellBatches(resident, cells)) {
-          const [sample, nodal] = [view.sample(view.centre), nodes.map((node) => gather(values, node))];
+          const sample = view.sample(view.centre);
+          const nodal = nodes.map((node) => gather(values, node));
           const flux = fluxOf(
             material.stated ?? material,
             sample.frame.position,

@@ -85,7 +85,9 @@ export const STOKES_FIELDS = {
 /** @internal */
 export function readStokes(given: unknown): StokesModel {
   const { setting, problem } = readSetting(given, "solveStokes", STOKES_FIELDS, () => true);
-  const [{ context }, holds, loads] = [setting, [] as Hold[], [] as SurfaceLoad[]];
+  const { context } = setting;
+  const holds: Hold[] = [];
+  const loads: SurfaceLoad[] = [];
   for (const { field, facets, given: condition = { velocity: [0, 0] } } of setting.entries) {
     const [kind, value] = readKind(condition, ["velocity", "pressure", "open", "slip"], field);
     const own = `${field}.${kind}`;

@@ -64,7 +64,8 @@ export function weighed(
     ...own,
     constant: undefined,
     at(point, u) {
-      const [value, factor] = [own.at(point, u), girth(point)];
+      const value = own.at(point, u);
+      const factor = girth(point);
       return Array.isArray(value)
         ? value.map((row) => row.map((entry) => multiply(entry, factor)))
         : multiply(value, factor);

@@ -27,8 +27,10 @@ export function arrowMarks(geometry: Cells, arrowAt: (point: number[]) => number
     const length = 0.85 * SPACING * Math.min(1, sizes[index] / full);
     if (!(length > 2)) return [];
     const angle = Math.atan2(yScale * flux[1], xScale * flux[0]);
-    const [dx, dy] = [length * Math.cos(angle), length * Math.sin(angle)];
-    const [x, y] = [frame.x(point[0]), frame.y(point[1])];
+    const dx = length * Math.cos(angle);
+    const dy = length * Math.sin(angle);
+    const x = frame.x(point[0]);
+    const y = frame.y(point[1]);
     return [
       ARROW.map((value, k) => (k % 2 === 0 ? x + value * dx - ARROW[k + 1] * dy : y + ARROW[k - 1] * dy + value * dx)),
     ];

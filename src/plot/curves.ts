@@ -27,7 +27,8 @@ export function graphOf(field: Traceable): Line[] {
   let scale = 0;
   for (const cell of cells) scale = Math.max(scale, Math.abs(field.valueIn({ cell, reference: [0.5] })));
   for (const cell of cells) {
-    const [start, end] = [points[vertices[2 * cell]], points[vertices[2 * cell + 1]]];
+    const start = points[vertices[2 * cell]];
+    const end = points[vertices[2 * cell + 1]];
     const first = field.valueIn({ cell, reference: [0] });
     const last = pieces.at(-1);
     if (last?.at(-2) !== start || Math.abs((last.at(-1) as number) - first) > 1e-9 * scale) pieces.push([start, first]);
@@ -43,7 +44,9 @@ export function graphOf(field: Traceable): Line[] {
 function condensed(line: Line): Line {
   const kept: Line = [];
   for (let start = 0; start < line.length;) {
-    let [end, lowest, highest] = [start, start, start];
+    let end = start;
+    let lowest = start;
+    let highest = start;
     for (; end < line.length && line[end] < line[start] + 0.5; end += 2) {
       if (line[end + 1] < line[lowest + 1]) lowest = end;
       if (line[end + 1] > line[highest + 1]) highest = end;

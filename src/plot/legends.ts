@@ -38,7 +38,8 @@ export function colourBar(levels: readonly number[], colours: readonly string[],
     width: 62 + labels + (title ? 12 : 0),
     leastHeight: 0,
     marks({ right, top, bottom }) {
-      const [from, to] = [right + 16, right + 32];
+      const from = right + 16;
+      const to = right + 32;
       const y = (index: number): number => bottom - ((bottom - top) * index) / colours.length;
       const every = Math.ceil((22 * colours.length) / (bottom - top));
       // Every few levels are named, counted from zero if that is one of them.

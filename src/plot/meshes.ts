@@ -29,7 +29,8 @@ function regionsOf({ sets }: Mesh): Part[] {
 
 function facetGroupsOf({ sets, dimension }: Mesh): Part[] {
   return [...sets.boundary, ...sets.curve].map(([name, members], index) => {
-    const [stroke, isDashed] = [seriesColour(index), index >= sets.boundary.size];
+    const stroke = seriesColour(index);
+    const isDashed = index >= sets.boundary.size;
     const paint = (lines: Line[]): Mark =>
       dimension === 1 ? dots(lines, stroke) : { kind: "path", lines, stroke, width: 2.4, isDashed };
     return {
@@ -73,7 +74,8 @@ export function meshScene(whole: Mesh, given: unknown): Scene {
   const slice = whole.dimension === 3 ? sliceOf(whole, options.slice) : undefined;
   const mesh = slice?.mesh ?? whole;
   const { geometry, dimension } = mesh;
-  const [regions, groups] = [regionsOf(mesh), facetGroupsOf(mesh)];
+  const regions = regionsOf(mesh);
+  const groups = facetGroupsOf(mesh);
   const legend = listLegend([...regions, ...groups]);
   if (dimension === 1) {
     const [[low, high]] = boundsOf(geometry);

@@ -113,8 +113,10 @@ export function outlineAbove(
     }
   }
   for (const facet of facets) {
-    const [a, b] = [vertices[facet], facetEnd(geometry, facet)];
-    const [isA, isB] = [values[a] >= level, values[b] >= level];
+    const a = vertices[facet];
+    const b = facetEnd(geometry, facet);
+    const isA = values[a] >= level;
+    const isB = values[b] >= level;
     if (isA || isB) links.add(edge(a, isA ? a : b), edge(isB ? b : a, b));
   }
   return links.lines((key, line) => {

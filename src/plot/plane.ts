@@ -37,7 +37,8 @@ export function planeScene(
   const room = Math.max(60, fullWidth - left - legend.width);
   const height = Math.min(room * aspect, (options.height ?? 0.9 * fullWidth) - top - bottom);
   const width = height / aspect;
-  const [horizontal, vertical] = [linearAxis(xs, width, axes[0]), linearAxis(ys, height, axes[1])];
+  const horizontal = linearAxis(xs, width, axes[0]);
+  const vertical = linearAxis(ys, height, axes[1]);
   const frame = frameOf(horizontal, vertical, left + (room - width) / 2, top, width, height);
   return {
     width: fullWidth,

@@ -63,8 +63,10 @@ export function simplify(line: Line, tolerance: number): Line {
   const ends = last > 0 ? [last] : [];
   for (let start = 0; ends.length > 0;) {
     const end = ends[ends.length - 1];
-    const [dx, dy] = [line[end] - line[start], line[end + 1] - line[start + 1]];
-    let [farthest, most] = [-1, tolerance * tolerance];
+    const dx = line[end] - line[start];
+    const dy = line[end + 1] - line[start + 1];
+    let farthest = -1;
+    let most = tolerance * tolerance;
     for (let index = start + 2; index < end; index += 2) {
       const x = line[index] - line[start];
       const y = line[index + 1] - line[start + 1];

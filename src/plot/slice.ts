@@ -20,28 +20,22 @@ const MOST_SIDES = 6;
 
 export function sliceOf({ geometry, cellCount, pointCount, sets }: Mesh, wanted: PlotOptions["slice"]): Slice {
   const axis = wanted ? AXES.findIndex((name) => name in wanted) : 2;
-  const [
-    {
-      points,
-      vertices,
-      stride,
-      shapes: [{ sides }],
-    },
-    [low, high],
-  ] = [geometry, boundsOf(geometry)[axis]];
-  const [level, axes] = [
-    wanted ? Object.values(wanted)[0] : (low + high) / 2,
-    [0, 1, 2].filter((other) => other !== axis),
-  ];
+  const {
+    points,
+    vertices,
+    stride,
+    shapes: [{ sides }],
+  } = geometry;
+  const [low, high] = boundsOf(geometry)[axis];
+  const level = wanted ? Object.values(wanted)[0] : (low + high) / 2;
+  const axes = [0, 1, 2].filter((other) => other !== axis);
   // A plane through vertices is moved a little into the mesh, so that every cut has some size.
   const height = level + (level > (low + high) / 2 ? -1e-9 : 1e-9) * (high - low);
-  const [numbers, kept, corners, parents, facets] = [
-    new Map<number, number>(),
-    [] as number[],
-    [] as number[],
-    [] as number[],
-    [] as number[],
-  ];
+  const numbers = new Map<number, number>();
+  const kept: number[] = [];
+  const corners: number[] = [];
+  const parents: number[] = [];
+  const facets: number[] = [];
   const crossingOf = (above: number, below: number): number => {
     const key = above * pointCount + below;
     const share = (height - points[3 * below + axis]) / (points[3 * above + axis] - points[3 * below + axis]);

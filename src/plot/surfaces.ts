@@ -44,11 +44,9 @@ function isLinear({ degree, space, mesh }: NodalField): boolean {
 
 /** The mean of the cells that meet at each point. */
 function meansAtPoints({ mesh, space, values }: NodalField): Float64Array {
-  const [corners, means, counts] = [
-    cornerValues(space, values),
-    new Float64Array(mesh.pointCount),
-    new Int32Array(mesh.pointCount),
-  ];
+  const corners = cornerValues(space, values);
+  const means = new Float64Array(mesh.pointCount);
+  const counts = new Int32Array(mesh.pointCount);
   mesh.geometry.vertices.forEach(
     (point, corner) => point >= 0 && (means[point] += (corners[corner] - means[point]) / ++counts[point]),
   );
@@ -115,10 +113,8 @@ const STREAMLINES = 16;
 export function flowSurface(flow: StokesSolution, { streamlines }: PlotOptions): Surface {
   const speed = { ...vectorSurface(flow.velocity as NodalVectorField), label: "speed" };
   if (!streamlines) return speed;
-  const {
-    mesh: { geometry },
-    values,
-  } = flow.streamFunction;
+  const { values } = flow.streamFunction;
+  const { geometry } = flow.streamFunction.mesh;
   const [[low, high]] = boundsOf({ points: values, dimension: 1 });
   const step = (high - low) / STREAMLINES;
   const walls = boundsOf({
@@ -153,7 +149,8 @@ const VISIBLE_SHARE = 0.06;
 
 /** The stress of von Mises on the deformed body, and the outline that it had before. */
 export function solidSurface({ displacement, vonMises }: ElasticitySolution, { magnify }: PlotOptions): Surface {
-  const [{ mesh }, components] = [displacement, displacement.components as NodalField[]];
+  const { mesh } = displacement;
+  const components = displacement.components as NodalField[];
   const fine = finerMesh(mesh, isLinear(vonMises as NodalField));
   const shifts = components.map((component) => sample(component, fine));
   const largest = shifts[0].reduce((most, x, point) => Math.max(most, Math.hypot(x, shifts[1][point])), 0);

@@ -46,15 +46,16 @@ export function threePointRule(rule: Rule, towards: readonly number[]): Rule {
   const area = rule.reduce((sum, { weight }) => sum + weight, 0);
   const mean = (term: (point: readonly number[]) => number): number =>
     rule.reduce((sum, { point, weight }) => sum + weight * term(point), 0) / area;
-  const [x, y] = [mean((point) => point[0]), mean((point) => point[1])];
-  const [xx, xy, yy] = [
-    mean(([s]) => (s - x) ** 2),
-    mean(([s, t]) => (s - x) * (t - y)),
-    mean(([, t]) => (t - y) ** 2),
-  ];
-  const [dx, dy] = [towards[0] - x, towards[1] - y];
+  const x = mean((point) => point[0]);
+  const y = mean((point) => point[1]);
+  const xx = mean(([s]) => (s - x) ** 2);
+  const xy = mean(([s, t]) => (s - x) * (t - y));
+  const yy = mean(([, t]) => (t - y) ** 2);
+  const dx = towards[0] - x;
+  const dy = towards[1] - y;
   // Two conjugate radii of the ellipse of inertia.
-  const [nx, ny] = [xy * dx - xx * dy, yy * dx - xy * dy];
+  const nx = xy * dx - xx * dy;
+  const ny = yy * dx - xy * dy;
   const scale = 1 / Math.sqrt(dx * ny - dy * nx);
   const root = Math.sqrt(xx * yy - xy * xy);
   return [0, 1, 2].map((third) => {

@@ -96,11 +96,9 @@ function byKind(
   const traits = new Uint8Array(isCurved || variants ? geometry.vertices.length / geometry.stride : 0);
   if (isCurved) for (const facet of geometry.bends?.keys() ?? []) traits[cellOfFacet(geometry, facet)] = 1;
   for (const cell of variants?.keys() ?? []) traits[cell] |= 2;
-  const [kinds, counts, only] = [
-    new Uint8Array(entries.length),
-    new Array<number>(4 * geometry.stride + 4).fill(0),
-    geometry.shapes.length === 1 ? geometry.shapes[0].vertexCount : 0,
-  ];
+  const kinds = new Uint8Array(entries.length);
+  const counts = new Array<number>(4 * geometry.stride + 4).fill(0);
+  const only = geometry.shapes.length === 1 ? geometry.shapes[0].vertexCount : 0;
   for (let index = 0; index < entries.length; index++) {
     const cell = Math.floor(entries[index] / perCell);
     counts[(kinds[index] = 4 * (only || countVertices(geometry, cell)) + (traits.length > 0 ? traits[cell] : 0))]++;

@@ -16,7 +16,8 @@ export function perCell(
   compute: (view: CellView, nodal: Vector) => Expression[],
 ): Float64Array {
   return withScope((scope) => {
-    const [given, results] = [scope.doubles(values), scope.doubles(width * space.mesh.cellCount)];
+    const given = scope.doubles(values);
+    const results = scope.doubles(width * space.mesh.cellCount);
     for (const { view, nodes, cell, count } of cellBatches(upload(scope, space)))
       run(
         compute(

@@ -161,7 +161,8 @@ export function rectangleDual(corners: readonly Vector[]): DualCell {
  * the cell. Each edge is crossed by one face.
  */
 export function solidDual(shape: Shape): Omit<DualCell, "sides"> {
-  const [edges, all] = [edgesOf(shape), [...shape.vertices.keys()]];
+  const edges = edgesOf(shape);
+  const all = [...shape.vertices.keys()];
   /** The middle of the least edge, side or cell that has all of some vertices. */
   const middleOf = (own: number[]): number[] =>
     meanOf(

@@ -68,10 +68,8 @@ function measure(
   const place = (point: readonly number[]): Expression[] =>
     origin.map((start, axis) => dot([1, ...point], [start, ...column(axes, axis)]));
   const middle = frameAt(place(centreOf(shape)));
-  const [share, reach] = [
-    2 ** (-depth * dimension),
-    multiply(REACH / 2 ** depth, divide(middle.determinant, length(middle.adjugate.flat()))),
-  ];
+  const share = 2 ** (-depth * dimension);
+  const reach = multiply(REACH / 2 ** depth, divide(middle.determinant, length(middle.adjugate.flat())));
   const nodal = batch.nodes.map((node) => gather(values, node));
 
   const [coarse, fine] = [2, FINER_BY[shape.name]].map((extra) => {
@@ -100,7 +98,8 @@ function measure(
 /** The children of the parts that are marked. */
 function subdivide(resident: ResidentSpace, { batch, piece, maps, depth }: Parts, marked: number[]): Parts {
   const { shape } = batch.view.pieces[piece];
-  const [{ dimension }, children] = [shape, childMaps(shape)];
+  const { dimension } = shape;
+  const children = childMaps(shape);
   const cells: number[] = [];
   const finer: number[] = [];
   for (const part of marked) {
@@ -144,7 +143,8 @@ function limitOf(sums: readonly number[]): number | undefined {
 function integrateSquares(resident: ResidentSpace, values: Doubles, exact: Scalar): number[] {
   const noise = resident.scope.doubles(2);
   const settled = [0, 0, 0, 0];
-  const [history, courses]: [number[], number[][]] = [[], [[], []]];
+  const history: number[] = [];
+  const courses: number[][] = [[], []];
   let active: Parts[] = cellBatches(resident).flatMap((batch) =>
     batch.view.pieces.map((_, piece) => ({ batch, piece, depth: 0 })),
   );

@@ -9,7 +9,8 @@ import { samplePoints, slopeNodes, type Space } from "./space.js";
 function setSlopes(space: Space, values: Float64Array, gradientAt: (point: number) => ArrayLike<number>): Float64Array {
   const { nodeData = [], mesh } = space;
   for (let point = 0; space.nodeData && space.valueCount < space.nodeCount && point < mesh.pointCount; point++) {
-    const [[first, second], gradient] = [slopeNodes(space, point), gradientAt(point)];
+    const [first, second] = slopeNodes(space, point);
+    const gradient = gradientAt(point);
     values[first] = gradient[0];
     if (second === undefined) continue;
     const [a, c, b, d] = nodeData.slice(2 * first, 2 * first + 4);
@@ -52,7 +53,8 @@ export function transfer(space: Space, field: NodalField, name: string): Float64
       `${name} is a field in ${from.mesh.dimension}D, but the mesh is ${space.mesh.dimension}D.`,
     );
   if (isSameSpace(from, space)) return field.values.slice();
-  const [points, { dimension }] = [samplePoints(space), space.mesh];
+  const points = samplePoints(space);
+  const { dimension } = space.mesh;
   const locationOf = (node: number): ReturnType<typeof locate> =>
     locate(from, points.subarray(dimension * node, dimension * (node + 1)), undefined, name);
   const values = new Float64Array(space.nodeCount);

@@ -23,7 +23,9 @@ function isScattered({ mesh, nodes, stride, nodeCount }: Space): boolean {
 function sortedByKey(keys: Int32Array): Int32Array {
   const count = keys.length;
   return withScope((scope) => {
-    const [one, other, starts] = [scope.rawInts(2 * count), scope.rawInts(2 * count), scope.rawInts(1025)];
+    const one = scope.rawInts(2 * count);
+    const other = scope.rawInts(2 * count);
+    const starts = scope.rawInts(1025);
     const { view } = one;
     view.set(keys);
     for (let index = 0; index < count; index++) view[count + index] = index;
@@ -38,7 +40,8 @@ function sortedByKey(keys: Int32Array): Int32Array {
 function leftToRight(points: Float64Array): Int32Array | undefined {
   const breaks = indicesWhere(points.length, (node) => node === 0 || points[node] < points[node - 1]);
   if (breaks.length === 1) return undefined;
-  let [order, merged] = [new Int32Array(points.length), new Int32Array(points.length)];
+  let order = new Int32Array(points.length);
+  let merged = new Int32Array(points.length);
   for (let node = 0; node < order.length; node++) order[node] = node;
   for (let width = 1; width < breaks.length; width *= 2, [order, merged] = [merged, order]) {
     for (let run = 0; run < breaks.length; run += 2 * width) {
@@ -61,7 +64,8 @@ export function nodeOrder(space: Space): Int32Array | undefined {
   if (nodeCount < LEAST_NODES || !isScattered(space)) return undefined;
   const bounds = boundsOf({ points, dimension: mesh.dimension });
   const keys = withScope((scope) => {
-    const [block, side] = [scope.rawInts(nodeCount), Math.max(...bounds.map(([low, high]) => high - low))];
+    const block = scope.rawInts(nodeCount);
+    const side = Math.max(...bounds.map(([low, high]) => high - low));
     mortonKeys(
       nodeCount,
       mesh.dimension,

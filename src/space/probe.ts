@@ -17,7 +17,8 @@ export function locateAll({ mesh: { geometry }, isCurved }: Domain, point: reado
 }
 
 function hasMember(members: Int32Array, member: number): boolean {
-  let [low, high] = [0, members.length];
+  let low = 0;
+  let high = members.length;
   while (low < high) {
     const middle = (low + high) >>> 1;
     if (members[middle] < member) low = middle + 1;

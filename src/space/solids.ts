@@ -21,11 +21,11 @@ export function nodeLines({ lattice }: CellGrid, degree: number): number[][] {
 }
 
 function onGrid({ geometry, pointCount }: Mesh, grid: CellGrid, degree: number, element: Element): Nodes {
-  const [[xs, ys, zs], [nx, ny, nz], shares] = [nodeLines(grid, degree), grid.counts, lobattoPoints(degree)];
-  const [nodeAt, points] = [
-    new Int32Array(xs.length * ys.length * zs.length),
-    new Float64Array(3 * xs.length * ys.length * zs.length),
-  ];
+  const [xs, ys, zs] = nodeLines(grid, degree);
+  const [nx, ny, nz] = grid.counts;
+  const shares = lobattoPoints(degree);
+  const nodeAt = new Int32Array(xs.length * ys.length * zs.length);
+  const points = new Float64Array(3 * xs.length * ys.length * zs.length);
   for (let k = 0, place = 0, vertex = 0, next = pointCount; k < zs.length; k++) {
     for (let j = 0; j < ys.length; j++) {
       for (let i = 0, isOnLines = j % degree === 0 && k % degree === 0; i < xs.length; i++) {
@@ -54,17 +54,17 @@ function onGrid({ geometry, pointCount }: Mesh, grid: CellGrid, degree: number, 
 }
 
 function onEdges({ geometry, pointCount, cellCount }: Mesh): Nodes {
-  const [{ vertices, points }, edges] = [geometry, edgesOf(geometry.shapes[0])];
-  const [nodes, heads, next, ends] = [
-    new Int32Array(10 * cellCount),
-    new Int32Array(pointCount).fill(-1),
-    [] as number[],
-    [] as number[],
-  ];
+  const { vertices, points } = geometry;
+  const edges = edgesOf(geometry.shapes[0]);
+  const nodes = new Int32Array(10 * cellCount);
+  const heads = new Int32Array(pointCount).fill(-1);
+  const next: number[] = [];
+  const ends: number[] = [];
   for (let cell = 0; cell < cellCount; cell++) {
     nodes.set(vertices.subarray(4 * cell, 4 * cell + 4), 10 * cell);
     edges.forEach(([from, to], index) => {
-      const [a, b] = [vertices[4 * cell + from], vertices[4 * cell + to]];
+      const a = vertices[4 * cell + from];
+      const b = vertices[4 * cell + to];
       const least = Math.min(a, b);
       let edge = heads[least];
       while (edge >= 0 && ends[2 * edge + 1] !== a + b - least) edge = next[edge];

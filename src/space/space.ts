@@ -118,7 +118,8 @@ export function nodesOnFacets(space: Space, facets: ArrayLike<number>): { nodes:
       shape.sides.map((_, side) => sideNodes(shape, space.elementOf(shape), side).slice(space.hasIdleVertices ? 2 : 0)),
     ]),
   );
-  const [nodes, owners]: number[][] = [[], []];
+  const nodes: number[] = [];
+  const owners: number[] = [];
   for (let index = 0; index < facets.length; index++) {
     const cell = cellOfFacet(geometry, facets[index]);
     for (const node of sides.get(shapeOf(geometry, cell))?.[facets[index] % geometry.stride] ?? []) {

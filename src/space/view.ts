@@ -141,7 +141,8 @@ export class CellView implements CellData {
 
   #pieceOf({ corners, basisOn }: NonNullable<Element["parts"]>[number]): Piece {
     const shape = shapeWith(this.shape.dimension, corners.length);
-    const [inCell, basis] = [mapCell(shape, corners), basisOn(this)];
+    const inCell = mapCell(shape, corners);
+    const basis = basisOn(this);
     const frameAt = mapCell(
       shape,
       corners.map((corner) => this.frameAt(corner).position),

@@ -8,7 +8,8 @@ import { carryOut, Flag, type Mailbox, mailboxOn, MOST_NUMBERS, RECORD, State, w
  * A thread that is busy cannot be told that another was killed. So a helper counts as dead once it has taken this long,
  * and `PATIENCE` times as long as this thread took for its own share.
  */
-const [LEAST_MILLISECONDS, PATIENCE] = [10_000, 20];
+const LEAST_MILLISECONDS = 10_000;
+const PATIENCE = 20;
 
 export class Crew implements Team {
   readonly size: number;

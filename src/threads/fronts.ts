@@ -11,7 +11,8 @@ const LEAST_OPERATIONS = 5e7;
 /** Moving an entry of a front costs about as much as this many operations. */
 const ENTRY_COST = 30;
 
-const [MOST_IMBALANCE, MOST_SUBTREES] = [1.04, 200];
+const MOST_IMBALANCE = 1.04;
+const MOST_SUBTREES = 200;
 
 interface Subtree {
   readonly first: number;
@@ -22,7 +23,9 @@ interface Subtree {
 
 /** The subtrees of each thread, in the order of their fronts. The heaviest is split until they can be dealt out evenly. */
 function deal({ fronts }: Symbolic, threads: number): Subtree[][] {
-  const [parents, pivotStart, rowStart] = [fronts.parent.view, fronts.pivotStart.view, fronts.rowStart.view];
+  const parents = fronts.parent.view;
+  const pivotStart = fronts.pivotStart.view;
+  const rowStart = fronts.rowStart.view;
   const [costs, entries, sizes] = [0, 1, 2].map(() => new Float64Array(fronts.count));
   for (let front = 0; front < fronts.count; front++) {
     const size = rowStart[front + 1] - rowStart[front];
@@ -44,7 +47,8 @@ function deal({ fronts }: Symbolic, threads: number): Subtree[][] {
   // A prescribed unknown is a tree of its own, and is left to the calling thread.
   const isWorthwhile = ({ cost }: Subtree): boolean => cost > LEAST_OPERATIONS / 1000;
   for (let subtrees = subtreesIn(0, fronts.count).filter(isWorthwhile), splits = 0; ; splits++) {
-    const [hands, loads] = [Array.from({ length: threads }, (): Subtree[] => []), new Array<number>(threads).fill(0)];
+    const hands = Array.from({ length: threads }, (): Subtree[] => []);
+    const loads = new Array<number>(threads).fill(0);
     for (const subtree of subtrees.sort((a, b) => b.cost - a.cost).slice(0, MOST_SUBTREES)) {
       const lightest = loads.indexOf(Math.min(...loads));
       hands[lightest].push(subtree);
@@ -99,7 +103,8 @@ export function eliminateShared(
       return { ...subtree, complement: work.stack.part((top -= length), length) };
     });
   });
-  const [rest, shareDone] = [create(1 - shareOf(done)), shareOf(done)];
+  const rest = create(1 - shareOf(done));
+  const shareDone = shareOf(done);
   rest.work.isShared = 1;
   let next = 0;
   for (const { first, root, complement } of [

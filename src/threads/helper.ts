@@ -11,10 +11,8 @@ export interface Welcome {
 
 /** Never returns. */
 export function help({ module, memory, buffer, thread }: Welcome, onReady: () => void): void {
-  const [mailbox, kernels] = [
-    mailboxOn(buffer),
-    Object.values(new WebAssembly.Instance(module, importsFor(memory)).exports as Kernels),
-  ];
+  const mailbox = mailboxOn(buffer);
+  const kernels = Object.values(new WebAssembly.Instance(module, importsFor(memory)).exports as Kernels);
   const { flags } = mailbox;
   onReady();
   for (;;) {

@@ -32,7 +32,9 @@ export function carryOut(
   const area = RECORD_AREA + thread * MOST_RECORDS * RECORD_BYTES;
   const words = new Int32Array(memory.buffer, area, (MOST_RECORDS * RECORD_BYTES) / 4);
   for (let place = 0, end = flags[Flag.length]; place < end;) {
-    const [kind, detail, count] = [numbers[place], numbers[place + 1], numbers[place + 2]];
+    const kind = numbers[place];
+    const detail = numbers[place + 1];
+    const count = numbers[place + 2];
     const values = numbers.subarray(place + 3, (place += 3 + count));
     if (kind === RECORD) words.set(values, (detail * RECORD_BYTES) / 4);
     else

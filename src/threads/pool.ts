@@ -73,7 +73,9 @@ async function assemble(count: number, createWorker: () => WorkerLike): Promise<
     throw error;
   }
   for (const worker of workers) worker.unref?.();
-  [pool.team, sharedPrograms.run, sharedElimination.run] = [crew, runShared, eliminateShared];
+  pool.team = crew;
+  sharedPrograms.run = runShared;
+  sharedElimination.run = eliminateShared;
   hooks.shareUpdate = (...given) =>
     together(sharesOf(1), (_, thread) => extraKernels().updateTrailing(thread, count, ...given));
   return count;

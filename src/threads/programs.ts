@@ -30,12 +30,11 @@ function runOn({ code, length }: Assembled, low: number, high: number, count: nu
 }
 
 function share(scope: Scope, effects: readonly Effect[], own: Assembled, count: number): Shared {
-  const [blocks, rows] = [Math.ceil(count / Block.Lanes), [...new Set(effects.flatMap((effect) => effect.rows ?? []))]];
-  const [isLeft, marks, size] = [
-    scope.rawInts(blocks),
-    [] as Doubles[],
-    Math.max(...effects.map(({ rowCount = 0 }) => rowCount)),
-  ];
+  const blocks = Math.ceil(count / Block.Lanes);
+  const rows = [...new Set(effects.flatMap((effect) => effect.rows ?? []))];
+  const isLeft = scope.rawInts(blocks);
+  const marks: Doubles[] = [];
+  const size = Math.max(...effects.map(({ rowCount = 0 }) => rowCount));
   const parts = sharesOf(blocks).map(([first, end], thread, all) => {
     const isTaken = add(...marks.flatMap((table) => rows.map((row) => gather(table, row))));
     const guard = checked(isTaken, { least: 0, most: 0, fail: () => new Error("A guard is never served.") }, []);

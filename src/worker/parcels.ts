@@ -89,11 +89,8 @@ export function pack(value: unknown, field: string, buffers: ArrayBufferLike[]):
   const mesh = packMesh(value instanceof Mesh ? value : value.mesh);
   buffers.push(mesh.points.buffer, mesh.vertices.buffer);
   if (value instanceof Mesh) return { kind: "mesh", mesh } satisfies Packed;
-  const {
-    space,
-    space: { degree, isBroken },
-    values,
-  } = value;
+  const { space, values } = value;
+  const { degree, isBroken } = space;
   const isPlain =
     space.mesh.geometry.shapes.every((shape) => !space.elementOf(shape).isPhysical && !space.elementOf(shape).parts) &&
     !space.variants &&

@@ -20,7 +20,8 @@ export interface Service {
 const LEAST_MILLISECONDS = 20;
 
 export function serve(endpoint: Endpoint): void {
-  let [results, posted]: [Generator<unknown, void> | undefined, number] = [undefined, 0];
+  let results: Generator<unknown, void> | undefined = undefined;
+  let posted: number = 0;
   const onProgress = (progress: Progress): void => {
     if (progress.fraction % 1 > 0 && performance.now() - posted < LEAST_MILLISECONDS) return;
     posted = performance.now();

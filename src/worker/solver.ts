@@ -66,12 +66,12 @@ class Pool {
   /** Checks a problem and takes its data now. Returns what runs it. */
   prepare<Result>(call: string, given: unknown, isEveryStep: boolean): () => AsyncGenerator<Result, void> {
     if (this.#isDisposed) throw new CovolumeError("disposed", "The solver was disposed of. Create another.");
-    const [{ onProgress, signal, ...problem }, buffers] = [check(record, given, "problem"), [] as ArrayBuffer[]];
-    const [packed, receive] = [
-      pack(problem, "", buffers),
-      CALLS[call].receiver(given as never) as (data: unknown) => Result,
-    ];
-    const [take, giveBack] = [() => this.#take(), (link: Link) => this.#giveBack(link)];
+    const { onProgress, signal, ...problem } = check(record, given, "problem");
+    const buffers: ArrayBuffer[] = [];
+    const packed = pack(problem, "", buffers);
+    const receive = CALLS[call].receiver(given as never) as (data: unknown) => Result;
+    const take = () => this.#take();
+    const giveBack = (link: Link) => this.#giveBack(link);
     return async function* () {
       if ((signal as Problem["signal"])?.aborted) throw cancelled((signal as Problem["signal"])?.reason);
       const link = take();

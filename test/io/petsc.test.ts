@@ -45,7 +45,8 @@ test.each([
     boundary: { left: { value: 1 }, right: { value: 0 } },
   },
 ] as Problem[])("a system goes out, and its solution comes back as a field (%#)", (problem) => {
-  const [values, own] = [solutionOf(writePetsc(problem)), solve(problem)];
+  const values = solutionOf(writePetsc(problem));
+  const own = solve(problem);
   for (const start of [8, 12]) {
     const u = readPetsc(vectorFile(values, start), problem);
     expect([...u.values]).toEqual([...own.values].map((value) => expect.closeTo(value, 10)));

@@ -40,10 +40,13 @@ describe("against plain elimination", () => {
         const random = seeded(seed);
         const entries = Array.from({ length: size }, (_, row): Entry => [row, row, 0.1]);
         for (let link = 0; link < (size * perRow) / 2; link++) {
-          const [i, j, value] = [Math.floor(size * random()), Math.floor(size * random()), random() - 0.7];
+          const i = Math.floor(size * random());
+          const j = Math.floor(size * random());
+          const value = random() - 0.7;
           entries.push([i, j, value], [j, i, value], [i, i, Math.abs(value)], [j, j, Math.abs(value)]);
         }
-        const [matrix, rhs] = [fromEntries(entries), randomVector(size, random)];
+        const matrix = fromEntries(entries);
+        const rhs = randomVector(size, random);
         const coordinates = axes === 0 ? undefined : Array.from({ length: axes }, () => randomVector(size, random));
         expect(
           relativeDistance(
@@ -70,7 +73,8 @@ describe("against plain elimination", () => {
           if (diagonal !== undefined) entries.push([row, row, diagonal]);
           for (let k = 0; k < perRow; k++) entries.push([row, Math.floor(size * random()), 2 * random() - 1]);
         }
-        const [matrix, rhs] = [fromEntries(entries), randomVector(size, random)];
+        const matrix = fromEntries(entries);
+        const rhs = randomVector(size, random);
         expect(
           relativeDistance(solved(matrix, rhs, { kind: "lu" }), referenceSolve(toDense(matrix), rhs)),
         ).toBeLessThan(1e-12);
@@ -86,7 +90,8 @@ describe("LU is backward stable", () => {
   test("on a saddle point", () => {
     const entries = entriesOf(grid);
     for (let constraint = 0; constraint < 1700; constraint++) {
-      const [row, column] = [3600 + constraint, 2 * constraint];
+      const row = 3600 + constraint;
+      const column = 2 * constraint;
       entries.push([row, column, 1], [column, row, 1], [row, column + 61, -1], [column + 61, row, -1]);
     }
     expectStable(fromEntries(entries));
@@ -318,7 +323,8 @@ describe("refusals", () => {
       columns: Int32Array.of(1, 0, 0, 1, 0),
       values: Float64Array.of(1, 1, 1, 2, 1),
     };
-    const [kept, rhs] = [structuredClone(arrays), Float64Array.of(4, 5)];
+    const kept = structuredClone(arrays);
+    const rhs = Float64Array.of(4, 5);
     expect(relativeDistance(solved(csr(arrays), rhs), [1, 2])).toBeLessThan(1e-15);
     expect([arrays, rhs]).toEqual([kept, Float64Array.of(4, 5)]);
   });

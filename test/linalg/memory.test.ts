@@ -54,7 +54,8 @@ test.each([2 ** 31 - 2 ** 20, 3 * 2 ** 30])("everything works across and above t
 });
 
 test("a factorisation that cannot fit is refused before it starts, and says what would", () => {
-  const [size, random] = [120_000, seeded(2)];
+  const size = 120_000;
+  const random = seeded(2);
   const entries = Array.from({ length: size }, (_, row): Entry[] => {
     const others = [0, 1, 2].map(() => Math.floor(size * random()));
     return [

@@ -136,7 +136,8 @@ describe("banded", () => {
   });
 
   test("a long band, factorised once", () => {
-    const [size, random] = [1500, seeded(8)];
+    const size = 1500;
+    const random = seeded(8);
     const rows = square(size, (i, j) => (Math.abs(i - j) <= 20 ? 2 * random() - 1 : 0));
     const factors = factorizeBanded(bandOf(rows, 20, 20));
     const many = [randomVector(size, random), randomVector(size, random)];
@@ -232,7 +233,8 @@ describe("dense", () => {
     fc.assert(
       fc.property(fc.integer({ min: 1, max: 140 }), fc.nat(), (size, seed) => {
         const random = seeded(seed);
-        const [rows, rhs] = [square(size, () => 2 * random() - 1), randomVector(size, random)];
+        const rows = square(size, () => 2 * random() - 1);
+        const rhs = randomVector(size, random);
         expectSolves(rows, solveDense(rows, rhs), rhs);
       }),
       { numRuns: 50 },

@@ -97,7 +97,8 @@ test("arcs, holes, curves and regions keep their names, and refinement follows t
     sleeve: 0.2 * Math.PI,
     west: 1.94 - 3.38 * (dent - Math.sin(dent)),
   };
-  const [coarse, fine] = [measures(mesh), measures(mesh.refined(3))];
+  const coarse = measures(mesh);
+  const fine = measures(mesh.refined(3));
   expect(Object.keys(fine).sort()).toEqual(Object.keys(expected).sort());
   for (const [name, measure] of Object.entries(expected)) {
     expectRelative(coarse[name], measure, 0.02);
@@ -198,7 +199,8 @@ describe("small angles stay in the corners that have them", () => {
       fc.property(fc.integer({ min: 4, max: 40 }), fc.constantFrom(0.1, 0.3, 5), fc.nat(), (count, size, seed) => {
         const random = seeded(seed);
         const outline = Array.from({ length: count }, (_, k) => {
-          const [angle, radius] = [(2 * Math.PI * (k + 0.9 * random())) / count, 0.1 + random()];
+          const angle = (2 * Math.PI * (k + 0.9 * random())) / count;
+          const radius = 0.1 + random();
           return [radius * Math.cos(angle), radius * Math.sin(angle)];
         });
         const mesh = triangulate({ outline, size });

@@ -45,7 +45,8 @@ function collect(symbol: ts.Symbol, found: Set<ts.Symbol>) {
 }
 
 test("the public API is the listed one", async () => {
-  const [printer, found] = [ts.createPrinter({ removeComments: true }), new Set<ts.Symbol>()];
+  const printer = ts.createPrinter({ removeComments: true });
+  const found = new Set<ts.Symbol>();
   for (const symbol of modules.flatMap(([, symbols]) => symbols)) collect(symbol, found);
   const names = modules.map(
     ([name, symbols]) =>

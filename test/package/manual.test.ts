@@ -34,13 +34,15 @@ test.each(pages.filter((page) => examplesOf(page).length > 0))(
 
 test.each(pages.flatMap((page) => examplesOf(page, "yaml")))("a problem file of the manual is solved (%#)", (text) => {
   const file = readProblem(text);
-  const [u, [probe]] = [file.solve(), Object.values(file.probes)];
+  const u = file.solve();
+  const [probe] = Object.values(file.probes);
   expect(u.at(probe)).toBeGreaterThan(10);
   expect(u.report.warnings).toEqual([]);
 });
 
 test("the scheme that the architecture adds has its orders", () => {
-  const [folder, [source]] = [consumer(), examplesOf("docs/architecture.md", "ts")];
+  const folder = consumer();
+  const [source] = examplesOf("docs/architecture.md", "ts");
   const path = "./node_modules/covolume/dist/src/schemes/lumped.js";
   writeFileSync(join(folder, path), transformSync(source, { loader: "ts" }).code);
   const main = `

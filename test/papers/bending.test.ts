@@ -54,7 +54,8 @@ reproduce("bending", (table) => ({
       return [...beams.map((u, own) => (j === "u" ? u.at(i) : own === 0 ? undefined : u.gradientAt(i)[0])), undefined];
     if (table === "4.2.1")
       return [...[false, true].map((isMixed) => polynomial(isMixed).at([i / 10, Number(j) / 10])), undefined];
-    const [u, [x, y]] = [wavy(table === "4.3.1", "integrated"), [i, Number(j)].map((place) => (place * Math.PI) / 8)];
+    const u = wavy(table === "4.3.1", "integrated");
+    const [x, y] = [i, Number(j)].map((place) => (place * Math.PI) / 8);
     const exact = [
       (Math.sin(x) * Math.sin(y)) ** 2,
       Math.sin(2 * x) * Math.sin(y) ** 2,

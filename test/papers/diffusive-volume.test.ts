@@ -33,7 +33,8 @@ const RADII = { gauss: [16, 95, 309], radau: [36, 149, 439] };
 const SIMPSON = [0, 0.5, 1].map((share) => ({ point: [share], weight: share === 0.5 ? 2 / 3 : 1 / 6 }));
 
 function errorsOf(table: string, degree: number, cells: number, points: "gauss" | "radau") {
-  const [{ root, ...coefficients }, dimension] = [CASES[table.slice(0, 2) as "T1"], table < "T3" ? 1 : 2];
+  const { root, ...coefficients } = CASES[table.slice(0, 2) as "T1"];
+  const dimension = table < "T3" ? 1 : 2;
   const x = [0, 2 * PI];
   const signs = dimension === 2 && points === "gauss" ? [1, 1] : undefined;
   // Just within the limit, from the spectral radius. A fixed step is the fastest.

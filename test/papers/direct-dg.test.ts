@@ -44,7 +44,8 @@ reproduce("direct-dg", (table) => {
           .map((k) => 2 * fourierSymbol(dg({ degree })).nodes[k] - 1)
           .map((z) => (Number.isNaN(z) ? undefined : z)),
     };
-  const [[flux, ...betas], kind] = [SCHEMES[Math.floor((number - 2) / 3)], (number - 2) % 3];
+  const [flux, ...betas] = SCHEMES[Math.floor((number - 2) / 3)];
+  const kind = (number - 2) % 3;
   if (kind > 0)
     return {
       keys: 2,

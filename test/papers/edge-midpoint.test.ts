@@ -49,7 +49,9 @@ const EXAMPLES = {
     diffusion: 1,
     exact: "x + y > 0 ? x*(1 - x)*y*(1 - y)*(x^2 + y^2)^-0.75 : 0",
     at(x: number, y: number) {
-      const [a, b, r] = [x * (1 - x), y * (1 - y), x * x + y * y];
+      const a = x * (1 - x);
+      const b = y * (1 - y);
+      const r = x * x + y * y;
       return r === 0
         ? [0, 0, 0]
         : [a * b, (1 - 2 * x) * b - (1.5 * x * a * b) / r, (1 - 2 * y) * a - (1.5 * y * a * b) / r].map(

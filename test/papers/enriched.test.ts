@@ -96,7 +96,8 @@ describe("Attanayake, Chou and Deng", () => {
 
   function twoLayers(): Layer[] {
     // The flux is continuous at 1/3, and equals the jump there.
-    const [a, b] = [1 / 3, -2 / 3];
+    const a = 1 / 3;
+    const b = -2 / 3;
     const gap = (b ** 7 - a ** 7) / 7;
     const first = (a ** 8 / 5600 - b ** 8 / 56 + b * gap + a ** 7 / 7) / (100 + a - 100 * b);
     return [
@@ -129,7 +130,8 @@ describe("Attanayake, Chou and Deng", () => {
     isCoarse: (cells: number) => cells <= 32,
     compute(cells: number) {
       const index = Number(table.slice(1)) - 1;
-      const [problem, degree] = [Math.floor(index / 3), (index % 3) + 1];
+      const problem = Math.floor(index / 3);
+      const degree = (index % 3) + 1;
       const layers = [twoLayers(), [WALL[0], { ...WALL[1], eta: 0, end: 1 }], WALL.slice(1), WALL][problem];
       // The last six tables take four Gauss points, for the norms too.
       const quadrature = problem < 2 ? 17 : 7;

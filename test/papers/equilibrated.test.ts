@@ -33,7 +33,8 @@ const smooth = cached((isRefined: boolean, cells: number) => {
 /** The L2 distance from a Raviart-Thomas field to the interpolant of the exact flux, which has the same eight moments. */
 function distanceToInterpolant(u: Solution) {
   const components = errorBound(u, { steps: 0 }).flux.components as NodalField[];
-  const [line, area] = [gaussRule(9), TRIANGLE.rule(8)];
+  const line = gaussRule(9);
+  const area = TRIANGLE.rule(8);
   let sum = 0;
   for (let cell = 0; cell < u.mesh.cellCount; cell++) {
     const corners = u.mesh.cell(cell).map((point) => u.mesh.point(point));

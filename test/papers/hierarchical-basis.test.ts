@@ -18,9 +18,11 @@ function nested(refinements: number) {
   const cells = 2 ** refinements;
   const { matrix, coordinates } = laplacian([cells - 1, cells - 1]);
   const unknownAt = (i: number, j: number) => (i % cells === 0 || j % cells === 0 ? -1 : (j - 1) * (cells - 1) + i - 1);
-  const [levels, parents]: number[][] = [[], []];
+  const levels: number[] = [];
+  const parents: number[] = [];
   coordinates[0].forEach((x, unknown) => {
-    const [i, j] = [x + 1, coordinates[1][unknown] + 1];
+    const i = x + 1;
+    const j = coordinates[1][unknown] + 1;
     const step = (i | j) & -(i | j);
     levels.push(refinements - 1 - Math.log2(step));
     parents.push(unknownAt(i - (i & step), j - (j & step)), unknownAt(i + (i & step), j + (j & step)));

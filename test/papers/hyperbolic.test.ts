@@ -125,7 +125,8 @@ test.each([
   ["max(-1, min(1, (x + y - 1.01)/(2*t + 1e-30)))", FRICTION, [1.172e-1, 7.892e-2, 5.097e-2]],
 ])("monotone volumes for %s with %o", (exact, options, expected) => {
   const errors = [16, 32, 64].map((cells) => {
-    const [mesh, isFan] = [triangles(cells), exact.startsWith("max")];
+    const mesh = triangles(cells);
+    const isFan = exact.startsWith("max");
     const { values } = evolve({
       mesh,
       flux: ["u^2/2", "u^2/2"],

@@ -68,12 +68,16 @@ test("the symmetric scheme is Galerkin with one point, and is the nonconforming 
 });
 
 test("on a rectangle the physical bilinear element is the usual one", () => {
-  const [mesh, terms] = [rectangle({ x: [1, 3], cells: 1 }), { diffusion: tensor, reaction: 2 }];
+  const mesh = rectangle({ x: [1, 3], cells: 1 });
+  const terms = { diffusion: tensor, reaction: 2 };
   expectSame(matrixOf(mesh, nonconformingFv({ trial: "bilinear" }), terms), matrixOf(mesh, fve(), terms));
 });
 
 test("the quadratic matrix of Li, Chen and Wu, (3.4.17)", () => {
-  const [a, b, c, area] = [0.5 ** 2 + 0.9 ** 2, 1.2 ** 2 + 0.1 ** 2, 0.7 ** 2 + 0.8 ** 2, 0.515];
+  const a = 0.5 ** 2 + 0.9 ** 2;
+  const b = 1.2 ** 2 + 0.1 ** 2;
+  const c = 0.7 ** 2 + 0.8 ** 2;
+  const area = 0.515;
   // The book lists each midpoint by the vertex opposite to it.
   const order = [0, 1, 2, 4, 5, 3];
   const matrix = matrixOf(triangle, fve({ alpha: 1 / 3, beta: 1 / 2 }));

@@ -32,7 +32,8 @@ function norms(u: Solution, exact: string, step: number) {
 }
 
 const S = "(sin(pi*x) + x^3)*(sin(pi*y) + y^3)";
-const [EXACT, MIXED] = [`0.1*${S} + cos(x^4 + y^3)`, `2 + 0.5*${S} + cos(x^4 + y^3)`];
+const EXACT = `0.1*${S} + cos(x^4 + y^3)`;
+const MIXED = `2 + 0.5*${S} + cos(x^4 + y^3)`;
 const termsOf = (d: number) => ({
   diffusion: [
     [`${d} + 30*y^5 + x*cos(y) + y`, MIXED],
@@ -170,7 +171,8 @@ describe("diagonalisation", () => {
 });
 
 test("it conserves, floats, and steps in time", () => {
-  const [mesh, scheme] = [rectangle({ cells: 6 }), lobattoFd()];
+  const mesh = rectangle({ cells: 6 });
+  const scheme = lobattoFd();
   const mode = "cos(pi*x)*cos(pi*y)";
   expect(solve({ mesh, scheme, diffusion: 1, source: `2*pi^2*${mode}` }).error(mode).max).toBeLessThan(1e-3);
   expectRelative(

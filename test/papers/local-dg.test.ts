@@ -66,7 +66,8 @@ const FLUXES: DgOptions["flux"][] = ["md-ldg", "ldg", "ip"];
 test.each(FLUXES)("the traces of %s have twice the degree as their order, or one more", (flux) => {
   const [coarse, fine] = [4, 5].map((level) => {
     const u = solve(problemOf(level, dg({ degree: 2, flux })));
-    const [{ values, fluxes }, points] = [numericalTraces(u), pointsOf(u.mesh).flat()];
+    const { values, fluxes } = numericalTraces(u);
+    const points = pointsOf(u.mesh).flat();
     return [largest(points, values, value), largest(points, fluxes, (x) => value(x) - 0.5 * slope(x))];
   });
   for (const k of [0, 1]) expect(Math.log2(coarse[k] / fine[k])).toBeGreaterThan(flux === "md-ldg" ? 4.8 : 3.8);
@@ -75,7 +76,8 @@ test.each(FLUXES)("the traces of %s have twice the degree as their order, or one
 test.each(FLUXES)("without convection the traces of %s are exact", (flux) => {
   const mesh = interval({ nodes: [0, 0.1, 0.35, 0.5, 0.9, 1] });
   const u = solve({ mesh, diffusion: 2, source: "-40*x^3", boundary: { "*": { value: "x^5" } }, scheme: dg({ flux }) });
-  const [{ values, fluxes }, points] = [numericalTraces(u), pointsOf(mesh).flat()];
+  const { values, fluxes } = numericalTraces(u);
+  const points = pointsOf(mesh).flat();
   expect(largest(points, values, (x) => x ** 5)).toBeLessThan(1e-13);
   expect(largest(points, fluxes, (x) => -10 * x ** 4)).toBeLessThan(1e-12);
 });

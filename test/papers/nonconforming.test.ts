@@ -19,7 +19,9 @@ const errorsOf = cached((method: number, cells: number, theta: number) => {
     source: SOURCE,
     boundary: { "*": { value: 0 } },
   });
-  let [h1, l2, centres] = [0, 0, 0];
+  let h1 = 0;
+  let l2 = 0;
+  let centres = 0;
   for (const { point, weight, value, gradient } of gaussSamples(u, 3)) {
     const [exact, dx, dy] = exactAt(point);
     h1 += weight * ((gradient[0] - dx) ** 2 + (gradient[1] - dy) ** 2);

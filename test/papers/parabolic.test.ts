@@ -114,7 +114,8 @@ describe("chapter 5", () => {
   });
 
   test.each([0, 0.3, 0.5, 1])("with a lumped mass and theta %d it is the five-point scheme", (theta) => {
-    const [step, z] = [0.003, 8 * 0.003 * 64 * Math.sin(Math.PI / 16) ** 2];
+    const step = 0.003;
+    const z = 8 * 0.003 * 64 * Math.sin(Math.PI / 16) ** 2;
     const [first] = march({
       mesh: triangles(8),
       scheme: fve({ mass: "lumped" }),

@@ -66,9 +66,11 @@ const schemeOf = (isFirst: boolean) =>
 
 function normsOf(u: SteadySolution, exact: (point: number[]) => number) {
   const error = lessInterpolant(u, exact) as NodalField;
-  let [edges, nodes] = [0, 0];
+  let edges = 0;
+  let nodes = 0;
   for (let cell = 0; cell < u.mesh.cellCount; cell++) {
-    const [view, values] = [viewOf(u.space, cell), error.valuesOf(cell)];
+    const view = viewOf(u.space, cell);
+    const values = error.valuesOf(cell);
     for (const [from, to] of view.shape.sides) edges += (values[from] - values[to]) ** 2;
     testIntegrals(view, u.method.tableOf(view, 0).load).forEach(
       (area, node) => (nodes += (area as number) * values[node] ** 2),

@@ -93,10 +93,8 @@ test("the usual norms can be taken at such an edge", () => {
 
 test("what is exact at the nodes", () => {
   const errorOf = (exact: string, mesh: Mesh) => solveFor(exact, { mesh, scheme, diffusion: 1 }).error(exact).max;
-  const [quadratic, grid] = [
-    "x^2 + 3*x*y - 2*y^2",
-    (patches: Mesh, clustering: number) => patchMesh({ patches, cells: 7, clustering }),
-  ];
+  const quadratic = "x^2 + 3*x*y - 2*y^2";
+  const grid = (patches: Mesh, clustering: number) => patchMesh({ patches, cells: 7, clustering });
   expect(
     [
       errorOf(quadratic, grid(corner, 1.5)),

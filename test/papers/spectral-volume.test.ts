@@ -27,7 +27,8 @@ const INFLOW = {
 };
 
 function errorsOf(isPeriodic: boolean, cells: number, options: SpectralVolumeOptions & { degree: number }) {
-  const [{ degree, points }, exact] = [options, isPeriodic ? PERIODIC : INFLOW];
+  const { degree, points } = options;
+  const exact = isPeriodic ? PERIODIC : INFLOW;
   const lines = Array.from({ length: cells + 1 }, (_, i) =>
     !isPeriodic ? i / cells : 2 * i <= cells ? (PI * i) / cells : PI * ((3 * i) / cells - 1),
   );
@@ -45,7 +46,9 @@ function errorsOf(isPeriodic: boolean, cells: number, options: SpectralVolumeOpt
   });
   const size = (errors: number[]) => sqrt(errors.reduce((sum, error) => sum + error ** 2, 0)) / cells;
   const errorOf = ({ point: [x, y], value }: { point: number[]; value: number }) => value - exact.value(x + y);
-  const [accurate, means, wanted] = [gaussSamples(u, 2 * degree + 7), cellAverages(u), new Float64Array(cells ** 2)];
+  const accurate = gaussSamples(u, 2 * degree + 7);
+  const means = cellAverages(u);
+  const wanted = new Float64Array(cells ** 2);
   const areas = new Float64Array(cells ** 2);
   for (const { cell, weight } of accurate) areas[cell] += weight;
   for (const { cell, weight, point } of accurate)

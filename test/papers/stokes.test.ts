@@ -6,12 +6,10 @@ import { expectAllRelative, largestDifference } from "../support/checks.js";
 import { triangles } from "../support/meshes.js";
 import { reproduce } from "../support/papers.js";
 
-const [g, slope, second, third] = [
-  (x: string) => `(${x}*(1 - ${x}))^2`,
-  (x: string) => `2*${x}*(1 - ${x})*(1 - 2*${x})`,
-  (x: string) => `(2 - 12*${x} + 12*${x}^2)`,
-  (x: string) => `(24*${x} - 12)`,
-];
+const g = (x: string) => `(${x}*(1 - ${x}))^2`;
+const slope = (x: string) => `2*${x}*(1 - ${x})*(1 - 2*${x})`;
+const second = (x: string) => `(2 - 12*${x} + 12*${x}^2)`;
+const third = (x: string) => `(24*${x} - 12)`;
 const VELOCITY = [`${g("x")}*${slope("y")}`, `-${slope("x")}*${g("y")}`];
 const PRESSURE = "x^5 + y^5 - 1/3";
 const force = [
@@ -39,7 +37,8 @@ function jumpsOf({ velocity: { mesh, components } }: StokesSolution) {
 
 function errorsOf(cells: number, edgeTerm = true) {
   const flow = flowOn(cells, edgeTerm);
-  const [velocity, pressure] = [flow.velocity.error(VELOCITY), flow.pressure.error(PRESSURE)];
+  const velocity = flow.velocity.error(VELOCITY);
+  const pressure = flow.pressure.error(PRESSURE);
   return [velocity.l2, pressure.l2, Math.hypot(velocity.h1, edgeTerm ? jumpsOf(flow) : 0) + pressure.h1 / (2 * cells)];
 }
 

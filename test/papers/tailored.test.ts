@@ -68,10 +68,8 @@ const reference = cached((key: number, pieces: number) =>
 
 /** The relative errors in the norms with the given factors of the squares of the value and its derivatives. */
 function relativeErrors(key: number, cells: number, pieces: number, norms: number[][]) {
-  const [exact, ours] = [
-    reference(key, pieces),
-    jetsOf(solved(key === 0 ? FOURTH : third(key), cells), placesOf(pieces), norms.length > 1 ? 2 : 1),
-  ];
+  const exact = reference(key, pieces);
+  const ours = jetsOf(solved(key === 0 ? FOURTH : third(key), cells), placesOf(pieces), norms.length > 1 ? 2 : 1);
   return norms.map((factors) => {
     const sum = (share: number) =>
       exact.reduce(

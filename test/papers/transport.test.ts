@@ -29,7 +29,8 @@ const accurate = (options: UpwindOptions = {}) =>
 
 describe("a periodic sine wave", () => {
   const exact = "exp(-0.04*pi^2*t)*sin(2*pi*(x - t))";
-  const [linear, quadratic] = [characteristic(), characteristic({ interpolation: "quadratic" })];
+  const linear = characteristic();
+  const quadratic = characteristic({ interpolation: "quadratic" });
   const wave = { diffusion: 0.01, initial: exact };
 
   test.each([
@@ -129,7 +130,8 @@ test.each([
 });
 
 test("a boundary layer has the closed form of upwinding, and exponential fitting is exact", () => {
-  const [discrete, exact] = ["(7.25^(16*x) - 1)/(7.25^16 - 1)", "(exp(100*(x - 1)) - exp(-100))/(1 - exp(-100))"];
+  const discrete = "(7.25^(16*x) - 1)/(7.25^16 - 1)";
+  const exact = "(exp(100*(x - 1)) - exp(-100))/(1 - exp(-100))";
   const layer = (value: string) => ({ diffusion: 0.01, boundary: { "*": { value } } });
   expect(
     solve({

@@ -70,7 +70,8 @@ test("the bound is never below the error", () => {
           gradient,
         } of gaussSamples(u, 14)) {
           const wave = Math.cos(k * x + l * y);
-          const [a, b] = [gradient[0] - k * wave - 2 * x * y, gradient[1] - l * wave - x * x];
+          const a = gradient[0] - k * wave - 2 * x * y;
+          const b = gradient[1] - l * wave - x * x;
           energy +=
             weight *
             ((1 + growth * x * y) * (xx * a * a + 2 * xy * a * b + b * b) + reaction * (value - exact([x, y])) ** 2);
@@ -150,7 +151,8 @@ test("the flux is continuous across the sides, and balances each cell", () => {
   );
   const sums = new Map<string, number>();
   for (let cell = 0; cell < mesh.cellCount; cell++) {
-    const [points, corners] = [mesh.cell(cell), mesh.cell(cell).map((point) => mesh.point(point))];
+    const points = mesh.cell(cell);
+    const corners = mesh.cell(cell).map((point) => mesh.point(point));
     let outflow = 0;
     corners.forEach((from, side) => {
       const to = corners[(side + 1) % 3];
@@ -161,10 +163,8 @@ test("the flux is continuous across the sides, and balances each cell", () => {
           [0, 1 - share],
         ][side];
         const [a, b] = (flux.components as NodalField[]).map((component) => component.valueIn({ cell, reference }));
-        const [through, key] = [
-          a * (to[1] - from[1]) + b * (from[0] - to[0]),
-          [points[(side + index) % 3], points[(side + 1 - index) % 3]].join(),
-        ];
+        const through = a * (to[1] - from[1]) + b * (from[0] - to[0]);
+        const key = [points[(side + index) % 3], points[(side + 1 - index) % 3]].join();
         outflow += weight * through;
         if (sums.has(key)) expect(Math.abs((sums.get(key) as number) + through)).toBeLessThan(1e-13);
         sums.set(key, through);

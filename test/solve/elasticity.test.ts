@@ -26,9 +26,16 @@ test.each(SCHEMES)("%s passes the traction patch test", (_, scheme) => {
 
 describe("the figures of Li, Chen and Wu's schemes, which were computed independently", () => {
   const exact = ["sin(pi*x)*sin(pi*y)", "x*(1 - x)*y*(1 - y)*exp(x)"];
-  const [p, dp, ddp] = ["(x - x^2)*exp(x)", "(1 - x - x^2)*exp(x)", "(-3*x - x^2)*exp(x)"];
-  const [ux, uy, vx, vy] = ["pi*cos(pi*x)*sin(pi*y)", "pi*sin(pi*x)*cos(pi*y)", `${dp}*y*(1 - y)`, `${p}*(1 - 2*y)`];
-  const [xx, yy, xy] = [`(4*${ux} + 2*${vy})`, `(2*${ux} + 4*${vy})`, `(${uy} + ${vx})`];
+  const p = "(x - x^2)*exp(x)";
+  const dp = "(1 - x - x^2)*exp(x)";
+  const ddp = "(-3*x - x^2)*exp(x)";
+  const ux = "pi*cos(pi*x)*sin(pi*y)";
+  const uy = "pi*sin(pi*x)*cos(pi*y)";
+  const vx = `${dp}*y*(1 - y)`;
+  const vy = `${p}*(1 - 2*y)`;
+  const xx = `(4*${ux} + 2*${vy})`;
+  const yy = `(2*${ux} + 4*${vy})`;
+  const xy = `(${uy} + ${vx})`;
   const force = [`5*pi^2*${exact[0]} - 3*${dp}*(1 - 2*y)`, `8*${p} - ${ddp}*y*(1 - y) - 3*pi^2*cos(pi*x)*cos(pi*y)`];
   const held = { "*": { displacement: [0, 0] } };
   const loaded = {
@@ -69,7 +76,8 @@ test("Lamé's thick cylinder, on slanted rollers", () => {
     plane: "strain",
     boundary: { left: { pressure: 3e6 }, top: { roller: true }, bottom: { roller: true } },
   });
-  const [c, s] = [Math.cos(0.7), Math.sin(0.7)];
+  const c = Math.cos(0.7);
+  const s = Math.sin(0.7);
   expectRelative(Math.hypot(...displacement.at([c, s])), (1.3 / 2e11) * 1e6 * (0.4 + 4), 1e-5);
   const [xx, yy, xy] = stress.at([1.5 * c, 1.5 * s]);
   expectRelative(xx * s * s + yy * c * c - 2 * xy * s * c, 1e6 * (1 + 4 / 2.25), 2e-3);

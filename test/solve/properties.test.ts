@@ -102,7 +102,8 @@ describe.each([fve(), fem()])("$name", (scheme) => {
           source: "c*sin(x/L)",
           boundary: { left: { value: "y/L" }, bottom: { transfer: "c*L", ambient: 2 }, rest: { inflow: "c*L" } },
         });
-      const [plain, other] = [scaled(1, 1), scaled(factor, size)];
+      const plain = scaled(1, 1);
+      const other = scaled(factor, size);
       expect(largestDifference(other.values, plain.values)).toBeLessThan(1e-12);
       expectRelative(other.at([size, size / 3]), plain.at([1, 1 / 3]), 1e-12);
       expectRelative(other.outflow("left"), factor * size ** 2 * plain.outflow("left"), 1e-11);

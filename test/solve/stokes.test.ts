@@ -18,7 +18,8 @@ describe.each(
   ),
 )("%s", (_, scheme) => {
   test("passes the patch test", () => {
-    const [exact, slope] = [["x + 2*y", "3*x - y"], scheme.name === "crouzeixRaviart" ? 0 : 1];
+    const exact = ["x + 2*y", "3*x - y"];
+    const slope = scheme.name === "crouzeixRaviart" ? 0 : 1;
     const flow = solveStokes({
       mesh: distorted(4, "mixed"),
       scheme,

@@ -16,11 +16,9 @@ export function describeInBrowser(name: string, define: (open: ReturnType<typeof
 
 function opener(browserOf: () => Promise<Browser>) {
   return async (folder: string, { headers = {}, path = "", width = 1360 } = {}) => {
-    const [server, page, errors] = [
-      await serve(folder, headers),
-      await (await browserOf()).newPage({ viewport: { width, height: 820 } }),
-      [] as string[],
-    ];
+    const server = await serve(folder, headers);
+    const page = await (await browserOf()).newPage({ viewport: { width, height: 820 } });
+    const errors: string[] = [];
     onTestFinished(() => page.close().finally(server.close), 60_000);
     page.setDefaultTimeout(90_000);
     page.on("pageerror", ({ message }) => errors.push(message));

@@ -80,15 +80,19 @@ export function backwardError(
   solution: ArrayLike<number>,
   rhs: ArrayLike<number>,
 ) {
-  let [residual, terms] = [0, 0];
+  let residual = 0;
+  let terms = 0;
   for (let row = 0; row < rowCount; row++) {
-    let [sum, size, largest] = [rhs[row], Math.abs(rhs[row]), 0];
+    let sum = rhs[row];
+    let size = Math.abs(rhs[row]);
+    let largest = 0;
     for (let k = rowStart[row]; k < rowStart[row + 1]; k++) {
       sum -= values[k] * solution[columns[k]];
       size += Math.abs(values[k] * solution[columns[k]]);
       largest = Math.max(largest, Math.abs(values[k]));
     }
-    [residual, terms] = [Math.max(residual, Math.abs(sum) / largest), Math.max(terms, size / largest)];
+    residual = Math.max(residual, Math.abs(sum) / largest);
+    terms = Math.max(terms, size / largest);
   }
   return residual / terms;
 }

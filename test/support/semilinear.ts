@@ -4,6 +4,7 @@ export const SOURCE = `2*(x*(1 - x) + y*(1 - y))*cos(x*(1 - y)) + (x^2 + (1 - y)
 
 /** u and its gradient. */
 export function exactAt([x, y]: number[]) {
-  const [sine, cosine] = [Math.sin(x * (1 - y)), Math.cos(x * (1 - y))];
+  const sine = Math.sin(x * (1 - y));
+  const cosine = Math.cos(x * (1 - y));
   return [y * (1 - x) * sine, y * ((1 - x) * (1 - y) * cosine - sine), (1 - x) * (sine - x * y * cosine)];
 }

@@ -78,7 +78,8 @@ test.each([
 
 test("the momentum of a wave balances its outflow, and a run continues from its state and rate", () => {
   const problem = { mesh: triangles(4), diffusion: 1, damping: 0.5, boundary: { left: { value: "t^2" } } };
-  let [momentum, middle] = [0, evolveWave({ ...problem, time: { end: 0.5, step: 0.1 } })];
+  let momentum = 0;
+  let middle = evolveWave({ ...problem, time: { end: 0.5, step: 0.1 } });
   const whole = [...marchWave({ ...problem, time: { end: 1, step: 0.1 } })];
   for (const u of whole) {
     const now = u.rate.integral() + 0.5 * u.integral();
@@ -151,7 +152,8 @@ test("what does not depend on the time is evaluated once, and a function may tur
 
 test("a march can be left or cancelled, reports its progress, and frees its memory", () => {
   const before = heapUsage().allocated;
-  const [fractions, stop] = [[] as number[], new AbortController()];
+  const fractions: number[] = [];
+  const stop = new AbortController();
   for (const u of march({
     ...heat,
     time: { end: 1, step: 0.25 },
@@ -220,13 +222,11 @@ test("species react, with strings or functions, and each has its own boundary", 
       },
       time: { end: 0.5, step: 0.05 },
     });
-  const [text, code] = [
-    run("a*(1 + b)", "-u*(1 + b)"),
-    run(
-      ({ a, b }) => a * (1 + b),
-      ({ a, b }) => -a * (1 + b),
-    ),
-  ];
+  const text = run("a*(1 + b)", "-u*(1 + b)");
+  const code = run(
+    ({ a, b }) => a * (1 + b),
+    ({ a, b }) => -a * (1 + b),
+  );
   expect(largestDifference(text.species.b.values, code.species.b.values)).toBeLessThan(1e-9);
   expectRelative(
     text.species.b.fluxAt([0.3, 0.3])[0],

@@ -28,10 +28,8 @@ const endless = { mesh: interval({ cells: 50 }), diffusion: 1, initial: "x", tim
 
 test("a solution comes back as a real field on the caller's mesh", async () => {
   const stages = new Set<string>();
-  const [u, own] = [
-    await solver.solve({ ...heated, onProgress: ({ stage }) => void stages.add(stage) }),
-    here.solve(heated),
-  ];
+  const u = await solver.solve({ ...heated, onProgress: ({ stage }) => void stages.add(stage) });
+  const own = here.solve(heated);
   expect([u.mesh === disc, [...stages]]).toEqual([true, ["assembly", "solve"]]);
   expect([
     u.values,
@@ -51,7 +49,9 @@ test("a solution comes back as a real field on the caller's mesh", async () => {
 });
 
 test("every other call gives what it gives here", async () => {
-  const [line, square, time] = [interval({ cells: 8 }), rectangle({ cells: 4 }), { end: 0.1, step: 0.05 }];
+  const line = interval({ cells: 8 });
+  const square = rectangle({ cells: 4 });
+  const time = { end: 0.1, step: 0.05 };
   const cases = [
     [
       "solve",
@@ -106,10 +106,11 @@ test("every other call gives what it gives here", async () => {
 
 test("an adaptive run reports its steps, and hands over its best when it fails", async () => {
   const bounds: number[] = [];
-  const [{ solution, history }, own] = [
-    await solver.solveAdaptive(heated, { tolerance: 1e-3, onStep: ({ bound }) => void bounds.push(bound) }),
-    here.solveAdaptive(heated, { tolerance: 1e-3 }),
-  ];
+  const { solution, history } = await solver.solveAdaptive(heated, {
+    tolerance: 1e-3,
+    onStep: ({ bound }) => void bounds.push(bound),
+  });
+  const own = here.solveAdaptive(heated, { tolerance: 1e-3 });
   expect(bounds).toEqual(history.map(({ bound }) => bound));
   expect(solution.at([0.3, 0.1])).toBeCloseTo(own.solution.at([0.3, 0.1]), 6);
   const error = await solver.solveAdaptive(heated, { tolerance: 1e-9, maxUnknowns: 500 }).catch((thrown) => thrown);
@@ -139,7 +140,8 @@ test("errors are ours, with their last good state", async () => {
 });
 
 test("a long run is cancelled, running or waiting, and the solver goes on", async () => {
-  const [running, waiting] = [new AbortController(), new AbortController()];
+  const running = new AbortController();
+  const waiting = new AbortController();
   const first = solver.evolve({ ...endless, signal: running.signal, onProgress: () => waiting.abort() });
   await expect(solver.evolve({ ...endless, signal: waiting.signal })).rejects.toMatchObject({ code: "cancelled" });
   running.abort("enough");

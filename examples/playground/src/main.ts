@@ -10,10 +10,14 @@ import { showSolution, stopViewer } from "./viewer";
 const REST_MILLISECONDS = 120;
 
 // A dropped mesh has its own, so that a picture that is due cannot overtake it.
-const [engine, reader] = [new Engine(showMessage), new Engine(showMessage)];
-const [gallery, picker] = [element<HTMLSelectElement>("gallery"), element<HTMLInputElement>("file")];
+const engine = new Engine(showMessage);
+const reader = new Engine(showMessage);
+const gallery = element<HTMLSelectElement>("gallery");
+const picker = element<HTMLInputElement>("file");
 const files = new Map<string, Uint8Array>();
-let [view, timer, notice] = ["solution", 0, ""];
+let view = "solution";
+let timer = 0;
+let notice = "";
 
 const editor = new Editor(element("editor"), () => {
   clearTimeout(timer);

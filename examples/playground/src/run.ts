@@ -84,7 +84,10 @@ export class Run {
     if (done) return undefined;
     for (const [name, { values }] of outcome.time === undefined ? [] : Object.entries(outcome.fields)) {
       let [low, high] = this.#ranges.get(name) ?? [Infinity, -Infinity];
-      for (const value of values) [low, high] = [Math.min(low, value), Math.max(high, value)];
+      for (const value of values) {
+        low = Math.min(low, value);
+        high = Math.max(high, value);
+      }
       this.#ranges.set(name, [low, high]);
     }
     const { report } = outcome;
@@ -132,10 +135,8 @@ export class Run {
   }
 
   picture(view: View): Picture {
-    const [{ subject, field, options, usable }, { time, adaptive, fields, totals }] = [
-      this.#plot(view),
-      this.#frames[view.frame],
-    ];
+    const { subject, field, options, usable } = this.#plot(view);
+    const { time, adaptive, fields, totals } = this.#frames[view.frame];
     const { bitmap, drawing } = draw(subject, { ...options, pixelRatio: view.pixelRatio });
     this.#shown = { drawing, field };
     const boundaries = field.mesh.groups.filter(({ kind }) => kind === "boundary").slice(0, 8);
@@ -177,7 +178,8 @@ export class Run {
   }
 
   async export(format: string, view: View): Promise<Blob> {
-    const [{ subject, options }, { fields }] = [this.#plot(view), this.#frames[view.frame]];
+    const { subject, options } = this.#plot(view);
+    const { fields } = this.#frames[view.frame];
     if (format === "png") {
       const canvas = new OffscreenCanvas(1, 1);
       plotCanvas(canvas, subject, { ...options, pixelRatio: 2 });

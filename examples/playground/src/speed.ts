@@ -11,10 +11,13 @@ interface Benchmark {
   prepare(): { ours(): unknown; plain?(): unknown };
 }
 
-const [SIDE, ROWS] = [300, 500_000];
+const SIDE = 300;
+const ROWS = 500_000;
 
 function laplacian(): SparseMatrix {
-  const [rows, columns, values]: number[][] = [[], [], []];
+  const rows: number[] = [];
+  const columns: number[] = [];
+  const values: number[] = [];
   for (let row = 0; row < SIDE * SIDE; row++) {
     for (const step of [0, -SIDE, SIDE, ...(row % SIDE > 0 ? [-1] : []), ...((row + 1) % SIDE > 0 ? [1] : [])]) {
       if (row + step < 0 || row + step >= SIDE * SIDE) continue;
@@ -54,9 +57,11 @@ export const BENCHMARKS: Benchmark[] = [
     amount: ROWS,
     unit: "rows",
     prepare() {
-      const [beside, diagonal] = [new Float64Array(ROWS - 1).fill(-1), new Float64Array(ROWS).fill(3)];
+      const beside = new Float64Array(ROWS - 1).fill(-1);
+      const diagonal = new Float64Array(ROWS).fill(3);
       const plain = (): Float64Array => {
-        const [ratios, solution] = [new Float64Array(ROWS), new Float64Array(ROWS)];
+        const ratios = new Float64Array(ROWS);
+        const solution = new Float64Array(ROWS);
         for (let row = 0, ratio = 0, value = 0; row < ROWS; row++) {
           const lower = row > 0 ? beside[row - 1] : 0;
           const inverse = 1 / (diagonal[row] - lower * ratio);
@@ -86,10 +91,10 @@ export const BENCHMARKS: Benchmark[] = [
     amount: SIDE * SIDE,
     unit: "unknowns",
     prepare() {
-      const [matrix, coordinates] = [
-        laplacian(),
-        [1, SIDE].map((run) => new Float64Array(SIDE * SIDE).map((_, row) => Math.floor(row / run) % SIDE)),
-      ];
+      const matrix = laplacian();
+      const coordinates = [1, SIDE].map((run) =>
+        new Float64Array(SIDE * SIDE).map((_, row) => Math.floor(row / run) % SIDE),
+      );
       return { ours: () => factorize(matrix, { kind, coordinates }).dispose() };
     },
   })),
@@ -98,7 +103,8 @@ export const BENCHMARKS: Benchmark[] = [
     amount: SIDE * SIDE,
     unit: "unknowns",
     prepare() {
-      const [matrix, rhs] = [laplacian(), new Float64Array(SIDE * SIDE).fill(1)];
+      const matrix = laplacian();
+      const rhs = new Float64Array(SIDE * SIDE).fill(1);
       return { ours: () => cg(matrix, rhs) };
     },
   },

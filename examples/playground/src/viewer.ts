@@ -4,11 +4,9 @@ import type { Project } from "./link";
 import { create, download, element, pictureSize, showMessage, showPicture, showStatus } from "./page";
 import type { View } from "./run";
 
-const [canvas, fields, hover] = [
-  element<HTMLCanvasElement>("picture"),
-  element<HTMLSelectElement>("field"),
-  element("hover"),
-];
+const canvas = element<HTMLCanvasElement>("picture");
+const fields = element<HTMLSelectElement>("field");
+const hover = element("hover");
 const [mesh, dual, arrows, levels, frame] = ["mesh", "dual", "arrows", "levels", "frame"].map(
   element<HTMLInputElement>,
 );
@@ -19,7 +17,8 @@ const pause = (milliseconds: number): Promise<void> => new Promise((resume) => s
 let present:
   | { ask: Ask; redraw(): Promise<void>; probe(): Promise<void>; frameMilliseconds: number; isSolving: boolean }
   | undefined;
-let [isPlaying, pointer] = [true, undefined as number[] | undefined];
+let isPlaying = true;
+let pointer: number[] | undefined;
 
 function viewOf(): View {
   return {
@@ -34,7 +33,8 @@ function viewOf(): View {
 }
 
 function coalesced(work: () => Promise<void>): () => Promise<void> {
-  let [running, isWanted] = [undefined as Promise<void> | undefined, false];
+  let running: Promise<void> | undefined;
+  let isWanted = false;
   const loop = async (): Promise<void> => {
     for (; isWanted; await work().catch(({ message }: Error) => showMessage(message))) isWanted = false;
     running = undefined;
@@ -75,7 +75,8 @@ function setPlaying(wanted: boolean): void {
 /** Steps through the frames while it is to play, and waits for those that are not solved yet. */
 async function play(own: NonNullable<typeof present>): Promise<void> {
   while (present === own) {
-    const [rest, isAtEnd] = [pause(own.frameMilliseconds), frame.value === frame.max];
+    const rest = pause(own.frameMilliseconds);
+    const isAtEnd = frame.value === frame.max;
     if (isPlaying && isAtEnd && !own.isSolving) setPlaying(false);
     if (isPlaying && !isAtEnd) {
       frame.stepUp();
@@ -109,7 +110,10 @@ export async function showSolution(ask: Ask, project: Project): Promise<void> {
       const chosen = fields.value;
       fields.replaceChildren(...step.fields.map((name) => new Option(name, name, false, name === chosen)));
       fields.hidden = step.fields.length === 1;
-      if (step.isAdaptive) [mesh.checked, own.frameMilliseconds] = [true, 300];
+      if (step.isAdaptive) {
+        mesh.checked = true;
+        own.frameMilliseconds = 300;
+      }
       setPlaying(true);
       present = own;
       await own.redraw();

@@ -46,7 +46,8 @@ const service = {
   starter(name: string, content: Uint8Array): string {
     const { groups } = readGmsh(content);
     const names = (kind: string): string[] => groups.filter((group) => group.kind === kind).map((group) => group.name);
-    const [regions, [first = "*", ...others]] = [names("region"), names("boundary")];
+    const regions = names("region");
+    const [first = "*", ...others] = names("boundary");
     return (
       stringify({
         mesh: name,

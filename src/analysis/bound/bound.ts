@@ -72,7 +72,9 @@ function sumOf(values: Float64Array): number {
 }
 
 /** The data are sampled on at least this many parts of cells, and on more while two rules differ by this share of the square. */
-const [LEAST_PARTS, MOST_PARTS, WANTED_DOUBT] = [2000, 200_000, 1e-4];
+const LEAST_PARTS = 2000;
+const MOST_PARTS = 200_000;
+const WANTED_DOUBT = 1e-4;
 
 /** Beyond this share, the quadrature is not to be trusted. */
 const MOST_DOUBT = 0.02;
@@ -113,10 +115,8 @@ function byDetour(solution: SteadySolution, steps: number): Omit<Estimate, "doub
       caveats: [] as string[],
     };
   });
-  const [terms, squares] = [
-    [own, distance].map((term) => ({ ...term, norm: Math.sqrt(sumOf(term.squares)) })),
-    new Float64Array(solution.mesh.cellCount),
-  ];
+  const terms = [own, distance].map((term) => ({ ...term, norm: Math.sqrt(sumOf(term.squares)) }));
+  const squares = new Float64Array(solution.mesh.cellCount);
   for (const { squares: each, norm } of terms)
     if (norm > 0)
       parents.forEach((parent, cell) => (squares[parent] += (each[cell] * (terms[0].norm + terms[1].norm)) / norm));
@@ -135,7 +135,8 @@ export function errorBound(solution: Solution, options: ErrorBoundOptions = {}):
     options,
     "errorBound",
   );
-  const [{ model, mesh, space }, { name }] = [solution, schemeOf(solution.model)];
+  const { model, mesh, space } = solution;
+  const { name } = schemeOf(solution.model);
   requireBoundable(model, "errorBound");
   if (space.isBroken || name === "nonconformingFv" || name === "tailored" || name === "serendipityFve")
     throw new CovolumeError("unsupported", `errorBound does not support ${name}. Use fve() or fem().`);
@@ -143,7 +144,8 @@ export function errorBound(solution: Solution, options: ErrorBoundOptions = {}):
   const { squares, flux, ...found } = isDirect
     ? settled(mesh.cellCount, (level) => estimate(solution, steps, level))
     : byDetour(solution, steps);
-  const [bound, caveats] = [Math.sqrt(sumOf(squares)), [...caveatsOf(model), ...found.caveats]];
+  const bound = Math.sqrt(sumOf(squares));
+  const caveats = [...caveatsOf(model), ...found.caveats];
   if (!Number.isFinite(bound))
     throw new CovolumeError("invalid-coefficient", "The energy overflows. Choose units that make the numbers smaller.");
   let field: VectorField | undefined;

@@ -15,9 +15,12 @@ import { stateAt } from "./state.js";
 
 /** Each function is scaled by the root of the diffusion, so that a contrast does not slow the iteration. */
 function numberStreams({ scope, space }: ResidentSpace, { isGiven, weights }: Fans): Correction {
-  const [{ opposite }, streams] = [space.mesh.geometry.topology, streamsFor(space.degree)];
-  const [unknowns, scales] = [scope.rawInts(4 * weights.length), scope.rawDoubles(4 * weights.length)];
-  const [numbers, sizes] = [unknowns.view, scales.view];
+  const { opposite } = space.mesh.geometry.topology;
+  const streams = streamsFor(space.degree);
+  const unknowns = scope.rawInts(4 * weights.length);
+  const scales = scope.rawDoubles(4 * weights.length);
+  const numbers = unknowns.view;
+  const sizes = scales.view;
   let count = 0;
   for (let facet = 0; facet < opposite.length; facet++) {
     const cell = (facet / 3) | 0;
@@ -44,18 +47,19 @@ export function correctionOf(
   steps: number,
 ): Correction {
   const correction = numberStreams(resident, fans);
-  const [{ streams, unknowns, scales, amounts }, { cellCount }] = [correction, resident.space.mesh];
+  const { streams, unknowns, scales, amounts } = correction;
+  const { cellCount } = resident.space.mesh;
   if (steps === 0) return correction;
   const own = [...streams.at([0, 0]).keys()];
-  const [width, entryOf] = [
-    (own.length * (own.length + 1)) / 2,
-    (i: number, j: number): number => (Math.max(i, j) * (Math.max(i, j) + 1)) / 2 + Math.min(i, j),
-  ];
+  const width = (own.length * (own.length + 1)) / 2;
+  const entryOf = (i: number, j: number): number => (Math.max(i, j) * (Math.max(i, j) + 1)) / 2 + Math.min(i, j);
   const scatter = (target: Doubles, cell: Node, parts: Expression[]): ReturnType<typeof addTo>[] =>
     parts.map((part, i) => addTo(target, lookup(unknowns, cell, 4, i), multiply(gather(scales, cell, 4, i), part)));
   withScope((scope) => {
     const size = amounts.length;
-    const [gram, residual, image] = [scope.rawDoubles(width * cellCount), scope.doubles(size), scope.rawDoubles(size)];
+    const gram = scope.rawDoubles(width * cellCount);
+    const residual = scope.doubles(size);
+    const image = scope.rawDoubles(size);
     for (const { material, cells } of materials.parts) {
       for (const batch of cellBatches({ ...resident, scope }, cells)) {
         const fluxAt = fluxOn(tables, batch.cell);
@@ -108,7 +112,8 @@ export function correctionOf(
     for (let step = 0, energy = first; step < steps && energy > 1e-20 * first; step++) {
       image.view.fill(0);
       multiplyByGram(cellCount);
-      const [length, before] = [energy / kernels.dot(size, direction, image), energy];
+      const length = energy / kernels.dot(size, direction, image);
+      const before = energy;
       kernels.combine(size, amounts, 1, amounts, length, direction);
       kernels.combine(size, residual, 1, residual, -length, image);
       energy = kernels.dot(size, residual, residual);

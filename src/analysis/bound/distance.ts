@@ -55,7 +55,8 @@ export function squaredDistances(
       const densityAt = (point: Vector): Expression => {
         const { frame, value, gradient, reaction, energy } = stateAt(part, fine.values, point);
         const { values, gradientOf } = view.sample(inverted(view, frame.position));
-        const [gap, slope] = [subtract(dot(values, nodal), value), difference(gradientOf(nodal), gradient)];
+        const gap = subtract(dot(values, nodal), value);
+        const slope = difference(gradientOf(nodal), gradient);
         return multiply(
           frame.determinant,
           add(energy(slope, slope), multiply(apply("max", reaction, 0), multiply(gap, gap))),
@@ -69,7 +70,8 @@ export function squaredDistances(
       );
     });
   });
-  const [{ geometry }, line] = [other.mesh, gaussRule(2 * own.degree + 7)];
+  const { geometry } = other.mesh;
+  const line = gaussRule(2 * own.degree + 7);
   for (const {
     facets,
     law: { transfer },
@@ -77,7 +79,8 @@ export function squaredDistances(
     if (!transfer) continue;
     const samples = Array.from(facets).flatMap((facet) =>
       line.map(({ point: [share], weight }) => {
-        const [cell, reference] = [cellOfFacet(geometry, facet), onSide(facet % 3, share) as number[]];
+        const cell = cellOfFacet(geometry, facet);
+        const reference = onSide(facet % 3, share) as number[];
         const position = viewOf(other.space, cell).frameAt(reference).position as number[];
         const value = other.valueIn({ cell, reference });
         const gap = value - own.valueIn(locateInCell(own.mesh.geometry, parents[cell], position, own.space.isCurved));

@@ -90,7 +90,8 @@ function shiftBasins(
   for (const cells of basins) {
     const uptake = sumOver(cells, (cell) => uptakes[cell]);
     if (!(uptake > 0)) continue;
-    const [shift, { view }] = [sumOver(cells, (cell) => excessOf(cell, supplies, moments)) / uptake, values];
+    const shift = sumOver(cells, (cell) => excessOf(cell, supplies, moments)) / uptake;
+    const { view } = values;
     energies ??= new Float64Array(supplies.length);
     for (const cell of cells) {
       energies[cell] = shift * shift * Math.max(0, uptakes[cell]);
@@ -128,7 +129,8 @@ function measure(
     const [fine, rough] = part.rules.map((rule, index) => {
       const terms = states[index].map(({ frame, flux, supply, complementary }, k) => {
         const balanced = fluxAt(rule[k].point, frame);
-        const [gap, excess] = [difference(balanced.flux, flux), subtract(supply, balanced.divergence)];
+        const gap = difference(balanced.flux, flux);
+        const excess = subtract(supply, balanced.divergence);
         return [complementary(gap, gap), multiply(excess, excess)].map((square) => multiply(square, frame.determinant));
       });
       return [0, 1].map((entry) =>
@@ -196,7 +198,8 @@ function combined(
     [found.gap, found.imbalance],
     [found.roughGap, found.roughImbalance],
   ].map(([gaps, imbalances], rule) => {
-    const [terms, lifted] = [gaps, new Float64Array(cellCount)];
+    const terms = gaps;
+    const lifted = new Float64Array(cellCount);
     for (let cell = 0; cell < cellCount; cell++) {
       // The constant of Payne and Weinberger, "An optimal Poincaré inequality for convex domains", unless the reaction gives a better one.
       const stiffness = Math.max((Math.PI / diameter[cell]) ** 2 * leastDiffusion[cell], leastReaction[cell]);
@@ -213,7 +216,9 @@ function combined(
       terms[cell] = terms[cell] ** 2 + lifted[cell] ** 2 + (shifted ? shifted[cell] : 0);
     return terms;
   });
-  let [largest, doubt, noise] = [0, 0, 0];
+  let largest = 0;
+  let doubt = 0;
+  let noise = 0;
   for (const value of solution.values) largest = Math.max(largest, Math.abs(value));
   for (let cell = 0; cell < cellCount; cell++) {
     doubt += Math.abs(squares[cell] - rough[cell]);
@@ -237,13 +242,11 @@ function combined(
 
 /** For a Lagrange scheme on triangles. Integrals are taken over 4^level parts of each. */
 export function estimate(solution: SteadySolution, steps: number, level: number): Estimate {
-  const {
-    space,
-    model,
-    mesh: { geometry },
-  } = solution;
+  const { space, model } = solution;
+  const { geometry } = solution.mesh;
   return withScope((scope) => {
-    const [resident, values] = [upload(scope, space), scope.doubles(solution.values)];
+    const resident = upload(scope, space);
+    const values = scope.doubles(solution.values);
     const fans = fansOf(solution, resident, values);
     const { moments, isGiven } = fans;
     equilibrate(geometry, fans);

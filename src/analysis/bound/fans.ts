@@ -65,7 +65,8 @@ export interface Drains {
 
 export function findDrains({ topology: { opposite }, outerFacets }: Geometry, isGiven: Uint8Array): Drains {
   const UNSEEN = -2;
-  const [order, exits] = [new Int32Array(opposite.length / 3), new Int32Array(opposite.length / 3).fill(UNSEEN)];
+  const order = new Int32Array(opposite.length / 3);
+  const exits = new Int32Array(opposite.length / 3).fill(UNSEEN);
   let length = 0;
   let next = 0;
   const reach = (cell: number, exit: number): void => {

@@ -167,10 +167,8 @@ export function keepFlux(
   space: Space,
   parameters: ReadonlyMap<string, number>,
 ): () => NodalVectorField {
-  const [unknowns, kept] = [
-    correction.unknowns.copy(),
-    [moments, correction.scales, correction.amounts, ...tilts].map((table) => table.copy()),
-  ];
+  const unknowns = correction.unknowns.copy();
+  const kept = [moments, correction.scales, correction.amounts, ...tilts].map((table) => table.copy());
   const { streams } = correction;
   return () =>
     withScope((scope) => {

@@ -40,7 +40,8 @@ export function liftsOf({ model, space, values, mesh: { geometry } }: SteadySolu
       };
     }),
   }));
-  const [used, own] = [bases, [0, 1, ...lobattoPoints(space.degree).slice(1, -1)]];
+  const used = bases;
+  const own = [0, 1, ...lobattoPoints(space.degree).slice(1, -1)];
   const shares = used.flatMap((basis) => basis.shares);
   const traces = shares.map((share) => lagrangePolynomials(own, [share], 0).map(({ value }) => value as number));
   return model.boundary.values.flatMap(({ facets, value }) => {
@@ -48,7 +49,8 @@ export function liftsOf({ model, space, values, mesh: { geometry } }: SteadySolu
       [0, 1, 2].map((step) => pointOf(geometry, geometry.vertices[facet - (facet % 3) + ((facet + step) % 3)]));
     const points = new Float64Array(2 * shares.length * facets.length);
     facets.forEach((facet, index) => {
-      const [[from, to], bend] = [cornersFrom(facet), space.isCurved ? geometry.bends?.get(facet) : undefined];
+      const [from, to] = cornersFrom(facet);
+      const bend = space.isCurved ? geometry.bends?.get(facet) : undefined;
       shares.forEach((share, k) =>
         points.set(
           share % 1 === 0
@@ -60,20 +62,21 @@ export function liftsOf({ model, space, values, mesh: { geometry } }: SteadySolu
     });
     const data = evaluateAt(value, points, 2);
     return Array.from(facets, (facet, index): Lift => {
-      const [cell, nodal] = [cellOfFacet(geometry, facet), facetNodes(space, facet).map((node) => values[node])];
+      const cell = cellOfFacet(geometry, facet);
+      const nodal = facetNodes(space, facet).map((node) => values[node]);
       const gaps = traces.map((trace, k) => data[index * shares.length + k] - dot(trace, nodal));
-      const [start, end, area, [from, to, apex]] = [
-        gaps[0],
-        gaps[gaps.length - 1],
-        cellMeasure(geometry, cell),
-        cornersFrom(facet),
-      ];
+      const start = gaps[0];
+      const end = gaps[gaps.length - 1];
+      const area = cellMeasure(geometry, cell);
+      const [from, to, apex] = cornersFrom(facet);
       const inner = gaps.map((gap, k) => gap - start - shares[k] * (end - start));
       const squares = used.map(({ rule, shares: { length } }, degree) => {
         const nodalGaps = degree === 0 ? inner.slice(0, length) : inner.slice(-length);
-        let [gradient, plain] = [0, 0];
+        let gradient = 0;
+        let plain = 0;
         for (const { share, weight, values: basis, slopes } of rule) {
-          const [gap, slope] = [dot(basis, nodalGaps), dot(slopes, nodalGaps)];
+          const gap = dot(basis, nodalGaps);
+          const slope = dot(slopes, nodalGaps);
           // The gradient, turned by a right angle and times twice the area.
           const turned = [0, 1].map(
             (axis) => (gap - share * slope) * (to[axis] - from[axis]) + slope * (apex[axis] - from[axis]),

@@ -158,10 +158,8 @@ export function lawFluxes(solution: SteadySolution, resident: ResidentSpace, val
             sum + weight * term(share, outflows[rule * rules[0].length + index]),
           0,
         );
-      const [start, end] = [
-        integral(0, (share, outflow) => (1 - share) * outflow),
-        integral(0, (share, outflow) => share * outflow),
-      ];
+      const start = integral(0, (share, outflow) => (1 - share) * outflow);
+      const end = integral(0, (share, outflow) => share * outflow);
       const oscillations = [0, 1].map((rule) =>
         integral(rule, (share, outflow) => (outflow - start * (4 - 6 * share) - end * (6 * share - 2)) ** 2),
       );

@@ -88,7 +88,8 @@ export function overParts(
         );
         if (!own) continue;
         targets.forEach(({ view }, index) => {
-          const [into, reduce] = [results[index].view, REDUCTIONS[reductions[index]]];
+          const into = results[index].view;
+          const reduce = REDUCTIONS[reductions[index]];
           own.forEach(
             (cell, place) =>
               (into[cell] = view

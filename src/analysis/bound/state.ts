@@ -46,9 +46,13 @@ export function stateAt(
   point: Vector,
   near = point,
 ): PointState {
-  const [{ frame, values: basis, gradientOf }, nodal] = [view.sample(point), nodes.map((node) => gather(values, node))];
-  const [value, gradient, place] = [dot(basis, nodal), gradientOf(nodal), view.frameAt(near).position];
-  const [tensor, reaction] = [material.diffusion.at(place, value), material.reaction.at(place, value)];
+  const { frame, values: basis, gradientOf } = view.sample(point);
+  const nodal = nodes.map((node) => gather(values, node));
+  const value = dot(basis, nodal);
+  const gradient = gradientOf(nodal);
+  const place = view.frameAt(near).position;
+  const tensor = material.diffusion.at(place, value);
+  const reaction = material.reaction.at(place, value);
   const advected = dot(
     material.advection.map((speed) => speed.at(place, value)),
     gradient,

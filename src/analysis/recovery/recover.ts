@@ -82,7 +82,9 @@ class Recovered implements RecoveredGradient {
         axes.reduce((sum, values, axis) => sum + (values[index] - gradients[dimension * index + axis]) ** 2, 0),
       );
     };
-    const [points, gradients, weights]: number[][] = [[], [], []];
+    const points: number[] = [];
+    const gradients: number[] = [];
+    const weights: number[] = [];
     for (let cell = 0; cell < cellCount; cell++) {
       const view = viewOf(space, cell);
       for (const piece of view.pieces) {

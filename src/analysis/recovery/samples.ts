@@ -18,10 +18,8 @@ export function materialOf(field: NodalField, cell: number): unknown {
  * the inner edges, with the mean of the two gradients. Other cells have none, and give the points of a quadrature rule.
  */
 export function samplesOf(field: NodalField, cell: number): GradientSample[] {
-  const {
-    space,
-    mesh: { geometry },
-  } = field;
+  const { space } = field;
+  const { geometry } = field.mesh;
   const view = viewOf(space, cell);
   const { shape, element } = view;
   const sampleAt = (reference: readonly number[]): GradientSample => ({

@@ -32,11 +32,9 @@ export function recoveredStresses(
   const ruleOf = (shape: Shape): ReturnType<Shape["rule"]> => rules.get(shape) ?? [];
   const stride = WIDTH * Math.max(...geometry.shapes.map((shape) => ruleOf(shape).length));
   const samples = withScope((scope) => {
-    const [resident, tables, all] = [
-      upload(scope, space),
-      displacement.map((values) => scope.doubles(values)),
-      scope.rawDoubles(stride * cellCount),
-    ];
+    const resident = upload(scope, space);
+    const tables = displacement.map((values) => scope.doubles(values));
+    const all = scope.rawDoubles(stride * cellCount);
     for (const { material, cells } of materials.parts) {
       for (const { view, nodes, cell, count } of cellBatches(resident, cells)) {
         const entries = ruleOf(view.shape).flatMap(({ point }) => {
@@ -70,10 +68,8 @@ export function recoveredStresses(
       new CellView(shape, target.elementOf(shape), shape.vertices, () => []).nodePoints,
     ]),
   );
-  const [components, isDone] = [
-    [0, 1, 2, 3].map(() => new Float64Array(target.nodeCount)),
-    new Uint8Array(target.nodeCount),
-  ];
+  const components = [0, 1, 2, 3].map(() => new Float64Array(target.nodeCount));
+  const isDone = new Uint8Array(target.nodeCount);
   for (let cell = 0; cell < cellCount; cell++) {
     references.get(shapeOf(geometry, cell))?.forEach((reference, own) => {
       const node = target.nodes[cell * target.stride + own];

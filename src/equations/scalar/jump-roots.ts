@@ -11,7 +11,8 @@ import { nodePoint } from "../../space/space.js";
 /** The real roots if the function is a quadratic, and otherwise undefined. */
 function quadraticRoots(misfit: (s: number) => number, scale: number): number[] | undefined {
   const [before, c, after] = [-scale, 0, scale].map(misfit);
-  const [a, b] = [(after + before) / 2 - c, (after - before) / 2];
+  const a = (after + before) / 2 - c;
+  const b = (after - before) / 2;
   const size = Math.abs(a) + Math.abs(b) + Math.abs(c);
   if (![0.37, -2.9, 41].every((x) => Math.abs((a * x + b) * x + c - misfit(x * scale)) <= 1e-11 * size * (1 + x * x)))
     return undefined;
@@ -27,7 +28,8 @@ function bracketedRoots(misfit: (s: number) => number, scale: number): number[] 
   const values = places.map(misfit);
   return places.slice(1).flatMap((end, k) => {
     if (!(values[k] * values[k + 1] < 0 || values[k] === 0)) return [];
-    let [low, high] = [places[k], values[k] === 0 ? places[k] : end];
+    let low = places[k];
+    let high = values[k] === 0 ? places[k] : end;
     for (let step = 0; step < 50; step++) {
       if (misfit((low + high) / 2) * values[k] > 0) low = (low + high) / 2;
       else high = (low + high) / 2;

@@ -50,7 +50,8 @@ export function solveOutside(
         let accuracy: Accuracy = { residual: 0, iterations: 0 };
         exchange(matrix, load, (values) =>
           withScope((scope) => {
-            const [solution, precondition] = [scope.doubles(values), identity()];
+            const solution = scope.doubles(values);
+            const precondition = identity();
             // No step is taken: this is the test that our own iterations must pass.
             const test = { method: conjugateGradients, precondition, tolerance, maxIterations: 0 };
             accuracy = iterate(matrix, load, solution, { ...test, fail: (residual) => unsolved(residual, tolerance) });

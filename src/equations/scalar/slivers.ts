@@ -16,10 +16,8 @@ function resistanceOf({ materials, mesh }: Model, cell: number): number {
 }
 
 export function sliverPairs(space: Space, model: Model): Pair[] {
-  const {
-    pieces,
-    mesh: { geometry, cellCount },
-  } = model;
+  const { pieces } = model;
+  const { geometry, cellCount } = model.mesh;
   const { points, vertices } = geometry;
   let total = 0;
   for (const { material, cells = allBelow(cellCount) } of pieces.length > 0 ? model.materials.parts : []) {

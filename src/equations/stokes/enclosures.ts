@@ -40,10 +40,8 @@ function flowsOf({ mesh: { geometry }, holds }: StokesModel, partOf: Int32Array,
     const points = Float64Array.from(courses.flatMap(({ point }) => point));
     const [u, v] = components.map((component) => evaluateAt(component ?? { at: () => 0 }, points, 2));
     courses.forEach(({ tangent: [dx, dy] }, index) => {
-      const [{ weight, rule }, own] = [
-        samples[index % samples.length],
-        sums[partOf[Math.floor(facets[Math.floor(index / samples.length)] / 3)]],
-      ];
+      const { weight, rule } = samples[index % samples.length];
+      const own = sums[partOf[Math.floor(facets[Math.floor(index / samples.length)] / 3)]];
       const outflow = weight * (u[index] * dy - v[index] * dx);
       own[rule] += outflow;
       own[2] += Math.abs(outflow) / 2;

@@ -16,10 +16,8 @@ import type { NodalVectorField } from "../../space/vector-field.js";
 
 /** The outer facets, in closed runs. */
 function loopsOf(geometry: Geometry): number[][] {
-  const [startingAt, loops] = [
-    new Map(Array.from(geometry.outerFacets, (facet) => [geometry.vertices[facet], facet])),
-    [] as number[][],
-  ];
+  const startingAt = new Map(Array.from(geometry.outerFacets, (facet) => [geometry.vertices[facet], facet]));
+  const loops: number[][] = [];
   for (const first of startingAt.values()) {
     const loop = [];
     for (
@@ -60,11 +58,10 @@ export function streamFunctionOf(
   velocity: NodalVectorField,
   { outflows, speeds }: Record<"outflows" | "speeds", ReadonlyMap<number, number>>,
 ): NodalField {
-  const {
-    mesh,
-    mesh: { geometry },
-  } = velocity;
-  const [loops, { partOf }] = [loopsOf(geometry), connectedParts(geometry)];
+  const { mesh } = velocity;
+  const { geometry } = mesh;
+  const loops = loopsOf(geometry);
+  const { partOf } = connectedParts(geometry);
   const pins = new Map(loops.toReversed().map(([facet]) => [partOf[Math.floor(facet / 3)], geometry.vertices[facet]]));
   // The level of each further loop follows from a first solution that leaves the boundary free.
   const free =
@@ -72,10 +69,8 @@ export function streamFunctionOf(
       ? nearest(velocity, new Map(Array.from(pins.values(), (vertex) => [vertex, 0])))
       : undefined;
   const flowOf = (facet: number): number => outflows.get(facet) ?? 0;
-  const [prescribed, whole] = [
-    new Map<number, number>(),
-    geometry.outerFacets.reduce((sum, facet) => sum + (speeds.get(facet) ?? 0), 0),
-  ];
+  const prescribed = new Map<number, number>();
+  const whole = geometry.outerFacets.reduce((sum, facet) => sum + (speeds.get(facet) ?? 0), 0);
   for (const loop of loops) {
     const [net, gross] = [flowOf, (facet: number) => Math.abs(flowOf(facet))].map((term) =>
       loop.reduce((sum, facet) => sum + term(facet), 0),

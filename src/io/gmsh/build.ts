@@ -37,7 +37,8 @@ function mergeRepeats({ table, count, width }: Elements): { cellOf: Int32Array; 
 
 /** The coordinates that vary, of the nodes that are in use. The others must be constant. */
 function flatten(all: Float64Array, pointOf: Int32Array, pointCount: number, dimension: number): Float64Array {
-  const [points, solid] = [new Float64Array(dimension * pointCount), new Float64Array(3 * pointCount)];
+  const points = new Float64Array(dimension * pointCount);
+  const solid = new Float64Array(3 * pointCount);
   pointOf.forEach((point, node) => {
     for (let axis = 0; axis < 3 && point >= 0; axis++) {
       solid[3 * point + axis] = all[3 * node + axis];
@@ -135,7 +136,8 @@ function addBends(
 ): void {
   const { table, middles, width } = elements[2];
   middles.forEach((node, entry) => {
-    const [first, side] = [(entry >> 2) * width + CORNERS, entry & 3];
+    const first = (entry >> 2) * width + CORNERS;
+    const side = entry & 3;
     const next = side === 3 || table[first + side + 1] < 0 ? 0 : side + 1;
     const found = geometry.topology.find(pointOf[table[first + side]], pointOf[table[first + next]]);
     const middle = facetCentre(geometry, found);

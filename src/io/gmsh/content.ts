@@ -40,7 +40,9 @@ export function elementType({ scanner }: Values, number: number): ElementType {
 }
 
 /** The entries of an element in `Elements.table`. Its corners come last, padded with -1. */
-export const [GROUPS, TAG, CORNERS] = [0, 1, 2];
+export const GROUPS = 0;
+export const TAG = 1;
+export const CORNERS = 2;
 
 /** The elements of one dimension. */
 export class Elements {

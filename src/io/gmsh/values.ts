@@ -57,7 +57,8 @@ export function readFormat(scanner: Scanner): Values {
   if (version !== 2 && version !== 4 && version !== 4.1) {
     throw scanner.error(`version ${quote(String(written))} is not known. Save the mesh as version 4.1 or 2.2.`);
   }
-  const [fileType, sizeBytes] = [scanner.integer(), scanner.integer()];
+  const fileType = scanner.integer();
+  const sizeBytes = scanner.integer();
   if (fileType === 1 && (sizeBytes === 8 || (sizeBytes === 4 && version === 4.1))) {
     return { scanner, version, ...binaryValues(scanner, sizeBytes) };
   }

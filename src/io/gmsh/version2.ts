@@ -5,7 +5,8 @@ function nodeReader(isParametric: boolean): SectionReader {
   return (values, content) => {
     const count = values.scanner.checkCount(values.scanner.integer(), 8, "nodes");
     values.beginData();
-    const [tags, coordinates] = [new Float64Array(count), new Float64Array(3 * count)];
+    const tags = new Float64Array(count);
+    const coordinates = new Float64Array(3 * count);
     for (let node = 0; node < count; node++) {
       tags[node] = values.integer();
       for (let axis = 0; axis < 3; axis++) coordinates[3 * node + axis] = values.real();

@@ -44,7 +44,10 @@ function readBlocks(
   const read = prepare(total);
   let done = 0;
   for (let block = 0; block < blocks; block++) {
-    const [first, second, kind, count] = [values.integer(), values.integer(), values.integer(), values.size()];
+    const first = values.integer();
+    const second = values.integer();
+    const kind = values.integer();
+    const count = values.size();
     if (count < 0 || done + count > total)
       throw scanner.error(`its blocks hold more than the ${total} ${what} that it claims.`);
     const [dimension, entity] = version === 4.1 ? [first, second] : [second, first];
@@ -55,9 +58,11 @@ function readBlocks(
 }
 
 const readNodes: SectionReader = (values, content) => {
-  let [tags, coordinates] = [new Float64Array(0), new Float64Array(0)];
+  let tags = new Float64Array(0);
+  let coordinates = new Float64Array(0);
   readBlocks(values, "nodes", 8, (total) => {
-    [tags, coordinates] = [new Float64Array(total), new Float64Array(3 * total)];
+    tags = new Float64Array(total);
+    coordinates = new Float64Array(3 * total);
     return ({ dimension, kind: isParametric, count }, done) => {
       for (let node = done; node < done + count && values.version === 4.1; node++) tags[node] = values.size();
       for (let node = done; node < done + count; node++) {

@@ -79,7 +79,8 @@ export function readDocument(content: unknown, source: string): Document {
   const [mistake] = [...document.errors, ...document.warnings];
   if (mistake) throw fail(lineAt(mistake.pos[0]), explain(mistake, lines[lineAt(mistake.pos[0]) - 1] ?? ""));
 
-  let [aliases, values] = [0, 0];
+  let aliases = 0;
+  let values = 0;
   const convert = (node: unknown, line: number, level: number): [unknown, Position] => {
     if (++values > MOST_VALUES)
       throw fail(line, `it holds more than ${MOST_VALUES} values, counting repeats through aliases.`);

@@ -87,10 +87,8 @@ function requireNoOtherEquation(keys: string[], usual: Equation): void {
 }
 
 function withOverrides(own: unknown, overrides: unknown): Constants {
-  const [stated, given] = [
-    check(record, own ?? {}, "parameters"),
-    check(record, overrides ?? {}, "readProblem: parameters"),
-  ];
+  const stated = check(record, own ?? {}, "parameters");
+  const given = check(record, overrides ?? {}, "readProblem: parameters");
   for (const name of Object.keys(given))
     findNamed(new Map(Object.keys(stated).map((key) => [key, true])), name.normalize(), "parameter", "Cannot set it");
   return readParameters({

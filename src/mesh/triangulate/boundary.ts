@@ -20,7 +20,8 @@ function sampleSizes(pieces: readonly Piece[], sizing: Sizing): [share: number, 
     const sizes = sizing(
       Float64Array.from(wanted.flatMap((shares, index) => shares.flatMap((share) => placeOn(pieces[index], share)))),
     );
-    let [next, edges] = [0, 0];
+    let next = 0;
+    let edges = 0;
     wanted = pieces.map((piece, index) => {
       const most = piece.arc ? MOST_TURN * piece.arc.radius : Infinity;
       for (const share of wanted[index]) samples[index].push([share, Math.min(most, sizes[next++])]);
@@ -65,7 +66,8 @@ export function divide(pieces: readonly Piece[], sizing: Sizing): Division {
 }
 
 function firstFrom(places: readonly Place[], x: number): number {
-  let [low, high] = [0, places.length];
+  let low = 0;
+  let high = places.length;
   while (low < high) {
     const middle = (low + high) >> 1;
     if (places[middle][0] < x) low = middle + 1;

@@ -47,7 +47,8 @@ export function placeOn({ from, to, arc }: Curve, t: number): Place {
 
 /** The share of the way at which the curve comes closest to a place. */
 export function shareAt({ from, to, arc }: Curve, place: Place): number {
-  const [dx, dy] = [to[0] - from[0], to[1] - from[1]];
+  const dx = to[0] - from[0];
+  const dy = to[1] - from[1];
   if (!arc)
     return Math.max(0, Math.min(1, ((place[0] - from[0]) * dx + (place[1] - from[1]) * dy) / (dx * dx + dy * dy)));
   const offset = angleAround(arc.centre, place) - arc.start - arc.sweep / 2;
@@ -74,10 +75,12 @@ function chordEnds({ centre, radius }: Arc, foot: Place, along: Place, tolerance
 /** Places that include all where the two whole lines or circles meet, unless they coincide. */
 function candidates(first: Curve, second: Curve, tolerance: number): Place[] {
   if (first.arc && second.arc) {
-    const [{ centre, radius }, other] = [first.arc, second.arc];
+    const { centre, radius } = first.arc;
+    const other = second.arc;
     const apart = distance(centre, other.centre);
     if (apart <= tolerance) return [];
-    const [dx, dy] = [(other.centre[0] - centre[0]) / apart, (other.centre[1] - centre[1]) / apart];
+    const dx = (other.centre[0] - centre[0]) / apart;
+    const dy = (other.centre[1] - centre[1]) / apart;
     const reach = (apart * apart + radius * radius - other.radius * other.radius) / (2 * apart);
     return chordEnds(first.arc, [centre[0] + reach * dx, centre[1] + reach * dy], [-dy, dx], tolerance);
   }
@@ -94,7 +97,8 @@ function candidates(first: Curve, second: Curve, tolerance: number): Place[] {
       tolerance,
     );
   }
-  const [dx, dy] = [second.to[0] - second.from[0], second.to[1] - second.from[1]];
+  const dx = second.to[0] - second.from[0];
+  const dy = second.to[1] - second.from[1];
   const cross = along[0] * dy - along[1] * dx;
   return Math.abs(cross) <= tolerance
     ? []

@@ -49,8 +49,13 @@ export function readPlace(given: unknown, field: string): Place {
 }
 
 function centreThrough(from: Place, through: Place, to: Place, field: string): { centre: Place; isClockwise: boolean } {
-  const [ax, ay, bx, by] = [through[0] - from[0], through[1] - from[1], to[0] - from[0], to[1] - from[1]];
-  const [cross, a, b] = [ax * by - ay * bx, ax * ax + ay * ay, bx * bx + by * by];
+  const ax = through[0] - from[0];
+  const ay = through[1] - from[1];
+  const bx = to[0] - from[0];
+  const by = to[1] - from[1];
+  const cross = ax * by - ay * bx;
+  const a = ax * ax + ay * ay;
+  const b = bx * bx + by * by;
   if (!(Math.abs(cross) > 1e-6 * Math.sqrt(a * b)))
     throw new CovolumeError("invalid-mesh", `${field}.through is in line with the ends of its arc.`);
   return {
@@ -90,7 +95,8 @@ function readStep(
       throw new CovolumeError("invalid-mesh", message);
     }
     // Ends that were typed to a few digits stay, and the centre moves to suit them.
-    const [dx, dy] = [to[0] - from[0], to[1] - from[1]];
+    const dx = to[0] - from[0];
+    const dy = to[1] - from[1];
     const shift = (radii[1] ** 2 - radii[0] ** 2) / (2 * (dx * dx + dy * dy)) || 0;
     return {
       from,
@@ -125,7 +131,8 @@ function readCircle(given: unknown, field: string): Path["edges"] {
     centre[1] + circle.radius * [0, 1, 0, -1, 0][index],
   ];
   return [0, 1, 2, 3].map((index) => {
-    const [from, to] = [quarter(index), quarter(index + 1)];
+    const from = quarter(index);
+    const to = quarter(index + 1);
     return { from, to, name: circle.name, arc: arcBetween(from, to, centre, false) };
   });
 }

@@ -109,7 +109,8 @@ export class Refiner {
   /** Looks up the sizes for the new vertices and triangles, and returns those triangles. */
   #judgeFresh(): number[] {
     const { points, starts } = this.mesh;
-    const [fresh, sizes] = [this.#fresh, this.#sizes];
+    const fresh = this.#fresh;
+    const sizes = this.#sizes;
     const known = 2 * sizes.length;
     const places = new Float64Array(2 * fresh.length + points.length - known);
     fresh.forEach((triangle, index) => {
@@ -144,19 +145,18 @@ export class Refiner {
     // The new point lies over the middle of the shortest edge, no further off than the circumcentre. Heights are in
     // units of half that edge.
     const edge = this.#shortestEdge(triangle);
-    const [from, to] = [mesh.starts[edge], mesh.starts[next(edge)]];
+    const from = mesh.starts[edge];
+    const to = mesh.starts[next(edge)];
     const size = (this.#sizes[from] + this.#sizes[to]) / Math.sqrt(this.#squaredLength(edge));
     const height = Math.min(
       this.#cotangent(edge),
       1 / Math.tan(MENDED_ANGLE / 2),
       Math.sqrt(Math.max(1.2, size * size - 1)),
     );
-    const [ax, ay, bx, by] = [
-      mesh.points[2 * from],
-      mesh.points[2 * from + 1],
-      mesh.points[2 * to],
-      mesh.points[2 * to + 1],
-    ];
+    const ax = mesh.points[2 * from];
+    const ay = mesh.points[2 * from + 1];
+    const bx = mesh.points[2 * to];
+    const by = mesh.points[2 * to + 1];
     const x = (ax + bx - height * (by - ay)) / 2;
     const y = (ay + by + height * (bx - ax)) / 2;
     mesh.findCavity(triangle, x, y);
@@ -195,7 +195,8 @@ export class Refiner {
     const shell = this.arrangement.extent * 2 ** Math.round(Math.log2(length / 2 / this.arrangement.extent));
     const reach =
       (piece.arc ? 2 * piece.arc.radius * Math.asin(shell / (2 * piece.arc.radius)) : shell) / lengthOf(piece);
-    const [startsAtCorner, endsAtCorner] = [shares[0] === 0, shares[1] === 1];
+    const startsAtCorner = shares[0] === 0;
+    const endsAtCorner = shares[1] === 1;
     const share = startsAtCorner === endsAtCorner ? (shares[0] + shares[1]) / 2 : startsAtCorner ? reach : 1 - reach;
     const [x, y] = placeOn(piece, share);
     mesh.findCavity(triangleOf(edge), x, y, edge);

@@ -47,7 +47,8 @@ function checkCount({ points, starts }: Triangles, sizing: Sizing): void {
     (_, index) => corners(index >> 1, index & 1).reduce((a, b) => a + b) / 3,
   );
   const count = sizing(centres).reduce((sum, size, triangle) => {
-    const [[x0, x1, x2], [y0, y1, y2]] = [corners(triangle, 0), corners(triangle, 1)];
+    const [x0, x1, x2] = corners(triangle, 0);
+    const [y0, y1, y2] = corners(triangle, 1);
     return sum + ((x1 - x0) * (y2 - y0) - (x2 - x0) * (y1 - y0)) / size ** 2;
   }, 0);
   requireCellCount(Math.round(count), "With this size the mesh");
@@ -103,7 +104,8 @@ function nameFacets(
   { pieces }: Arrangement,
   paths: readonly Path[],
 ): Pick<Mesh["sets"], "boundary" | "curve"> {
-  const [outer, inner] = [new Map<string, number[]>(), new Map<string, number[]>()];
+  const outer = new Map<string, number[]>();
+  const inner = new Map<string, number[]>();
   const unused = new Set(paths.filter(({ role }) => role === "curve"));
   mesh.segmentOf.forEach((index, facet) => {
     if (index < 0 || (mesh.twins[facet] >= 0 && mesh.twins[facet] < facet)) return;

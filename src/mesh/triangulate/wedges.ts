@@ -45,7 +45,8 @@ export class Wedges {
 
   /** Whether the edge between two vertices runs across the tip of a sharp corner. */
   spans(from: number, to: number): boolean {
-    const [one, other] = [this.pieceOf.get(from), this.pieceOf.get(to)];
+    const one = this.pieceOf.get(from);
+    const other = this.pieceOf.get(to);
     if (one === undefined || other === undefined || one === other) return false;
     const { pieces, corners } = this.arrangement;
     return pieces[one].ends.some((corner) => {

@@ -18,13 +18,16 @@ export interface Axis {
 }
 
 function operatorOn(lines: Float64Array, degree: number): AxisOperator {
-  const [rule, count] = [lobattoRule(degree), degree * (lines.length - 1) + 1];
+  const rule = lobattoRule(degree);
+  const count = degree * (lines.length - 1) + 1;
   const slopes = rule.map(({ point }) =>
     lagrangePolynomials(lobattoPoints(degree), point, 0).map(({ slope }) => slope[0] as number),
   );
-  const [stiffness, mass] = [Array.from({ length: count }, () => new Float64Array(count)), new Float64Array(count)];
+  const stiffness = Array.from({ length: count }, () => new Float64Array(count));
+  const mass = new Float64Array(count);
   for (let cell = 0; cell + 1 < lines.length; cell++) {
-    const [first, width] = [degree * cell, lines[cell + 1] - lines[cell]];
+    const first = degree * cell;
+    const width = lines[cell + 1] - lines[cell];
     rule.forEach(({ weight }, point) => {
       mass[first + point] += weight * width;
       slopes[point].forEach((a, i) =>
@@ -43,7 +46,8 @@ export function axesOf(
 ): { axes: Axis[]; isExact: boolean } | undefined {
   if (mesh.dimension === 1 || boundary.periodic.length > 0 || Math.max(...counts) ** 2 > 8 * cells.length)
     return undefined;
-  const [{ stride }, bySide] = [mesh.geometry, new Map<number, { facet: number; count: number }>()];
+  const { stride } = mesh.geometry;
+  const bySide = new Map<number, { facet: number; count: number }>();
   for (const { facets } of boundary.values)
     for (const facet of facets)
       (
@@ -61,7 +65,8 @@ export function axesOf(
     const key = [...lines, ...isFixed[axis]].join();
     if (known.has(key)) return known.get(key) as Axis;
     const whole = operatorOn(lines, degree);
-    const [first, end] = [Number(isFixed[axis][0]), whole.mass.length - Number(isFixed[axis][1])];
+    const first = Number(isFixed[axis][0]);
+    const end = whole.mass.length - Number(isFixed[axis][1]);
     const free = {
       stiffness: whole.stiffness.slice(first, end).map((row) => row.subarray(first, end)),
       mass: whole.mass.subarray(first, end),
@@ -76,7 +81,9 @@ export function axesOf(
 /** The node at each crossing of the Lobatto points, with x running fastest. */
 export function nodeGrid(space: Space, { counts: [nx, ny, nz = 1], cells }: CellGrid): Int32Array {
   const { degree, nodes, stride } = space;
-  const [width, depth, nodeAt] = [degree * nx + 1, degree * ny + 1, new Int32Array(space.nodeCount)];
+  const width = degree * nx + 1;
+  const depth = degree * ny + 1;
+  const nodeAt = new Int32Array(space.nodeCount);
   const steps = Int32Array.from(viewOf(space, 0).nodePoints, (point) => {
     const [i, j, k = 0] = point.map((share) =>
       lobattoPoints(degree).findIndex((own) => Math.abs(own - (share as number)) < 1e-9),

@@ -36,23 +36,20 @@ export function diagonalisingPreconditioner(
         axes.map(({ free }) => free),
         shift,
       );
-      const [nodeAt, diagonal, rowStart] = [
-        nodeGrid(space, grid),
-        diagonalOf(scope, matrix).copy(),
-        matrix.rowStart.copy(),
-      ];
+      const nodeAt = nodeGrid(space, grid);
+      const diagonal = diagonalOf(scope, matrix).copy();
+      const rowStart = matrix.rowStart.copy();
       // A place of -1 marks an unknown that stands alone.
-      const [places, before, after] = [
-        new Int32Array(matrix.size).fill(-1),
-        new Float64Array(matrix.size),
-        diagonal.map((entry) => 1 / entry),
-      ];
+      const places = new Int32Array(matrix.size).fill(-1);
+      const before = new Float64Array(matrix.size);
+      const after = diagonal.map((entry) => 1 / entry);
       const fixed = new Set(model.boundary.values.flatMap(({ facets }) => nodesOnFacets(space, facets).nodes));
       forEachLine(axes, solver.strides, (start, place, j, k) => {
         for (let i = axes[0].first; i < axes[0].end; i++, start++, place++) {
           const unknown = unknownOf[nodeAt[start]];
           if (fixed.has(nodeAt[start]) || rowStart[unknown + 1] - rowStart[unknown] < 2) continue;
-          let [mass, rate] = [1, 0];
+          let mass = 1;
+          let rate = 0;
           axes.forEach(({ whole }, axis) => {
             const own = axis === 0 ? i : axis === 1 ? j : k;
             [mass, rate] = [mass * whole.mass[own], rate + whole.stiffness[own][own] / whole.mass[own]];
@@ -63,7 +60,9 @@ export function diagonalisingPreconditioner(
         }
       });
       return (residual, result) => {
-        const [given, values, found] = [residual.view, solver.values.view.fill(0), result.view];
+        const given = residual.view;
+        const values = solver.values.view.fill(0);
+        const found = result.view;
         for (let row = 0; row < places.length; row++)
           if (places[row] >= 0) values[places[row]] = before[row] * given[row];
         solver.solve();
@@ -83,7 +82,8 @@ function subtractLine(
   [start, j, k]: number[],
   line: Float64Array,
 ): void {
-  const [{ whole: x, first }, { length }] = [axes[0], line];
+  const { whole: x, first } = axes[0];
+  const { length } = line;
   for (let i = 0; i < length; i++) {
     const row = x.stiffness[first + i];
     let sum = 0;
@@ -96,9 +96,11 @@ function subtractLine(
     line[i] -= sum / x.mass[first + i] + shift * values[start + i];
   }
   for (let axis = 1, stride = x.mass.length; axis < axes.length; stride *= axes[axis++].whole.mass.length) {
-    const [own, { stiffness, mass }] = [axis === 1 ? j : k, axes[axis].whole];
+    const own = axis === 1 ? j : k;
+    const { stiffness, mass } = axes[axis].whole;
     for (let other = Math.max(0, own - degree); other <= Math.min(mass.length - 1, own + degree); other++) {
-      const [factor, from] = [stiffness[own][other] / mass[own], start + (other - own) * stride];
+      const factor = stiffness[own][other] / mass[own];
+      const from = start + (other - own) * stride;
       if (factor !== 0) for (let i = 0; i < length; i++) line[i] -= factor * values[from + i];
     }
   }
@@ -107,13 +109,9 @@ function subtractLine(
 /** The constant diffusion, and the reaction over it, if the problem has no other terms but a source. */
 function constantsOf(model: Model): [diffusion: number, shift: number] | undefined {
   const [{ material }, ...others] = model.materials.parts;
-  const {
-    diffusion: { constant: diffusion = 0 },
-    reaction: { constant: reaction = -1 },
-    velocity,
-    flux,
-    advection,
-  } = material;
+  const { velocity, flux, advection } = material;
+  const { constant: diffusion = 0 } = material.diffusion;
+  const { constant: reaction = -1 } = material.reaction;
   const { method = "auto", preconditioner } = model.solver;
   const isPlain =
     others.length + model.boundary.fluxes.length + model.pointSources.length === 0 &&
@@ -132,12 +130,15 @@ export function solveDiagonalised(
   grid: CellGrid,
   started: number,
 ): Omit<Snapshot, "outflows"> | undefined {
-  const [{ space, model = stated }, constants] = [method, constantsOf(stated)];
+  const { space, model = stated } = method;
+  const constants = constantsOf(stated);
   const { axes, isExact } = (constants && axesOf(model, grid, space.degree)) ?? {};
   if (!constants || !axes || !isExact) return undefined;
-  const [[diffusion, shift], { dimension }] = [constants, model.mesh];
+  const [diffusion, shift] = constants;
+  const { dimension } = model.mesh;
   model.progress("assembly", 0);
-  const [nodeAt, values] = [nodeGrid(space, grid), new Float64Array(space.nodeCount)];
+  const nodeAt = nodeGrid(space, grid);
+  const values = new Float64Array(space.nodeCount);
   const sources = evaluateAt({ at: (point) => model.materials.of(0).source.at(point, 0) }, space.points, dimension);
   const isHomogeneous = model.boundary.values.every(({ value }) => value.isZero);
   for (const { facets, value } of model.boundary.values) {
@@ -147,7 +148,8 @@ export function solveDiagonalised(
     );
     evaluateAt(value, points, dimension).forEach((own, index) => (values[nodes[index]] = own));
   }
-  const [onGrid, line] = [new Float64Array(nodeAt.length), new Float64Array(axes[0].end - axes[0].first)];
+  const onGrid = new Float64Array(nodeAt.length);
+  const line = new Float64Array(axes[0].end - axes[0].first);
   for (let place = 0; !isHomogeneous && place < nodeAt.length; place++) onGrid[place] = values[nodeAt[place]];
   const assembly = performance.now() - started;
   model.progress("assembly", 1);
@@ -165,7 +167,8 @@ export function solveDiagonalised(
         for (let i = 0; i < line.length; i++) line[i] = sources[nodeAt[start + i]] / diffusion;
         if (!isBlank) subtractLine(axes, space.degree, shift, onGrid, [start, j, k], line);
         view.set(line, place);
-        const [masses, across] = [axes[0].free.mass, axes[1].whole.mass[j] * (axes[2]?.whole.mass[k] ?? 1)];
+        const masses = axes[0].free.mass;
+        const across = axes[1].whole.mass[j] * (axes[2]?.whole.mass[k] ?? 1);
         for (let i = 0; i < line.length; i++) sum += (line[i] * masses[i] * across) ** 2;
       });
       return Math.sqrt(sum);

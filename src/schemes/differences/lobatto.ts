@@ -25,7 +25,8 @@ export interface LobattoFdOptions {
 
 /** Galerkin's table, by the rule on the element's own nodes. */
 function lobattoTable(view: CellView, degree: number): Table {
-  const [line, { shape, element }] = [lobattoRule(degree), view];
+  const line = lobattoRule(degree);
+  const { shape, element } = view;
   const weightOf = (share: Expression): number =>
     line.find(({ point }) => Math.abs(point[0] - (share as number)) < 1e-9)?.weight as number;
   const rule = view.nodePoints.map((point) => ({ point, weight: point.map(weightOf).reduce((a, b) => a * b) }));
@@ -41,7 +42,8 @@ function lobattoTable(view: CellView, degree: number): Table {
 
 /** The M-type projection along each axis, as a coefficient that holds at the nodes. */
 function projectedValue(value: Scalar, { lattice }: CellGrid, degree: number): Scalar {
-  const [nodes, rule] = [lobattoPoints(degree), gaussRule(2 * degree + 3)];
+  const nodes = lobattoPoints(degree);
+  const rule = gaussRule(2 * degree + 3);
   const shares = [0, 1, ...rule.map(({ point: [share] }) => share)];
   const functionalsOf = (samples: { share: number; weight: number; end: number }[]): number[][] => [
     ...[0, 1].map((end) => samples.map((sample) => Number(sample.end === end))),
@@ -58,7 +60,8 @@ function projectedValue(value: Scalar, { lattice }: CellGrid, degree: number): S
   const calls = lattice.lines.map((lines) => {
     const find = (x: number): { start: number; width: number; node: number } => {
       const cell = intervalOf(lines, x);
-      const [start, width] = [lines[cell], lines[cell + 1] - lines[cell]];
+      const start = lines[cell];
+      const width = lines[cell + 1] - lines[cell];
       const node = nodes.findIndex((share) => Math.abs(start + share * width - x) < 1e-4 * width);
       // Across a grid line there is nothing to project, and the samples stay on it.
       return node % degree === 0 ? { start: x, width: 0, node: 0 } : { start, width, node };

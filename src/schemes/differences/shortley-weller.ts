@@ -68,7 +68,8 @@ export function shortleyWeller(options: ShortleyWellerOptions = {}): Scheme {
   return new Scheme("shortleyWeller", options, ({ mesh, boundary }) => {
     requireShapes("shortleyWeller", mesh, ["interval", "triangle", "quadrilateral"]);
     requireRightAngles(mesh, "shortleyWeller");
-    const [space, isFixed] = [lagrangeSpace(mesh, 1), new Float64Array(mesh.dimension * mesh.pointCount)];
+    const space = lagrangeSpace(mesh, 1);
+    const isFixed = new Float64Array(mesh.dimension * mesh.pointCount);
     for (const { facets } of boundary.values)
       for (const facet of facets) for (const node of facetNodes(space, facet)) isFixed[mesh.dimension * node] = 1;
     return {

@@ -47,14 +47,13 @@ const SWEEPS = 6;
 
 /** The eigenvalues and the eigenvectors, as columns, of a symmetric matrix, by Jacobi's rotations. */
 function diagonalised(given: Matrix): { values: Expression[]; vectors: Matrix } {
-  const [matrix, vectors] = [
-    given.map((row) => [...row]),
-    given.map((row, i): Expression[] => row.map((_, j) => Number(i === j))),
-  ];
+  const matrix = given.map((row) => [...row]);
+  const vectors = given.map((row, i): Expression[] => row.map((_, j) => Number(i === j)));
   for (let sweep = 0; sweep < (given.length === 2 ? 1 : SWEEPS); sweep++) {
     for (let p = 0; p < given.length; p++) {
       for (let q = 0; q < p; q++) {
-        const [gap, twice] = [subtract(matrix[q][q], matrix[p][p]), multiply(2, matrix[p][q])];
+        const gap = subtract(matrix[q][q], matrix[p][p]);
+        const twice = multiply(2, matrix[p][q]);
         const tangent = divide(
           multiply(select(apply("less", gap, 0), -1, 1), twice),
           apply("max", add(apply("abs", gap), length([gap, twice])), Number.MIN_VALUE),
@@ -77,7 +76,8 @@ const normOf = (matrix: Matrix): Expression => length(matrix.flat());
 
 /** An upper bound on the spectral radius, from the norm of the 64th power. */
 function radiusOf(given: Matrix): Expression {
-  let [matrix, bound] = [given, 1 as Expression];
+  let matrix = given;
+  let bound: Expression = 1;
   for (let power = 1; power <= 64; power *= 2) {
     const norm = apply("max", normOf(matrix), 1e-150);
     const unit = matrix.map((row) => row.map((entry) => divide(entry, norm)));
@@ -115,7 +115,8 @@ export class Convection {
   }
 
   #coupled(sides: readonly Side[], normal: Vector, matrix: Matrix): Omit<Crossing, "drifts"> {
-    const [{ own, options }, [left, right]] = [this, sides];
+    const { own, options } = this;
+    const [left, right] = sides;
     const jump = right.u.map((value, species) => subtract(value, left.u[species]));
     const mean = dot(
       [0.5, 0.5],
@@ -153,15 +154,14 @@ export class Convection {
   }
 
   #scalar(sides: readonly Side[], normal: Vector, isLinear: boolean): Omit<Crossing, "drifts"> {
-    const {
-      own,
-      options: { convection = "godunov", speed: fixed },
-    } = this;
+    const { own } = this;
+    const { convection = "godunov", speed: fixed } = this.options;
     const fluxes = sides.map(({ materials, position, u }) =>
       carriedFlux(materials[own], position, normal, u, { own, scale: this.scale }),
     );
     const [left, right] = sides.map(({ u }) => u[own]);
-    const [behind, ahead] = [fluxes[0](left), fluxes[1](right)];
+    const behind = fluxes[0](left);
+    const ahead = fluxes[1](right);
     const [most, least] = (["max", "min"] as const).map((name) =>
       [behind.slope, ahead.slope, ...(isLinear ? [] : [fluxes[0](dot([0.5, 0.5], [left, right])).slope])].reduce(
         (a, b) => apply(name, a, b),

@@ -48,7 +48,8 @@ export interface LineData {
 /** `points` are those of the interpolant for a flow to the right; `sign` mirrors everything. */
 export function lineData(points: number[], sign: number, { kind, corrections }: Approximation): LineData {
   const degree = points.length - 1;
-  const [rule, nodes] = [gaussRule(Math.max(19, 2 * degree + 13)), degree === 0 ? [0.5] : lobattoPoints(degree)];
+  const rule = gaussRule(Math.max(19, 2 * degree + 13));
+  const nodes = degree === 0 ? [0.5] : lobattoPoints(degree);
   const place = (share: number): number => (sign > 0 ? share : 1 - share);
   const vandermonde = points.map((share) => legendreValues(degree, 2 * share - 1));
   const approximate = (series: Series): Series =>
@@ -61,7 +62,8 @@ export function lineData(points: number[], sign: number, { kind, corrections }: 
         )
       : [...series.slice(0, degree), series.slice(degree).reduce((sum, value) => sum + value, 0)];
   const correct = (series: Series): Series => {
-    let [total, differentiated] = [points.map(() => 0), series];
+    let total = points.map(() => 0);
+    let differentiated = series;
     for (let order = 1; order <= corrections; order++) {
       differentiated = derivative(differentiated);
       let term = less(differentiated, approximate(differentiated));

@@ -65,7 +65,9 @@ function penaltyOf(
 /** @internal */
 export function dgRecipe(model: Model, options: DgOptions): Recipe {
   const { degree = 1, flux = "ip", trace: side = "minus" } = options;
-  const [grid, isLifted, diffuses] = [gridOf(model.mesh.geometry), flux.includes("ldg"), hasDiffusion(model)];
+  const grid = gridOf(model.mesh.geometry);
+  const isLifted = flux.includes("ldg");
+  const diffuses = hasDiffusion(model);
   if (flux.includes("ddg") && !grid) throw refusal(`dg with flux "${flux}"`, "meshes other than grids", 'flux "ip"');
   const exactness = options.quadrature ?? 2 * degree + (model.mesh.dimension === 1 ? 3 : 1);
   const superconvergence: Method["superconvergence"] = (material) => {

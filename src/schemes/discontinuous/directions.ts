@@ -40,12 +40,10 @@ export function directionsOf({
     )(u);
     return add(slope, material.advection[axis].at(point, all));
   };
-  const [reads, u, signs, indexOf] = [
-    clock?.reads,
-    variable("u"),
-    new Map<Material, number[]>(),
-    new Int32Array(cellCount),
-  ];
+  const reads = clock?.reads;
+  const u = variable("u");
+  const signs = new Map<Material, number[]>();
+  const indexOf = new Int32Array(cellCount);
   const parts = materials.parts.flatMap(({ material, cells = allBelow(cellCount) }) => {
     const isUniform = [...material.velocity, ...material.flux, ...material.advection].every(
       ({ constant }) => constant !== undefined,

@@ -142,7 +142,8 @@ export class ExplicitOperator implements Operator {
   }
 
   get advance(): Operator["advance"] {
-    const [lines, loads] = [this.#lines, this.#loads.map((load) => load.at(this.#clock.now))];
+    const lines = this.#lines;
+    const loads = this.#loads.map((load) => load.at(this.#clock.now));
     if (!lines || this.#loads.some(({ isConstant }) => !isConstant)) return undefined;
     return (base, size, source, target) => {
       lines.apply(source, target, base, -size);
@@ -166,7 +167,8 @@ export class ExplicitOperator implements Operator {
   spectrum(time: number, state: Doubles): Complex[] {
     const differenced = (): Complex[] =>
       withScope((scope) => {
-        const [base, moved] = [scope.rawDoubles(this.size), scope.rawDoubles(this.size)];
+        const base = scope.rawDoubles(this.size);
+        const moved = scope.rawDoubles(this.size);
         const reach = (this.isConstant ? 1 : 1e-7) * (kernels.largestMagnitude(this.size, state) || 1);
         this.#apply(time, state, base);
         return ritzValues(this.#masses, (vector, image) => {

@@ -131,7 +131,8 @@ function faceTerm(
 
 /** A number that is equal for the same side of cells of the same shape and materials. */
 function facetKeys(model: Model): (facet: number) => number {
-  const [{ geometry }, materialKey] = [model.mesh, materialKeys(model)];
+  const { geometry } = model.mesh;
+  const materialKey = materialKeys(model);
   return (facet) => {
     const cell = cellOfFacet(geometry, facet);
     return 32 * materialKey(cell) + 4 * countVertices(geometry, cell) + (facet % geometry.stride);
@@ -139,7 +140,8 @@ function facetKeys(model: Model): (facet: number) => number {
 }
 
 export function innerFaces(items: Items, species: FittedSpecies, terms: FaceTerms, partners: Int32Array): Term[] {
-  const [{ geometry }, keyOf] = [terms.model.mesh, facetKeys(terms.model)];
+  const { geometry } = terms.model.mesh;
+  const keyOf = facetKeys(terms.model);
   const firsts = items.focus.isOuterOnly
     ? geometry.outerFacets.filter((facet) => partners[facet] > facet)
     : indicesWhere(partners.length, (facet) => partners[facet] > facet);

@@ -71,8 +71,10 @@ function shareOf({ model, partners, plusShares }: Lifting, facet: number): numbe
 
 function patchesOf(resident: ResidentSpace, lifting: Lifting, isOuterOnly: boolean): Patch[] {
   const { model, partners } = lifting;
-  const [{ space, scope }, { geometry, cellCount }] = [resident, model.mesh];
-  const [conditions, materialKey] = [conditionsOf(model), materialKeys(model)];
+  const { space, scope } = resident;
+  const { geometry, cellCount } = model.mesh;
+  const conditions = conditionsOf(model);
+  const materialKey = materialKeys(model);
   const facetsOf = (cell: number): number[] =>
     shapeOf(geometry, cell).sides.map((_, side) => cell * geometry.stride + side);
   const cells = isOuterOnly
@@ -96,12 +98,11 @@ function patchesOf(resident: ResidentSpace, lifting: Lifting, isOuterOnly: boole
     const [batch] = cellBatches(resident, group);
     const nodes = [...batch.nodes];
     const sides = facetsOf(group[0]).map((facet, side) => {
-      const [own, first, value] = [
-        traces.get(batch.view.shape)?.[side] ?? [],
-        nodes.length,
-        model.boundary.values[conditions.get(facet) ?? -1]?.value,
-      ];
-      const [share, facets] = [shareOf(lifting, facet), group.map((cell) => cell * geometry.stride + side)];
+      const own = traces.get(batch.view.shape)?.[side] ?? [];
+      const first = nodes.length;
+      const value = model.boundary.values[conditions.get(facet) ?? -1]?.value;
+      const share = shareOf(lifting, facet);
+      const facets = group.map((cell) => cell * geometry.stride + side);
       const table = share > 0 ? scope.ints(Array.from(facets).flatMap(farNodes)) : undefined;
       if (table) nodes.push(...own.map((_, k) => lookup(table, item, own.length, k)));
       return { share: value ? 1 : share, own, first, value, facets };
@@ -144,7 +145,9 @@ function tracesAt({ batch: { view }, sides }: Patch, side: number, point: Vector
 /** The nodal values of q, for each axis. Without a diffusion it is the gradient itself. */
 function lift(patch: Patch, table: Table, diffusion: Tensor | undefined, nodal: Vector): Expression[][] {
   const { view } = patch.batch;
-  const [own, { size }, { offsets }] = [nodal.slice(0, view.element.size), view.element, view];
+  const own = nodal.slice(0, view.element.size);
+  const { size } = view.element;
+  const { offsets } = view;
   const moments = offsets[0].map((): Summand[] => []);
   const mass = own.map(() => own.map(() => 0));
   for (const { point, weights } of table.advection) {

@@ -28,7 +28,13 @@ const extreme = (name: "min" | "max", values: readonly Expression[]): Expression
   values.reduce((a, b) => apply(name, a, b));
 
 /** For each cell and species: the mean, the bounds, how far the neighbours' mean lies above its own, and what relaxes each bound. */
-const [MEAN, LOW, HIGH, BEND, BELOW, ABOVE, ENTRIES] = [0, 1, 2, 3, 4, 5, 6];
+const MEAN = 0;
+const LOW = 1;
+const HIGH = 2;
+const BEND = 3;
+const BELOW = 4;
+const ABOVE = 5;
+const ENTRIES = 6;
 
 /** `isAdmissible` is not 0 for a state that the equations take. A cell with another at any node becomes constant. */
 export function limiterOf(
@@ -41,7 +47,8 @@ export function limiterOf(
   const { degree, mesh } = resident.space;
   const { geometry, cellCount } = mesh;
   const neighbours = scope.ints(partners.map((partner, facet) => cellOfFacet(geometry, partner < 0 ? facet : partner)));
-  const [width, batches] = [ENTRIES * species.length, cellBatches(resident)];
+  const width = ENTRIES * species.length;
+  const batches = cellBatches(resident);
   const table = scope.rawDoubles(width * cellCount);
   const read = (cell: Node, own: number, entry: number): Expression =>
     gather(table, cell, width, ENTRIES * own + entry);
@@ -96,7 +103,8 @@ export function limiterOf(
     });
   const scaling = (batch: Batch): Effect[] => {
     const cells = [batch.cell, ...around(batch)];
-    const [lists, middle] = [unknowns(batch), species.map((_, own) => read(batch.cell, own, MEAN))];
+    const lists = unknowns(batch);
+    const middle = species.map((_, own) => read(batch.cell, own, MEAN));
     const departures = lists.map((list, own) => list.map((unknown) => subtract(gather(state, unknown), middle[own])));
     // The corners of a triangle lie beyond the centres of its three neighbours.
     const givers = batch.view.shape.name === "triangle" ? cells : cells.slice(0, 1);

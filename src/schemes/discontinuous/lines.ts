@@ -100,7 +100,8 @@ export function lineOperator(
   masses: Doubles,
   general: Apply,
 ): LineOperator | undefined {
-  const [area, padded] = [size ** counts.length, 4 * Math.ceil(size / 4)];
+  const area = size ** counts.length;
+  const padded = 4 * Math.ceil(size / 4);
   const grid: Grid = { size, padded, cells: scope.ints(cells), tile: scope.rawDoubles(16 * MOST_THREADS) };
   const unknowns = counts.map(
     (_, axis) =>
@@ -129,7 +130,8 @@ export function lineOperator(
     baseStep: base ? 1 : 0,
   });
   const apply: LineOperator["apply"] = (source, target, base, factor = 1) => {
-    const [update, [across, upwards]] = [updateOf(source, target, base), scaled];
+    const update = updateOf(source, target, base);
+    const [across, upwards] = scaled;
     lines.forEach(({ coefficients }, axis) =>
       combine(coefficients.length, scaled[axis].coefficients, factor, coefficients, 0, coefficients),
     );
@@ -144,11 +146,9 @@ export function lineOperator(
     });
   };
   const isSame = withScope((scratch) => {
-    const [source, expected, actual] = [
-      patternless(scratch, masses.length),
-      scratch.rawDoubles(masses.length),
-      scratch.rawDoubles(masses.length),
-    ];
+    const source = patternless(scratch, masses.length);
+    const expected = scratch.rawDoubles(masses.length);
+    const actual = scratch.rawDoubles(masses.length);
     general(source, expected);
     apply(source, actual);
     combine(masses.length, actual, 1, actual, -1, expected);

@@ -47,17 +47,17 @@ export function discontinuousMethod(model: Model, recipe: Recipe): Method {
   const { mesh, boundary, materials } = model;
   if (materials.parts.some(({ material }) => !material.gradientStorage.isZero))
     throw refusal(name, "gradientStorage", "fve() or fem()");
-  const [diffuses, isLimited] = [
-    hasDiffusion(model),
-    degree > 0 && (recipe.limiter ?? (hasShocks(model) && !hasDiffusion(model) && model.clock !== undefined)),
-  ];
+  const diffuses = hasDiffusion(model);
+  const isLimited =
+    degree > 0 && (recipe.limiter ?? (hasShocks(model) && !hasDiffusion(model) && model.clock !== undefined));
   if (diffuses && isLifted && model.system().length > 1)
     throw refusal(name, "the LDG fluxes for several species", 'dg({ flux: "ip" })');
   if (diffuses && degree === 0 && (!grid || isLifted))
     throw refusal(name, 'diffusion at degree 0, except with flux "ip" on a grid', "degree 1, or monotoneFv()");
   if (recipe.limiter && (!model.clock || model.isWave))
     throw refusal(name, "a limiter in a steady problem or a wave", "evolve");
-  const [space, partners] = [brokenSpace(mesh, degree), partnersOf(model)];
+  const space = brokenSpace(mesh, degree);
+  const partners = partnersOf(model);
   const lifting = { model, partners, plusShares: recipe.plusShares, gradientTable: recipe.gradientTable };
   const isCentral = isLifted && diffuses && recipe.plusShares.includes(0.5);
 

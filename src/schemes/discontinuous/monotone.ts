@@ -34,7 +34,8 @@ export function monotoneFv(options: MonotoneFvOptions = {}): Scheme {
   const { convection, speed, ...given } = readOptions(MONOTONE_FV, options);
   refuseConflicts("monotoneFv", [speedConflict(options)]);
   const central = { ...given, mass: "lumped" } as const;
-  const [settings, base] = [readFveOptions(central), fve(central)];
+  const settings = readFveOptions(central);
+  const base = fve(central);
   const fitTo: Scheme["fitTo"] = (model): Method => {
     const { mesh, materials, boundary } = model;
     const method = base.fitTo(model);

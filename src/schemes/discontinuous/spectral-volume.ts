@@ -97,7 +97,9 @@ export function spectralVolumeMethod(
   const grid = gridOf(stated.mesh.geometry);
   if (!grid) throw refusal("spectralVolume", "meshes other than those of interval and rectangle", "dg()");
   requireDegree("spectralVolume", stated.mesh, degree);
-  const [directions, diffuses, isRadau] = [directionsOf(stated), hasDiffusion(stated), points === "radau"];
+  const directions = directionsOf(stated);
+  const diffuses = hasDiffusion(stated);
+  const isRadau = points === "radau";
   const all = directions.materials.parts.map(({ material }) => directions.signsOf(material));
   const turns = all[0].map((sign, axis) => all.some((signs) => signs[axis] !== sign));
   if (isRadau && (!directions.isFixed || stated.system().length > 1 || (diffuses && turns.includes(true))))
@@ -119,10 +121,11 @@ export function spectralVolumeMethod(
   );
   const exactness = options.quadrature ?? degree + 2;
   const usual = isConstantAdvection(stated) ? degree - Number(!isRadau) : 0;
-  const [start, inflow]: Approximation[] = [
-    { kind: options.start ?? "interpolant", corrections: options.startCorrections ?? usual },
-    { kind: options.inflow ?? "interpolant", corrections: options.inflowCorrections ?? usual },
-  ];
+  const start: Approximation = { kind: options.start ?? "interpolant", corrections: options.startCorrections ?? usual };
+  const inflow: Approximation = {
+    kind: options.inflow ?? "interpolant",
+    corrections: options.inflowCorrections ?? usual,
+  };
   const sampler: Sampler = (value, view, side, point, inside) => {
     const axis = side % 2;
     const nodal = approximated([lineData([...cuts, 1], ways[axis], inflow)], ([share]) =>
@@ -172,7 +175,8 @@ export function spectralVolumeMethod(
     },
     start: (space, initial) =>
       withScope((scope) => {
-        const [resident, values] = [upload(scope, space), scope.rawDoubles(space.nodeCount)];
+        const resident = upload(scope, space);
+        const values = scope.rawDoubles(space.nodeCount);
         for (const { material, cells } of model.materials.parts) {
           const lines = (startSigns ?? signsOf(material).map((sign) => (diffuses ? -sign : sign))).map((sign) =>
             lineData([...cuts, 1], sign, start),

@@ -22,7 +22,8 @@ function checkMesh(mesh: Mesh, { degree, dual, flux, alpha, beta, cuts, hasDualP
   requireShapes("fve", mesh, MAPPED_SHAPES);
   if (mesh.dimension === 3 && (degree > 1 || dual !== "barycentre" || flux !== "integrated" || hasDualPoints))
     throw refusal("fve", "another degree, dual or flux than the default in 3D", "fem({ degree: 2 }) or lobattoFd()");
-  const [hasTriangles, hasQuadrilaterals] = [hasShape(mesh, "triangle"), hasShape(mesh, "quadrilateral")];
+  const hasTriangles = hasShape(mesh, "triangle");
+  const hasQuadrilaterals = hasShape(mesh, "quadrilateral");
   if (hasTriangles && degree > 2)
     throw refusal("fve", `degree ${degree} on triangles`, `fem({ degree: ${degree} }) or hermiteFve()`);
   requireDegree("fve", mesh, degree);

@@ -20,10 +20,8 @@ export interface EnrichedOptions extends QuadratureOption {
 /** The space with another element on some cells. Their old inner nodes move, and each gains one. */
 function withVariants(space: Space, cells: number[], element: Element): Space {
   const { mesh, stride, nodeCount } = space;
-  const [nodes, points] = [
-    new Int32Array((stride + 1) * mesh.cellCount).fill(-1),
-    new Float64Array(nodeCount + cells.length),
-  ];
+  const nodes = new Int32Array((stride + 1) * mesh.cellCount).fill(-1);
+  const points = new Float64Array(nodeCount + cells.length);
   for (let cell = 0, old = space.nodes; cell < mesh.cellCount; cell++)
     for (let k = 0; k < stride; k++) nodes[cell * (stride + 1) + k] = old[cell * stride + k];
   points.set(space.points);
@@ -56,7 +54,8 @@ function kinkSlave(space: Space, pieces: readonly number[], element: Element): [
   const [short, long] = pieces
     .map((cell) => ({ nodes: cellNodes(space, cell), size: cellMeasure(space.mesh.geometry, cell) }))
     .sort((a, b) => a.size - b.size);
-  const [ratio, last] = [-((short.size / long.size) ** (element.size - 2)), element.size - 1];
+  const ratio = -((short.size / long.size) ** (element.size - 2));
+  const last = element.size - 1;
   const masters = [
     ...short.nodes.slice(0, last).map((node, k) => [node, -leading[k] / leading[last]] as const),
     ...long.nodes.map((node, k) => [node, (ratio * leading[k]) / leading[last]] as const),

@@ -35,7 +35,8 @@ export function fittedFd(options: FittedFdOptions = {}): Scheme {
   const fitTo: Scheme["fitTo"] = (model) => {
     const { dimension, geometry } = model.mesh;
     if (dimension > 1) throw refusal("fittedFd", "2D meshes", "fve()");
-    const [method, sideData] = [lumped.fitTo(model), new Float64Array(3 * geometry.vertices.length)];
+    const method = lumped.fitTo(model);
+    const sideData = new Float64Array(3 * geometry.vertices.length);
     for (const { minus, plus } of model.interfaces) sideData[3 * minus[0]] = sideData[3 * plus[0]] = 1;
     return {
       ...method,
@@ -44,7 +45,9 @@ export function fittedFd(options: FittedFdOptions = {}): Scheme {
         const table = method.tableOf(view, quadrature, material);
         const atEnds = (isKept: boolean): VolumePoint[] =>
           table.mass.map((entry, end) => {
-            const [[isSeam], [own], [other]] = [view.sideData[end], view.corners[end], view.corners[1 - end]];
+            const [isSeam] = view.sideData[end];
+            const [own] = view.corners[end];
+            const [other] = view.corners[1 - end];
             const position = [dot([1, multiply(INSIDE, isSeam)], [own, subtract(other, own)])];
             return {
               ...entry,

@@ -24,7 +24,8 @@ function dataOf(
   right: Expression,
   terms: number,
 ): Expression[] {
-  const [rule, width] = [gaussRule(2 * terms - 1), subtract(right, left)];
+  const rule = gaussRule(2 * terms - 1);
+  const width = subtract(right, left);
   const at = (share: number): Expression[] => [dot([1, share], [left, width])];
   const conductivity = (share: number): Expression =>
     checked(diffusion.at(at(share)) as Expression, CONDUCTS, at(share));
@@ -62,8 +63,10 @@ function inChunks(
   terms: number,
   use: (chunk: Int32Array, data: Doubles) => void,
 ): void {
-  const [size, width] = [Math.min(CHUNK, cells.length), 2 + 2 * terms];
-  const [ends, data] = [scope.rawDoubles(2 * size), scope.rawDoubles(width * size)];
+  const size = Math.min(CHUNK, cells.length);
+  const width = 2 + 2 * terms;
+  const ends = scope.rawDoubles(2 * size);
+  const data = scope.rawDoubles(width * size);
   const program = compile(
     scope,
     dataOf(material, gather(ends, item, 2), gather(ends, item, 2, 1), terms).map((entry, index) =>
@@ -73,7 +76,8 @@ function inChunks(
   inRanges(
     cells.length,
     (first, end) => {
-      const [chunk, { view }] = [cells.subarray(first, end), ends];
+      const chunk = cells.subarray(first, end);
+      const { view } = ends;
       for (let entry = 0; entry < 2 * chunk.length; entry++)
         view[entry] = geometry.points[geometry.vertices[2 * chunk[entry >> 1] + (entry & 1)]];
       program(chunk.length);
@@ -88,7 +92,8 @@ export function lineMethod(model: Model, terms: number): Method {
   const sideData = new Float64Array(6 * mesh.cellCount);
   for (const { material, cells = new Int32Array(mesh.cellCount).map((_, cell) => cell) } of materials.parts) {
     withScope((scope) => {
-      const [tailoring, results] = [tailoringOf(scope, terms), scope.rawDoubles(6 * CHUNK)];
+      const tailoring = tailoringOf(scope, terms);
+      const results = scope.rawDoubles(6 * CHUNK);
       inChunks(scope, model, material, cells, terms, (chunk, data) => {
         tailorCells(chunk.length, data, tailoring, results);
         const { view } = results;
@@ -145,20 +150,16 @@ export function lineEvaluator(model: Model, terms: number, values: Float64Array,
   return (cell, [share]) =>
     withScope((scope) => {
       const data = known.get(cell) ?? dataFor(cell);
-      const [block, result, tailoring] = [
-        scope.doubles(data),
-        scope.rawDoubles(6),
-        { terms, rule: scope.doubles(rule), work: scope.rawDoubles(8) },
-      ];
+      const block = scope.doubles(data);
+      const result = scope.rawDoubles(6);
+      const tailoring = { terms, rule: scope.doubles(rule), work: scope.rawDoubles(8) };
       const partOf = (from: number, to: number): Float64Array => (
         tailorPart(block, tailoring, from, to, result),
         result.copy()
       );
       const [left, right] = [0, 1].map((end) => values[geometry.vertices[2 * cell + end]]);
-      const [before, after] = [
-        share > 1e-15 ? partOf(0, share) : undefined,
-        share < 1 - 1e-15 ? partOf(share, 1) : undefined,
-      ];
+      const before = share > 1e-15 ? partOf(0, share) : undefined;
+      const after = share < 1 - 1e-15 ? partOf(share, 1) : undefined;
       const value = !before
         ? left
         : !after

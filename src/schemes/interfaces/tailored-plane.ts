@@ -30,7 +30,8 @@ const ABSORBS = atLeast(0, "reaction", "at least 0 for the tailored scheme in 2D
 
 /** The cell's radial functions at r, each with its derivative by r and divided by exp(mu r). */
 function radialAt(mu: Expression, r: Expression): { value: Expression; slope: Expression }[] {
-  const [x, square] = [multiply(mu, r), multiply(mu, mu)];
+  const x = multiply(mu, r);
+  const square = multiply(mu, mu);
   const scaled = [0, 1, 2, 3].map((order) => apply("bessel", order, x));
   // Mode n is n! (2 / mu)^n I_n(mu r), which tends to r^n.
   return [0, 1, 2].map((n) => ({
@@ -60,11 +61,9 @@ const MOST_GROWTH = 3;
 
 function cellOf(offsets: readonly Vector[], diffusion: Expression, reaction: Expression, source: Expression): Cell {
   const radii = [offsets[1], offsets[3]].map((side) => multiply(0.5, length(side)));
-  const [mu, load, longest] = [
-    apply("sqrt", divide(reaction, diffusion)),
-    divide(source, diffusion),
-    apply("max", radii[0], radii[1]),
-  ];
+  const mu = apply("sqrt", divide(reaction, diffusion));
+  const load = divide(source, diffusion);
+  const longest = apply("max", radii[0], radii[1]);
   const [a, b] = radii.map((radius) => radialAt(mu, radius));
   const isSmall = apply("less", multiply(mu, longest), 1);
   /** A solution with the source: -load (I_0 - 1) / mu^2 while that is small, and otherwise the constant. */
@@ -132,7 +131,8 @@ const ELEMENT: Element = {
   sideShares: [0.5],
   innerPoints: [],
   basisOn: () => (point) => {
-    const [x, y] = [affine(-1, [2, 0], point), affine(-1, [0, 2], point)];
+    const x = affine(-1, [2, 0], point);
+    const y = affine(-1, [0, 2], point);
     const terms = [x, y, combination([1, -1], [product(x, x), product(y, y)])];
     const sides = [
       [0, -0.5, -0.25],

@@ -39,10 +39,8 @@ function checkModel({ mesh, materials, clock, pointSources, boundary, isNonlinea
  * plus the responses to the inflows q = (1 + i) k u at those ends.
  */
 function radiating(model: Model, solve: (model: Model) => Snapshot): Snapshot {
-  const {
-    boundary,
-    mesh: { geometry },
-  } = model;
+  const { boundary } = model;
+  const { geometry } = model.mesh;
   const ends = boundary.fluxes.flatMap(({ facets, law: { radiation } }) =>
     Array.from(radiation ? facets : [], (facet) => {
       const node = geometry.vertices[facet];
@@ -76,7 +74,8 @@ function radiating(model: Model, solve: (model: Model) => Snapshot): Snapshot {
   );
   const rows = [-1, 1].flatMap((sign, part) =>
     gains.map((row, end) => {
-      const [own, other] = [row.map((gain, k) => Number(k === end) - gain), row.map((gain) => -sign * gain)];
+      const own = row.map((gain, k) => Number(k === end) - gain);
+      const other = row.map((gain) => -sign * gain);
       return part === 0 ? [...own, ...other] : [...other, ...own];
     }),
   );

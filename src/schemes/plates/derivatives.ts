@@ -8,7 +8,8 @@ const NAMES = ["reference s", "reference t"];
 
 /** On an affine cell, the derivative of a function along some axes in turn, at any reference point. */
 export function derivativesOf(view: CellView, nodal: Vector): (axes: readonly number[], point: Vector) => Expression {
-  const [names, frame] = [NAMES.slice(0, view.shape.dimension), view.frameAt(view.centre)];
+  const names = NAMES.slice(0, view.shape.dimension);
+  const frame = view.frameAt(view.centre);
   const known = new Map([
     [
       "",

@@ -174,29 +174,28 @@ export function thirteenPoint(options: Record<string, never> = {}): Scheme {
 
 /** Refuses a mesh unless neighbouring triangles form parallelograms, to second order in their size. */
 function requireParallelograms({ mesh: { geometry, cellCount } }: BendingModel): void {
-  const [{ vertices, points }, { opposite }] = [geometry, geometry.topology];
+  const { vertices, points } = geometry;
+  const { opposite } = geometry.topology;
   const apexOf = (facet: number): number => 2 * vertices[facet - (facet % 3) + ((facet + 2) % 3)];
-  let [sum, count] = [0, 0];
+  let sum = 0;
+  let count = 0;
   for (let facet = 0; facet < opposite.length; facet++) {
     if (opposite[facet] < facet) continue;
-    const [from, to, left, right] = [
-      2 * vertices[facet],
-      2 * facetEnd(geometry, facet),
-      apexOf(facet),
-      apexOf(opposite[facet]),
-    ];
+    const from = 2 * vertices[facet];
+    const to = 2 * facetEnd(geometry, facet);
+    const left = apexOf(facet);
+    const right = apexOf(opposite[facet]);
     const skew = Math.hypot(
       ...[0, 1].map((axis) => points[from + axis] + points[to + axis] - points[left + axis] - points[right + axis]),
     );
-    [sum, count] = [
+    sum =
       sum +
-        skew ** 2 /
-          Math.max(
-            facetMeasure(geometry, facet) ** 2,
-            ((points[left] - points[right]) ** 2 + (points[left + 1] - points[right + 1]) ** 2) / 2,
-          ),
-      count + 1,
-    ];
+      skew ** 2 /
+        Math.max(
+          facetMeasure(geometry, facet) ** 2,
+          ((points[left] - points[right]) ** 2 + (points[left + 1] - points[right + 1]) ** 2) / 2,
+        );
+    count = count + 1;
   }
   if (Math.sqrt(sum / count) > Math.min(0.2, 3 / Math.sqrt(cellCount / 2)))
     throw new CovolumeError(

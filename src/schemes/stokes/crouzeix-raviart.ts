@@ -30,7 +30,8 @@ const ELEMENT: Element = {
 function midpointSpace(mesh: Mesh): Space {
   const { geometry } = mesh;
   const { opposite } = geometry.topology;
-  const [nodes, points] = [new Int32Array(opposite.length), [] as number[]];
+  const nodes = new Int32Array(opposite.length);
+  const points: number[] = [];
   for (let facet = 0; facet < nodes.length; facet++)
     nodes[facet] =
       opposite[facet] >= 0 && opposite[facet] < facet
@@ -55,7 +56,8 @@ function requireStraightSlip({ mesh: { geometry }, holds }: StokesModel): void {
   const startingAt = new Map(facets.map((facet) => [geometry.vertices[facet], facet]));
   for (const facet of facets) {
     const next = startingAt.get(facetEnd(geometry, facet)) ?? facet;
-    const [[a, b], [c, d]] = [unitNormal(geometry, facet, 1), unitNormal(geometry, next, 0)];
+    const [a, b] = unitNormal(geometry, facet, 1);
+    const [c, d] = unitNormal(geometry, next, 0);
     const [x, y] = facetNormal(geometry, next);
     if (a * c + b * d > SMOOTH_TURN && Math.abs(a * y - b * x) > 1e-6 * Math.hypot(x, y))
       throw refusal("crouzeixRaviart", "slip along a curved wall", "stabilizedFve()");

@@ -56,11 +56,9 @@ export function facesOf(
     });
     if (grouping === "point" || corners.length === 1) return samples.map((sample) => faceOf([sample], sample.position));
     if (grouping === "segment") return [faceOf(samples, view.chartAt(meanOfPoints(corners)).position)];
-    const [middle, offset, isShared] = [
-      view.chartAt(corners[0]).position,
-      view.sideData[side].slice(0, 2),
-      view.sideData[side][2],
-    ];
+    const middle = view.chartAt(corners[0]).position;
+    const offset = view.sideData[side].slice(0, 2);
+    const isShared = view.sideData[side][2];
     const segment = [middle.map((value, axis) => add(value, offset[axis])), middle];
     const beyond = ruleAlong(segment, line).map(({ point, weight }) => ({
       position: point,

@@ -60,10 +60,8 @@ function split(
 
 /** Adds diffusion, velocity and advection. A quadrilateral is the mean of its two triangulations. */
 export function addFitted(form: ScalarForm, material: Material, view: CellView): Material {
-  const {
-    corners,
-    shape: { dimension },
-  } = view;
+  const { corners } = view;
+  const { dimension } = view.shape;
   const simplices = corners.length < 4 ? [[...corners.keys()]] : corners.map((_, k) => [k, (k + 1) % 4, (k + 3) % 4]);
   const simplex = dimension === 1 ? INTERVAL : TRIANGLE;
   const centre = view.sample(view.centre);
@@ -85,8 +83,10 @@ export function addFitted(form: ScalarForm, material: Material, view: CellView):
           dot(gradients[j], applyTensor(shape, gradients[i])),
         ];
         const conductance = multiply(measure, dot([-0.5, -0.5], couplings));
-        const [behind, ahead] = [view.unit(from), view.unit(to)];
-        const [middle, u] = [between(corners[from], corners[to], 0.5), form.unknowns(between(behind, ahead, 0.5))];
+        const behind = view.unit(from);
+        const ahead = view.unit(to);
+        const middle = between(corners[from], corners[to], 0.5);
+        const u = form.unknowns(between(behind, ahead, 0.5));
         const [carried, advected] = [material.velocity, material.advection].map((flow) =>
           dot(
             difference(corners[to], corners[from]),

@@ -63,9 +63,11 @@ function onLattice(
   node: number[],
   foot: number[],
 ): Stencil {
-  let [stencil, stride] = [[[0, 1]] as Stencil, 1];
+  let stencil = [[0, 1]] as Stencil;
+  let stride = 1;
   lines.forEach((own, axis) => {
-    const [last, period] = [own.length - 1, periods[axis]];
+    const last = own.length - 1;
+    const period = periods[axis];
     const x = period ? foot[axis] - period * Math.floor((foot[axis] - own[0]) / period) : foot[axis];
     const wanted = intervalOf(own, x) - Number(count === 3 && foot[axis] >= node[axis]);
     const first = period ? wanted : Math.max(0, Math.min(last + 1 - count, wanted));
@@ -100,7 +102,8 @@ function stencilFinder(
     (lattice !== undefined || locateAll(space, wrap(point)).length > 0);
   return (node, far) => {
     const at = (share: number): number[] => node.map((x, axis) => x + share * (far[axis] - x));
-    let [inside, outside] = [Number(isInside(far)), 1];
+    let inside = Number(isInside(far));
+    let outside = 1;
     while (outside - inside > 1e-13) {
       const middle = (inside + outside) / 2;
       if (isInside(at(middle))) inside = middle;
@@ -126,7 +129,8 @@ export function tracer(
   const scope = discrete.scope.child();
   const find = stencilFinder(dofs.unknowns[0], tracing);
   let kept: { size: number; speeds: Float64Array[]; matrix: Csr } | undefined;
-  let [known, isSteady] = [[] as Float64Array[], false];
+  let known: Float64Array[] = [];
+  let isSteady = false;
   const speedsAt = (time: number, state: Doubles): Float64Array[] => {
     if (isSteady) return known;
     const reads = clock.reads;

@@ -80,7 +80,8 @@ function continuations(
   };
   // The third entry says whether the face is shared, since an offset may be 0.
   return Float64Array.from({ length: 3 * opposite.length }, (_, index) => {
-    const [facet, entry] = [Math.floor(index / 3), index % 3];
+    const facet = Math.floor(index / 3);
+    const entry = index % 3;
     return isJoined(facet) ? (entry === 2 ? 1 : own[2 * opposite[facet] + entry]) : 0;
   });
 }
@@ -102,7 +103,8 @@ function addHermite(form: ScalarForm, material: Material, view: CellView, exactn
   for (const { node, corners: piece } of dual.volumes) {
     for (const { point, weight } of ruleOn(piece, exactness)) {
       const { position, determinant } = view.chartAt(point);
-      const [values, measure] = [testsAt(node, position), multiply(weight, determinant)];
+      const values = testsAt(node, position);
+      const measure = multiply(weight, determinant);
       const u = form.unknowns(values);
       const tests = weightsOf(values);
       position.forEach((_, axis) => {
@@ -169,10 +171,8 @@ export function upwind(options: UpwindOptions = {}): Scheme {
     degree: Math.min(2, degree),
     mass: given.mass ?? (isPlain ? "lumped" : "consistent"),
   } as const;
-  const [settings, base] = [
-    readFveOptions(central),
-    degree === 3 ? hermiteFve({ quadrature: given.quadrature }) : fve(central),
-  ];
+  const settings = readFveOptions(central);
+  const base = degree === 3 ? hermiteFve({ quadrature: given.quadrature }) : fve(central);
   const dualIn = (view: CellView): DualCell => dualOf(view, settings);
 
   return new Scheme(

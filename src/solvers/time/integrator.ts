@@ -73,7 +73,8 @@ export class Integrator {
 
   /** The last good state, whatever has failed since. */
   get present(): Step {
-    const [{ time }, { state }] = [this, this.#stepper];
+    const { time } = this;
+    const { state } = this.#stepper;
     const terms = (["stiffness", "explicit"] as const).map((part) => ({ part, time, state, weight: 1 }));
     return { time, dataTime: time, size: 0, state, terms, slope: (target) => target.view.fill(0) };
   }
@@ -84,7 +85,11 @@ export class Integrator {
   }
 
   #resize(size: number): void {
-    if (size !== this.#size) [this.#size, this.#origin, this.#taken] = [size, this.time, 0];
+    if (size !== this.#size) {
+      this.#size = size;
+      this.#origin = this.time;
+      this.#taken = 0;
+    }
   }
 
   #respectLimit(time: number): void {
@@ -175,13 +180,15 @@ export class Integrator {
   advance(): Step {
     const stepper = this.#stepper;
     const { stops, end } = this.settings;
-    const [isRestart, from] = [this.#isAtStop, this.#isAtStop ? this.#beside(this.time, 1) : this.time];
+    const isRestart = this.#isAtStop;
+    const from = this.#isAtStop ? this.#beside(this.time, 1) : this.time;
     if (isRestart) {
       this.#before.view.set(stepper.state.view);
       this.operator.restart(from, stepper.state);
       this.operator.limit?.(from, stepper.state);
       stepper.startAt(from);
-      [this.#origin, this.#taken] = [this.time, 0];
+      this.#origin = this.time;
+      this.#taken = 0;
     }
     this.#respectLimit(from);
     const target = stops[this.#nextStop] ?? end;
@@ -201,7 +208,8 @@ export class Integrator {
         terms.push({ part: "forced", time: from, state: this.#before, weight: -1 / size });
       }
       stepper.accept();
-      [this.time, this.#isAtStop] = [time, isStop];
+      this.time = time;
+      this.#isAtStop = isStop;
       this.#nextStop += Number(isStop);
       this.#taken++;
       this.steps++;

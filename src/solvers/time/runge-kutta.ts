@@ -11,11 +11,13 @@ export class Combiner {
   readonly #addresses: Ints;
 
   constructor(scope: Scope) {
-    [this.#weights, this.#addresses] = [scope.doubles(16), scope.ints(16)];
+    this.#weights = scope.doubles(16);
+    this.#addresses = scope.ints(16);
   }
 
   combine(target: Doubles, terms: Combination): void {
-    const [weights, addresses] = [this.#weights.view, this.#addresses.view];
+    const weights = this.#weights.view;
+    const addresses = this.#addresses.view;
     terms.forEach(([weight, vector], index) => {
       weights[index] = weight;
       addresses[index] = vector.address;
@@ -98,7 +100,8 @@ export class RungeKutta {
 
   /** Takes a step from `state`. The data of its end are taken at `end`. */
   attempt(size: number, end: number): void {
-    const [{ operator, isJudged }, tableau] = [this, this.#tableau];
+    const { operator, isJudged } = this;
+    const tableau = this.#tableau;
     const [first] = this.#stages;
     this.#size = size;
     if (this.#carried) {
@@ -106,7 +109,8 @@ export class RungeKutta {
       operator.carry?.(end, size, first.state, this.#carried.state);
     }
     tableau.rows.slice(0, isJudged ? undefined : tableau.result).forEach((row, before) => {
-      const [stage, weight] = [this.#stages[before + 1], size * row[before + 1]];
+      const stage = this.#stages[before + 1];
+      const weight = size * row[before + 1];
       const share = row.reduce((sum, entry) => sum + entry);
       this.#reset(stage, share > 1 - 1e-9 ? end : first.time + share * size);
       if (this.#advance) return this.#advance(first.state, share * size, this.#stages[before].state, stage.state);
@@ -151,7 +155,8 @@ export class RungeKutta {
   /** The balance of the last attempt, over its length, and the way to du/dt at its end. Both last until the next one. */
   record(): { terms: BalanceTerm[]; slope(target: Doubles): void } {
     const { rows, explicitRows, result, slope } = this.#tableau;
-    const [stages, size] = [[...this.#stages], this.#size];
+    const stages = [...this.#stages];
+    const size = this.#size;
     const termOf = (part: BalanceTerm["part"], { time, state }: Stage, weight: number): BalanceTerm[] =>
       weight === 0 ? [] : [{ part, time, state, weight }];
     const terms = [
@@ -171,7 +176,8 @@ export class RungeKutta {
   }
 
   accept(): void {
-    const [stages, { result }] = [this.#stages, this.#tableau];
+    const stages = this.#stages;
+    const { result } = this.#tableau;
     [stages[0], stages[result]] = [stages[result], stages[0]];
   }
 }

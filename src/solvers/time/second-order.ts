@@ -37,7 +37,8 @@ export class SecondOrder implements Operator {
   }
 
   evaluate(part: PartName, time: number, state: Doubles, target: Doubles): void {
-    const [[u, v], [upper, lower]] = [this.halves(state), this.halves(target)];
+    const [u, v] = this.halves(state);
+    const [upper, lower] = this.halves(target);
     if (part === "mass") {
       upper.view.set(u.view);
       return this.inner.evaluate("mass", time, v, lower);
@@ -69,7 +70,8 @@ export class SecondOrder implements Operator {
   }
 
   solve(time: number, { stiffness: weight = 0 }: Weights, rhs: Doubles, state: Doubles): void {
-    const [[u, v], [upper, lower]] = [this.halves(state), this.halves(rhs)];
+    const [u, v] = this.halves(state);
+    const [upper, lower] = this.halves(rhs);
     if (weight > 0) {
       this.inner.solve(
         time,
@@ -90,7 +92,8 @@ export class SecondOrder implements Operator {
 
   /** Only the half for u is filtered, since only that is measured. */
   filter(time: number, { stiffness: weight = 0 }: Weights, state: Doubles, vector: Doubles): void {
-    const [[u], [upper, lower]] = [this.halves(state), this.halves(vector)];
+    const [u] = this.halves(state);
+    const [upper, lower] = this.halves(vector);
     this.inner.discrete.constraints.clear(upper);
     if (weight === 0) return;
     const reduced = this.#reduced(time, weight, [upper, lower]);

@@ -36,7 +36,8 @@ export function stableStep(
     );
   };
   if (isStable(wanted)) return wanted;
-  let [low, high] = [wanted / 2, wanted];
+  let low = wanted / 2;
+  let high = wanted;
   while (low > 1e-30 * wanted && !isStable(low)) [low, high] = [low / 2, low];
   for (let step = 0; step < (tableau.explicitRows ? 6 : 30); step++) {
     const middle = (low + high) / 2;

@@ -34,7 +34,8 @@ function thetaMethod(theta: number): Tableau {
 
 /** With the estimate of Hosea and Shampine, "Analysis and implementation of TR-BDF2". */
 function trapezoidThenBackward(): Tableau {
-  const [d, w] = [1 - Math.SQRT1_2, Math.SQRT2 / 4];
+  const d = 1 - Math.SQRT1_2;
+  const w = Math.SQRT2 / 4;
   return {
     rows: [
       [d, d],

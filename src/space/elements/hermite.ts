@@ -59,7 +59,8 @@ export function hermiteSpace(mesh: Mesh, fixedFacets: Iterable<number>): Space {
 
   const tangents = new Map<number, Omit<BoundSlope, "node">[]>();
   for (const facet of dimension > 1 ? fixedFacets : []) {
-    const [ends, middle] = [facetVertices(geometry, facet), facetCentre(geometry, facet)];
+    const ends = facetVertices(geometry, facet);
+    const middle = facetCentre(geometry, facet);
     const along = pointOf(geometry, ends[1]).map((value, axis) => value - middle[axis]);
     // The sign is fixed, so that periodic images get the same directions.
     const direction = along.map((value) => value / (Math.hypot(...along) * Math.sign(along[0] || along[1])));

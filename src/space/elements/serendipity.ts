@@ -36,7 +36,8 @@ export function wachspress(cell: Pick<CellData, "offsets" | "require">): (point:
   return (point) => {
     const sideAreas = slopes.map((slope, side) => affine(constants[side], slope, point));
     // The weight of a vertex has the areas of all sides but its own two: those before them, and those after.
-    const [before, after] = [[sideAreas[0]], [sideAreas[count - 1]]];
+    const before = [sideAreas[0]];
+    const after = [sideAreas[count - 1]];
     for (let side = 1; side < count - 2; side++) {
       before.push(product(before[side - 1], sideAreas[side]));
       after.push(product(after[side - 1], sideAreas[count - 1 - side]));

@@ -21,13 +21,15 @@ export function taylorPowers(dimension: number, degree: number): number[][] {
 
 /** The cell's nodes are the value at each vertex, and then the further coefficients of each. Lengths are in `unit`. */
 function taylorElement(shape: Shape, degree: number, unit: number): Element {
-  const [powers, corners] = [taylorPowers(shape.dimension, degree), shape.vertices.length];
+  const powers = taylorPowers(shape.dimension, degree);
+  const corners = shape.vertices.length;
   const size = corners * powers.length;
   const basisAround =
     (vertex: number) =>
     ({ offsets }: CellData): Basis =>
     (point) => {
-      const [{ position }, gradients] = [mapCell(shape, offsets)(point), shape.gradients(point)];
+      const { position } = mapCell(shape, offsets)(point);
+      const gradients = shape.gradients(point);
       const coordinates = position.map((value, axis): Jet => ({
         value: dot([1 / unit], [subtract(value, offsets[vertex][axis])]),
         slope: point.map((_, along) =>
@@ -70,13 +72,12 @@ function taylorElement(shape: Shape, degree: number, unit: number): Element {
 
 export function taylorSpace(mesh: Mesh, degree: number): Space & { readonly unit: number } {
   const { geometry, pointCount, cellCount, dimension } = mesh;
-  const [unit, more] = [(mesh.measure / cellCount) ** (1 / dimension), taylorPowers(dimension, degree).length - 1];
+  const unit = (mesh.measure / cellCount) ** (1 / dimension);
+  const more = taylorPowers(dimension, degree).length - 1;
   const elements = new Map(geometry.shapes.map((shape) => [shape, taylorElement(shape, degree, unit)]));
   const stride = geometry.stride * (more + 1);
-  const [nodes, points] = [
-    new Int32Array(stride * cellCount).fill(-1),
-    new Float64Array(dimension * pointCount * (more + 1)),
-  ];
+  const nodes = new Int32Array(stride * cellCount).fill(-1);
+  const points = new Float64Array(dimension * pointCount * (more + 1));
   for (let cell = 0; cell < cellCount; cell++) {
     const vertices = mesh.cell(cell);
     nodes.set(
