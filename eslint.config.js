@@ -53,7 +53,23 @@ export default defineConfig(
         WebAssembly: "readonly",
       },
     },
-    rules: { eqeqeq: "error", "no-eval": "error", "no-new-func": "error", "no-implied-eval": "error" },
+    rules: {
+      eqeqeq: "error",
+      "no-eval": "error",
+      "no-new-func": "error",
+      "no-implied-eval": "error",
+      "no-restricted-syntax": [
+        "error",
+        {
+          selector: ":not(ForStatement) > VariableDeclaration[declarations.length>1]",
+          message: "One declaration a statement.",
+        },
+        {
+          selector: "VariableDeclarator[id.type=ArrayPattern][init.type=ArrayExpression]",
+          message: "One declaration a statement: give each of these values a line.",
+        },
+      ],
+    },
   },
   {
     files: ["{assembly,bindings,src,bench,examples}/**/*.ts"],

@@ -4,6 +4,9 @@ import { defineConfig } from "vitest/config";
 // Tests run the build as Node itself loads it. Through Vitest's own loader, every call between modules goes by a getter.
 const build = fileURLToPath(new URL("dist", import.meta.url));
 
+/** These pack the package, or start a browser or many processes. `npm run test:slow` runs them. */
+const SLOW = ["test/package/{manual,package,released}.test.ts", "test/{browser,cli,threads}/*.test.ts"];
+
 export default defineConfig(({ mode }) => ({
   resolve: {
     alias: [
@@ -15,7 +18,8 @@ export default defineConfig(({ mode }) => ({
     ],
   },
   test: {
-    include: ["test/**/*.test.ts"],
+    include: mode === "slow" ? SLOW : ["test/**/*.test.ts"],
+    exclude: mode === "slow" ? [] : SLOW,
     server: { deps: { external: [/\/dist\/(src|bindings)\//] } },
     // Files share a process, and so its optimised code.
     isolate: false,

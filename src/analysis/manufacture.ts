@@ -15,7 +15,7 @@ import {
   subtract,
   variable,
 } from "../expression/graph.js";
-import type { FluxLaw } from "../model/boundary.js";
+import type { NaturalCondition } from "../model/boundary.js";
 import { applyTensor, carriedBy, fluxOf } from "../model/flux.js";
 import { mapMaterials, type Material } from "../model/materials.js";
 import type { Model } from "../model/model.js";
@@ -62,7 +62,7 @@ function withDeparture(stated: Scalar, exact: Scalar, derived: (point: Point) =>
 }
 
 /** A law of the same kind, with the inflow that `exact` needs. */
-function lawFor({ transfer, ambient, inflow, open, upstream }: FluxLaw, exact: Scalar): FluxLaw {
+function lawFor({ transfer, ambient, inflow, open, upstream }: NaturalCondition, exact: Scalar): NaturalCondition {
   return {
     transfer,
     open,
@@ -86,9 +86,9 @@ export function manufacture(model: Model, given: unknown): { model: Model; exact
     { dimension: mesh.dimension, parameters: model.parameters, time: model.clock },
     "exact",
   );
-  const isUnstated = boundary.values.length + boundary.fluxes.length === 0;
-  const values = isUnstated ? [{ name: "*", facets: boundary.closed }] : boundary.values;
-  const fluxes = isUnstated ? [] : [...boundary.fluxes, { facets: boundary.closed, law: {} }];
+  const isUnstated = boundary.dirichlet.length + boundary.natural.length === 0;
+  const values = isUnstated ? [{ name: "*", facets: boundary.closed }] : boundary.dirichlet;
+  const fluxes = isUnstated ? [] : [...boundary.natural, { facets: boundary.closed, law: {} }];
   const derived: Model = {
     ...model,
     system: () => [derived],
@@ -100,8 +100,8 @@ export function manufacture(model: Model, given: unknown): { model: Model; exact
     on: (other) => manufacture(model.on(other), given).model,
     boundary: {
       ...boundary,
-      values: values.map((condition) => ({ ...condition, value: exact })),
-      fluxes: fluxes.map(({ facets, law }) => ({ facets, law: lawFor(law, exact) })),
+      dirichlet: values.map((condition) => ({ ...condition, value: exact })),
+      natural: fluxes.map(({ facets, law }) => ({ facets, law: lawFor(law, exact) })),
       closed: new Int32Array(0),
     },
   };

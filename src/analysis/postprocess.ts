@@ -52,7 +52,7 @@ function solveFrozen(model: Model, method: Method, solution: TransientSolution, 
 
     const values = constraints.valuesAt(time);
     discrete.show(time, state);
-    stiffness.fill({ matrix: "picard", rhs: "residual", anchors: "frozen" });
+    stiffness.fill({ matrix: "picard", rhs: "residual", exclusions: "frozen" });
     addMass(time, state, 1 / lag);
     addMass(time - solution.step, earlier, -1 / lag);
     constraints.condense(stiffness.matrix, { rhs, values: constraints.gaps(values, state) });
@@ -93,7 +93,7 @@ export function postprocess(solution: TimeSolution, options: PostprocessOptions 
     !solution.model.isScalar ||
     solution.space.degree > 1 ||
     solution.method.isUpwinded ||
-    solution.mesh.geometry.seams
+    solution.mesh.geometry.interfaces
   )
     throw new CovolumeError(
       "unsupported",

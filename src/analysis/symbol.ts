@@ -48,10 +48,10 @@ export function fourierSymbol(
       throw new CovolumeError("unsupported", "fourierSymbol needs dg on the mesh's own cells, or spectralVolume.");
     return Array.from({ length: size }, (_, node) => {
       const state = scope.doubles(count * size);
-      const loss = scope.doubles(count * size);
+      const stiffness = scope.doubles(count * size);
       state.view[REACH * size + node] = 1;
-      operator.evaluate("stiffness", 0, state, loss);
-      return loss.copy();
+      operator.evaluate("stiffness", 0, state, stiffness);
+      return stiffness.copy();
     });
   });
   const all = Array.from({ length: count }, (_, k) =>

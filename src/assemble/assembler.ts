@@ -7,7 +7,7 @@ import { addProducts, addSums, addTo, addToMatrix, type Effect, type OuterProduc
 import { add, type Node } from "../expression/graph.js";
 import { compile, type Program } from "../expression/program.js";
 import { contractMatrix, type Product, contractVector, isLoopedMatrix, isLoopedVector } from "../form/contraction.js";
-import type { Anchor, Linearisation, LocalForm } from "../form/local-form.js";
+import type { Exclusion, Linearisation, LocalForm } from "../form/local-form.js";
 import type { DofMap } from "./dof-map.js";
 import type { Term } from "./items.js";
 
@@ -16,8 +16,8 @@ export interface Assembly {
   readonly matrix?: Linearisation;
   /** With the residual R = A u - b, the right-hand side is b, -R, or -A u. */
   readonly rhs?: "load" | "residual" | "homogeneous";
-  /** As `LocalForm.anchors` has them. */
-  readonly anchors?: "frozen" | "live";
+  /** As `LocalForm.exclusions` has them. */
+  readonly exclusions?: "frozen" | "live";
 }
 
 /** matrix(rows, columns) += an element matrix: entry by entry if it is small, and otherwise by the looping kernel. */
@@ -31,8 +31,8 @@ export function addBlock(matrix: Csr, rows: readonly Node[], columns: readonly N
 /** The equations of all degrees of freedom, before any is constrained. Each kind of assembly is compiled once. */
 export class Assembler {
   readonly rhs: Doubles;
-  /** Positive at some degree of freedom of each item that has an anchor. Missing if none has. */
-  readonly anchors: Partial<Record<Anchor["of"], Doubles>> = {};
+  /** Positive at some degree of freedom of each item that has an exclusion. Missing if none has. */
+  readonly exclusions: Partial<Record<Exclusion["side"], Doubles>> = {};
   readonly #programs = new Map<string, Program[]>();
   #matrix: Csr | undefined;
 
@@ -65,19 +65,21 @@ export class Assembler {
     });
   }
 
-  #anchorEffects(form: LocalForm, isFrozen: boolean): Effect[] {
-    const anchors = form.anchors(isFrozen);
+  #exclusionEffects(form: LocalForm, isFrozen: boolean): Effect[] {
+    const exclusions = form.exclusions(isFrozen);
     return form.dofs.flatMap((dofs) =>
-      (["level", "total"] as const).flatMap((of) => {
-        const strength = add(...anchors.flatMap((each) => (each.dofs === dofs && each.of === of ? each.strength : [])));
+      (["right", "left"] as const).flatMap((side) => {
+        const strength = add(
+          ...exclusions.flatMap((each) => (each.dofs === dofs && each.side === side ? each.strength : [])),
+        );
         if (strength === 0) return [];
-        return addTo((this.anchors[of] ??= this.dofs.scope.doubles(this.dofs.size)), dofs.columns[0], strength);
+        return addTo((this.exclusions[side] ??= this.dofs.scope.doubles(this.dofs.size)), dofs.columns[0], strength);
       }),
     );
   }
 
-  #programsOf({ matrix, rhs, anchors }: Assembly): Program[] {
-    const key = [matrix, rhs, anchors].join();
+  #programsOf({ matrix, rhs, exclusions }: Assembly): Program[] {
+    const key = [matrix, rhs, exclusions].join();
     const programs =
       this.#programs.get(key) ??
       this.terms.map(({ form }) => {
@@ -88,7 +90,7 @@ export class Assembler {
                 .flatMap(({ test, trial, products }) => addBlock(this.matrix, test.rows, trial.columns, products))
             : []),
           ...(rhs ? this.#rhsEffects(form, rhs) : []),
-          ...(anchors ? this.#anchorEffects(form, anchors === "frozen") : []),
+          ...(exclusions ? this.#exclusionEffects(form, exclusions === "frozen") : []),
         ];
         return compile(this.dofs.scope, effects, true);
       });

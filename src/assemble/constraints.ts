@@ -10,7 +10,7 @@ import type { LinearSolver } from "../linalg/automatic.js";
 import { axisVector } from "../mesh/mapping.js";
 import { givenValuesOf } from "./dirichlet.js";
 import type { DofMap } from "./dof-map.js";
-import { resolved, type Restraint, wallNormals } from "./slip.js";
+import { resolved, type Constraint, wallNormals } from "./slip.js";
 import { Timed } from "./timed.js";
 
 /** By degree of freedom. */
@@ -70,13 +70,13 @@ export class Constraints {
   /** Dirichlet values come first, and the walls take what freedom those leave. */
   #addWall(values: Map<number, number>, first: number, normals: Frame): void {
     const dimension = normals[0].length;
-    const restraints: Restraint[] = [];
+    const constraints: Constraint[] = [];
     for (let axis = 0; axis < dimension; axis++) {
       const value = values.get(first + axis);
-      if (value !== undefined) restraints.push({ direction: axisVector(dimension, axis), value });
+      if (value !== undefined) constraints.push({ direction: axisVector(dimension, axis), value });
       values.delete(first + axis);
     }
-    const local = resolved([...restraints, ...normals.map((direction) => ({ direction, value: 0 }))], dimension);
+    const local = resolved([...constraints, ...normals.map((direction) => ({ direction, value: 0 }))], dimension);
     local.values.forEach((value, component) => value !== undefined && values.set(first + component, value));
     if (local.frame) this.frames.set(first, local.frame);
   }

@@ -26,7 +26,7 @@ function valuesAt(
   if (nodes.length === 0) return [];
   const { scope, space } = component.resident;
   const { dimension, geometry } = space.mesh;
-  const points = geometry.seams ? samplePoints(space) : space.points;
+  const points = geometry.interfaces ? samplePoints(space) : space.points;
   const width = dimension + (extras[0]?.length ?? 0);
   const rows = new Float64Array(width * nodes.length).map((_, entry) => {
     const index = Math.floor(entry / width);
@@ -82,9 +82,9 @@ export function givenValuesOf(component: Component, place: number): GivenValues[
     ];
   });
   const links = [...(component.block.numbering.relations?.links.values() ?? [])];
-  const jumps = interfaces.flatMap(({ jump }, seam) => {
+  const jumps = interfaces.flatMap(({ jump }, interfaceIndex) => {
     if (typeof jump === "string") return [];
-    const own = links.filter((link) => link.seam === seam);
+    const own = links.filter((link) => link.interfaceIndex === interfaceIndex);
     return valuesAt(
       component,
       own.map(({ node }) => node),

@@ -14,10 +14,10 @@ import { expansionOf, type Pair, relate } from "../space/relations.js";
 import { type Combination, facetNodes, nodesOnFacets, partnerNodes } from "../space/space.js";
 
 function pairsAcross({ space, interfaces = [] }: Unknown, test: (jump: JumpCondition["jump"]) => boolean): Pair[] {
-  return interfaces.flatMap(({ minus, plus, jump }, seam) =>
+  return interfaces.flatMap(({ minus, plus, jump }, interfaceIndex) =>
     Array.from(test(jump) ? minus : []).flatMap((facet, index) => {
       const partners = partnerNodes(space, plus[index]);
-      return facetNodes(space, facet).map((node, place): Pair => ({ nodes: [node, partners[place]], seam }));
+      return facetNodes(space, facet).map((node, place): Pair => ({ nodes: [node, partners[place]], interfaceIndex }));
     }),
   );
 }

@@ -90,7 +90,7 @@ export class Items {
   #mixing({ block: { numbering }, unknown }: Component, nodes: number[]): { indices: number[]; factors: number[][][] } {
     const { unknowns: indices, factors } = mixingOf(numbering, nodes);
     const isImplicit = indices.map(
-      (index) => unknown.interfaces?.[numbering.relations?.links.get(index)?.seam ?? -1]?.jump === "implicit",
+      (index) => unknown.interfaces?.[numbering.relations?.links.get(index)?.interfaceIndex ?? -1]?.jump === "implicit",
     );
     const tests = factors.map((row) => row.map((factor, place) => (isImplicit[place] ? 0 : factor)));
     return { indices, factors: [factors, tests] };
@@ -227,10 +227,12 @@ export class Items {
   }
 
   /** The equations of an implicit jump. Each item has a node on the minus side, one on the plus side, and one row. */
-  onJumps(unknown: Unknown, seam: number, build: (form: LocalForm, position: Vector) => void): Term[] {
+  onJumps(unknown: Unknown, interfaceIndex: number, build: (form: LocalForm, position: Vector) => void): Term[] {
     const { numbering } = this.first(unknown).block;
     const { dimension } = unknown.space.mesh;
-    const links = [...(numbering.relations?.links.values() ?? [])].filter((link) => link.seam === seam);
+    const links = [...(numbering.relations?.links.values() ?? [])].filter(
+      (link) => link.interfaceIndex === interfaceIndex,
+    );
     const chains = links.map(({ node }) => mixingOf(numbering, [node]).unknowns);
     const groups = groupedBy(this.focus.isByNode ? [] : links.keys(), (k) => `${links[k].sign} ${chains[k].length}`);
     return Array.from(groups.values(), (group) => {

@@ -72,7 +72,11 @@ class Balance {
     const { unknownOf, relations } = this.component.block.numbering;
     for (let index = unknownOf[node]; ;) {
       const link = relations?.links.get(index);
-      if (link?.seam === undefined || this.component.unknown.interfaces?.[link.seam].jump === "free") return index;
+      if (
+        link?.interfaceIndex === undefined ||
+        this.component.unknown.interfaces?.[link.interfaceIndex].jump === "free"
+      )
+        return index;
       index = link.parent;
     }
   }

@@ -36,15 +36,15 @@ export function wallNormals({ space, slip = [] }: Unknown): Map<number, number[]
 }
 
 /** direction . v = value */
-export interface Restraint {
+export interface Constraint {
   readonly direction: readonly number[];
   readonly value: number;
 }
 
 /** The same constraints with orthonormal directions, by Gram and Schmidt. Those that add too little are dropped. */
-function orthonormalised(restraints: readonly Restraint[]): Restraint[] {
-  const kept: Restraint[] = [];
-  for (let { direction, value } of restraints) {
+function orthonormalised(constraints: readonly Constraint[]): Constraint[] {
+  const kept: Constraint[] = [];
+  for (let { direction, value } of constraints) {
     for (const earlier of kept) {
       const overlap = dot(direction, earlier.direction);
       direction = direction.map((entry, axis) => entry - overlap * earlier.direction[axis]);
@@ -57,14 +57,14 @@ function orthonormalised(restraints: readonly Restraint[]): Restraint[] {
 }
 
 /**
- * What some restraints make of a vector: the values of the components that they fix, with undefined for the others.
+ * What some constraints make of a vector: the values of the components that they fix, with undefined for the others.
  * The components are along the axes if that will do, and otherwise along the rows of `frame`.
  */
 export function resolved(
-  restraints: readonly Restraint[],
+  constraints: readonly Constraint[],
   dimension: number,
 ): { values: (number | undefined)[]; frame?: (readonly number[])[] } {
-  const fixed = orthonormalised(restraints);
+  const fixed = orthonormalised(constraints);
   const axes = Array.from({ length: dimension }, (_, axis) => axisVector(dimension, axis));
   const isFixed = axes.map((_, axis) => fixed.some(({ direction }) => Math.abs(direction[axis]) > 1e-12));
   if (isFixed.filter(Boolean).length === fixed.length) {

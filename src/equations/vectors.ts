@@ -1,14 +1,14 @@
-// What flows and solids share: a vector unknown that is held on some facets, and bears tractions on others.
+// What flows and solids share: a vector unknown that is constrained on some facets, and bears tractions on others.
 import { formula } from "../expression/formula.js";
 import { dot, length } from "../expression/graph.js";
 import type { BoundaryLaw, Law } from "../form/law.js";
 import type { Unknown } from "../form/unknown.js";
-import type { Hold, SurfaceLoad } from "../model/setting.js";
+import type { VectorConstraint, SurfaceLoad } from "../model/setting.js";
 
-export function conditionsOf(holds: readonly Hold[]): Pick<Unknown, "dirichlet" | "slip"> {
+export function conditionsOf(constraints: readonly VectorConstraint[]): Pick<Unknown, "dirichlet" | "slip"> {
   return {
-    dirichlet: holds.flatMap(({ facets, components }) => (components ? { facets, values: components } : [])),
-    slip: holds.flatMap(({ facets, components }) => (components ? [] : [facets])),
+    dirichlet: constraints.flatMap(({ facets, components }) => (components ? { facets, values: components } : [])),
+    slip: constraints.flatMap(({ facets, components }) => (components ? [] : [facets])),
   };
 }
 
@@ -20,8 +20,8 @@ export function tractionLaw({ traction, pressure }: SurfaceLoad): BoundaryLaw {
     );
 }
 
-/** The flux of a law through facets that are held, in the components that are. */
-export function heldFlux({ flux }: Law, { components }: Hold): BoundaryLaw {
+/** The flux of a law through constrained facets, in the constrained components. */
+export function constrainedFluxOf({ flux }: Law, { components }: VectorConstraint): BoundaryLaw {
   return (at, normal) =>
     (flux?.(at) ?? []).map((row, axis) => (components && !components[axis] ? 0 : dot(row, normal)));
 }

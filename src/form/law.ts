@@ -5,7 +5,7 @@ import { remembered } from "../expression/remembered.js";
 import { type Frame, mapGradient, mapNormal } from "../mesh/mapping.js";
 import type { Basis, Vector } from "../space/space.js";
 import type { CellView } from "../space/view.js";
-import type { Anchor, LocalForm, Role } from "./local-form.js";
+import type { Exclusion, LocalForm, Role } from "./local-form.js";
 import { type Table, type VolumePoint, weightsOf } from "./table.js";
 import type { Unknown } from "./unknown.js";
 
@@ -31,8 +31,8 @@ export interface Law {
   advection?(at: PointState): Vector;
   reaction?(at: PointState): Vector;
   source?(at: PointState): Vector;
-  /** What flux and advection anchor, where their derivatives do not tell: if they are lagged, or stated elsewhere. */
-  readonly anchors?: readonly Anchor["of"][];
+  /** The null spaces that flux and advection exclude the constants from, if their derivatives would not tell. */
+  readonly exclusions?: readonly Exclusion["side"][];
 }
 
 /** A Neumann or Robin term: flux . normal, for an outward normal that is as long as its facet is large. */
@@ -50,7 +50,7 @@ type State = PointState & { readonly frame: Frame };
 /** The state at a point of a table. Nothing is sampled before a law asks for it. */
 function stateAt({ form, viewOf }: CellItem, view: CellView, entry: VolumePoint, basis?: Basis): State {
   const { point, position, node } = entry;
-  const frame = view.chartAt(point);
+  const frame = view.elementMapAt(point);
   const jetsOn = (own: CellView): Jet[] => ((own === view && basis) || own.basis)(point);
   const value = remembered((unknown: Unknown) => {
     const own = viewOf(unknown);
@@ -98,18 +98,18 @@ export function addLaw(item: CellItem, unknown: Unknown, law: Law, table: Table)
     }
   };
 
-  const { flux, advection, reaction, source, anchors } = law;
-  if (anchors) form.anchor(unknown, anchors);
+  const { flux, advection, reaction, source, exclusions } = law;
+  if (exclusions) form.excludeConstants(unknown, exclusions);
   if (flux) {
     const fluxAt = remembered(flux);
     for (const entry of table.flux) {
       const at = stateOf(entry);
       const normal = mapNormal(at.frame, entry.direction);
       const inflows = fluxAt(at).map((vector) => negate(factoredDot(normal, vector)));
-      form.add(unknown, entry.weights, inflows, anchors ? "other" : "flux");
+      form.add(unknown, entry.weights, inflows, exclusions ? "other" : "flux");
     }
   }
-  if (advection) integrate(table.advection, anchors ? "other" : "advection", advection);
+  if (advection) integrate(table.advection, exclusions ? "other" : "advection", advection);
   if (reaction) integrate(table.mass, "reaction", reaction);
   if (!source) return;
   const isSplit =
@@ -150,7 +150,7 @@ export function addPointSource(
   rate: (at: PointState) => readonly Expression[],
 ): void {
   const view = item.viewOf(unknown);
-  const point = view.inChart(reference);
+  const point = view.toElement(reference);
   const weights = weightsOf(view.basis(point).map(({ value }) => value));
   item.form.add(unknown, weights, rate(stateAt(item, view, { point, weights })).map(negate), "reaction");
 }

@@ -32,15 +32,16 @@ export type Linearisation = "newton" | "picard";
 export type VectorKind = "residual" | "constant" | "homogeneous";
 
 /**
- * What a quantity does to constants and to totals, which tells whether a steady problem is singular. A flux of the value
- * itself changes constants, advection changes totals, and a reaction both.
+ * What a quantity does to the null space of a steady problem. Diffusion leaves the constants in the right null space (they
+ * solve the homogeneous equations) and in the left one (the equations add up to 0). A flux of the value itself excludes
+ * them from the right one, advection from the left one, and a reaction from both.
  */
 export type Role = "flux" | "advection" | "reaction" | "other";
 
-/** Where its strength is not 0, a constant does not solve the homogeneous equations, or their sum does not vanish. */
-export interface Anchor {
+/** Where its strength is not 0, the constants of a component are not in the null space on that side. */
+export interface Exclusion {
   readonly dofs: LocalDofs;
-  readonly of: "level" | "total";
+  readonly side: "right" | "left";
   readonly strength: Expression;
 }
 
@@ -76,7 +77,7 @@ export class LocalForm {
   readonly #seeds = new Map<Node, Derivatives<Sample>>();
   readonly #lagged = new Set<Node>();
   readonly #entries: Entry[] = [];
-  readonly #anchors: Anchor[] = [];
+  readonly #exclusions: Exclusion[] = [];
   readonly #derivatives: Partial<Record<Linearisation, Derivatives<Sample>[]>> = {};
   readonly #vectors: Partial<Record<VectorKind, Expression[]>> = {};
   #isLinear: boolean | undefined;
@@ -150,10 +151,10 @@ export class LocalForm {
     residuals[0].forEach((_, node) => this.add(unknown, [[node, 1]], column(residuals, node)));
   }
 
-  /** States an anchor for quantities whose role does not tell it. */
-  anchor(unknown: Unknown, kinds: readonly Anchor["of"][], strength: Expression = 1): void {
+  /** States an exclusion for quantities whose role does not tell it. */
+  excludeConstants(unknown: Unknown, kinds: readonly Exclusion["side"][], strength: Expression = 1): void {
     for (const dofs of this.dofsOf(unknown))
-      for (const of of kinds) this.#anchors.push({ dofs, of, strength: apply("abs", strength) });
+      for (const side of kinds) this.#exclusions.push({ dofs, side, strength: apply("abs", strength) });
   }
 
   get isEmpty(): boolean {
@@ -236,18 +237,18 @@ export class LocalForm {
   }
 
   /** A reaction whose slope changes with u counts everywhere, unless the problem is solved with it frozen. */
-  anchors(isFrozen: boolean): Anchor[] {
-    const anchors = [...this.#anchors];
+  exclusions(isFrozen: boolean): Exclusion[] {
+    const exclusions = [...this.#exclusions];
     this.#entries.forEach(({ dofs, role }, index) => {
       if (role === "other") return;
       const derivatives = this.#derivativesBy(isFrozen || role === "flux" ? "picard" : "newton")[index];
       for (const [sample, slope] of derivatives) {
         const isMeasured = role === "reaction" && (isFrozen || this.isLinear || !this.dependsOnUnknowns([slope]));
         const strength = isMeasured ? apply("abs", slope) : 1;
-        if (role !== "flux") anchors.push({ dofs, of: "total", strength });
-        if (role !== "advection" && sample.isValue) anchors.push({ dofs: sample.dofs, of: "level", strength });
+        if (role !== "flux") exclusions.push({ dofs, side: "left", strength });
+        if (role !== "advection" && sample.isValue) exclusions.push({ dofs: sample.dofs, side: "right", strength });
       }
     });
-    return anchors;
+    return exclusions;
   }
 }

@@ -14,7 +14,7 @@ export interface Cells {
   /** Whether a quadrilateral may have a side of no length. */
   readonly hasCollapsedSides?: boolean;
   /** Where the mesh was cut open: each facet on a minus side, and at the same index its partner. Both are outer facets. */
-  readonly seams?: { readonly minus: Int32Array; readonly plus: Int32Array };
+  readonly interfaces?: { readonly minus: Int32Array; readonly plus: Int32Array };
   /** The true course of the facets that are curved. An inner one is listed from both sides. */
   readonly bends?: ReadonlyMap<number, Bend>;
 }

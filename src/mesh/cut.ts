@@ -15,13 +15,13 @@ const joined = (lists: readonly ArrayLike<number>[]): Int32Array =>
 
 function opened(
   mesh: Mesh,
-  cells: Omit<Cells, "seams">,
+  cells: Omit<Cells, "interfaces">,
   outer: Int32Array,
   sides: Cut["sides"],
   sets: Partial<Mesh["sets"]>,
 ): Cut {
-  const seams = { minus: joined(sides.map(({ minus }) => minus)), plus: joined(sides.map(({ plus }) => plus)) };
-  const geometry = new Geometry({ ...cells, seams }, joined([outer, seams.minus, seams.plus]).sort());
+  const interfaces = { minus: joined(sides.map(({ minus }) => minus)), plus: joined(sides.map(({ plus }) => plus)) };
+  const geometry = new Geometry({ ...cells, interfaces }, joined([outer, interfaces.minus, interfaces.plus]).sort());
   return { sides, mesh: new Mesh(geometry, { ...mesh.sets, ...sets }, mesh.warnings) };
 }
 

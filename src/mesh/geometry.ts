@@ -13,7 +13,7 @@ export class Geometry implements Cells {
   readonly stride: number;
   readonly vertices: Int32Array;
   readonly bends: Cells["bends"];
-  readonly seams: Cells["seams"];
+  readonly interfaces: Cells["interfaces"];
   readonly hasCollapsedSides: boolean;
   readonly preimage: Preimage | undefined;
   #outerFacets?: Int32Array;
@@ -25,7 +25,7 @@ export class Geometry implements Cells {
   /** A generator that knows its outer facets passes them, ascending, and saves the search. */
   constructor(cells: Cells, outerFacets?: Int32Array, preimage?: Preimage) {
     this.bends = cells.bends;
-    this.seams = cells.seams;
+    this.interfaces = cells.interfaces;
     this.hasCollapsedSides = cells.hasCollapsedSides ?? false;
     this.preimage = preimage;
     this.dimension = cells.dimension;

@@ -11,7 +11,7 @@ import { type PeriodicSides, periodicSides } from "../space/numbering.js";
 import type { Material } from "./materials.js";
 
 /** J.n = transfer (u - ambient) - inflow, plus (velocity u + flux) . n if it is open. */
-export interface FluxLaw {
+export interface NaturalCondition {
   readonly transfer?: Scalar;
   readonly ambient?: Scalar;
   readonly inflow?: Scalar;
@@ -25,8 +25,8 @@ export interface FluxLaw {
 
 export interface Boundary {
   /** In the order in which they were given. */
-  readonly values: readonly { readonly name: string; readonly facets: Int32Array; readonly value: Scalar }[];
-  readonly fluxes: readonly { readonly facets: Int32Array; readonly law: FluxLaw }[];
+  readonly dirichlet: readonly { readonly name: string; readonly facets: Int32Array; readonly value: Scalar }[];
+  readonly natural: readonly { readonly facets: Int32Array; readonly law: NaturalCondition }[];
   readonly periodic: readonly PeriodicSides[];
   /** The facets that `"*"` stands for. */
   readonly rest: Int32Array;
@@ -36,7 +36,7 @@ export interface Boundary {
 
 const anything = v.optional(v.unknown());
 
-function readCondition(given: unknown, context: Context, field: string): FluxLaw & { value?: Scalar } {
+function readCondition(given: unknown, context: Context, field: string): NaturalCondition & { value?: Scalar } {
   if (typeof given !== "object") {
     throw new CovolumeError("invalid-input", `${field} must be a condition, such as { value: 0 } or { inflow: 1 }.`);
   }
@@ -141,8 +141,8 @@ export function claimBoundary(
   warn: (warning: Warning) => void,
 ): ReturnType<Claims["settle"]> & Pick<Boundary, "periodic"> {
   const claims = new Claims(mesh);
-  if (mesh.geometry.seams)
-    for (const facets of Object.values(mesh.geometry.seams)) claims.claim(facets, "an interface");
+  if (mesh.geometry.interfaces)
+    for (const facets of Object.values(mesh.geometry.interfaces)) claims.claim(facets, "an interface");
   const axes = check(
     v.array(oneOf(AXES.slice(0, mesh.dimension)), 'must be a list such as ["x"]'),
     problem.periodic ?? [],
@@ -167,8 +167,8 @@ export function readBoundary(
     ...readCondition(given, context, `boundary.${name}`),
   }));
   return {
-    values: conditions.flatMap(({ name, facets, value }) => (value ? [{ name, facets, value }] : [])),
-    fluxes: conditions.flatMap(({ facets, ...law }) => (law.value ? [] : [{ facets, law }])),
+    dirichlet: conditions.flatMap(({ name, facets, value }) => (value ? [{ name, facets, value }] : [])),
+    natural: conditions.flatMap(({ facets, ...law }) => (law.value ? [] : [{ facets, law }])),
     periodic,
     rest,
     closed,

@@ -38,7 +38,10 @@ export function balancesOf(law: ConservationLaw, domain: Model, exteriors: reado
       ...material,
       flux: material.flux.map((_, axis) => derivedScalar((point, u) => law.flux(u as Vector, point)[own][axis], true)),
     })),
-    boundary: { ...domain.boundary, values: exteriors.map(({ state, ...place }) => ({ ...place, value: state[own] })) },
+    boundary: {
+      ...domain.boundary,
+      dirichlet: exteriors.map(({ state, ...place }) => ({ ...place, value: state[own] })),
+    },
     isScalar: false,
     warnings: [],
     system: () => models,

@@ -21,7 +21,7 @@ import { about, among, COEFFICIENT, COMMON_FIELDS, conditions, either, listOf, r
 import type { Scheme } from "./scheme.js";
 import {
   type CommonProblem,
-  type Hold,
+  type VectorConstraint,
   onlyTrue,
   readKind,
   readSetting,
@@ -81,7 +81,7 @@ export interface Solid {
 export interface ElasticityModel extends Setting {
   readonly plane: "stress" | "strain";
   readonly materials: Partition<Solid>;
-  readonly holds: readonly Hold[];
+  readonly constraints: readonly VectorConstraint[];
   readonly loads: readonly SurfaceLoad[];
 }
 
@@ -130,7 +130,7 @@ export function readElasticity(given: unknown): ElasticityModel {
     (scheme) => scheme?.name === "mixedFve",
   );
   const { context, mesh } = setting;
-  const holds: Hold[] = [];
+  const constraints: VectorConstraint[] = [];
   const loads: SurfaceLoad[] = [];
   const plane = check(oneOf(["stress", "strain"]), problem.plane ?? "stress", "plane");
   const readSolid = ({ young, poisson, force }: Record<string, unknown>, prefix: string): Partial<Solid> => ({
@@ -151,16 +151,16 @@ export function readElasticity(given: unknown): ElasticityModel {
     const own = `${field}.${kind}`;
     if (kind === "traction") loads.push({ facets, traction: readVector(value, context, own), pressure: ZERO });
     if (kind === "pressure") loads.push({ facets, traction: [ZERO, ZERO], pressure: readScalar(value, context, own) });
-    if (kind === "roller" && check(onlyTrue, value, own)) holds.push({ facets });
+    if (kind === "roller" && check(onlyTrue, value, own)) constraints.push({ facets });
     if (kind !== "displacement") continue;
     if (!isList(value) || value.length !== 2)
       throw invalid(own, "must list 2 coefficients, or null for one that is free", value);
-    holds.push({
+    constraints.push({
       facets,
       components: Array.from(value, (entry, axis) =>
         entry === null ? undefined : readScalar(entry, context, `${own}[${axis}]`),
       ),
     });
   }
-  return { ...setting, plane, materials, holds, loads };
+  return { ...setting, plane, materials, constraints, loads };
 }

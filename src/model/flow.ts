@@ -61,8 +61,8 @@ export function respectFlow(
   warn: (warning: Warning) => void,
   clock?: Clock,
 ): Boundary {
-  const opened: Boundary["fluxes"][number][] = [];
-  const values = boundary.values.map((condition) => {
+  const opened: Boundary["natural"][number][] = [];
+  const dirichlet = boundary.dirichlet.map((condition) => {
     const released = new Set<number>();
     let isUsed = condition.facets.length === 0;
     for (const [{ diffusion, velocity, flux, advection }, facets] of byMaterial(mesh, materials, condition.facets)) {
@@ -90,5 +90,5 @@ export function respectFlow(
     }
     return { ...condition, facets };
   });
-  return { ...boundary, values, fluxes: [...boundary.fluxes, ...opened] };
+  return { ...boundary, dirichlet, natural: [...boundary.natural, ...opened] };
 }

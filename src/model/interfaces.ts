@@ -11,7 +11,7 @@ import { Mesh } from "../mesh/mesh.js";
 import type { Override } from "./regions.js";
 
 /** An interface. Its laws take the two traces as their species. */
-export interface Seam {
+export interface InterfaceCondition {
   readonly field: string;
   readonly minus: Int32Array;
   readonly plus: Int32Array;
@@ -21,11 +21,11 @@ export interface Seam {
   readonly initialJump: number | undefined;
 }
 
-export function lawsOf({ resistance, jump, fluxJump }: Seam): Scalar[] {
+export function lawsOf({ resistance, jump, fluxJump }: InterfaceCondition): Scalar[] {
   return [resistance, jump, fluxJump];
 }
 
-export function isContinuous({ resistance, jump }: Seam): boolean {
+export function isContinuous({ resistance, jump }: InterfaceCondition): boolean {
   return resistance.isZero && jump.isZero;
 }
 
@@ -41,7 +41,11 @@ const FIELDS = {
   initialJump: v.optional(finiteNumber),
 };
 
-type Stated = Omit<Seam, "minus" | "plus"> & { readonly at: unknown; readonly from?: string; readonly name?: string };
+type Stated = Omit<InterfaceCondition, "minus" | "plus"> & {
+  readonly at: unknown;
+  readonly from?: string;
+  readonly name?: string;
+};
 
 function readStated(given: unknown, field: string, context: Context): Stated {
   const { resistance = 0, jump = 0, fluxJump = 0, initialJump, ...place } = checkFields(FIELDS, given, field);
@@ -173,14 +177,14 @@ export function readInterfaces(
   problem: Record<string, unknown>,
   whole: Mesh,
   context: Context,
-): { mesh: Mesh; interfaces: Seam[]; layers: Override[]; pieces: number[][] } {
+): { mesh: Mesh; interfaces: InterfaceCondition[]; layers: Override[]; pieces: number[][] } {
   const stated = Array.from(check(list, problem.interfaces ?? [], "interfaces"), (given, index) =>
     readStated(given, `interfaces[${index}]`, context),
   );
   if (stated.length === 0)
     return { mesh: whole, interfaces: [], layers: readLayers(problem.layers, whole, []), pieces: [] };
   if (whole.dimension === 3) throw new CovolumeError("unsupported", "interfaces are for 1D and 2D. Use a thin region.");
-  if (whole.geometry.seams)
+  if (whole.geometry.interfaces)
     throw new CovolumeError(
       "conflict",
       "mesh is that of a solution, and already cut open. Give the problem's own mesh.",

@@ -12,18 +12,18 @@ import { type Boundary, readBoundary } from "./boundary.js";
 import type { ConservationLaw } from "./conservation.js";
 import { SCALAR_FIELDS } from "./fields.js";
 import { respectFlow, warnOfBlockedOutflow } from "./flow.js";
-import { lawsOf, readInterfaces, type Seam } from "./interfaces.js";
+import { lawsOf, readInterfaces, type InterfaceCondition } from "./interfaces.js";
 import { dependsOnU, type Materials, readMaterials } from "./materials.js";
 import type { Fields } from "./schema.js";
 import { checkScheme, type Scheme } from "./scheme.js";
-import { type Girth, readSymmetry, weighed } from "./symmetry.js";
+import { type RadialWeight, readSymmetry, weighed } from "./symmetry.js";
 
 export interface Model extends Monitor {
   /** What its unknown is called. */
   readonly name: string;
   /** Cut open along the interfaces. */
   readonly mesh: Mesh;
-  readonly interfaces: readonly Seam[];
+  readonly interfaces: readonly InterfaceCondition[];
   /** In 1D, the pieces of each cell that interfaces have split, from left to right. */
   readonly pieces: readonly (readonly number[])[];
   readonly scheme: Scheme | undefined;
@@ -31,7 +31,7 @@ export interface Model extends Monitor {
   readonly boundary: Boundary;
   readonly pointSources: readonly { readonly at: number[]; readonly rate: Scalar }[];
   /** With a symmetry, what the materials and the laws are weighed by. */
-  readonly girth: Girth | undefined;
+  readonly radialWeight: RadialWeight | undefined;
   /** Undefined in a steady problem. */
   readonly clock: Clock | undefined;
   readonly parameters: ReadonlyMap<string, number>;
@@ -101,18 +101,18 @@ export function readModel(
   const scheme = problem.scheme === undefined ? undefined : checkScheme(problem.scheme);
   const conditions = readBoundary(problem, mesh, context, warn);
   warnOfBlockedOutflow(conditions, mesh, materials, warn);
-  const boundary = scheme?.traits.hasWeakValues ? conditions : respectFlow(conditions, mesh, materials, warn, clock);
-  const laws = boundary.fluxes.flatMap(({ law }) => [law.inflow, law.transfer, law.ambient]);
+  const boundary = scheme?.traits.hasWeakDirichlet ? conditions : respectFlow(conditions, mesh, materials, warn, clock);
+  const laws = boundary.natural.flatMap(({ law }) => [law.inflow, law.transfer, law.ambient]);
   const others = [...laws, ...pointSources.map(({ rate }) => rate), ...interfaces.flatMap(lawsOf)];
   const nonlinearCount =
     materials.parts.filter(({ material }) => dependsOnU(material)).length +
     others.filter((scalar) => scalar?.dependsOnU).length;
-  const girth = readSymmetry(problem.symmetry, mesh);
+  const radialWeight = readSymmetry(problem.symmetry, mesh);
   const terms = { materials, boundary, interfaces };
   const model: Model = {
-    ...(girth ? weighed(terms, girth, mesh, warn) : terms),
+    ...(radialWeight ? weighed(terms, radialWeight, mesh, warn) : terms),
     name: species?.names[species.own] ?? "u",
-    girth,
+    radialWeight,
     system: system ?? (() => [model]),
     isWave,
     isNonlinear: nonlinearCount > 0,

@@ -45,7 +45,7 @@ export interface ScalarForm {
   /** residual -= tests quantity */
   addSource(tests: Weights, quantity: Expression): void;
   /** Notes a reaction, which leaves no null space where it is not 0. */
-  anchor(reaction: Expression): void;
+  excludeConstants(reaction: Expression): void;
   /** The lagged trial . nodal values of each species. */
   unknowns(trial: Vector): Expression[];
   /** Which species the equations are for, and the usual size of the unknowns. */
@@ -102,7 +102,7 @@ export interface Method {
   /** The model that the table takes, if the method sees to some of the problem in another way. */
   readonly model?: Model;
   /** The boundary values that it has taken out of that model. */
-  readonly weakValues?: Model["boundary"]["values"];
+  readonly weakDirichlet?: Model["boundary"]["dirichlet"];
   /** For each axis, or for all alike: the shares of a cell at which values and derivatives superconverge. */
   superconvergence?(material: Material): { readonly values: number[][]; readonly slopes: number[][] };
   /** For a scheme that follows the flow from step to step. */
@@ -127,7 +127,7 @@ export interface Traits {
   readonly takesSolids?: boolean;
   readonly takesRadiation?: boolean;
   /** Whether a boundary value is the state outside, which a flux takes or leaves. */
-  readonly hasWeakValues?: boolean;
+  readonly hasWeakDirichlet?: boolean;
   /** The default, if it has one of its own. */
   stepper?(model: Model): Stepper;
 }
@@ -163,12 +163,12 @@ export class Scheme {
         throw new CovolumeError("unsupported", `${name} does not support ${what}. Use ${remedy}.`);
       };
       if (model.interfaces.length > 0 && !traits.takesInterfaces) refuse("interfaces", "fve(), fem() or enriched()");
-      if (!traits.takesRadiation && model.boundary.fluxes.some(({ law }) => law.radiation))
+      if (!traits.takesRadiation && model.boundary.natural.some(({ law }) => law.radiation))
         refuse("radiation", "tailored()");
       if (model.mesh.dimension === 3 && !traits.takesSolids)
         refuse("3D meshes", "fve(), fem(), upwind() or lobattoFd()");
       const method = fitTo(model);
-      return model.girth ? { ...method, space: { ...method.space, girth: model.girth } } : method;
+      return model.radialWeight ? { ...method, space: { ...method.space, radialWeight: model.radialWeight } } : method;
     };
   }
 }
@@ -185,6 +185,12 @@ export function schemeFor(driver: string, name: string, options: object, method:
     throw new CovolumeError("unsupported", `${name} is a scheme of ${driver}. Use fve() or fem().`);
   };
   return new Scheme(name, options, refuse, { other: { driver, method } });
+}
+
+/** @internal The space and the table of a scheme that serves any law. */
+export function elementsFor({ name, traits }: Scheme, mesh: Mesh, driver: string): Elements {
+  if (traits.elementsOn) return traits.elementsOn(mesh);
+  throw new CovolumeError("unsupported", `${driver} does not support the scheme ${name}. Use fve() or fem().`);
 }
 
 /** @internal What `schemeFor` was given. `remedy` names the schemes that `driver` takes. */

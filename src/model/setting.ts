@@ -28,7 +28,7 @@ export interface Setting extends Monitor {
 }
 
 /** @internal Facets on which the components are given, or without those, along which a vector may only slide. */
-export interface Hold {
+export interface VectorConstraint {
   readonly facets: Int32Array;
   readonly components?: readonly (Scalar | undefined)[];
 }

@@ -82,8 +82,8 @@ export class SteadySolution extends NodalField implements Solution {
   }
 
   /** At the end of a steady 1D piece, J as the equations have it. */
-  #seamFlux({ cell, reference: [share] }: Location): number | undefined {
-    const { seams } = this.mesh.geometry;
+  #interfaceFlux({ cell, reference: [share] }: Location): number | undefined {
+    const { interfaces } = this.mesh.geometry;
     const facet = 2 * cell + Math.round(share);
     const isAtEnd =
       Math.abs(share - Math.round(share)) * cellMeasure(this.mesh.geometry, cell) <=
@@ -92,7 +92,7 @@ export class SteadySolution extends NodalField implements Solution {
       this.mesh.dimension > 1 ||
       this.model.clock ||
       !isAtEnd ||
-      !(seams?.minus.includes(facet) || seams?.plus.includes(facet))
+      !(interfaces?.minus.includes(facet) || interfaces?.plus.includes(facet))
     )
       return undefined;
     return (facet % 2 === 1 ? 1 : -1) * (this.#outflows.get(facet) ?? 0);
@@ -100,9 +100,9 @@ export class SteadySolution extends NodalField implements Solution {
 
   fluxAt(point: number | ArrayLike<number>, options?: ProbeOptions): number[] {
     const location = locate(this.space, point, options, "fluxAt");
-    const known = this.mesh.geometry.seams && this.#seamFlux(location);
+    const known = this.mesh.geometry.interfaces && this.#interfaceFlux(location);
     const position = typeof point === "number" ? [point] : Array.from(point);
-    if (known !== undefined) return [known / ((this.model.girth?.(position) ?? 1) as number)];
+    if (known !== undefined) return [known / ((this.model.radialWeight?.(position) ?? 1) as number)];
     const material = this.model.materials.of(location.cell);
     const flux = fluxOf(
       material.stated ?? material,

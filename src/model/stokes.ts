@@ -12,7 +12,7 @@ import { about, among, COEFFICIENT, COMMON_FIELDS, conditions, fields, listOf, N
 import type { Scheme } from "./scheme.js";
 import {
   type CommonProblem,
-  type Hold,
+  type VectorConstraint,
   onlyTrue,
   readConstant,
   readKind,
@@ -68,7 +68,7 @@ export interface StokesModel extends Setting {
   /** The same everywhere. */
   readonly viscosity: Scalar;
   readonly force: readonly Scalar[];
-  readonly holds: readonly Hold[];
+  readonly constraints: readonly VectorConstraint[];
   readonly loads: readonly SurfaceLoad[];
   readonly solver: NonNullable<StokesProblem["solver"]>;
 }
@@ -86,14 +86,14 @@ export const STOKES_FIELDS = {
 export function readStokes(given: unknown): StokesModel {
   const { setting, problem } = readSetting(given, "solveStokes", STOKES_FIELDS, () => true);
   const { context } = setting;
-  const holds: Hold[] = [];
+  const constraints: VectorConstraint[] = [];
   const loads: SurfaceLoad[] = [];
   for (const { field, facets, given: condition = { velocity: [0, 0] } } of setting.entries) {
     const [kind, value] = readKind(condition, ["velocity", "pressure", "open", "slip"], field);
     const own = `${field}.${kind}`;
     if (kind === "open" || kind === "slip") check(onlyTrue, value, own);
     if (kind === "velocity" || kind === "slip")
-      holds.push({ facets, components: kind === "slip" ? undefined : readVector(value, context, own) });
+      constraints.push({ facets, components: kind === "slip" ? undefined : readVector(value, context, own) });
     else
       loads.push({
         facets,
@@ -119,7 +119,7 @@ export function readStokes(given: unknown): StokesModel {
     ...setting,
     viscosity: readConstant(problem.viscosity, context, "viscosity"),
     force: readVector(problem.force ?? [0, 0], context, "force"),
-    holds,
+    constraints,
     loads,
     solver,
   };

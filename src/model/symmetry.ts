@@ -1,4 +1,4 @@
-// Bodies of revolution. Every term is weighed by the girth at its radius x, which leaves a plane problem.
+// Bodies of revolution. Every term is weighed by the radial weight at its radius x, which leaves a plane problem.
 import * as v from "valibot";
 import { CovolumeError, type Warning } from "../errors/error.js";
 import { check, oneOf } from "../errors/validate.js";
@@ -9,12 +9,12 @@ import { boundsOf, facetCentre, roundingDistance } from "../mesh/cells.js";
 import type { Mesh } from "../mesh/mesh.js";
 import type { Boundary } from "./boundary.js";
 import { SYMMETRIES } from "./fields.js";
-import type { Seam } from "./interfaces.js";
+import type { InterfaceCondition } from "./interfaces.js";
 import { mapMaterials, type Material, type Materials, type Tensor } from "./materials.js";
 
-export type Girth = (position: Point) => Expression;
+export type RadialWeight = (position: Point) => Expression;
 
-export function readSymmetry(given: unknown, { geometry, dimension }: Mesh): Girth | undefined {
+export function readSymmetry(given: unknown, { geometry, dimension }: Mesh): RadialWeight | undefined {
   const symmetry = check(v.optional(oneOf(SYMMETRIES)), given, "symmetry");
   if (!symmetry) return undefined;
   if (dimension > (symmetry === "spherical" ? 1 : 2))
@@ -35,13 +35,13 @@ export function readSymmetry(given: unknown, { geometry, dimension }: Mesh): Gir
 interface Terms {
   readonly materials: Materials;
   readonly boundary: Boundary;
-  readonly interfaces: readonly Seam[];
+  readonly interfaces: readonly InterfaceCondition[];
 }
 
 /** The axis has no area, so a value there holds nothing. Imposed all the same, it would spoil the solution around it. */
-function offAxis({ values }: Boundary, { geometry }: Mesh, warn: (warning: Warning) => void): Boundary["values"] {
+function offAxis({ dirichlet }: Boundary, { geometry }: Mesh, warn: (warning: Warning) => void): Boundary["dirichlet"] {
   const reach = roundingDistance(geometry);
-  return values.map(({ name, facets, value }) => {
+  return dirichlet.map(({ name, facets, value }) => {
     const kept = facets.filter((facet) => facetCentre(geometry, facet)[0] > reach);
     if (kept.length < facets.length && (name !== "*" || kept.length === 0))
       warn({
@@ -54,18 +54,18 @@ function offAxis({ values }: Boundary, { geometry }: Mesh, warn: (warning: Warni
 
 export function weighed(
   { materials, boundary, interfaces }: Terms,
-  girth: Girth,
+  radialWeight: RadialWeight,
   mesh: Mesh,
   warn: (warning: Warning) => void,
 ): Terms {
   const scalar = (own: Scalar, combine = multiply): Scalar =>
-    own.isZero ? own : derivedScalar((point, u) => combine(own.at(point, u), girth(point)), own.dependsOnU);
+    own.isZero ? own : derivedScalar((point, u) => combine(own.at(point, u), radialWeight(point)), own.dependsOnU);
   const tensor = (own: Tensor): Tensor => ({
     ...own,
     constant: undefined,
     at(point, u) {
       const value = own.at(point, u);
-      const factor = girth(point);
+      const factor = radialWeight(point);
       return Array.isArray(value)
         ? value.map((row) => row.map((entry) => multiply(entry, factor)))
         : multiply(value, factor);
@@ -83,7 +83,7 @@ export function weighed(
     storage: scalar(stated.storage),
     damping: scalar(stated.damping),
   });
-  const fluxes = boundary.fluxes.map(({ facets, law: { inflow, transfer, radiation, ...law } }) => ({
+  const natural = boundary.natural.map(({ facets, law: { inflow, transfer, radiation, ...law } }) => ({
     facets,
     law: {
       ...law,
@@ -94,11 +94,11 @@ export function weighed(
   }));
   return {
     materials: mapMaterials(materials, material),
-    boundary: { ...boundary, fluxes, values: offAxis(boundary, mesh, warn) },
-    interfaces: interfaces.map((seam) => ({
-      ...seam,
-      resistance: scalar(seam.resistance, divide),
-      fluxJump: scalar(seam.fluxJump),
+    boundary: { ...boundary, natural, dirichlet: offAxis(boundary, mesh, warn) },
+    interfaces: interfaces.map((condition) => ({
+      ...condition,
+      resistance: scalar(condition.resistance, divide),
+      fluxJump: scalar(condition.fluxJump),
     })),
   };
 }

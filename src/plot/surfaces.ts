@@ -61,7 +61,7 @@ function sample(field: NodalField, mesh: Mesh): Float64Array {
   geometry.vertices.forEach((point, entry) => {
     if (point < 0 || !Number.isNaN(values[point])) return;
     const place = mesh.point(point);
-    if (!field.mesh.geometry.seams) return void (values[point] = field.at(place));
+    if (!field.mesh.geometry.interfaces) return void (values[point] = field.at(place));
     // On an interface the cell decides the side.
     const { cell } = locate(field.space, cellCentre(geometry, cellOfFacet(geometry, entry)), undefined, "plot");
     values[point] = field.valueIn(locateInCell(field.mesh.geometry, cell, place, field.space.isCurved));

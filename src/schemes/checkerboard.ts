@@ -11,10 +11,10 @@ function* heldPoints(
   { mesh: { geometry }, boundary, materials }: Model,
   holders: { transfer: boolean; reaction: boolean },
 ): Generator<number> {
-  const exchanges = boundary.fluxes.filter(
+  const exchanges = boundary.natural.filter(
     ({ law }) => holders.transfer && ((law.transfer && !law.transfer.isZero) || law.inflow?.dependsOnU),
   );
-  for (const { facets } of [...boundary.values, ...exchanges])
+  for (const { facets } of [...boundary.dirichlet, ...exchanges])
     for (const facet of facets) yield* facetVertices(geometry, facet);
   for (const { material, cells } of holders.reaction ? materials.parts : []) {
     if (material.reaction.isZero && !material.source.dependsOnU) continue;

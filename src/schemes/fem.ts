@@ -24,6 +24,12 @@ export const FEM = {
 /**
  * Galerkin finite elements (Ciarlet, "The Finite Element Method for Elliptic Problems") on all cells but
  * polygons. Degree k has order k + 1 in L2 and k in H1. Symmetric problems give symmetric matrices.
+ *
+ * With the flux J = -diffusion grad u + velocity u, for each basis function v that vanishes on the Dirichlet boundary:
+ *
+ *     -(J, grad v) + (reaction u, v) + <J . n, v> = (source, v)
+ *
+ * The Neumann and Robin conditions give J . n on the rest of the boundary.
  */
 export function fem(options: FemOptions = {}): Scheme {
   const { degree = 1, ...given } = readOptions(FEM, options);

@@ -66,8 +66,8 @@ export function ruleAcross(
   return [{ point: centroid, weight: total }];
 }
 
-function sideCorners({ shape, chartCorners }: CellView, side: number): Vector[] {
-  return shape.sides[side].map((corner) => chartCorners[corner]);
+function sideCorners({ shape, referenceCorners }: CellView, side: number): Vector[] {
+  return shape.sides[side].map((corner) => referenceCorners[corner]);
 }
 
 /** Its weights add up to 1. */
@@ -77,7 +77,7 @@ export function sideRule(view: CellView, side: number, degree: number): { point:
 }
 
 export function galerkinTable(view: CellView, quadrature: number): Table {
-  const rule = view.element.isPhysical ? ruleOn(view.chartCorners, quadrature) : view.shape.rule(quadrature);
+  const rule = view.element.isPhysical ? ruleOn(view.referenceCorners, quadrature) : view.shape.rule(quadrature);
   return testedTable(
     view.basis,
     rule,
@@ -170,7 +170,7 @@ export function testIntegrals(
 ): Expression[] {
   const terms = Array.from({ length: view.element.size }, (): [Expression[], Expression[]] => [[], []]);
   for (const { point, weights } of volume) {
-    const quantity = multiply(view.chartAt(point).determinant, factor(point));
+    const quantity = multiply(view.elementMapAt(point).determinant, factor(point));
     for (const [test, weight] of weights) {
       terms[test][0].push(weight);
       terms[test][1].push(quantity);
@@ -232,7 +232,7 @@ export const SIMPLIFIED: Record<
   centre(view, volume) {
     return [
       {
-        point: meanOfPoints(view.chartCorners),
+        point: meanOfPoints(view.referenceCorners),
         measure: 1,
         weights: testIntegrals(view, volume).map((integral, test) => [test, integral]),
       },

@@ -70,7 +70,7 @@ export class SteadyEquations implements NonlinearSystem, FrozenEquations {
     const placed = this.discrete.dofs.state.view;
     // The line search has mostly just been here.
     if (!this.#hasResidual || this.state.view.some((value, dof) => value !== placed[dof])) this.#residual();
-    this.#fill({ matrix: kind, anchors: "live" });
+    this.#fill({ matrix: kind, exclusions: "live" });
     this.discrete.constraints.condense(this.assembler.matrix);
     this.step.solve(this.#report);
     return this.assembler.rhs;
@@ -83,7 +83,7 @@ export class SteadyEquations implements NonlinearSystem, FrozenEquations {
     discrete.constraints.impose(this.values, state);
     attempt(() => {
       const rhs = this.#residual();
-      this.#fill({ matrix: "picard", anchors: "live" });
+      this.#fill({ matrix: "picard", exclusions: "live" });
       rhs.view[dof] = 0;
       const residual = norm(rhs);
       discrete.constraints.condense(this.assembler.matrix);
@@ -136,7 +136,7 @@ export class SteadyEquations implements NonlinearSystem, FrozenEquations {
     const gaps = constraints.gaps(values, state);
     const extend = (): void => {
       const { rhs } = assembler;
-      this.#fill({ matrix: "newton", anchors: "live" });
+      this.#fill({ matrix: "newton", exclusions: "live" });
       rhs.view.fill(0);
       constraints.condense(assembler.matrix, { rhs, values: gaps });
       this.step.solve(this.#report);

@@ -39,7 +39,7 @@ function isDifference({ block: { numbering, start, width } }: Component, dof: nu
 }
 
 /** The degrees of freedom of a component that hold its level by themselves. A given jump does not. */
-function heldDofs({ constraints }: Discrete, component: Component): number[] {
+function levelFixingDofs({ constraints }: Discrete, component: Component): number[] {
   const { block, unknown } = component;
   const { nodes, stride, mesh } = unknown.space;
   const end = component.dofAt(block.numbering.count);
@@ -55,19 +55,19 @@ function heldDofs({ constraints }: Discrete, component: Component): number[] {
 function freePartsOf(
   discrete: Discrete,
   component: Component,
-  { anchors }: Assembler,
+  { exclusions }: Assembler,
   { groupOf, count }: ReturnType<typeof groupsOf>,
 ): FreePart[] {
-  const held = new Set(heldDofs(discrete, component).map((dof) => groupOf?.[dof] ?? 0));
-  if (held.size === count) return [];
+  const determined = new Set(levelFixingDofs(discrete, component).map((dof) => groupOf?.[dof] ?? 0));
+  if (determined.size === count) return [];
   const { space, openFacets } = component.unknown;
-  const levels = openFacets ? undefined : anchors.level?.view;
-  const totals = openFacets ? undefined : anchors.total?.view;
+  const levels = openFacets ? undefined : exclusions.right?.view;
+  const totals = openFacets ? undefined : exclusions.left?.view;
   const parts = new Map<number, { pin: number; keepsTotal: boolean; keepsConstant: boolean }>();
   for (let node = 0; node < space.valueCount; node++) {
     const dof = component.dofOf(node);
     const group = groupOf?.[dof] ?? 0;
-    if (dof < 0 || held.has(group)) continue;
+    if (dof < 0 || determined.has(group)) continue;
     const part = parts.get(group) ?? { pin: Infinity, keepsTotal: true, keepsConstant: true };
     if (!isDifference(component, dof)) part.pin = Math.min(part.pin, dof);
     part.keepsTotal &&= !totals?.[dof];
@@ -79,7 +79,7 @@ function freePartsOf(
   );
 }
 
-/** Undefined if there is none. The assembler must hold a matrix with its anchors. */
+/** Undefined if there is none. The assembler must hold a matrix with its exclusions. */
 export function nullSpaceOf(discrete: Discrete, assembler: Assembler): NullSpace | undefined {
   const groups = groupsOf(assembler.matrix);
   const parts = discrete.dofs.components.flatMap((component) => freePartsOf(discrete, component, assembler, groups));

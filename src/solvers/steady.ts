@@ -30,7 +30,7 @@ function solveLinear({ problem, discrete, assembler, step, elapsed }: Run): Outc
   const { dofs, constraints } = discrete;
   const { progress } = problem.monitor;
   const values = constraints.valuesAt(discrete.clock.now);
-  assembler.fill({ matrix: "newton", rhs: "load", anchors: "live" }, (fraction) => progress("assembly", fraction));
+  assembler.fill({ matrix: "newton", rhs: "load", exclusions: "live" }, (fraction) => progress("assembly", fraction));
   const required = problem.refinement?.(assembler.matrix);
   constraints.condense(assembler.matrix, { rhs: assembler.rhs, values });
   const assembly = elapsed();

@@ -1,4 +1,4 @@
-// Dual cells: how a cell is divided among the control volumes of its nodes. Points are in the element's chart.
+// Dual cells: how a cell is divided among the control volumes of its nodes. Points are on the element's reference cell.
 import { add, divide, dot, multiply } from "../expression/graph.js";
 import { cross, difference } from "../mesh/mapping.js";
 import { edgesOf, HEXAHEDRON, meanOf, type Shape } from "../mesh/shapes.js";

@@ -76,7 +76,7 @@ function measure(
     const rule = shape.rule(2 * space.degree + extra);
     const squares = rule.map((entry) => {
       const { frame, values: basis, gradientOf } = part.sample(place(entry.point));
-      const size = multiply(frame.determinant, space.girth?.(frame.position) ?? 1);
+      const size = multiply(frame.determinant, space.radialWeight?.(frame.position) ?? 1);
       const error = subtract(dot(basis, nodal), exact.at(frame.position));
       const gradient = exact.gradientAt(frame.position, reach);
       const slope = gradientOf(nodal).map((component, axis) => subtract(component, gradient[axis]));

@@ -12,15 +12,17 @@ import type { CellView, Sample } from "./view.js";
 export function samplesOn(
   view: CellView,
   degree: number,
-  girth?: Space["girth"],
+  radialWeight?: Space["radialWeight"],
 ): { samples: Sample[]; weights: Expression[] } {
   const points = view.pieces.flatMap((piece) =>
-    piece.shape.rule(degree + (girth ? 2 : 0)).map(({ point, weight }) => ({ sample: piece.sample(point), weight })),
+    piece.shape
+      .rule(degree + (radialWeight ? 2 : 0))
+      .map(({ point, weight }) => ({ sample: piece.sample(point), weight })),
   );
   return {
     samples: points.map(({ sample }) => sample),
     weights: points.map(({ sample, weight }) =>
-      multiply(multiply(weight, sample.frame.determinant), girth?.(sample.frame.position) ?? 1),
+      multiply(multiply(weight, sample.frame.determinant), radialWeight?.(sample.frame.position) ?? 1),
     ),
   };
 }
@@ -33,7 +35,7 @@ export function basisIntegrals(resident: ResidentSpace, cells?: Int32Array): Dou
     const { samples, weights } = samplesOn(
       view,
       degree + (view.bulges || view.element.isPhysical || view.element.parts ? 3 : 1),
-      resident.space.girth,
+      resident.space.radialWeight,
     );
     const values = samples.map((sample) => sample.values);
     run(
@@ -58,7 +60,7 @@ export function integrateScalar(space: Space, scalar: Pick<Scalar, "at">): numbe
   return withScope((scope) => {
     const sum = scope.doubles(1);
     for (const { view, count } of cellBatches(upload(scope, space))) {
-      const { samples, weights } = samplesOn(view, 2 * space.degree + 3, space.girth);
+      const { samples, weights } = samplesOn(view, 2 * space.degree + 3, space.radialWeight);
       run(
         [
           total(

@@ -34,12 +34,12 @@ function onSide(
   found: Location[],
   isPlus: boolean,
 ): Location | undefined {
-  const { seams, points, vertices } = geometry;
+  const { interfaces, points, vertices } = geometry;
   if (dimension > 1) {
     const cells = new Set(
-      Array.from(seams?.[isPlus ? "plus" : "minus"] ?? [], (facet) => cellOfFacet(geometry, facet)),
+      Array.from(interfaces?.[isPlus ? "plus" : "minus"] ?? [], (facet) => cellOfFacet(geometry, facet)),
     );
-    return seams && (found.find(({ cell }) => cells.has(cell)) ?? found[0]);
+    return interfaces && (found.find(({ cell }) => cells.has(cell)) ?? found[0]);
   }
   // A cell may be thinner than the search's tolerance.
   const touching = found.filter(

@@ -1,5 +1,5 @@
 // Unknowns that are differences. Across an interface or a sliver of a cell, a value is that on the other side plus its own
-// unknown. A given jump is then a prescribed value, and no huge conductance cancels against itself.
+// unknown. A given jump is then a constraint, and no huge conductance cancels against itself.
 import type { Numbering } from "./numbering.js";
 import type { Combination, Space } from "./space.js";
 
@@ -7,7 +7,7 @@ import type { Combination, Space } from "./space.js";
 export interface Pair {
   readonly nodes: readonly [number, number];
   /** The number of the interface; undefined for a sliver. */
-  readonly seam?: number;
+  readonly interfaceIndex?: number;
 }
 
 /** The unknown of `node` is its value less that of `parent`: the jump times `sign`. */
@@ -15,7 +15,7 @@ export interface Link {
   readonly node: number;
   readonly parent: number;
   readonly sign: number;
-  readonly seam?: number;
+  readonly interfaceIndex?: number;
 }
 
 export interface Relations {
@@ -35,14 +35,14 @@ function linksOf(unknownOf: Int32Array, pairs: readonly Pair[], pinned: readonly
   const group = (unknown: number): { members: number[]; isPinned: boolean } =>
     groupOf.get(unknown) ?? { members: [unknown], isPinned: roots.has(unknown) };
   const neighbours = new Map<number, (Link & { unknown: number })[]>();
-  for (const { nodes, seam } of pairs) {
+  for (const { nodes, interfaceIndex } of pairs) {
     const ends = nodes.map((node) => unknownOf[node]);
     const [one, other] = ends.map(group);
     const members = [...one.members, ...other.members];
     if (
       one.members.includes(ends[1]) ||
       (one.isPinned && other.isPinned) ||
-      (seam === undefined && members.length > LONGEST_CHAIN)
+      (interfaceIndex === undefined && members.length > LONGEST_CHAIN)
     )
       continue;
     const united = { members, isPinned: one.isPinned || other.isPinned };
@@ -50,7 +50,7 @@ function linksOf(unknownOf: Int32Array, pairs: readonly Pair[], pinned: readonly
     ends.forEach((parent, end) =>
       neighbours.set(parent, [
         ...(neighbours.get(parent) ?? []),
-        { unknown: ends[1 - end], node: nodes[1 - end], parent, sign: 1 - 2 * end, seam },
+        { unknown: ends[1 - end], node: nodes[1 - end], parent, sign: 1 - 2 * end, interfaceIndex },
       ]),
     );
   }

@@ -75,7 +75,7 @@ export interface Space {
   /** Whether each cell has nodes of its own, among which the mesh's points do not come first. */
   readonly isBroken?: boolean;
   /** In a body with a symmetry, the size of the ring or shell that a point stands for. It weighs all integrals. */
-  girth?(position: Vector): Expression;
+  radialWeight?(position: Vector): Expression;
   /** Whether the mesh's points are nodes only in name, with no unknown. */
   readonly hasIdleVertices?: boolean;
   elementOf(shape: Shape): Element;
@@ -175,14 +175,14 @@ function inwards({ mesh: { geometry, dimension }, nodes, stride, points }: Space
   return moved;
 }
 
-/** Where a function is sampled for the nodes that are values. On a seam, or in a broken space, it is just inside, so that each side gets its own trace. */
+/** Where a function is sampled for the nodes that are values. On an interface, or in a broken space, it is just inside, so that each side gets its own trace. */
 export function samplePoints(space: Space): Float64Array {
   const { geometry, dimension } = space.mesh;
   const own = space.points.subarray(0, dimension * space.valueCount);
   if (space.isBroken) return inwards(space);
-  if (!geometry.seams) return own;
+  if (!geometry.interfaces) return own;
   const points = own.slice();
-  for (const facet of [...geometry.seams.minus, ...geometry.seams.plus]) {
+  for (const facet of [...geometry.interfaces.minus, ...geometry.interfaces.plus]) {
     const centre = cellCentre(geometry, cellOfFacet(geometry, facet));
     for (const node of facetNodes(space, facet)) {
       const point = nodePoint(space, node);

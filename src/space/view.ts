@@ -57,16 +57,16 @@ export function sampleOf(frame: Frame, jets: readonly Jet[]): Sample {
 
 /**
  * There are two kinds of points. The mesh's are on the reference cell, or for a polygon offsets from its first vertex.
- * The element's, its chart, are the same unless it is physical; then they are always such offsets.
+ * The element's reference points are the same unless it is physical; then they are always such offsets.
  */
 export class CellView implements CellData {
   readonly offsets: readonly Vector[];
   /** The map from the mesh's points. */
   readonly frameAt: (point: Vector) => Frame;
-  /** The map from the chart. */
-  readonly chartAt: (point: Vector) => Frame;
-  /** The vertices in the chart. */
-  readonly chartCorners: readonly Vector[];
+  /** The map from the element's reference cell. */
+  readonly elementMapAt: (point: Vector) => Frame;
+  /** The vertices on the element's reference cell. */
+  readonly referenceCorners: readonly Vector[];
   #basis: Basis | undefined;
 
   /** `bulges` says for each side how far its middle lies off its chord. */
@@ -81,11 +81,11 @@ export class CellView implements CellData {
   ) {
     this.offsets = corners.map((corner) => corner.map((value, axis) => subtract(value, corners[0][axis])));
     this.frameAt = mapCell(shape, corners, bulges);
-    this.chartAt = element.isPhysical ? (point) => shiftedFrame(corners[0], point) : this.frameAt;
-    this.chartCorners = element.isPhysical ? this.offsets : shape.vertices;
+    this.elementMapAt = element.isPhysical ? (point) => shiftedFrame(corners[0], point) : this.frameAt;
+    this.referenceCorners = element.isPhysical ? this.offsets : shape.vertices;
   }
 
-  /** In the chart. */
+  /** On the element's reference cell. */
   get basis(): Basis {
     // A table and the laws ask for the same points in turn.
     return (this.#basis ??= remembered(this.element.basisOn(this)));
@@ -96,14 +96,14 @@ export class CellView implements CellData {
     return this.shape.name === "polygon" ? meanOfPoints(this.offsets) : centreOf(this.shape);
   }
 
-  /** Where the nodes that are values lie in the chart. */
+  /** Where the nodes that are values lie on the element's reference cell. */
   get nodePoints(): Vector[] {
-    const { shape, element, chartCorners } = this;
+    const { shape, element, referenceCorners } = this;
     if (element.nodePoints) return [...element.nodePoints];
     const onSides = shape.sides.flatMap(([from, to]) =>
-      element.sideShares.map((share) => between(chartCorners[from], chartCorners[to], share)),
+      element.sideShares.map((share) => between(referenceCorners[from], referenceCorners[to], share)),
     );
-    return [...chartCorners, ...onSides, ...element.innerPoints];
+    return [...referenceCorners, ...onSides, ...element.innerPoints];
   }
 
   /** The trial values that pick out one node. */
@@ -120,14 +120,16 @@ export class CellView implements CellData {
     return checked(value, { least, most: Number.MAX_VALUE, fail }, meanOfPoints(this.corners));
   }
 
-  /** The outward normal of a side in the chart, as long as that side is large. */
+  /** The outward normal of a side on the element's reference cell, as long as that side is large. */
   outward(side: number): Vector {
-    const { shape, chartCorners } = this;
-    return shape.dimension === 1 ? [2 * side - 1] : normalOf(shape.sides[side].map((corner) => chartCorners[corner]));
+    const { shape, referenceCorners } = this;
+    return shape.dimension === 1
+      ? [2 * side - 1]
+      : normalOf(shape.sides[side].map((corner) => referenceCorners[corner]));
   }
 
-  /** One of the mesh's points, in the chart. */
-  inChart(point: Vector): Vector {
+  /** One of the mesh's points, on the element's reference cell. */
+  toElement(point: Vector): Vector {
     return this.element.isPhysical ? mapCell(this.shape, this.offsets)(point).position : point;
   }
 
@@ -135,8 +137,8 @@ export class CellView implements CellData {
   sample(point: Vector): Sample {
     const frame = this.frameAt(point);
     if (!this.element.isPhysical) return sampleOf(frame, this.basis(point));
-    const offset = this.inChart(point);
-    return { ...sampleOf(this.chartAt(offset), this.basis(offset)), frame };
+    const offset = this.toElement(point);
+    return { ...sampleOf(this.elementMapAt(offset), this.basis(offset)), frame };
   }
 
   #pieceOf({ corners, basisOn }: NonNullable<Element["parts"]>[number]): Piece {

@@ -44,7 +44,7 @@ function deal({ fronts }: Symbolic, threads: number): Subtree[][] {
       found.push({ first: root + 1 - sizes[root], root, cost: costs[root], entries: entries[root] });
     return found;
   };
-  // A prescribed unknown is a tree of its own, and is left to the calling thread.
+  // A constrained degree of freedom is a tree of its own, and is left to the calling thread.
   const isWorthwhile = ({ cost }: Subtree): boolean => cost > LEAST_OPERATIONS / 1000;
   for (let subtrees = subtreesIn(0, fronts.count).filter(isWorthwhile), splits = 0; ; splits++) {
     const hands = Array.from({ length: threads }, (): Subtree[] => []);

@@ -94,7 +94,7 @@ export function pack(value: unknown, field: string, buffers: ArrayBufferLike[]):
   const isPlain =
     space.mesh.geometry.shapes.every((shape) => !space.elementOf(shape).isPhysical && !space.elementOf(shape).parts) &&
     !space.variants &&
-    !space.mesh.geometry.seams;
+    !space.mesh.geometry.interfaces;
   if (isPlain && isSameSpace({ ...space, nodeData: undefined }, plainSpace(space.mesh, degree, isBroken)))
     return { kind: "field", mesh, degree, isBroken, values } satisfies Packed;
   throw new CovolumeError(

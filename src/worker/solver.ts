@@ -70,8 +70,8 @@ class Pool {
     const buffers: ArrayBuffer[] = [];
     const packed = pack(problem, "", buffers);
     const receive = CALLS[call].receiver(given as never) as (data: unknown) => Result;
-    const take = () => this.#take();
-    const giveBack = (link: Link) => this.#giveBack(link);
+    const take = (): Link => this.#take();
+    const giveBack = (link: Link): void => this.#giveBack(link);
     return async function* () {
       if ((signal as Problem["signal"])?.aborted) throw cancelled((signal as Problem["signal"])?.reason);
       const link = take();

@@ -2,7 +2,8 @@
 import { readProblem } from "covolume/io";
 import { transformSync } from "esbuild";
 import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname, join, resolve } from "node:path";
+import ts from "typescript";
 import { expect, test } from "vitest";
 import { describeInBrowser } from "../support/browser.js";
 import { scratchFolder } from "../support/command.js";
@@ -22,12 +23,16 @@ test.each(pages.filter((page) => examplesOf(page).length > 0))(
   (page) => {
     const folder = consumer();
     for (const code of examplesOf(page)) {
-      const checked = code.replace(
-        /^console\.log\((.*)\); \/\/ (-?\d+\.?(\d*))$/gm,
-        (_, value, shown, decimals) => `console.log((${value}).toFixed(${decimals.length}), "=", "${shown}");`,
-      );
-      for (const [, actual, shown] of runIn(folder, checked).matchAll(/^(\S+) = (\S+)$/gm))
-        expect(actual, code).toBe(shown);
+      const claims = code.match(/console\.log\(.*\/\//g) ?? [];
+      const checked = code
+        .replace(
+          /^console\.log\((.*)\); \/\/ (-?\d+\.?(\d*))$/gm,
+          (_, value, shown, decimals) => `console.log((${value}).toFixed(${decimals.length}), "=", "${shown}");`,
+        )
+        .replace(/^console\.log\((.*)\); \/\/ (true|false)$/gm, 'console.log($1, "=", "$2");');
+      const compared = Array.from(runIn(folder, checked).matchAll(/^(\S+) = (\S+)$/gm));
+      for (const [, actual, shown] of compared) expect(actual, code).toBe(shown);
+      expect(compared, code).toHaveLength(claims.length);
     }
   },
 );
@@ -40,11 +45,50 @@ test.each(pages.flatMap((page) => examplesOf(page, "yaml")))("a problem file of 
   expect(u.report.warnings).toEqual([]);
 });
 
+/** Puts a module of the architecture's page into a copy of the package. */
+function install(folder: string, name: string, path: string) {
+  const source = examplesOf("docs/architecture.md", "ts").find((code) => code.includes(name)) as string;
+  const installed = `./node_modules/covolume/dist/src/${path}.js`;
+  writeFileSync(join(folder, installed), transformSync(source, { loader: "ts" }).code);
+  return { source, path: installed };
+}
+
+test("the modules that the architecture adds compile", () => {
+  const [equation, scheme] = examplesOf("docs/architecture.md", "ts");
+  const added = new Map([
+    [resolve("src/equations/soap-film.ts"), equation],
+    [resolve("src/schemes/lumped.ts"), scheme],
+  ]);
+  const { config } = ts.readConfigFile("tsconfig.json", ts.sys.readFile);
+  const { options } = ts.parseJsonConfigFileContent(config, ts.sys, resolve("."));
+  const host = ts.createCompilerHost(options);
+  host.readFile = (name) => added.get(name) ?? ts.sys.readFile(name);
+  const program = ts.createProgram([...added.keys()], options, host);
+  const faults = [...added.keys()].flatMap((name) => program.getSemanticDiagnostics(program.getSourceFile(name)));
+  expect(faults.map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, "\n"))).toEqual([]);
+});
+
+test("the equation that the architecture adds is short, and finds Scherk's surface", () => {
+  const folder = consumer();
+  const { source, path } = install(folder, "solveFilm", "equations/soap-film");
+  expect(source.split("\n").length).toBeLessThan(60);
+  const main = `
+    import { fem, fve, rectangle } from "covolume";
+    import { solveFilm } from "${path}";
+    const height = "log(cos(y) / cos(x))";
+    for (const scheme of [fve(), fem({ degree: 2 })]) {
+      const [coarse, fine] = [16, 32].map((cells) => {
+        const mesh = rectangle({ x: [-1, 1], y: [-1, 1], cells });
+        return solveFilm({ mesh, scheme, boundary: { "*": { height } } }).error(height).l2;
+      });
+      console.log(Math.log2(coarse / fine).toFixed(1));
+    }`;
+  expect(runIn(folder, main)).toBe("2.0\n3.0\n");
+});
+
 test("the scheme that the architecture adds has its orders", () => {
   const folder = consumer();
-  const [source] = examplesOf("docs/architecture.md", "ts");
-  const path = "./node_modules/covolume/dist/src/schemes/lumped.js";
-  writeFileSync(join(folder, path), transformSync(source, { loader: "ts" }).code);
+  const { path } = install(folder, "lumpedFem", "schemes/lumped");
   const main = `
     import { converge, rectangle } from "covolume";
     import { lumpedFem } from "${path}";

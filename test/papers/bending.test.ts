@@ -50,10 +50,16 @@ const beams = [fivePoint(), hermiteFem(), hermiteFve()].map(
 reproduce("bending", (table) => ({
   keys: 2,
   compute(i: number, j: number | string) {
-    if (table === "2.7.1")
-      return [...beams.map((u, own) => (j === "u" ? u.at(i) : own === 0 ? undefined : u.gradientAt(i)[0])), undefined];
-    if (table === "4.2.1")
-      return [...[false, true].map((isMixed) => polynomial(isMixed).at([i / 10, Number(j) / 10])), undefined];
+    // The last column of these two is the true solution.
+    if (table === "2.7.1") {
+      const bubble = i * (1 - i);
+      const exact = j === "u" ? (bubble ** 2 * (2 * i - 1)) / 240 : (bubble * (bubble - (2 * i - 1) ** 2)) / 120;
+      return [...beams.map((u, own) => (j === "u" ? u.at(i) : own === 0 ? undefined : u.gradientAt(i)[0])), exact];
+    }
+    if (table === "4.2.1") {
+      const [x, y] = [i, Number(j)].map((place) => place / 10);
+      return [...[false, true].map((isMixed) => polynomial(isMixed).at([x, y])), (x * (1 - x) * y * (1 - y)) ** 2];
+    }
     const u = wavy(table === "4.3.1", "integrated");
     const [x, y] = [i, Number(j)].map((place) => (place * Math.PI) / 8);
     const exact = [

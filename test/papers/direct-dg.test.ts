@@ -50,6 +50,7 @@ reproduce("direct-dg", (table) => {
     return {
       keys: 2,
       isCoarse: (_: number, cells: number) => cells <= 20,
+      leftOut: { columns: /^pred_/, reason: "the errors that the paper predicts from its Fourier analysis." },
       compute: (beta1: number, cells: number) => [
         ...errorsOf(flux, kind + 1, betas[kind - 1], beta1, cells),
         ...new Array(kind + 2),

@@ -37,10 +37,12 @@ const errorsOf = cached((method: number, cells: number, theta: number) => {
 reproduce("nonconforming", (table) => ({
   keys: 1,
   isCoarse: (cells: number) => cells <= 8,
+  ...(Number(table.slice(1)) % 6 === 4 && {
+    leftOut: { columns: /^theta=1$/, reason: "theta = 1, where two vertices meet and the space has no nodal basis." },
+  }),
   compute(cells: number) {
     const index = Number(table.slice(1)) - 1;
     const thetas = index % 6 < 4 ? [0, 1 / 4, 1 / 2, 3 / 4, 1] : [0, 1 / 32, 1 / 16, 1 / 8, 1 / 4];
-    // With two vertices at one place the bilinear space has no nodal basis, though the paper prints figures for it.
     return thetas.map((theta) =>
       index % 6 === 3 && theta === 1 ? undefined : errorsOf(index % 6, cells, theta)[Math.floor(index / 6)],
     );

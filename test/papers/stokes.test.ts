@@ -1,6 +1,6 @@
 import { crouzeixRaviart, projectFlow, solveStokes, stabilizedFem, stabilizedFve, type StokesSolution } from "covolume";
 import { describe, expect, test } from "vitest";
-import { facetCentre, facetNormal } from "../../src/mesh/cells.js";
+import { cellCentre, facetCentre, facetNormal } from "../../src/mesh/cells.js";
 import type { NodalField } from "../../src/space/field.js";
 import { expectAllRelative, largestDifference } from "../support/checks.js";
 import { triangles } from "../support/meshes.js";
@@ -96,13 +96,20 @@ describe("Crouzeix and Raviart's element", () => {
     });
     const [[xx], [, yy]] = velocity.gradientAt([0.31, 0.47]);
     expect(Math.abs(xx + yy)).toBeLessThan(1e-13);
-    return [Math.max(...gaps.map(Math.abs)), pressure.error(`2*${G("x")}*${G("y")}`).max];
+    const pressureGaps = Array.from({ length: mesh.cellCount }, (_, cell) => {
+      const [x, y] = cellCentre(mesh.geometry, cell);
+      return pressure.at([x, y]) - 2 * cubic(x) * cubic(y);
+    });
+    return [gaps, pressureGaps].flatMap((own) => [Math.max(...own.map(Math.abs)), Math.min(...own.map(Math.abs))]);
   }
 
   reproduce("nonconforming-stokes", () => ({
     keys: 1,
-    compute: (cells: number) => extremes(cells).flatMap((most) => [most, undefined]),
+    compute: extremes,
   }));
 
-  test("on a finer mesh", () => expectAllRelative(extremes(12), [2.219e-4, 5.47e-3]));
+  test("on a finer mesh", () => {
+    const [velocity, , pressure] = extremes(12);
+    expectAllRelative([velocity, pressure], [2.219e-4, 5.47e-3]);
+  });
 });

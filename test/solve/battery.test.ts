@@ -1,6 +1,17 @@
 // The checks that every scheme joins by declaring its cells and its orders.
 import {
+  characteristic,
   converge,
+  dg,
+  enriched,
+  evolve,
+  fittedFd,
+  lobattoFd,
+  monotoneFv,
+  shortleyWeller,
+  spectralVolume,
+  tailored,
+  upwind,
   fem,
   fve,
   hermiteFve,
@@ -16,6 +27,7 @@ import {
   voronoi,
 } from "covolume";
 import { describe, expect, test } from "vitest";
+import { SCHEMES } from "../../src/schemes/catalogue.js";
 import { expectError, expectRelative, largestDifference, seeded } from "../support/checks.js";
 import { solveFor } from "../support/internals.js";
 import { distorted, SIDES } from "../support/meshes.js";
@@ -31,6 +43,7 @@ const MESHES = {
   right: (cells: number) => rectangle({ cells, shape: "triangle", diagonal: "alternating", grading: 1.5 }),
   quadrilaterals: (cells: number) => distorted(cells, "quadrilateral"),
   mixed: (cells: number) => distorted(cells, "mixed"),
+  grid: (cells: number) => rectangle({ cells, shape: "quadrilateral", grading: 1.5 }),
   polygons: (cells: number) => voronoi({ cells: cells ** 2 }),
 };
 
@@ -39,9 +52,15 @@ interface Member {
   on: (keyof typeof MESHES)[];
   /** In L2 and H1. The scheme reproduces polynomials of the second as their degree. */
   orders: [number, number];
+  /** The order in H1, where the basis fits the equation and so does better than its polynomials. */
+  gradientOrder?: number;
   /** Whether it needs a boundary value against a checkerboard, and whether it refuses jumps in the diffusion. */
   hasCheckerboard?: boolean;
   isSmooth?: boolean;
+  /** Whether it takes only linear problems, with a scalar diffusion and no flow. */
+  isLinearDiffusion?: boolean;
+  /** Whether it takes only problems in time. It is then run until it settles. */
+  needsTime?: boolean;
 }
 
 const ALL: Member["on"] = ["line", "triangles", "quadrilaterals"];
@@ -69,7 +88,25 @@ const MEMBERS: Member[] = [
   })),
   { scheme: nonconformingFv({ trial: "bilinear" }), on: ["quadrilaterals"], orders: [2, 1] },
   { scheme: serendipityFve(), on: ["mixed", "polygons"], orders: [2, 2] },
+  { scheme: enriched({ degree: 2 }), on: ["line"], orders: [3, 2] },
+  { scheme: fittedFd(), on: ["line"], orders: [2, 1] },
+  { scheme: tailored(), on: ["line"], orders: [2, 1], gradientOrder: 2, isLinearDiffusion: true },
+  { scheme: tailored(), on: ["grid"], orders: [2, 1], isLinearDiffusion: true },
+  { scheme: lobattoFd({ degree: 2 }), on: ["line", "grid"], orders: [3, 2] },
+  { scheme: shortleyWeller(), on: ["grid", "right"], orders: [2, 1] },
+  { scheme: upwind(), on: ["line", "mixed"], orders: [1, 1] },
+  { scheme: upwind({ flux: "exponential" }), on: ["line", "right"], orders: [2, 1] },
+  { scheme: dg(), on: ["line", "mixed"], orders: [2, 1] },
+  { scheme: dg({ degree: 2, flux: "ldg" }), on: ["line", "grid"], orders: [3, 2] },
+  { scheme: spectralVolume({ degree: 2 }), on: ["line", "grid"], orders: [3, 2] },
+  { scheme: monotoneFv(), on: ["line", "triangles"], orders: [1, 1] },
+  { scheme: characteristic(), on: ["line", "triangles"], orders: [1, 1], needsTime: true },
 ];
+
+test("every scalar scheme is a member", () => {
+  const scalar = [...SCHEMES.values()].map(({ create }) => create({})).filter(({ traits }) => !traits.other);
+  expect(new Set(MEMBERS.map(({ scheme }) => scheme.name))).toEqual(new Set(scalar.map(({ name }) => name)));
+});
 
 describe.each(MEMBERS.flatMap((member) => member.on.map((name) => ({ ...member, name }))))(
   "$scheme.label on $name",
@@ -82,13 +119,17 @@ describe.each(MEMBERS.flatMap((member) => member.on.map((name) => ({ ...member, 
       right: { transfer: 2 },
       ...(!isLine && { bottom: { inflow: 0 }, top: { value: 0 } }),
     };
-    const diffusion = isLine
+    const isIsotropic = isLine || traits.isLinearDiffusion;
+    const diffusion = isIsotropic
       ? 2
       : [
           [2, 0.5],
           [0.5, 1],
         ];
     const namesOf = (mesh: Mesh) => Object.keys(SIDES).slice(0, 2 * mesh.dimension);
+    const untilSettled = traits.needsTime && { time: { end: 1e4, step: 1e3 } };
+    const settled = (problem: Problem) =>
+      untilSettled ? evolve({ ...problem, ...untilSettled, initial: 0 }) : solve(problem);
 
     test("passes the patch test", () => {
       const exact = fit(`1 + (0.3 + x - 0.6*y)^${orders[1]}`);
@@ -97,6 +138,7 @@ describe.each(MEMBERS.flatMap((member) => member.on.map((name) => ({ ...member, 
         scheme,
         diffusion,
         boundary: { ...boundary, right: { inflow: 0 } },
+        ...untilSettled,
       }).error(exact);
       expect(Math.max(error.max, error.h1)).toBeLessThan(1e-11);
     });
@@ -104,14 +146,16 @@ describe.each(MEMBERS.flatMap((member) => member.on.map((name) => ({ ...member, 
     test("has its orders, with every term and kind of condition", () => {
       const exact = fit("exp(x*y)*sin(3*x + 2*y)");
       const terms = {
-        diffusion: isLine
+        diffusion: isIsotropic
           ? "1 + x^2"
           : [
               ["2 + x", "y/2"],
               ["y/2", "1 + x*y"],
             ],
-        velocity: isLine ? "1 + x" : ["1 + y", "x/2"],
-        advection: isLine ? 0.5 : [0.5, "-x"],
+        ...(!traits.isLinearDiffusion && {
+          velocity: isLine ? "1 + x" : ["1 + y", "x/2"],
+          advection: isLine ? 0.5 : [0.5, "-x"],
+        }),
         reaction: "1 + x",
       };
       const cells = (isLine ? 2 : 1) * (orders[1] > 2 ? 4 : 8);
@@ -121,21 +165,31 @@ describe.each(MEMBERS.flatMap((member) => member.on.map((name) => ({ ...member, 
           scheme,
           boundary: { ...boundary, ...(!isLine && { right: { open: true }, top: { transfer: "1 + x" } }) },
           ...terms,
+          ...(traits.needsTime && { time: { end: 1, step: 1 / count } }),
         }).error(exact),
       );
       expect(Math.log2(coarse.l2 / fine.l2) / 2).toBeGreaterThan(orders[0] - 0.2);
-      expect(Math.abs(Math.log2(coarse.h1 / fine.h1) / 2 - orders[1])).toBeLessThan(0.2);
+      expect(Math.abs(Math.log2(coarse.h1 / fine.h1) / 2 - (traits.gradientOrder ?? orders[1]))).toBeLessThan(0.2);
     });
 
-    test("conserves, also when it is nonlinear, at any scale", () => {
+    if (traits.isLinearDiffusion)
+      test("refuses a nonlinear law, and a flow", () => {
+        const problem = { mesh: meshOf(4), scheme, diffusion: 1, boundary };
+        expectError(() => solve({ ...problem, diffusion: "1 + u^2" }), "unsupported", "depend on u");
+        expectError(() => solve({ ...problem, velocity: isLine ? 1 : [1, 0] }), "unsupported", "convection");
+      });
+
+    test("conserves at any scale, also when it is nonlinear", () => {
+      const u = traits.isLinearDiffusion ? "1" : "u";
       const solved = (size: number) =>
-        solve({
+        settled({
           mesh: meshOf(4).mapped(isLine ? [`${size}*x`] : [`${size}*x`, `${size}*y`]),
           scheme,
           parameters: { L: size, c: size === 1 ? 1 : 1e-20 },
-          diffusion: "c*L^2*(1 + u^2)",
+          diffusion: `c*L^2*(1 + ${u}^2)`,
+          ...(traits.needsTime && { storage: "c" }),
           source: "3*c",
-          boundary: { left: { value: 1 }, right: { inflow: "-c*L*u^4" } },
+          boundary: { left: { value: 1 }, right: { inflow: `-c*L*${u}^4` } },
         });
       const [plain, tiny] = [1, 1e-9].map(solved);
       expectRelative(
@@ -143,7 +197,7 @@ describe.each(MEMBERS.flatMap((member) => member.on.map((name) => ({ ...member, 
         3,
         1e-9,
       );
-      expect(plain.report.history?.length).toBeLessThanOrEqual(7);
+      if (u === "u" && !traits.needsTime) expect(plain.report.history?.length).toBeLessThanOrEqual(7);
       expect(
         largestDifference(
           ...([plain, tiny].map(({ values, mesh }) => values.subarray(0, mesh.pointCount)) as [
@@ -166,7 +220,7 @@ describe.each(MEMBERS.flatMap((member) => member.on.map((name) => ({ ...member, 
         boundary: { left: { value: 0 }, right: { value: 5 } },
       };
       if (traits.isSmooth) expectError(() => solve(problem), "unsupported", "fem({ degree: 3 })");
-      else expect(solve(problem).error("x < 0.5 ? 2*x : 8*x - 3").max).toBeLessThan(1e-12);
+      else expect(settled(problem).error("x < 0.5 ? 2*x : 8*x - 3").max).toBeLessThan(1e-12);
     });
 
     test(traits.hasCheckerboard ? "refuses a pure flux problem" : "gives a pure flux problem zero mean", () => {
@@ -177,12 +231,19 @@ describe.each(MEMBERS.flatMap((member) => member.on.map((name) => ({ ...member, 
         boundary: { left: { inflow: 2 }, right: { inflow: -2 } },
       };
       if (traits.hasCheckerboard) expectError(() => solve(problem), "unsupported", /checkerboard.*fve\(\)/);
-      else expect(solve(problem).error("0.5 - x").max).toBeLessThan(1e-11);
+      else expect(settled(problem).error("0.5 - x").max).toBeLessThan(1e-11);
     });
 
     test.skipIf(name === "polygons")("is periodic where it is told to be", () => {
       const exact = isLine ? "sin(2*pi*x + 1)" : "sin(2*pi*x + 1)*exp(y)";
-      const u = solveFor(exact, { mesh: meshOf(16), scheme, diffusion: 1, reaction: 10, periodic: ["x"] });
+      const u = solveFor(exact, {
+        mesh: meshOf(16),
+        scheme,
+        diffusion: 1,
+        reaction: 10,
+        periodic: ["x"],
+        ...untilSettled,
+      });
       expect(u.error(exact).l2).toBeLessThan(0.3 * 0.2 ** orders[1]);
       expectRelative(u.outflow("left"), -u.outflow("right"), 1e-9);
     });

@@ -293,13 +293,9 @@ describe("adaptivity", () => {
   });
 
   test("at its limit it hands over the best that it has", () => {
-    expectError(() => solveAdaptive(loaded, { tolerance: 1e-9, maxUnknowns: 100 }), "not-converged", "maxUnknowns");
-    try {
-      solveAdaptive(loaded, { tolerance: 1e-9, maxUnknowns: 300 });
-    } catch (error) {
-      const { solution, bound } = error as CovolumeError;
-      expect((solution as Solution).report.unknowns).toBeLessThanOrEqual(300);
-      expect(bound).toBe(errorBound(solution as Solution).bound);
-    }
+    const refine = () => solveAdaptive(loaded, { tolerance: 1e-9, maxUnknowns: 300 });
+    const { solution, bound } = expectError(refine, "not-converged", "maxUnknowns");
+    expect((solution as Solution).report.unknowns).toBeLessThanOrEqual(300);
+    expect(bound).toBe(errorBound(solution as Solution).bound);
   });
 });

@@ -17,6 +17,7 @@ export function expectError(action: () => unknown, code: string, message: string
   expect(thrown, `an error with the code ${code}`).toBeInstanceOf(CovolumeError);
   expect((thrown as CovolumeError).message).toMatch(message);
   expect((thrown as CovolumeError).code).toBe(code);
+  return thrown as CovolumeError;
 }
 
 export function expectRelative(actual: number, expected: number, tolerance: number) {

@@ -24,9 +24,11 @@ interface Figures {
 export interface Reproduction {
   /** How many columns say what the row is, as opposed to holding results. */
   keys: number;
-  /** Our results for a row. Undefined stands for a cell that the scheme does not define. */
+  /** Our results for a row. One may be undefined only where the table has nothing to meet, or where it is `leftOut`. */
   compute(...keys: never[]): (number | undefined)[];
   isCoarse?(...keys: never[]): boolean;
+  /** Printed columns that we have no result for. */
+  leftOut?: { columns: RegExp; reason: string };
 }
 
 export const isFullRun = import.meta.env.MODE === "papers";
@@ -41,7 +43,7 @@ export function reproduce(paper: string, reproductionOf: (table: string) => Repr
   test.each(Object.entries<Figures>(tables))(
     "table %s",
     (name, { columns, printed, tolerance = 0.01, misprints = [], recomputed, unmet, floor = 1e-13 }) => {
-      const { keys, compute, isCoarse = () => true } = reproductionOf(name);
+      const { keys, compute, isCoarse = () => true, leftOut } = reproductionOf(name);
       const targets = structuredClone(recomputed ?? printed);
       for (const { row, column, corrected } of misprints) targets[row][column] = corrected;
       for (const [row, column] of unmet?.cells ?? []) targets[row][column] = null;
@@ -54,7 +56,9 @@ export function reproduce(paper: string, reproductionOf: (table: string) => Repr
         lines.push([...given.map(show), ...ours.map((value, k) => `${show(value)} (${show(printed[row][keys + k])})`)]);
         return ours.flatMap((value, k) => {
           const wanted = target[keys + k] as number | null;
-          if (wanted === null || value === undefined) return [];
+          const column = columns[keys + k];
+          if (wanted === null || leftOut?.columns.test(column)) return [];
+          if (value === undefined) throw new Error(`Nothing was computed for ${column} in row ${given.join(", ")}.`);
           return Math.abs(wanted) < floor ? Number(!(Math.abs(value) < 10 * floor)) : Math.abs(value / wanted - 1);
         });
       });
@@ -73,6 +77,7 @@ export function reproduce(paper: string, reproductionOf: (table: string) => Repr
         process.stdout.write(
           `\n${source}\nTable ${name}, ours (printed)\n${body}\nVerdict: ${verdict}, within ${worst.toExponential(1)} of ${tolerance} allowed\n`,
         );
+        if (leftOut) process.stdout.write(`Not compared: ${leftOut.reason}\n`);
       }
       expect(deviations.length).toBeGreaterThan(0);
       expect(worst).toBeLessThanOrEqual(tolerance);

@@ -52,7 +52,7 @@ export function requireBoundable({ mesh, clock, interfaces, pointSources, bounda
       );
 }
 
-function caveatsOf({ mesh: { geometry }, materials, isNonlinear, girth }: Model): string[] {
+function caveatsOf({ mesh: { geometry }, materials, isNonlinear, radialWeight }: Model): string[] {
   const failures: [boolean, string][] = [
     [Boolean(geometry.bends?.size), "The cells only come close to the curves of the domain."],
     [
@@ -60,7 +60,7 @@ function caveatsOf({ mesh: { geometry }, materials, isNonlinear, girth }: Model)
       "There is a flow.",
     ],
     [isNonlinear, "The problem is nonlinear."],
-    [girth !== undefined, "The body has a symmetry."],
+    [radialWeight !== undefined, "The body has a symmetry."],
   ];
   return failures.flatMap(([fails, caveat]) => (fails ? caveat : []));
 }

@@ -75,7 +75,7 @@ export function squaredDistances(
   for (const {
     facets,
     law: { transfer },
-  } of other.model.boundary.fluxes) {
+  } of other.model.boundary.natural) {
     if (!transfer) continue;
     const samples = Array.from(facets).flatMap((facet) =>
       line.map(({ point: [share], weight }) => {

@@ -29,9 +29,9 @@ export interface Estimate {
 
 interface Data {
   /** For each cell, the integral of what the flux must carry away, its first moments, and the integral of the reaction. */
-  readonly supplies: Float64Array;
+  readonly netSources: Float64Array;
   readonly tilts: Float64Array[];
-  readonly uptakes: Float64Array;
+  readonly reactions: Float64Array;
   readonly laws: Map<number, LawFlux>;
 }
 
@@ -44,15 +44,15 @@ function dataOf(
   isGiven: Uint8Array,
   moments: Float64Array,
 ): Data {
-  const [supplies, uptakes, ...tilts] = overParts(
+  const [netSources, reactions, ...tilts] = overParts(
     resident,
     solution.model.materials.parts,
     level,
     ["sum", "sum", "sum", "sum"],
     (part) => {
       const terms = part.rules[0].map(({ point }) => {
-        const { frame, supply, reaction } = stateAt(part, values, point);
-        const [given, taken] = [supply, reaction].map((density) => multiply(density, frame.determinant));
+        const { frame, netSource, reaction } = stateAt(part, values, point);
+        const [given, taken] = [netSource, reaction].map((density) => multiply(density, frame.determinant));
         return [given, taken, ...centred(point).map((arm) => multiply(arm, given))];
       });
       return terms[0].map((_, entry) =>
@@ -67,8 +67,8 @@ function dataOf(
   const laws = lawFluxes(solution, resident, values);
   for (const facet of geometry.outerFacets)
     if (isGiven[facet]) moments.set(laws.get(facet)?.moments ?? [0, 0], 2 * facet);
-  for (const [facet, { uptake }] of laws) uptakes[cellOfFacet(geometry, facet)] += uptake;
-  return { supplies, tilts, uptakes, laws };
+  for (const [facet, { robin }] of laws) reactions[cellOfFacet(geometry, facet)] += robin;
+  return { netSources, tilts, reactions, laws };
 }
 
 const sumOver = (cells: Int32Array, term: (cell: number) => number): number =>
@@ -81,20 +81,20 @@ const sumOver = (cells: Int32Array, term: (cell: number) => number): number =>
 function shiftBasins(
   { space }: SteadySolution,
   { basins }: Drains,
-  { supplies, uptakes }: Data,
+  { netSources, reactions }: Data,
   moments: Float64Array,
   values: Doubles,
 ): Float64Array | undefined {
   let energies: Float64Array | undefined;
   const original = basins.length > 0 ? values.copy() : [];
   for (const cells of basins) {
-    const uptake = sumOver(cells, (cell) => uptakes[cell]);
-    if (!(uptake > 0)) continue;
-    const shift = sumOver(cells, (cell) => excessOf(cell, supplies, moments)) / uptake;
+    const reaction = sumOver(cells, (cell) => reactions[cell]);
+    if (!(reaction > 0)) continue;
+    const shift = sumOver(cells, (cell) => excessOf(cell, netSources, moments)) / reaction;
     const { view } = values;
-    energies ??= new Float64Array(supplies.length);
+    energies ??= new Float64Array(netSources.length);
     for (const cell of cells) {
-      energies[cell] = shift * shift * Math.max(0, uptakes[cell]);
+      energies[cell] = shift * shift * Math.max(0, reactions[cell]);
       for (const node of cellNodes(space, cell)) view[node] = original[node] + shift;
     }
   }
@@ -115,7 +115,7 @@ const ENTRIES = {
   switches: "most",
 } satisfies Record<string, Reduction>;
 
-/** For each cell, the squared distance between the two fluxes, and that of the divergence from the supply; and the ranges of its data. */
+/** For each cell, the squared distance between the two fluxes, and that of the divergence from the net source; and the ranges of its data. */
 function measure(
   { model }: SteadySolution,
   resident: ResidentSpace,
@@ -127,10 +127,10 @@ function measure(
     const fluxAt = fluxOn(tables, part.cell);
     const states = part.rules.map((rule) => rule.map(({ point }) => stateAt(part, values, point)));
     const [fine, rough] = part.rules.map((rule, index) => {
-      const terms = states[index].map(({ frame, flux, supply, complementary }, k) => {
+      const terms = states[index].map(({ frame, flux, netSource, complementary }, k) => {
         const balanced = fluxAt(rule[k].point, frame);
         const gap = difference(balanced.flux, flux);
-        const excess = subtract(supply, balanced.divergence);
+        const excess = subtract(netSource, balanced.divergence);
         return [complementary(gap, gap), multiply(excess, excess)].map((square) => multiply(square, frame.determinant));
       });
       return [0, 1].map((entry) =>
@@ -149,7 +149,7 @@ function measure(
       fine[1],
       rough[1],
       // The weights of a body of revolution vanish on its axis.
-      model.girth
+      model.radialWeight
         ? all[0].least
         : extreme(
             "min",
@@ -175,7 +175,7 @@ function measure(
         "max",
         states[0].map(({ skew }) => skew),
       ),
-      switchesAmong(all.map(({ flux, supply }) => [...flux, supply])),
+      switchesAmong(all.map(({ flux, netSource }) => [...flux, netSource])),
     ];
   });
   return Object.fromEntries(Object.keys(ENTRIES).map((name, index) => [name, lists[index]])) as Record<
@@ -254,15 +254,15 @@ export function estimate(solution: SteadySolution, steps: number, level: number)
     let data = dataOf(solution, resident, values, level, isGiven, moments);
     const shifted = shiftBasins(solution, drains, data, moments, values);
     if (shifted) data = dataOf(solution, resident, values, level, isGiven, moments);
-    const { supplies } = data;
+    const { netSources } = data;
     // What is still left in a basin is the error of the quadrature.
     for (const cells of drains.basins) {
       const density =
-        sumOver(cells, (cell) => excessOf(cell, supplies, moments)) /
+        sumOver(cells, (cell) => excessOf(cell, netSources, moments)) /
         sumOver(cells, (cell) => cellMeasure(geometry, cell));
-      for (const cell of cells) supplies[cell] -= density * cellMeasure(geometry, cell);
+      for (const cell of cells) netSources[cell] -= density * cellMeasure(geometry, cell);
     }
-    drain(geometry, drains, supplies, moments);
+    drain(geometry, drains, netSources, moments);
     const plain = { moments: scope.doubles(moments), tilts: data.tilts.map((tilt) => scope.doubles(tilt)) };
     const tables = { ...plain, correction: correctionOf(resident, model.materials, values, fans, plain, steps) };
     return {

@@ -4,8 +4,8 @@
 import type { Geometry } from "../../mesh/geometry.js";
 
 export interface Fans {
-  /** For each corner of each cell, what its two moments must add up to. */
-  readonly surpluses: Float64Array;
+  /** For each corner of each cell, the residual of its hat function, which its two moments must cancel. */
+  readonly residuals: Float64Array;
   /** The moments of the cells' own fluxes. On facets that are given, those of the boundary's law. */
   readonly moments: Float64Array;
   /** For each facet, whether it is an outer one whose flux is given. */
@@ -17,7 +17,7 @@ export interface Fans {
 /** Changes the moments as little as possible, in the fan of triangles around each vertex. */
 export function equilibrate(
   { topology: { opposite } }: Geometry,
-  { surpluses, moments, isGiven, weights }: Fans,
+  { residuals, moments, isGiven, weights }: Fans,
 ): void {
   const isDone = new Uint8Array(opposite.length);
   // A corner has the number of the facet that starts there. The fan goes on across the facet that ends there.
@@ -31,9 +31,9 @@ export function equilibrate(
     do {
       const weight = weights[(corner / 3) | 0];
       last = before(corner);
-      weighted += weight * (moments[2 * corner] - moments[2 * last + 1] + 2 * sum + surpluses[corner]);
+      weighted += weight * (moments[2 * corner] - moments[2 * last + 1] + 2 * sum - residuals[corner]);
       total += 2 * weight;
-      sum += surpluses[corner];
+      sum -= residuals[corner];
       corner = opposite[last];
     } while (corner >= 0 && corner !== first);
     const start = isGiven[first] ? moments[2 * first] : isGiven[last] ? sum - moments[2 * last + 1] : weighted / total;
@@ -42,7 +42,7 @@ export function equilibrate(
     do {
       isDone[corner] = 1;
       moments[2 * corner] = passed;
-      passed -= surpluses[corner];
+      passed += residuals[corner];
       last = before(corner);
       corner = opposite[last];
       // What the solver left over stays in the last cell of a closed fan.
@@ -92,9 +92,9 @@ export function findDrains({ topology: { opposite }, outerFacets }: Geometry, is
   return { order, exits, basins };
 }
 
-/** What a cell's supply exceeds its outflow by. */
-export function excessOf(cell: number, supplies: Float64Array, moments: Float64Array): number {
-  let excess = supplies[cell];
+/** What a cell's net source exceeds its outflow by. */
+export function excessOf(cell: number, netSources: Float64Array, moments: Float64Array): number {
+  let excess = netSources[cell];
   for (let entry = 6 * cell; entry < 6 * cell + 6; entry++) excess -= moments[entry];
   return excess;
 }
@@ -103,13 +103,13 @@ export function excessOf(cell: number, supplies: Float64Array, moments: Float64A
 export function drain(
   { topology: { opposite } }: Geometry,
   { order, exits }: Drains,
-  supplies: Float64Array,
+  netSources: Float64Array,
   moments: Float64Array,
 ): void {
   for (let place = order.length - 1; place >= 0; place--) {
     const exit = exits[order[place]];
     if (exit < 0) continue;
-    const half = excessOf(order[place], supplies, moments) / 2;
+    const half = excessOf(order[place], netSources, moments) / 2;
     for (let end = 0; end < 2; end++) {
       moments[2 * exit + end] += half;
       if (opposite[exit] >= 0) moments[2 * opposite[exit] + end] -= half;

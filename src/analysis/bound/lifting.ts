@@ -44,7 +44,7 @@ export function liftsOf({ model, space, values, mesh: { geometry } }: SteadySolu
   const own = [0, 1, ...lobattoPoints(space.degree).slice(1, -1)];
   const shares = used.flatMap((basis) => basis.shares);
   const traces = shares.map((share) => lagrangePolynomials(own, [share], 0).map(({ value }) => value as number));
-  return model.boundary.values.flatMap(({ facets, value }) => {
+  return model.boundary.dirichlet.flatMap(({ facets, value }) => {
     const cornersFrom = (facet: number): number[][] =>
       [0, 1, 2].map((step) => pointOf(geometry, geometry.vertices[facet - (facet % 3) + ((facet + step) % 3)]));
     const points = new Float64Array(2 * shares.length * facets.length);

@@ -3,14 +3,14 @@ import { type Doubles, withScope } from "../../../bindings/blocks.js";
 import { boundaryLaw, type OwnEquation } from "../../equations/scalar/law.js";
 import { addScalarCell } from "../../equations/scalar/terms.js";
 import { store } from "../../expression/effects.js";
-import { add, apply, divide, dot, type Expression, gather, multiply, negate } from "../../expression/graph.js";
+import { add, apply, divide, dot, type Expression, gather, multiply } from "../../expression/graph.js";
 import { run } from "../../expression/program.js";
 import { addBoundaryLaw, type CellItem } from "../../form/law.js";
 import { LocalForm } from "../../form/local-form.js";
 import type { VolumePoint } from "../../form/table.js";
 import { column, mapNormal } from "../../mesh/mapping.js";
 import { centreOf, TRIANGLE } from "../../mesh/shapes.js";
-import type { FluxLaw } from "../../model/boundary.js";
+import type { NaturalCondition } from "../../model/boundary.js";
 import type { Material } from "../../model/materials.js";
 import { byMaterial } from "../../model/regions.js";
 import type { SteadySolution } from "../../model/solution.js";
@@ -38,7 +38,7 @@ function formOn(
 /** Writes the Neumann or Robin term of a side, by some points. */
 function boundaryTerm(
   side: number,
-  law: FluxLaw,
+  law: NaturalCondition,
   material: Material,
   rule: readonly VolumePoint[],
 ): Parameters<typeof formOn>[3] {
@@ -60,10 +60,10 @@ export function onSide(side: number, share: number): Vector {
 function overLaws(
   { model }: Pick<SteadySolution, "model">,
   given: ResidentSpace,
-  compute: (batch: FacetBatch, law: FluxLaw, material: Material) => Expression[],
+  compute: (batch: FacetBatch, law: NaturalCondition, material: Material) => Expression[],
 ): Map<number, Float64Array> {
   return new Map(
-    model.boundary.fluxes.flatMap(({ facets, law }) =>
+    model.boundary.natural.flatMap(({ facets, law }) =>
       [...byMaterial(model.mesh, model.materials, facets)].flatMap(([material, chosen]) => [
         ...perFacet(given, chosen, (batch) => compute(batch, law, material)),
       ]),
@@ -71,14 +71,14 @@ function overLaws(
   );
 }
 
-/** The surpluses are the scheme's own, so they cancel around each vertex whatever its tests and its rules are. */
+/** The residuals are the scheme's own, so they cancel around each vertex whatever its tests and its rules are. */
 export function fansOf(solution: SteadySolution, resident: ResidentSpace, values: Doubles): Fans {
   const { model, method, mesh } = solution;
   const isGiven = new Uint8Array(3 * mesh.cellCount);
   for (const facet of mesh.geometry.outerFacets) isGiven[facet] = 1;
-  for (const { facets } of model.boundary.values) for (const facet of facets) isGiven[facet] = 0;
+  for (const { facets } of model.boundary.dirichlet) for (const facet of facets) isGiven[facet] = 0;
   const line = gaussRule(method.space.degree + 1);
-  const [surpluses, moments, weights] = withScope((scope) => {
+  const [residuals, moments, weights] = withScope((scope) => {
     const tables = [3, 6, 1].map((width) => scope.rawDoubles(width * mesh.cellCount));
     for (const { material, cells } of model.materials.parts) {
       for (const batch of cellBatches({ ...resident, scope }, cells)) {
@@ -101,7 +101,7 @@ export function fansOf(solution: SteadySolution, resident: ResidentSpace, values
           );
         });
         const weight = divide(1, stateAt({ ...batch, material }, values, centreOf(TRIANGLE)).most);
-        const lists = [byHats(batch, residual).map(negate), own, [weight]];
+        const lists = [byHats(batch, residual), own, [weight]];
         run(
           lists.flatMap((list, table) =>
             list.map((entry, index) => store(tables[table], cell, entry, list.length, index)),
@@ -122,14 +122,14 @@ export function fansOf(solution: SteadySolution, resident: ResidentSpace, values
     return [hats[side], hats[(side + 1) % 3]];
   });
   for (const facet of mesh.geometry.outerFacets) if (isGiven[facet]) moments.set(laws.get(facet) ?? [0, 0], 2 * facet);
-  return { surpluses, moments, isGiven, weights };
+  return { residuals, moments, isGiven, weights };
 }
 
 /** The flux that a law asks for on one facet. */
 export interface LawFlux {
   readonly moments: number[];
   /** The integral of the transfer. */
-  readonly uptake: number;
+  readonly robin: number;
   /** The squared L2 distance of the flux from the linear function with those moments, times the facet's length. */
   readonly oscillations: number[];
   readonly hasJump: boolean;
@@ -144,14 +144,14 @@ export function lawFluxes(solution: SteadySolution, resident: ResidentSpace, val
       return formOn(resident, batch, values, boundaryTerm(batch.side, law, material, rule));
     });
     const outflows = forms.map(({ residual }) => residual[0]);
-    const uptake = dot(
+    const robin = dot(
       rules[0].map(({ weight }) => weight),
       forms.map((form) => apply("abs", add(...form.matrix()[0]))),
     );
-    return [uptake, switchesAmong(outflows.map((outflow) => [outflow])), ...outflows.slice(0, -2)];
+    return [robin, switchesAmong(outflows.map((outflow) => [outflow])), ...outflows.slice(0, -2)];
   });
   return new Map(
-    Array.from(samples, ([facet, [uptake, switches, ...outflows]]) => {
+    Array.from(samples, ([facet, [robin, switches, ...outflows]]) => {
       const integral = (rule: number, term: (share: number, outflow: number) => number): number =>
         rules[rule].reduce(
           (sum, { point: [share], weight }, index) =>
@@ -163,7 +163,7 @@ export function lawFluxes(solution: SteadySolution, resident: ResidentSpace, val
       const oscillations = [0, 1].map((rule) =>
         integral(rule, (share, outflow) => (outflow - start * (4 - 6 * share) - end * (6 * share - 2)) ** 2),
       );
-      return [facet, { moments: [start, end], uptake, oscillations, hasJump: switches !== 0 }];
+      return [facet, { moments: [start, end], robin, oscillations, hasJump: switches !== 0 }];
     }),
   );
 }

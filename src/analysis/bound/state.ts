@@ -26,7 +26,7 @@ export interface PointState {
   readonly gradient: Vector;
   /** J, and what its divergence should be. */
   readonly flux: Vector;
-  readonly supply: Expression;
+  readonly netSource: Expression;
   readonly reaction: Expression;
   /** The least and the greatest eigenvalue of the diffusion's symmetric part, and how far it is from that part. */
   readonly least: Expression;
@@ -63,7 +63,7 @@ export function stateAt(
     gradient,
     reaction,
     flux: fluxOf(material, place, value, gradient),
-    supply: subtract(material.source.at(place, value), add(multiply(reaction, value), advected)),
+    netSource: subtract(material.source.at(place, value), add(multiply(reaction, value), advected)),
     energy: (a: Vector, b: Vector) => dot(a, applyTensor(tensor, b)),
   };
   if (!Array.isArray(tensor)) {

@@ -25,7 +25,7 @@ export function recoverFlux(solution: Solution): Field {
     !model.isScalar ||
     method.model ||
     method.space.valueCount < method.space.nodeCount ||
-    model.boundary.fluxes.some(({ law }) => law.radiation)
+    model.boundary.natural.some(({ law }) => law.radiation)
   )
     throw new CovolumeError(
       "unsupported",

@@ -14,14 +14,14 @@ import {
   type Solid,
 } from "../../model/elasticity.js";
 import { byMaterial } from "../../model/regions.js";
-import { methodFor } from "../../model/scheme.js";
+import { elementsFor, methodFor } from "../../model/scheme.js";
 import { hasShape } from "../../schemes/checks.js";
 import type { ElasticMethod, ElasticScheme } from "../../schemes/elasticity/mixed.js";
 import { fve } from "../../schemes/fve/fve.js";
 import type { Vector } from "../../space/space.js";
 import type { CellView } from "../../space/view.js";
 import { solveEquation, type SteadyEquation, type SteadySetup } from "../equation.js";
-import { conditionsOf, heldFlux, tractionLaw } from "../vectors.js";
+import { conditionsOf, constrainedFluxOf, tractionLaw } from "../vectors.js";
 import { stressOf } from "./hooke.js";
 import { solidOf } from "./solution.js";
 
@@ -51,7 +51,7 @@ function methodOf(model: ElasticityModel): ElasticMethod {
       "unsupported",
       "solveElasticity does not support the option mass, nor flux on quadrilaterals. Leave it out.",
     );
-  return scheme.traits.elementsOn(mesh);
+  return elementsFor(scheme, mesh, "solveElasticity");
 }
 
 function warnOfLocking({ plane, materials, warnings }: ElasticityModel, degree: number): void {
@@ -61,7 +61,7 @@ function warnOfLocking({ plane, materials, warnings }: ElasticityModel, degree: 
 }
 
 function formulate(model: ElasticityModel): SteadySetup<ElasticitySolution> {
-  const { mesh, materials, plane, holds, loads } = model;
+  const { mesh, materials, plane, constraints, loads } = model;
   const method = methodOf(model);
   const { space, isMixed } = method;
   warnOfLocking(model, space.degree);
@@ -74,7 +74,7 @@ function formulate(model: ElasticityModel): SteadySetup<ElasticitySolution> {
     name: "the displacement",
     space,
     components: 2,
-    ...conditionsOf(holds),
+    ...conditionsOf(constraints),
     rigidMotions,
   };
   const stress: Unknown = { name: "the stress", space, components: 3, isInterleaved: true };
@@ -93,17 +93,22 @@ function formulate(model: ElasticityModel): SteadySetup<ElasticitySolution> {
     });
   const onLoaded = (items: Items): Term[] =>
     loads.flatMap((load) => items.onBoundary(displacement, load.facets, tractionLaw(load), tableOf));
-  const onHeld = (items: Items): Term[] =>
-    holds.flatMap((hold) =>
-      [...byMaterial(mesh, materials, hold.facets)].flatMap(([solid, facets]) =>
-        items.onBoundary(displacement, facets, heldFlux(equilibrium(solid, hooke(solid)), hold), tableOf),
+  const onConstrained = (items: Items): Term[] =>
+    constraints.flatMap((constraint) =>
+      [...byMaterial(mesh, materials, constraint.facets)].flatMap(([solid, facets]) =>
+        items.onBoundary(
+          displacement,
+          facets,
+          constrainedFluxOf(equilibrium(solid, hooke(solid)), constraint),
+          tableOf,
+        ),
       ),
     );
   return {
     formulation: {
       unknowns: isMixed ? [displacement, stress] : [displacement],
       parts: { stiffness: (items) => [inCells(items), onLoaded(items)] },
-      constrainedFlux: onHeld,
+      constrainedFlux: onConstrained,
     },
     monitor: model,
     hasFunctions: model.hasFunctions(),

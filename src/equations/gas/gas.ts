@@ -74,7 +74,7 @@ function readGas(problem: unknown): GasModel {
   const { time, gamma: ratio, initial, boundary, ...common } = checkNames(GAS_FIELDS, problem, "problem");
   const gamma = check(v.optional(aboveOne), ratio, "gamma") ?? 1.4;
   const scheme = checkScheme(common.scheme ?? dg());
-  if (checkMesh(common.mesh, "mesh").dimension > 1 || !scheme.traits.hasWeakValues)
+  if (checkMesh(common.mesh, "mesh").dimension > 1 || !scheme.traits.hasWeakDirichlet)
     throw new CovolumeError(
       "unsupported",
       "A gas needs a 1D mesh, and one of dg(), spectralVolume() and monotoneFv().",

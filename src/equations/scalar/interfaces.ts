@@ -6,7 +6,7 @@ import { add, type Expression, length, multiply, negate, subtract } from "../../
 import type { JumpCondition, Unknown } from "../../form/unknown.js";
 import { cellOfFacet } from "../../mesh/cells.js";
 import { mapNormal } from "../../mesh/mapping.js";
-import type { Seam } from "../../model/interfaces.js";
+import type { InterfaceCondition } from "../../model/interfaces.js";
 import type { Model } from "../../model/model.js";
 import type { FittedSpecies } from "../../model/scheme.js";
 import type { FacetBatch } from "../../space/batches.js";
@@ -15,19 +15,24 @@ import { partnerNodes, sideNodes } from "../../space/space.js";
 /** A resistance that vanishes in places counts as this there. */
 const LEAST_RESISTANCE = 1e-100;
 
-export function jumpConditionOf({ minus, plus, resistance, jump }: Seam): JumpCondition {
+export function jumpConditionOf({ minus, plus, resistance, jump }: InterfaceCondition): JumpCondition {
   if (!resistance.isZero) return { minus, plus, jump: "free" };
   return { minus, plus, jump: jump.isZero ? "none" : jump.dependsOnU ? "implicit" : jump };
 }
 
 /** The item's nodes are those of the minus cell, and then the partners of those on its side. */
-function addInterface(item: Item<FacetBatch>, { model, method }: FittedSpecies, unknown: Unknown, seam: Seam): void {
+function addInterface(
+  item: Item<FacetBatch>,
+  { model, method }: FittedSpecies,
+  unknown: Unknown,
+  condition: InterfaceCondition,
+): void {
   const { form, view, side, facets } = item;
-  const { resistance, jump, fluxJump } = seam;
+  const { resistance, jump, fluxJump } = condition;
   const onSide = sideNodes(view.shape, view.element, side).slice(method.space.hasIdleVertices ? 2 : 0);
   const material = model.materials.of(cellOfFacet(model.mesh.geometry, facets[0]));
   for (const { point, weights, node } of method.tableOf(view, method.quadrature, material).sides[side]) {
-    const frame = view.chartAt(point);
+    const frame = view.elementMapAt(point);
     const measure = length(mapNormal(frame, view.outward(side)));
     const values = node === undefined ? view.basis(point).map(({ value }) => value) : view.unit(node);
     const minus = [...values.map((value, own) => (onSide.includes(own) ? value : 0)), ...onSide.map(() => 0)];
@@ -49,12 +54,12 @@ function addInterface(item: Item<FacetBatch>, { model, method }: FittedSpecies, 
   }
 }
 
-function fluxTerms(items: Items, species: FittedSpecies, unknown: Unknown, seam: Seam): Term[] {
-  if (seam.resistance.isZero && seam.fluxJump.isZero) return [];
-  const partners = new Map(Array.from(seam.minus, (facet, index) => [facet, seam.plus[index]]));
+function fluxTerms(items: Items, species: FittedSpecies, unknown: Unknown, condition: InterfaceCondition): Term[] {
+  if (condition.resistance.isZero && condition.fluxJump.isZero) return [];
+  const partners = new Map(Array.from(condition.minus, (facet, index) => [facet, condition.plus[index]]));
   const partnerOf = (facet: number): number => partners.get(facet) as number;
   const build = (item: Item<FacetBatch>): Pick<Term, "outflows"> => {
-    addInterface(item, species, unknown, seam);
+    addInterface(item, species, unknown, condition);
     const { form, facets, view } = item;
     const total = (first: number, end?: number): Expression[] => [
       add(...form.vector(form.dofsOf(unknown)[0]).slice(first, end)),
@@ -66,11 +71,11 @@ function fluxTerms(items: Items, species: FittedSpecies, unknown: Unknown, seam:
       ],
     };
   };
-  return items.onFacets(unknown, seam.minus, build, ({ space }, facet) => partnerNodes(space, partnerOf(facet)));
+  return items.onFacets(unknown, condition.minus, build, ({ space }, facet) => partnerNodes(space, partnerOf(facet)));
 }
 
 /** Without resistance, [u] - jump(uMinus, uPlus) = 0 at each node. */
-function jumpTerms(items: Items, unknown: Unknown, { jump }: Seam, index: number): Term[] {
+function jumpTerms(items: Items, unknown: Unknown, { jump }: InterfaceCondition, index: number): Term[] {
   if (unknown.interfaces?.[index].jump !== "implicit") return [];
   return items.onJumps(unknown, index, (form, position) => {
     const traces = form.nodalValues(unknown)[0].map((value) => form.lagged(value));
@@ -80,16 +85,16 @@ function jumpTerms(items: Items, unknown: Unknown, { jump }: Seam, index: number
 
 export function interfaceTerms(items: Items, species: FittedSpecies): Term[] {
   const unknown = species.unknowns[species.own];
-  return species.model.interfaces.flatMap((seam, index) => [
-    ...fluxTerms(items, species, unknown, seam),
-    ...jumpTerms(items, unknown, seam, index),
+  return species.model.interfaces.flatMap((condition, index) => [
+    ...fluxTerms(items, species, unknown, condition),
+    ...jumpTerms(items, unknown, condition, index),
   ]);
 }
 
 export function setInitialJumps({ interfaces }: Model, { dofs }: Discrete, state: Float64Array): void {
   const [component] = dofs.components;
-  for (const [index, { seam, sign }] of component.block.numbering.relations?.links ?? []) {
-    const jump = interfaces[seam ?? -1]?.initialJump;
+  for (const [index, { interfaceIndex, sign }] of component.block.numbering.relations?.links ?? []) {
+    const jump = interfaces[interfaceIndex ?? -1]?.initialJump;
     if (jump !== undefined) state[component.dofAt(index)] = sign * jump;
   }
 }

@@ -46,11 +46,11 @@ export function jumpRoots(
 ): Prediction | undefined {
   const [component] = dofs.components;
   const laws = [...(component.block.numbering.relations?.links ?? [])].filter(
-    ([, link]) => component.unknown.interfaces?.[link.seam ?? -1]?.jump === "implicit",
+    ([, link]) => component.unknown.interfaces?.[link.interfaceIndex ?? -1]?.jump === "implicit",
   );
   if (laws.length !== 1 || model.nonlinearCount !== 1 || model.initial) return undefined;
-  const [[dof, { node, sign, seam: index = 0 }]] = laws;
-  const seam = model.interfaces[index];
+  const [[dof, { node, sign, interfaceIndex = 0 }]] = laws;
+  const condition = model.interfaces[interfaceIndex];
   const found = frozen.respond(dof);
   if (!found) return undefined;
   const { solution: base, response, residual } = found;
@@ -62,7 +62,7 @@ export function jumpRoots(
   const position = Float64Array.from(nodePoint(method.space, node));
   const misfit = (s: number): number => {
     const jump = attempt(
-      () => evaluateAt({ at: (point) => seam.jump.at(point, tracesAt(s)) }, position, position.length)[0],
+      () => evaluateAt({ at: (point) => condition.jump.at(point, tracesAt(s)) }, position, position.length)[0],
     );
     return typeof jump === "number" ? jump - s : NaN;
   };
@@ -70,19 +70,21 @@ export function jumpRoots(
   const exact = quadraticRoots(misfit, scale);
   const jumps = (exact ?? bracketedRoots(misfit, scale)).sort((a, b) => a - b);
   if (jumps.length === 0) {
-    if (!exact && seam.initialJump !== undefined) return undefined;
+    if (!exact && condition.initialJump !== undefined) return undefined;
     const verdict = exact
       ? "has no real root"
       : "has no real root that could be found; if there is one, give initialJump near it";
     throw new CovolumeError(
       "not-converged",
-      `${seam.field}.jump ${verdict}. Without a jump, u would be ${level.toPrecision(4)} there.`,
+      `${condition.field}.jump ${verdict}. Without a jump, u would be ${level.toPrecision(4)} there.`,
     );
   }
   // A concentration is not negative.
   const physical =
-    seam.initialJump === undefined ? jumps.filter((s) => tracesAt(s).every((trace) => trace >= -1e-12 * scale)) : [];
-  const distance = (s: number): number => Math.abs(s - (seam.initialJump ?? 0));
+    condition.initialJump === undefined
+      ? jumps.filter((s) => tracesAt(s).every((trace) => trace >= -1e-12 * scale))
+      : [];
+  const distance = (s: number): number => Math.abs(s - (condition.initialJump ?? 0));
   const [chosen] = (physical.length > 0 ? physical : jumps).toSorted((a, b) => distance(a) - distance(b));
   return { jumps, residual, state: base.map((value, index) => value + chosen * response[index]) };
 }

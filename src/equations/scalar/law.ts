@@ -8,8 +8,8 @@ import type { Scalar } from "../../expression/coefficient.js";
 import { formula } from "../../expression/formula.js";
 import { add, apply, dot, type Expression, length, multiply, negate, subtract } from "../../expression/graph.js";
 import type { BoundaryLaw, Law, PointState } from "../../form/law.js";
-import type { Anchor } from "../../form/local-form.js";
-import type { FluxLaw } from "../../model/boundary.js";
+import type { Exclusion } from "../../form/local-form.js";
+import type { NaturalCondition } from "../../model/boundary.js";
 import { applyTensor } from "../../model/flux.js";
 import { isZero, type Material, type Tensor } from "../../model/materials.js";
 import { carriedFlux, engquistOsher } from "../../model/numerical-fluxes.js";
@@ -60,9 +60,9 @@ class Reading {
 }
 
 /** A velocity piles a constant up, and advection changes the total. */
-export function anchorsOf({ velocity, flux, advection }: Material): Anchor["of"][] {
+export function exclusionsOf({ velocity, flux, advection }: Material): Exclusion["side"][] {
   const isCarried = !isZero(velocity) || flux.some(({ dependsOnU }) => dependsOnU);
-  return [...(isCarried ? ["level" as const] : []), ...(isZero(advection) ? [] : ["total" as const])];
+  return [...(isCarried ? ["right" as const] : []), ...(isZero(advection) ? [] : ["left" as const])];
 }
 
 /** Terms whose coefficients are 0 are left out. */
@@ -109,7 +109,12 @@ function upwindFlux(
 }
 
 /** The Neumann and Robin terms, J . n = transfer (u - ambient) - inflow, and what the flow carries through an open facet. */
-export function boundaryLaw(equation: OwnEquation, material: Material, law: FluxLaw, scale: Expression): BoundaryLaw {
+export function boundaryLaw(
+  equation: OwnEquation,
+  material: Material,
+  law: NaturalCondition,
+  scale: Expression,
+): BoundaryLaw {
   const { transfer, ambient, inflow, open, upstream, incoming } = law;
   return (at, normal) => {
     const reading = new Reading(equation, at);

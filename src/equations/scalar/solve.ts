@@ -20,8 +20,8 @@ const WHY_SINGULAR =
 
 /** The ambients, and the boundary values that a discontinuous scheme imposes weakly. */
 function outsideLevels({ model: { boundary, mesh }, method }: FittedSpecies): number[] {
-  const ambients = boundary.fluxes.map(({ facets, law }) => ({ facets, value: law.ambient }));
-  return [...(method.weakValues ?? []), ...ambients].flatMap(({ facets, value }) => {
+  const ambients = boundary.natural.map(({ facets, law }) => ({ facets, value: law.ambient }));
+  return [...(method.weakDirichlet ?? []), ...ambients].flatMap(({ facets, value }) => {
     if (!value || value.dependsOnU) return [];
     const centres = Float64Array.from(Array.from(facets).flatMap((facet) => facetCentre(mesh.geometry, facet)));
     return Array.from(evaluateAt(value, centres, mesh.dimension));

@@ -33,7 +33,7 @@ function unknownOf(model: Model, { space }: Method, own: number): Unknown {
     space,
     components: 1,
     isInterleaved: own > 0,
-    dirichlet: model.boundary.values.map(({ facets, value }) => ({ facets, values: [value] })),
+    dirichlet: model.boundary.dirichlet.map(({ facets, value }) => ({ facets, values: [value] })),
     periodic: model.boundary.periodic,
     interfaces: model.interfaces.map(jumpConditionOf),
     slivers: () => sliverPairs(space, model),

@@ -14,7 +14,7 @@ import { solveModel } from "./solve.js";
 
 /** Diffusion and reaction at the initial u, with the data that make it the solution. */
 function ellipticPart({ diffusion, reaction, velocity }: Material, initial: Scalar, reach: number): Partial<Material> {
-  const uptake = derivedScalar((point) => reaction.at(point, initial.at(point)));
+  const frozenReaction = derivedScalar((point) => reaction.at(point, initial.at(point)));
   const frozen = {
     ...diffusion,
     dependsOnU: false,
@@ -26,8 +26,8 @@ function ellipticPart({ diffusion, reaction, velocity }: Material, initial: Scal
       derivedScalar((point) => applyTensor(frozen.at(point), initial.gradientAt(point, reach))[axis]),
     ),
     ...(!reaction.isZero && {
-      reaction: uptake,
-      source: derivedScalar((point) => multiply(uptake.at(point), initial.at(point))),
+      reaction: frozenReaction,
+      source: derivedScalar((point) => multiply(frozenReaction.at(point), initial.at(point))),
     }),
   };
 }
@@ -68,8 +68,8 @@ export function firstState(
     materials: mapMaterials(model.materials, (material) => materialOf(mesh.dimension, termsOf(material))),
     boundary: {
       ...boundary,
-      values: boundary.values.map((condition) => ({ ...condition, value: initial })),
-      fluxes: [],
+      dirichlet: boundary.dirichlet.map((condition) => ({ ...condition, value: initial })),
+      natural: [],
     },
     pointSources: [],
     interfaces: [],

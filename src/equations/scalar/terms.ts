@@ -4,14 +4,14 @@ import { dot, multiply, negate } from "../../expression/graph.js";
 import { addLaw, addPointSource, addStored, type CellItem, type Law } from "../../form/law.js";
 import type { LocalForm } from "../../form/local-form.js";
 import type { Table } from "../../form/table.js";
-import type { FluxLaw } from "../../model/boundary.js";
+import type { NaturalCondition } from "../../model/boundary.js";
 import { type Material, materialOf } from "../../model/materials.js";
 import { byMaterial } from "../../model/regions.js";
 import type { FittedSpecies, ScalarForm, SchemeTable, Selection } from "../../model/scheme.js";
 import { locate } from "../../space/probe.js";
 import type { CellView } from "../../space/view.js";
 import { interfaceTerms } from "./interfaces.js";
-import { anchorsOf, boundaryLaw, type OwnEquation, scalarLaw } from "./law.js";
+import { exclusionsOf, boundaryLaw, type OwnEquation, scalarLaw } from "./law.js";
 
 export const ALL_TERMS: Selection = { convection: true, rest: true };
 
@@ -24,7 +24,10 @@ function selected(material: Material, { convection, rest }: Selection): Material
   });
 }
 
-function selectedLaw({ open, upstream, ...others }: FluxLaw, { convection, rest }: Selection): FluxLaw | undefined {
+function selectedLaw(
+  { open, upstream, ...others }: NaturalCondition,
+  { convection, rest }: Selection,
+): NaturalCondition | undefined {
   return rest || (convection && open) ? { ...(rest && others), ...(convection && { open, upstream }) } : undefined;
 }
 
@@ -35,7 +38,7 @@ function scalarForm(form: LocalForm, { unknowns, own }: OwnEquation): ScalarForm
     scale: form.scale,
     add: (tests, trial, quantity) => form.add(unknown, tests, [multiply(quantity, form.sample(unknown, trial)[0])]),
     addSource: (tests, quantity) => form.add(unknown, tests, [negate(quantity)]),
-    anchor: (reaction) => form.anchor(unknown, ["level", "total"], reaction),
+    excludeConstants: (reaction) => form.excludeConstants(unknown, ["right", "left"], reaction),
     unknowns: (trial) => unknowns.map((each) => form.lagged(form.sample(each, trial)[0])),
   };
 }
@@ -43,7 +46,7 @@ function scalarForm(form: LocalForm, { unknowns, own }: OwnEquation): ScalarForm
 /** The spatial terms of a cell: first those that the scheme takes in its own way, then the law of the rest. */
 export function addScalarCell(item: CellItem, equation: OwnEquation, material: Material, table: SchemeTable): void {
   const rest = table.special?.(scalarForm(item.form, equation), material) ?? material;
-  const law = { ...scalarLaw(equation, rest), anchors: anchorsOf(material) };
+  const law = { ...scalarLaw(equation, rest), exclusions: exclusionsOf(material) };
   addLaw(item, equation.unknowns[equation.own], law, table);
 }
 
@@ -73,7 +76,7 @@ export function pointTerms(items: Items, { model, method, unknowns, own }: Fitte
 
 function neumannTerms(items: Items, species: FittedSpecies, selection: Selection): Term[] {
   const { model, unknowns, own } = species;
-  return model.boundary.fluxes.flatMap(({ facets, law: whole }) => {
+  return model.boundary.natural.flatMap(({ facets, law: whole }) => {
     const law = selectedLaw(whole, selection);
     if (!law) return [];
     return [...byMaterial(model.mesh, model.materials, facets)].flatMap(([material, chosen]) =>
@@ -88,7 +91,7 @@ function neumannTerms(items: Items, species: FittedSpecies, selection: Selection
 function slopeTerms(items: Items, species: FittedSpecies, fluxOf: (material: Material) => Law["flux"]): Term[] {
   const { model, method, unknowns, own } = species;
   if (method.space.valueCount === method.space.nodeCount) return [];
-  const parts = model.boundary.values.flatMap(({ facets }) => [...byMaterial(model.mesh, model.materials, facets)]);
+  const parts = model.boundary.dirichlet.flatMap(({ facets }) => [...byMaterial(model.mesh, model.materials, facets)]);
   return parts.flatMap(([material, facets]) => {
     const flux = fluxOf(material);
     const ofSlopes = (view: CellView): Pick<Table, "sides"> => ({

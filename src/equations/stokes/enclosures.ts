@@ -14,7 +14,7 @@ const PIECES = 4;
 const MOST_IMBALANCE = 1e-3;
 
 /** For each part: the net outflow that the data state, by two rules; the gross flow; and the flow along the boundary. */
-function flowsOf({ mesh: { geometry }, holds }: StokesModel, partOf: Int32Array, count: number): Float64Array[] {
+function flowsOf({ mesh: { geometry }, constraints }: StokesModel, partOf: Int32Array, count: number): Float64Array[] {
   const sums = Array.from({ length: count }, () => new Float64Array(4));
   const samples = [5, 3].flatMap((degree, rule) =>
     Array.from({ length: PIECES }, (_, piece) =>
@@ -25,7 +25,7 @@ function flowsOf({ mesh: { geometry }, holds }: StokesModel, partOf: Int32Array,
       })),
     ).flat(),
   );
-  for (const { facets, components } of holds) {
+  for (const { facets, components } of constraints) {
     if (!components || components.every((component) => component?.isZero)) continue;
     const courses = Array.from(facets, (facet) => {
       const [from, to] = [geometry.vertices[facet], facetEnd(geometry, facet)].map((end) => pointOf(geometry, end));

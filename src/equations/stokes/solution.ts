@@ -27,7 +27,7 @@ interface FacetIntegrals {
 }
 
 function facetIntegrals(
-  { mesh, viscosity, holds }: StokesModel,
+  { mesh, viscosity, constraints }: StokesModel,
   space: Space,
   velocity: Float64Array[],
 ): FacetIntegrals {
@@ -47,7 +47,7 @@ function facetIntegrals(
   const [outflows, speeds, ...transposed] = [0, 1, 2, 3].map(
     (entry) => new Map(Array.from(totals, ([facet, own]) => [facet, own[entry]])),
   );
-  for (const { facets, components } of holds)
+  for (const { facets, components } of constraints)
     for (const facet of components ? [] : facets) transposed.forEach((own) => own.delete(facet));
   return { outflows, speeds, transposed };
 }

@@ -18,7 +18,7 @@ import { galerkinTable } from "../../schemes/tables.js";
 import { basisIntegrals } from "../../space/integrals.js";
 import type { CellView } from "../../space/view.js";
 import { solveEquation, type SteadyEquation, type SteadySetup } from "../equation.js";
-import { conditionsOf, heldFlux, tractionLaw } from "../vectors.js";
+import { conditionsOf, constrainedFluxOf, tractionLaw } from "../vectors.js";
 import { requireBalancedFlow } from "./enclosures.js";
 import { Flow } from "./solution.js";
 
@@ -64,7 +64,7 @@ function uzawa(
 }
 
 function formulate(model: StokesModel): SteadySetup<StokesSolution> {
-  const { holds, loads, scheme = stabilizedFve() } = model;
+  const { constraints, loads, scheme = stabilizedFve() } = model;
   const remedy = "stabilizedFve(), stabilizedFem() or crouzeixRaviart()";
   const method = (methodFor(scheme, "solveStokes", remedy) as StokesScheme)(model);
   requireBalancedFlow(model);
@@ -73,7 +73,7 @@ function formulate(model: StokesModel): SteadySetup<StokesSolution> {
     name: "the velocity",
     space: method.velocity,
     components: 2,
-    ...conditionsOf(holds),
+    ...conditionsOf(constraints),
     facetRule: method.facetRule,
     rigidMotions: {
       subject: "The fluid",
@@ -101,7 +101,9 @@ function formulate(model: StokesModel): SteadySetup<StokesSolution> {
       unknowns: [velocity, pressure],
       parts: { stiffness: (items) => [inCells(items), elsewhere(items)] },
       constrainedFlux: (items) =>
-        holds.flatMap((hold) => items.onBoundary(velocity, hold.facets, heldFlux(law, hold), sidesOf)),
+        constraints.flatMap((constraint) =>
+          items.onBoundary(velocity, constraint.facets, constrainedFluxOf(law, constraint), sidesOf),
+        ),
     },
     monitor: model,
     hasFunctions: model.hasFunctions(),

@@ -69,7 +69,7 @@ export function streamFunctionOf(
       ? nearest(velocity, new Map(Array.from(pins.values(), (vertex) => [vertex, 0])))
       : undefined;
   const flowOf = (facet: number): number => outflows.get(facet) ?? 0;
-  const prescribed = new Map<number, number>();
+  const dirichlet = new Map<number, number>();
   const whole = geometry.outerFacets.reduce((sum, facet) => sum + (speeds.get(facet) ?? 0), 0);
   for (const loop of loops) {
     const [net, gross] = [flowOf, (facet: number) => Math.abs(flowOf(facet))].map((term) =>
@@ -87,12 +87,12 @@ export function streamFunctionOf(
     const offset = free
       ? loop.reduce((total, facet, index) => total + free[geometry.vertices[facet]] - levels[index], 0) / loop.length
       : 0;
-    loop.forEach((facet, index) => prescribed.set(geometry.vertices[facet], levels[index] + offset));
+    loop.forEach((facet, index) => dirichlet.set(geometry.vertices[facet], levels[index] + offset));
   }
-  const [[, level]] = prescribed;
+  const [[, level]] = dirichlet;
   return new NodalField(
     lagrangeSpace(mesh, 1),
-    nearest(velocity, prescribed).map((value) => value - level),
+    nearest(velocity, dirichlet).map((value) => value - level),
     velocity.components[0].parameters,
   );
 }

@@ -11,7 +11,9 @@ function nodeReader(isParametric: boolean): SectionReader {
       tags[node] = values.integer();
       for (let axis = 0; axis < 3; axis++) coordinates[3 * node + axis] = values.real();
       if (!isParametric) continue;
-      const [dimension] = [values.integer(), values.integer()];
+      const dimension = values.integer();
+      // The tag of the entity.
+      values.integer();
       for (let parameter = 0; parameter < dimension && dimension < 3; parameter++) values.real();
     }
     content.setNodes(values, tags, coordinates);

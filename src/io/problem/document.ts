@@ -76,7 +76,7 @@ export function readDocument(content: unknown, source: string): Document {
     uniqueKeys: false,
     logLevel: "error",
   });
-  const [mistake] = [...document.errors, ...document.warnings];
+  const mistake = document.errors.at(0) ?? document.warnings.at(0);
   if (mistake) throw fail(lineAt(mistake.pos[0]), explain(mistake, lines[lineAt(mistake.pos[0]) - 1] ?? ""));
 
   let aliases = 0;

@@ -48,7 +48,7 @@ export function axesOf(
     return undefined;
   const { stride } = mesh.geometry;
   const bySide = new Map<number, { facet: number; count: number }>();
-  for (const { facets } of boundary.values)
+  for (const { facets } of boundary.dirichlet)
     for (const facet of facets)
       (
         bySide.get(facet % stride) ??

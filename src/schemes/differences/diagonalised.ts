@@ -27,8 +27,8 @@ export function diagonalisingPreconditioner(
   return {
     name: "diagonalisation",
     create(scope, matrix) {
-      const isHeld = axes.some(({ whole, free }) => free.mass.length < whole.mass.length);
-      const shift = isHeld
+      const isDefinite = axes.some(({ whole, free }) => free.mass.length < whole.mass.length);
+      const shift = isDefinite
         ? 0
         : 1 / Math.max(...grid.lattice.lines.map((lines) => lines[lines.length - 1] - lines[0])) ** 2;
       const solver = kroneckerSolver(
@@ -43,7 +43,7 @@ export function diagonalisingPreconditioner(
       const places = new Int32Array(matrix.size).fill(-1);
       const before = new Float64Array(matrix.size);
       const after = diagonal.map((entry) => 1 / entry);
-      const fixed = new Set(model.boundary.values.flatMap(({ facets }) => nodesOnFacets(space, facets).nodes));
+      const fixed = new Set(model.boundary.dirichlet.flatMap(({ facets }) => nodesOnFacets(space, facets).nodes));
       forEachLine(axes, solver.strides, (start, place, j, k) => {
         for (let i = axes[0].first; i < axes[0].end; i++, start++, place++) {
           const unknown = unknownOf[nodeAt[start]];
@@ -114,11 +114,11 @@ function constantsOf(model: Model): [diffusion: number, shift: number] | undefin
   const { constant: reaction = -1 } = material.reaction;
   const { method = "auto", preconditioner } = model.solver;
   const isPlain =
-    others.length + model.boundary.fluxes.length + model.pointSources.length === 0 &&
+    others.length + model.boundary.natural.length + model.pointSources.length === 0 &&
     !model.isNonlinear &&
     [velocity, flux, advection].every(isZero);
-  const isHeld = reaction > 0 || model.boundary.values.some(({ facets }) => facets.length > 0);
-  return isPlain && isHeld && diffusion > 0 && reaction >= 0 && method === "auto" && !preconditioner
+  const isDefinite = reaction > 0 || model.boundary.dirichlet.some(({ facets }) => facets.length > 0);
+  return isPlain && isDefinite && diffusion > 0 && reaction >= 0 && method === "auto" && !preconditioner
     ? [diffusion, reaction / diffusion]
     : undefined;
 }
@@ -140,8 +140,8 @@ export function solveDiagonalised(
   const nodeAt = nodeGrid(space, grid);
   const values = new Float64Array(space.nodeCount);
   const sources = evaluateAt({ at: (point) => model.materials.of(0).source.at(point, 0) }, space.points, dimension);
-  const isHomogeneous = model.boundary.values.every(({ value }) => value.isZero);
-  for (const { facets, value } of model.boundary.values) {
+  const isHomogeneous = model.boundary.dirichlet.every(({ value }) => value.isZero);
+  for (const { facets, value } of model.boundary.dirichlet) {
     const nodes = isHomogeneous ? [] : nodesOnFacets(space, facets).nodes;
     const points = new Float64Array(dimension * nodes.length).map(
       (_, entry) => space.points[dimension * nodes[Math.floor(entry / dimension)] + (entry % dimension)],

@@ -99,6 +99,10 @@ export const LOBATTO_FD = {
  * Tensor elements whose integrals are taken at their own Gauss-Lobatto nodes, which makes them differences (Li and Zhang,
  * "Superconvergence of high order finite difference schemes based on variational formulation for elliptic equations").
  * It takes the grids of `interval`, `rectangle` and `box`. From degree 2 on, the nodal values have order degree + 2.
+ *
+ * With the Lobatto weights W, and the matrix D that differentiates at the nodes, on each cell and along each axis:
+ *
+ *     D^T W diffusion D u + W reaction u = W source
  */
 export function lobattoFd(options: LobattoFdOptions = {}): Scheme {
   const { degree = 2, boundaryValues } = readOptions(LOBATTO_FD, options);
@@ -115,7 +119,7 @@ export function lobattoFd(options: LobattoFdOptions = {}): Scheme {
     const space = lagrangeSpace(mesh, degree);
     const projected = (): Model["boundary"] => ({
       ...boundary,
-      values: boundary.values.map((own) => ({ ...own, value: projectedValue(own.value, grid, degree) })),
+      dirichlet: boundary.dirichlet.map((own) => ({ ...own, value: projectedValue(own.value, grid, degree) })),
     });
     const method: Method = {
       space,
@@ -123,7 +127,7 @@ export function lobattoFd(options: LobattoFdOptions = {}): Scheme {
       needsDirectSolver: mesh.dimension < 3,
       model: boundaryValues === "projected" ? { ...model, boundary: projected() } : undefined,
       preconditionerFor: (numbering) => diagonalisingPreconditioner(model, space, grid, numbering),
-      // The check that the data of a floating problem balance asks for better rules.
+      // The check that the data of a pure Neumann problem balance asks for better rules.
       tableOf: (view, quadrature) =>
         quadrature < 2 * degree ? lobattoTable(view, degree) : galerkinTable(view, quadrature),
       accelerate: (started) => solveDiagonalised(model, method, grid, started),

@@ -62,6 +62,10 @@ export const SHORTLEY_WELLER = {
  * finite element scheme (Li, Hu, Wang and Fang, "Superconvergence of solution derivatives of the Shortley-Weller
  * difference approximation to Poisson's equation with singularities on polygonal domains"). It has order 2 in
  * `discreteError`. The source is never taken where the boundary has values, so it may be infinite there.
+ *
+ * Along each axis, with the distances h- and h+ to the neighbours:
+ *
+ *     u_xx = 2 / (h- + h+) ((u+ - u) / h+ - (u - u-) / h-)
  */
 export function shortleyWeller(options: ShortleyWellerOptions = {}): Scheme {
   const { dual } = readOptions(SHORTLEY_WELLER, options);
@@ -70,7 +74,7 @@ export function shortleyWeller(options: ShortleyWellerOptions = {}): Scheme {
     requireRightAngles(mesh, "shortleyWeller");
     const space = lagrangeSpace(mesh, 1);
     const isFixed = new Float64Array(mesh.dimension * mesh.pointCount);
-    for (const { facets } of boundary.values)
+    for (const { facets } of boundary.dirichlet)
       for (const facet of facets) for (const node of facetNodes(space, facet)) isFixed[mesh.dimension * node] = 1;
     return {
       space: { ...space, nodeData: isFixed },

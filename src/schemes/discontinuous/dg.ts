@@ -129,6 +129,12 @@ export const DG = {
  * Zhang, Xie and Zhang, "Superconvergence of Discontinuous Galerkin Methods for Convection-Diffusion Problems", and of Miao,
  * Yan and Zhong, "Superconvergence Study of the Direct Discontinuous Galerkin Method and Its Variations for Diffusion
  * Equations".
+ *
+ * On each cell K and for each polynomial v, with the numerical flux J* that `flux` chooses:
+ *
+ *     (storage u_t + reaction u, v)_K - (J, grad v)_K + <J* . n, v> + symmetry terms = (source, v)_K
+ *
+ * For the interior penalty, J* . n is the upwind flux - mean(diffusion grad u) . n + penalty diffusion (u - u_outside) / h.
  */
 export function dg(options: DgOptions = {}): Scheme {
   const given = readOptions(DG, options);

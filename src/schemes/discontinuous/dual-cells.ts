@@ -137,7 +137,7 @@ export function dualGalerkin(model: Model, degree: number, quadrature: number, o
     quadrature,
     needsDirectSolver: true,
     isUpwinded: true,
-    model: { ...model, boundary: { ...model.boundary, values: [] } },
+    model: { ...model, boundary: { ...model.boundary, dirichlet: [] } },
     tableOf: taylorTable,
     extension: {
       terms: dualTerms({

@@ -121,7 +121,7 @@ function faceTerm(
   const nodes = halves.flatMap(({ batch }) => batch.nodes);
   return items.onNodes(unknown, lists[0].length, nodes, (form) => {
     const { outflow, rates } = addFace(form, species, terms, halves, values);
-    if (lists.length === 1) form.anchor(unknown, ["level", "total"]);
+    if (lists.length === 1) form.excludeConstants(unknown, ["right", "left"]);
     return {
       outflows: () => lists.map((facets, which) => ({ facets, outflow: [multiply(1 - 2 * which, outflow)] })),
       rates: contractVector(rates, nodes.length),
@@ -153,7 +153,7 @@ export function innerFaces(items: Items, species: FittedSpecies, terms: FaceTerm
 /** For each facet with a boundary value, the number of its condition. */
 export function conditionsOf({ boundary }: Model): Map<number, number> {
   return new Map(
-    boundary.values.flatMap(({ facets }, index) => Array.from(facets, (facet) => [facet, index] as const)),
+    boundary.dirichlet.flatMap(({ facets }, index) => Array.from(facets, (facet) => [facet, index] as const)),
   );
 }
 
@@ -175,7 +175,7 @@ export function outerFaces(
       species,
       terms,
       [facets],
-      model.system().map(({ boundary }, index) => boundary.values[conditions[index].get(facets[0]) ?? -1]?.value),
+      model.system().map(({ boundary }, index) => boundary.dirichlet[conditions[index].get(facets[0]) ?? -1]?.value),
     ),
   );
 }

@@ -100,7 +100,7 @@ function patchesOf(resident: ResidentSpace, lifting: Lifting, isOuterOnly: boole
     const sides = facetsOf(group[0]).map((facet, side) => {
       const own = traces.get(batch.view.shape)?.[side] ?? [];
       const first = nodes.length;
-      const value = model.boundary.values[conditions.get(facet) ?? -1]?.value;
+      const value = model.boundary.dirichlet[conditions.get(facet) ?? -1]?.value;
       const share = shareOf(lifting, facet);
       const facets = group.map((cell) => cell * geometry.stride + side);
       const table = share > 0 ? scope.ints(Array.from(facets).flatMap(farNodes)) : undefined;
@@ -232,7 +232,7 @@ export function liftedTerms(items: Items, { method, unknowns: [unknown] }: Fitte
     const tables = [method.tableOf(view, method.quadrature, material), lifting.gradientTable(view)];
     return items.onNodes(unknown, count, patch.nodes, (form) => {
       const fluxes = addLifted(form, unknown, patch, tables, material.diffusion);
-      if (patch.sides.some(({ value }) => value)) form.anchor(unknown, ["level", "total"]);
+      if (patch.sides.some(({ value }) => value)) form.excludeConstants(unknown, ["right", "left"]);
       const outflows: Term["outflows"] = () =>
         patch.sides.flatMap(({ facets }, side) => [
           { facets, outflow: [fluxes[side]] },

@@ -87,7 +87,7 @@ export function discontinuousMethod(model: Model, recipe: Recipe): Method {
       return { limit: limit && ((_, state) => limit(state)), courantStep };
     },
     traceAt(facet, valueAt) {
-      const value = boundary.values.find(({ facets }) => facets.includes(facet))?.value;
+      const value = boundary.dirichlet.find(({ facets }) => facets.includes(facet))?.value;
       const position = Float64Array.of(mesh.geometry.points[mesh.geometry.vertices[facet]]);
       const flow = diffuses ? undefined : (directions ??= directionsOf(model));
       const plusShare = flow ? Number(flow.signsOf(flow.materials.of(facet >> 1))[0] < 0) : recipe.plusShares[0];
@@ -103,8 +103,8 @@ export function discontinuousMethod(model: Model, recipe: Recipe): Method {
     superconvergence: recipe.superconvergence,
     needsDirectSolver: true,
     isUpwinded: true,
-    weakValues: boundary.values,
-    model: { ...model, boundary: { ...boundary, values: [], periodic: [] } },
+    weakDirichlet: boundary.dirichlet,
+    model: { ...model, boundary: { ...boundary, dirichlet: [], periodic: [] } },
     extension,
     tableOf(view, quadrature, material) {
       const table = recipe.tableOf(view, quadrature, material);

@@ -29,6 +29,10 @@ export const MONOTONE_FV = {
 /**
  * One value on each dual cell, with a monotone flux between them (Li, Chen and Wu, "Generalized Difference Methods for
  * Differential Equations", section 6.4). Order 1. It converges to the entropy solution, and makes no new extrema.
+ *
+ * The numerical flux F(a, b, n) rises with a, falls with b, and is flux(a) . n where the two agree:
+ *
+ *     |V_i| storage du_i/dt + sum over the faces of |face| F(u_i, u_j, n) = |V_i| source
  */
 export function monotoneFv(options: MonotoneFvOptions = {}): Scheme {
   const { convection, speed, ...given } = readOptions(MONOTONE_FV, options);
@@ -41,7 +45,7 @@ export function monotoneFv(options: MonotoneFvOptions = {}): Scheme {
     const method = base.fitTo(model);
     // With diffusion a value holds as it is; without, it is the state outside.
     const isWeak = (facet: number): boolean => materials.of(cellOfFacet(mesh.geometry, facet)).diffusion.isZero;
-    const values = boundary.values.map((condition) => ({
+    const dirichlet = boundary.dirichlet.map((condition) => ({
       ...condition,
       facets: condition.facets.filter((facet) => !isWeak(facet)),
     }));
@@ -51,7 +55,7 @@ export function monotoneFv(options: MonotoneFvOptions = {}): Scheme {
       quadrature: layout.quadrature,
       stressPoints: undefined,
       isUpwinded: true,
-      model: { ...model, boundary: { ...boundary, values } },
+      model: { ...model, boundary: { ...boundary, dirichlet } },
       tableOf: (...table) => ({
         ...withNodalSides(method.tableOf(...table)),
         special: (_, { diffusion, reaction, source }) => materialOf(mesh.dimension, { diffusion, reaction, source }),

@@ -41,6 +41,6 @@ export function hasShocks(model: Model): boolean {
 
 /** Diffusion is stiff, and is stepped implicitly. */
 export const TRAITS: Traits = {
-  hasWeakValues: true,
+  hasWeakDirichlet: true,
   stepper: (model) => (hasDiffusion(model) ? "tr-bdf2" : hasShocks(model) ? "ssp-rk3" : "rk4"),
 };

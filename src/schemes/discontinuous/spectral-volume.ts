@@ -219,6 +219,10 @@ export const SPECTRAL_VOLUME = {
  * Zhang and Zou, "Analysis of arbitrary high order spectral volume method for hyperbolic conservation laws over rectangular
  * meshes"; An and Cao, "Any order spectral volume methods for diffusion equations using the local discontinuous Galerkin
  * formulation"). Order degree + 1; for advection the cell means have twice the degree, and with Radau points one more.
+ *
+ * On each box V, with J* the flux of the polynomial inside its cell, and the numerical flux on the cell's sides:
+ *
+ *     d/dt integral of storage u over V + integral of J* . n over the boundary of V = integral of source - reaction u over V
  */
 export function spectralVolume(options: SpectralVolumeOptions = {}): Scheme {
   const given = readOptions(SPECTRAL_VOLUME, options);

@@ -25,6 +25,11 @@ export const MIXED_FVE = {
  * For `solveElasticity`: a linear displacement and a linear stress on triangles, with the forces and Hooke's law both
  * balanced around each vertex (Li, Chen and Wu, "Generalized Difference Methods for Differential Equations", section 8.1).
  * Both have about order 2 in L2. The stress is continuous, so the material must not jump.
+ *
+ * On the control volume V of each vertex, with the elastic moduli C:
+ *
+ *     -integral of stress n over the boundary of V = integral of force over V
+ *     integral of (stress - C : sym grad u) over V = 0
  */
 export function mixedFve(options: QuadratureOption = {}): Scheme {
   const given = readOptions(MIXED_FVE, options);

@@ -16,7 +16,7 @@ export function centroidsOf(space: Space, tableOf: (view: CellView) => Table): F
       const { load } = tableOf(view);
       const integrals = [
         testIntegrals(view, load),
-        ...moments.map((_, axis) => testIntegrals(view, load, (point) => view.chartAt(point).position[axis])),
+        ...moments.map((_, axis) => testIntegrals(view, load, (point) => view.elementMapAt(point).position[axis])),
       ];
       run(
         [measures, ...moments].flatMap((sums, k) => nodes.map((node, test) => addTo(sums, node, integrals[k][test]))),

@@ -92,6 +92,10 @@ export const FVE = {
  * chapters 2 and 3): a continuous piecewise polynomial whose fluxes balance over the control volume of every node. It
  * takes degrees 1 and 2 on triangles, and any degree on intervals and convex quadrilaterals, and degree 1 on solids. With the default control
  * volumes, degree k has order k + 1 in L2 and k in H1.
+ *
+ * With the flux J = -diffusion grad u + velocity u, on the control volume V of each node:
+ *
+ *     integral of J . n over the boundary of V + integral of reaction u over V = integral of source over V
  */
 export function fve(options: FveOptions = {}): Scheme {
   const settings = readFveOptions(options);
@@ -99,8 +103,8 @@ export function fve(options: FveOptions = {}): Scheme {
   const fitTo: Scheme["fitTo"] = (model) => {
     const elements = elementsOn(model.mesh);
     if (settings.flux === "centre" && hasShape(model.mesh, "quadrilateral")) {
-      const anchors = { transfer: true, reaction: settings.mass !== "centre" };
-      requireNoCheckerboard('fve with flux "centre"', model, elements.space, anchors);
+      const definite = { transfer: true, reaction: settings.mass !== "centre" };
+      requireNoCheckerboard('fve with flux "centre"', model, elements.space, definite);
     }
     return { ...elements, stressPoints: settings.cuts, needsDirectSolver: settings.degree > 2 };
   };

@@ -40,7 +40,7 @@ function hermiteTable(view: CellView, exactness: number, isSymmetric: boolean): 
     return { ...entry, weights: [...entry.weights, ...moments] };
   };
   // A moment's test also has a gradient inside the volume.
-  const position = isSymmetric ? view.chartAt([0.5]).position : undefined;
+  const position = isSymmetric ? view.elementMapAt([0.5]).position : undefined;
   const inside = balances.load.flatMap(({ point, weights: [[node, weight]] }) =>
     slopesOf(node).map((test): FluxPoint => {
       const direction: Vector = offsets.slice(1).map((edge) => dot(view.dataOf(test), edge));
@@ -68,6 +68,11 @@ export const HERMITE_FVE = {
  * Finite volumes with Hermite cubics, on intervals and triangles (Li, Chen and Wu, "Generalized Difference Methods for
  * Differential Equations", sections 2.4 and 3.5). Order 4 in L2 and 3 in H1. The gradient is continuous at the vertices,
  * so the diffusion must not jump.
+ *
+ * On the control volume V of the vertex at p, the equation div J + reaction u = source is tested with v = 1 and with each
+ * component of x - p:
+ *
+ *     integral of (J . n) v over the boundary of V - (J, grad v)_V + (reaction u, v)_V = (source, v)_V
  */
 export function hermiteFve(options: HermiteFveOptions = {}): Scheme {
   const { form, boundarySlopes, ...given } = readOptions(HERMITE_FVE, options);
@@ -91,7 +96,7 @@ export function hermiteFve(options: HermiteFveOptions = {}): Scheme {
       );
     }
     if (pointSources.length > 0) throw refusal("hermiteFve", "pointSources, where the gradient jumps", "fve()");
-    const fixed = boundarySlopes === "free" ? [] : boundary.values.flatMap(({ facets }) => Array.from(facets));
+    const fixed = boundarySlopes === "free" ? [] : boundary.dirichlet.flatMap(({ facets }) => Array.from(facets));
     return {
       space: hermiteSpace(mesh, fixed),
       quadrature: given.quadrature ?? (mesh.dimension === 1 ? 7 : 5),

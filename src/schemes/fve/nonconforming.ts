@@ -36,6 +36,10 @@ export const NONCONFORMING_FV = {
  * He and Liu, "P1-nonconforming quadrilateral finite volume methods for the semilinear elliptic equations"). Order 2 in L2
  * and 1 in the broken H1 seminorm, on any convex cells. The bilinear trial space converges only with control volumes
  * that do not overlap, or on rectangles.
+ *
+ * The balance is that of `fve`, with the gradient taken cell by cell, and continuity is that of the mean over each side:
+ *
+ *     integral of [u] over the side = 0
  */
 export function nonconformingFv(options: NonconformingFvOptions = {}): Scheme {
   const { trial = "linear", test = "median", ...given } = readOptions(NONCONFORMING_FV, options);

@@ -23,6 +23,11 @@ export const SERENDIPITY_FVE = {
  * Quadratic finite volume elements on strictly convex polygons, with unknowns at the vertices and the midpoints (Zhang,
  * "A Quadratic Serendipity Finite Volume Element Method on Arbitrary Convex Polygonal Meshes"). Order 2 in H1. In L2 it
  * is 3 on triangles with the default volumes; otherwise it starts near 3 and tends to 2. Cells have straight sides.
+ *
+ * The balance is that of `fve`. The 2n basis functions of an n-gon combine the products of its Wachspress coordinates
+ * so that they span the quadratics:
+ *
+ *     psi = sum over a <= b of c_ab lambda_a lambda_b
  */
 export function serendipityFve(options: SerendipityFveOptions = {}): Scheme {
   const { alpha = DEFAULT_ALPHA, beta = DEFAULT_BETA, ...given } = readOptions(SERENDIPITY_FVE, options);

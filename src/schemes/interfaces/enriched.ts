@@ -93,6 +93,10 @@ export const ENRICHED = {
  * elliptic problems with discontinuous solutions"). A cut cell gains its polynomials times a kink, or times two ramps
  * where u may jump. The basis is built on the pieces, which keeps it well conditioned however the cell is cut. Order
  * degree + 1 in L2, and twice the degree at the mesh's points.
+ *
+ * The weak form is that of `fem`. With psi the kink or a ramp, which vanishes outside the cut cell:
+ *
+ *     u = sum of u_i phi_i + psi times the sum of e_j phi_j
  */
 export function enriched(options: EnrichedOptions = {}): Scheme {
   const { degree = 1, ...given } = readOptions(ENRICHED, options);

@@ -28,6 +28,12 @@ export const FITTED_FD = {
 /**
  * Three-point differences on a 1D grid with a point on each interface (Chou, Khaemba and Wachira, "A finite difference
  * method for an interface problem with a nonlinear jump condition"). A grid that lacks such a point gains it.
+ *
+ * With J(i + 1/2) = -diffusion (u(i + 1) - u(i)) / h(i + 1/2), and h(i) the mean of the two widths at a point:
+ *
+ *     J(i + 1/2) - J(i - 1/2) + h(i) reaction u(i) = h(i) source(i)
+ *
+ * An interface has a value on each side, and its two conditions join their half cells.
  */
 export function fittedFd(options: FittedFdOptions = {}): Scheme {
   const { correction = "full" } = readOptions(FITTED_FD, options);
@@ -45,14 +51,14 @@ export function fittedFd(options: FittedFdOptions = {}): Scheme {
         const table = method.tableOf(view, quadrature, material);
         const atEnds = (isKept: boolean): VolumePoint[] =>
           table.mass.map((entry, end) => {
-            const [isSeam] = view.sideData[end];
+            const [isInterface] = view.sideData[end];
             const [own] = view.corners[end];
             const [other] = view.corners[1 - end];
-            const position = [dot([1, multiply(INSIDE, isSeam)], [own, subtract(other, own)])];
+            const position = [dot([1, multiply(INSIDE, isInterface)], [own, subtract(other, own)])];
             return {
               ...entry,
               position,
-              measure: isKept ? entry.measure : multiply(subtract(1, isSeam), entry.measure ?? 1),
+              measure: isKept ? entry.measure : multiply(subtract(1, isInterface), entry.measure ?? 1),
             };
           });
         const mass = atEnds(correction === "full");

@@ -117,16 +117,31 @@ export function lineMethod(model: Model, terms: number): Method {
           [1, -1],
           view.sideData[0][0],
         );
-        view.sideData.forEach(([, uptake, load], end) => {
-          form.add([[end, 1]], view.unit(end), uptake);
+        view.sideData.forEach(([, reaction, load], end) => {
+          form.add([[end, 1]], view.unit(end), reaction);
           form.addSource([[end, 1]], load);
-          form.anchor(uptake);
+          form.excludeConstants(reaction);
         });
         return materialOf(1, {});
       },
     }),
   };
 }
+
+/** The fluxes at the ends of a stretch of a cell, as linear functions of the values there. */
+interface TwoPort {
+  readonly conductance: number;
+  readonly leftReaction: number;
+  readonly leftLoad: number;
+  readonly rightReaction: number;
+  readonly rightLoad: number;
+}
+
+const fluxAtLeft = (part: TwoPort, left: number, right: number): number =>
+  part.conductance * (left - right) + part.leftReaction * left - part.leftLoad;
+
+const fluxAtRight = (part: TwoPort, left: number, right: number): number =>
+  part.conductance * (left - right) - part.rightReaction * right + part.rightLoad;
 
 /** A point parts its cell in two, whose balance gives the value and the flux there. */
 export function lineEvaluator(model: Model, terms: number, values: Float64Array, hasSource: boolean): Evaluator {
@@ -153,25 +168,24 @@ export function lineEvaluator(model: Model, terms: number, values: Float64Array,
       const block = scope.doubles(data);
       const result = scope.rawDoubles(6);
       const tailoring = { terms, rule: scope.doubles(rule), work: scope.rawDoubles(8) };
-      const partOf = (from: number, to: number): Float64Array => (
-        tailorPart(block, tailoring, from, to, result),
-        result.copy()
-      );
+      const partOf = (from: number, to: number): TwoPort => {
+        tailorPart(block, tailoring, from, to, result);
+        const [conductance, leftReaction, leftLoad, , rightReaction, rightLoad] = result.view;
+        return { conductance, leftReaction, leftLoad, rightReaction, rightLoad };
+      };
       const [left, right] = [0, 1].map((end) => values[geometry.vertices[2 * cell + end]]);
       const before = share > 1e-15 ? partOf(0, share) : undefined;
       const after = share < 1 - 1e-15 ? partOf(share, 1) : undefined;
-      const value = !before
-        ? left
-        : !after
-          ? right
-          : (before[5] + after[2] + before[0] * left + after[0] * right) /
-            (before[0] + before[4] + after[0] + after[1]);
+      let value = before ? right : left;
+      if (before && after) {
+        const gain = before.rightLoad + after.leftLoad + before.conductance * left + after.conductance * right;
+        value = gain / (before.conductance + before.rightReaction + after.conductance + after.leftReaction);
+      }
+      // The longer part gives the flux with the least cancellation.
       const flux =
-        after && (share < 0.5 || !before)
-          ? after[0] * (value - right) + after[1] * value - after[2]
-          : before
-            ? before[0] * (left - value) - before[4] * value + before[5]
-            : NaN;
+        before && (share >= 0.5 || !after)
+          ? fluxAtRight(before, left, value)
+          : fluxAtLeft(after as TwoPort, value, right);
       const [[start], [end]] = cornersOf(geometry, cell);
       const stretch = dot(legendreValues(terms - 1, 2 * share - 1), Array.from(data.subarray(2, 2 + terms))) as number;
       return [value, (-flux * stretch) / (end - start)];

@@ -183,7 +183,7 @@ export function planeMethod({ mesh }: Model): Method {
           );
           form.addSource([[4 + side, 1]], negate(multiply(weight, slopeOf([0, 0, 0, 0], true))));
         });
-        form.anchor(reaction);
+        form.excludeConstants(reaction);
         return materialOf(2, {});
       },
     }),

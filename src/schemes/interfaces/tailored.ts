@@ -18,7 +18,7 @@ export type TailoredOptions = QuadratureOption;
 
 function checkModel({ mesh, materials, clock, pointSources, boundary, isNonlinear }: Model): void {
   requireShapes("tailored", mesh, ["interval", "quadrilateral"]);
-  const radiates = boundary.fluxes.some(({ law }) => law.radiation);
+  const radiates = boundary.natural.some(({ law }) => law.radiation);
   const all = materials.parts.map(({ material }) => material);
   const refused: [boolean, string][] = [
     [clock !== undefined, "problems in time"],
@@ -41,7 +41,7 @@ function checkModel({ mesh, materials, clock, pointSources, boundary, isNonlinea
 function radiating(model: Model, solve: (model: Model) => Snapshot): Snapshot {
   const { boundary } = model;
   const { geometry } = model.mesh;
-  const ends = boundary.fluxes.flatMap(({ facets, law: { radiation } }) =>
+  const ends = boundary.natural.flatMap(({ facets, law: { radiation } }) =>
     Array.from(radiation ? facets : [], (facet) => {
       const node = geometry.vertices[facet];
       return {
@@ -61,8 +61,8 @@ function radiating(model: Model, solve: (model: Model) => Snapshot): Snapshot {
       facets: Int32Array.of(facet),
       law: { transfer: derivedScalar(() => rate), inflow: derivedScalar(() => inflows[end] ?? 0) },
     }));
-    const fluxes = [...boundary.fluxes.filter(({ law }) => !law.radiation), ...laws];
-    return solve({ ...model, boundary: { ...boundary, fluxes } });
+    const natural = [...boundary.natural.filter(({ law }) => !law.radiation), ...laws];
+    return solve({ ...model, boundary: { ...boundary, natural } });
   };
   const base = withInflows([]);
   const [unforced] = base.values;
@@ -128,6 +128,11 @@ export const TAILORED = {
  * The tailored finite point method (Huang, "Tailored finite point method for the interface problem"), for diffusion and
  * reaction. In 1D each cell is solved exactly, with diffusion times reaction taken as linear: order 2, however small the
  * diffusion. On rectangles it freezes the coefficients, and has order 2 at the centres.
+ *
+ * In 1D, with dy = dx / diffusion, each cell solves the following between its two nodal values, and the nodes' equations
+ * make the flux -u_y continuous:
+ *
+ *     -u_yy + (a + b y) u = diffusion source
  */
 export function tailored(options: TailoredOptions = {}): Scheme {
   const given = readOptions(TAILORED, options);

@@ -95,7 +95,13 @@ export const FIVE_POINT = {
   create: fivePoint,
 };
 
-/** For `solveBeam`: five-point differences, on any grid. Order 2 at the nodes. */
+/**
+ * For `solveBeam`: five-point differences, on any grid. Order 2 at the nodes.
+ *
+ * With the second difference d2 along the beam:
+ *
+ *     d2(rigidity d2 w) = load
+ */
 export function fivePoint(options: Record<string, never> = {}): Scheme {
   readOptions(FIVE_POINT, options);
   return schemeFor("solveBeam", "fivePoint", options, ((model) =>

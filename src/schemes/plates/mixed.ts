@@ -140,7 +140,13 @@ export const CIARLET_RAVIART = {
   create: ciarletRaviart,
 };
 
-/** For `solvePlate`: the deflection and its Laplacian are linear on triangles. The deflection has order 2 in L2. */
+/**
+ * For `solvePlate`: the deflection and its Laplacian are linear on triangles. The deflection has order 2 in L2.
+ *
+ * Both equations balance over the control volume of each vertex:
+ *
+ *     -Lap m = load,        -Lap w = m / rigidity
+ */
 export function ciarletRaviart(options: MixedPlateOptions = {}): Scheme {
   const tableOf = readTable(options, "ciarletRaviart");
   return schemeFor("solvePlate", "ciarletRaviart", options, ((model) =>
@@ -162,7 +168,13 @@ export const THIRTEEN_POINT = {
   create: thirteenPoint,
 };
 
-/** For `solvePlate`: the thirteen-point differences on rectangles, which may be graded. Order 2 at the nodes. */
+/**
+ * For `solvePlate`: the thirteen-point differences on rectangles, which may be graded. Order 2 at the nodes.
+ *
+ * With the five-point Laplacian L:
+ *
+ *     L (rigidity L w) = load
+ */
 export function thirteenPoint(options: Record<string, never> = {}): Scheme {
   readOptions(THIRTEEN_POINT, options);
   const scheme: BendingScheme = (model) => {
@@ -228,6 +240,10 @@ export const HERMANN_MIYOSHI = {
 /**
  * For `solvePlate`: the deflection and its three second derivatives are linear on triangles. It has order 2 in L2 on grids
  * that are cut along one diagonal and on their smooth images. On other meshes it does not converge, and refuses them.
+ *
+ * Both equations balance over the control volume of each vertex:
+ *
+ *     div div H = load / rigidity,        H = sym grad grad w
  */
 export function hermannMiyoshi(options: MixedPlateOptions = {}): Scheme {
   const tableOf = readTable(options, "hermannMiyoshi");

@@ -126,7 +126,13 @@ export const ZIENKIEWICZ = {
   create: zienkiewicz,
 };
 
-/** For `solvePlate`: incomplete cubics on right triangles with their legs along the axes. Order 2 in L2 and H1. */
+/**
+ * For `solvePlate`: incomplete cubics on right triangles with their legs along the axes. Order 2 in L2 and H1.
+ *
+ * On the rectangle V around each vertex, for v = 1, x and y, and integrated by parts into shear forces and moments:
+ *
+ *     (rigidity Lap Lap w, v)_V = (load, v)_V
+ */
 export function zienkiewicz(options: NonconformingPlateOptions = {}): Scheme {
   return nonconforming("zienkiewicz", options, 3);
 }
@@ -139,7 +145,13 @@ export const ADINI = {
   create: adini,
 };
 
-/** For `solvePlate`: cubics and two quartics on rectangles along the axes. Order 2 in L2, H1 and H2. */
+/**
+ * For `solvePlate`: cubics and two quartics on rectangles along the axes. Order 2 in L2, H1 and H2.
+ *
+ * On the rectangle V around each vertex, for v = 1, x and y, and integrated by parts into shear forces and moments:
+ *
+ *     (rigidity Lap Lap w, v)_V = (load, v)_V
+ */
 export function adini(options: NonconformingPlateOptions = {}): Scheme {
   return nonconforming("adini", options, 4);
 }

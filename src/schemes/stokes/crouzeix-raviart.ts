@@ -51,8 +51,8 @@ function midpointSpace(mesh: Mesh): Space {
   };
 }
 
-function requireStraightSlip({ mesh: { geometry }, holds }: StokesModel): void {
-  const facets = holds.flatMap(({ facets: own, components }) => (components ? [] : Array.from(own)));
+function requireStraightSlip({ mesh: { geometry }, constraints }: StokesModel): void {
+  const facets = constraints.flatMap(({ facets: own, components }) => (components ? [] : Array.from(own)));
   const startingAt = new Map(facets.map((facet) => [geometry.vertices[facet], facet]));
   for (const facet of facets) {
     const next = startingAt.get(facetEnd(geometry, facet)) ?? facet;
@@ -76,6 +76,11 @@ export const CROUZEIX_RAVIART = {
  * For `solveStokes`: a linear velocity that is continuous at the middles of the sides, and a constant pressure on each
  * triangle (Li, Chen and Wu, "Generalized Difference Methods for Differential Equations", section 8.4). The velocity is
  * free of divergence on every cell. It has order 2 in L2, and the pressure 1.
+ *
+ * On the control volume V of each side, and on each triangle K:
+ *
+ *     integral of (p n - viscosity du/dn) over the boundary of V = integral of force over V
+ *     integral of div u over K = 0
  */
 export function crouzeixRaviart(options: QuadratureOption = {}): Scheme {
   const given = readOptions(CROUZEIX_RAVIART, options);

@@ -120,6 +120,11 @@ export const STABILIZED_FVE = {
 /**
  * For `solveStokes`: a linear velocity and a linear pressure, whose momentum balances around each vertex. The velocity has
  * order 2 in L2, and the pressure at least 1.
+ *
+ * On each control volume V, and for each linear q, with tau = h^2 / (8 viscosity) and the mean force f of each cell:
+ *
+ *     integral of (p n - viscosity du/dn) over the boundary of V + edge term = integral of force over V
+ *     (div u, q) + (tau (grad p - f), grad q) = 0
  */
 export function stabilizedFve(options: StabilizedOptions = {}): Scheme {
   return stabilized("stabilizedFve", options, false);

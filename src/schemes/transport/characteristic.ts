@@ -26,6 +26,10 @@ export const CHARACTERISTIC = {
  * Each step follows the flow back from every node, and then diffuses implicitly (Li, Chen and Wu, "Generalized Difference
  * Methods for Differential Equations", section 7.1). There is no limit on the step. Order 1 in time, and 1 or 2 in space.
  * It does not conserve exactly.
+ *
+ * With X the point that the flow carries to the node x in one step:
+ *
+ *     storage (u(x) - u_old(X)) / step - div(diffusion grad u) + reaction u = source
  */
 export function characteristic(options: CharacteristicOptions = {}): Scheme {
   const { interpolation = "linear", ...given } = readOptions(CHARACTERISTIC, options);
@@ -59,7 +63,7 @@ export function characteristic(options: CharacteristicOptions = {}): Scheme {
         speed.isZero ? speed : derivedScalar((point) => negate(speed.at(point))),
       ),
     }));
-    if (model.boundary.fluxes.some(({ law }) => law.upstream))
+    if (model.boundary.natural.some(({ law }) => law.upstream))
       throw refusal("characteristic", "boundary values for a changing flow without diffusion", "upwind()");
     return {
       ...diffusing.fitTo(model),

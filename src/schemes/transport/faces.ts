@@ -41,7 +41,7 @@ export function facesOf(
   return dual.faces.flatMap(({ from, to = from, corners }, side): Face[] => {
     const samples = (corners.length > 2 ? ruleAcross(corners, quadrature - 1) : ruleAlong(corners, line)).map(
       ({ point, weight }) => {
-        const frame = view.chartAt(point);
+        const frame = view.elementMapAt(point);
         return {
           position: frame.position,
           normal: mapNormal(frame, normalOf(corners)).map((entry) => multiply(weight, entry)),
@@ -55,8 +55,8 @@ export function facesOf(
       middle,
     });
     if (grouping === "point" || corners.length === 1) return samples.map((sample) => faceOf([sample], sample.position));
-    if (grouping === "segment") return [faceOf(samples, view.chartAt(meanOfPoints(corners)).position)];
-    const middle = view.chartAt(corners[0]).position;
+    if (grouping === "segment") return [faceOf(samples, view.elementMapAt(meanOfPoints(corners)).position)];
+    const middle = view.elementMapAt(corners[0]).position;
     const offset = view.sideData[side].slice(0, 2);
     const isShared = view.sideData[side][2];
     const segment = [middle.map((value, axis) => add(value, offset[axis])), middle];

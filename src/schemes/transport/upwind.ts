@@ -61,7 +61,7 @@ function continuations(
     const offsets = scope.doubles(2 * geometry.vertices.length);
     for (const { view, cell, count } of cellBatches(upload(scope, space))) {
       const effects = dualIn(view).faces.flatMap(({ corners }, side) => {
-        const [middle, centre] = corners.map((point) => view.chartAt(point).position);
+        const [middle, centre] = corners.map((point) => view.elementMapAt(point).position);
         return difference(centre, middle).map((entry, axis) =>
           store(offsets, cell, entry, 2 * geometry.stride, 2 * side + axis),
         );
@@ -102,7 +102,7 @@ function addHermite(form: ScalarForm, material: Material, view: CellView, exactn
     along(node, difference(position, corners[node] ?? position)).with(node, 1);
   for (const { node, corners: piece } of dual.volumes) {
     for (const { point, weight } of ruleOn(piece, exactness)) {
-      const { position, determinant } = view.chartAt(point);
+      const { position, determinant } = view.elementMapAt(point);
       const values = testsAt(node, position);
       const measure = multiply(weight, determinant);
       const u = form.unknowns(values);
@@ -143,6 +143,11 @@ export const UPWIND = {
  * Finite volume elements that take convection from upstream (Li, Chen and Wu, "Generalized Difference Methods for
  * Differential Equations", chapter 7 and section 8.3), with the flux of Engquist and Osher where it is not linear. Order
  * 1, or 2 with Hermite cubics. By default, and without obtuse angles, it makes no new extrema at any Peclet number.
+ *
+ * With b the integral of velocity . n over the face from node i to node j, and d its diffusive conductance, the flux is
+ *
+ *     d (u_i - u_j) + max(b, 0) u_i + min(b, 0) u_j        from upstream
+ *     d (B(-b / d) u_i - B(b / d) u_j)                     exponential, with B(z) = z / (exp(z) - 1)
  */
 export function upwind(options: UpwindOptions = {}): Scheme {
   const {
