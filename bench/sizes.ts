@@ -1,5 +1,5 @@
 // How the work grows with the size, and what small problems cost.
-import { createMesh, interval, rectangle, solve } from "covolume";
+import { box, createMesh, fem, interval, rectangle, solve } from "covolume";
 import { readGmsh, writeGmsh } from "covolume/io";
 import { measure, ours } from "./processes.js";
 import { milliseconds, printTable } from "./tables.js";
@@ -42,7 +42,14 @@ export function benchSmallProblems(): void {
   const squares = [10, 100, 316].map(
     (cells) => [`${cells} x ${cells} squares`, mainJob(rectangle({ cells }))] as const,
   );
-  const tasks = [["1,000 intervals", line] as const, ...squares].map(
+  const cubics = {
+    mesh: box({ cells: 2 }),
+    scheme: fem({ degree: 3 }),
+    diffusion: "1 + u^2",
+    source: 10,
+    boundary: { "*": { value: 0 } },
+  };
+  const tasks = [["1,000 intervals", line] as const, ...squares, ["8 nonlinear cubic hexahedra", cubics] as const].map(
     ([name, problem]) => [name, () => solve(problem)] as const,
   );
   printTable(["A whole solve, warm", "Milliseconds"], Object.entries(milliseconds(Object.fromEntries(tasks))));

@@ -1,6 +1,5 @@
 // Unknowns that are differences. Across an interface or a sliver of a cell, a value is that on the other side plus its own
 // unknown. A given jump is then a constraint, and no huge conductance cancels against itself.
-import type { Numbering } from "./numbering.js";
 import type { Combination, Space } from "./space.js";
 
 /** Two nodes to relate. Across an interface, the first is on the minus side. */
@@ -23,6 +22,12 @@ export interface Relations {
   readonly links: ReadonlyMap<number, Link>;
   /** For each node that is more than one unknown, what it is of them. */
   readonly expansions: ReadonlyMap<number, Combination>;
+}
+
+/** What relations need of a numbering. */
+interface Numbered {
+  readonly unknownOf: Int32Array;
+  readonly relations?: Relations;
 }
 
 /** Each member of a chain couples to all before it. */
@@ -68,7 +73,7 @@ function linksOf(unknownOf: Int32Array, pairs: readonly Pair[], pinned: readonly
 /** `pinned` nodes keep plain unknowns. `nodes` has all that may share an unknown with a node of a pair. */
 export function relate(
   space: Space,
-  { unknownOf }: Numbering,
+  { unknownOf }: Numbered,
   pairs: readonly Pair[],
   pinned: readonly number[],
   nodes: readonly number[],
@@ -90,12 +95,12 @@ export function relate(
   return { links, expansions };
 }
 
-export function expansionOf({ unknownOf, relations }: Numbering, node: number): Combination {
+export function expansionOf({ unknownOf, relations }: Numbered, node: number): Combination {
   return relations?.expansions.get(node) ?? (unknownOf[node] < 0 ? [] : [[unknownOf[node], 1]]);
 }
 
 /** The unknowns that some nodes are made of, and for each node its factors of them. */
-export function mixingOf(numbering: Numbering, nodes: readonly number[]): { unknowns: number[]; factors: number[][] } {
+export function mixingOf(numbering: Numbered, nodes: readonly number[]): { unknowns: number[]; factors: number[][] } {
   const expansions = nodes.map((node) => new Map(expansionOf(numbering, node)));
   const unknowns = [...new Set(expansions.flatMap((terms) => [...terms.keys()]))];
   return { unknowns, factors: expansions.map((terms) => unknowns.map((unknown) => terms.get(unknown) ?? 0)) };

@@ -37,10 +37,8 @@ function programFor(api: string) {
   return [...lines, "type Fits<Today extends Released, Released> = Today;", ...checks].join("\n");
 }
 
-const folder = consumer();
-
 function faultsOf(api: string) {
-  const path = join(folder, "main.mts");
+  const path = join(consumer(), "main.mts");
   writeFileSync(path, programFor(api));
   const options = { module: ts.ModuleKind.NodeNext, strict: true, types: [], lib: ["lib.es2023.d.ts"] };
   const program = ts.createProgram([path], options);

@@ -6,7 +6,6 @@ import { formula } from "../../expression/formula.js";
 import { Clock, multiply } from "../../expression/graph.js";
 import { checkMesh } from "../../mesh/mesh.js";
 import { claimBoundary } from "../../model/boundary.js";
-import { balancesOf } from "../../model/conservation.js";
 import { SHARED_FIELDS } from "../../model/fields.js";
 import type { GasProblem, GasSolution } from "../../model/gas.js";
 import { readModel } from "../../model/model.js";
@@ -23,6 +22,7 @@ import type { TransientEquation } from "../equation.js";
 import { marcherOf } from "../march.js";
 import { speciesInTime } from "../scalar/evolve.js";
 import type { TransientModel } from "../scalar/read.js";
+import { balancesOf } from "./balances.js";
 import { eulerLaw } from "./euler.js";
 import * as v from "valibot";
 
