@@ -1,5 +1,4 @@
 import {
-  CovolumeError,
   errorBound,
   evolve,
   fem,
