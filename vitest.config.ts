@@ -4,8 +4,8 @@ import { defineConfig } from "vitest/config";
 // Tests run the build as Node itself loads it. Through Vitest's own loader, every call between modules goes by a getter.
 const build = fileURLToPath(new URL("dist", import.meta.url));
 
-/** These pack the package, or start a browser or many processes. `npm run test:slow` runs them. */
-const SLOW = ["test/package/{manual,package,released}.test.ts", "test/{browser,cli,threads}/*.test.ts"];
+/** These pack the package, start a browser or many processes, or solve published tables. `npm run test:slow` runs them. */
+const SLOW = ["test/package/{manual,package,released}.test.ts", "test/{browser,cli,papers,threads}/*.test.ts"];
 
 export default defineConfig(({ mode }) => ({
   resolve: {
@@ -19,7 +19,7 @@ export default defineConfig(({ mode }) => ({
   },
   test: {
     include: mode === "slow" ? SLOW : ["test/**/*.test.ts"],
-    exclude: mode === "slow" ? [] : SLOW,
+    exclude: mode === "test" ? SLOW : [],
     server: { deps: { external: [/\/dist\/(src|bindings)\//] } },
     // Files share a process, and so its optimised code.
     isolate: false,

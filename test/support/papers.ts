@@ -1,5 +1,5 @@
-// Compares our results with the tables of a paper. `npm test` takes the coarse rows; `npm run papers` takes all, and
-// prints ours beside the published figures.
+// Compares our results with the tables of a paper. `npm run test:slow` takes the coarse rows; `npm run papers` takes all,
+// and prints ours beside the published figures.
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 
