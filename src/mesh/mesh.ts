@@ -3,6 +3,7 @@ import { check, invalid, record, wholeNumber } from "../errors/validate.js";
 import { quote } from "../errors/wording.js";
 import { type Condition, evaluateAt, type Parameters, readParameters, readScalar } from "../expression/coefficient.js";
 import {
+  allBelow,
   cellCentre,
   cellMeasure,
   countCells,
@@ -17,6 +18,7 @@ import { Geometry, requireCellCount } from "./geometry.js";
 import { imageOf, mirror, type Mover, type PointMap, readMap } from "./map.js";
 import { type MeshQuality, qualityOf } from "./quality.js";
 import { Refinement } from "./refine.js";
+import { submesh } from "./subset.js";
 
 /** A region is made of cells, a boundary of outer facets, a curve of inner facets, and a marker of points. */
 export type GroupKind = "region" | "boundary" | "curve" | "marker";
@@ -35,6 +37,14 @@ export interface Group {
 export type NamedSets = Readonly<Record<GroupKind, ReadonlyMap<string, Int32Array>>>;
 
 const NO_SETS: NamedSets = { region: new Map(), boundary: new Map(), curve: new Map(), marker: new Map() };
+
+/** Where a test is taken for each kind of member. */
+const TESTED = {
+  region: { placeOf: cellCentre, where: "the centre of no cell" },
+  boundary: { placeOf: facetCentre, where: "the centre of no outer facet" },
+  curve: { placeOf: facetCentre, where: "the centre of no inner facet" },
+  marker: { placeOf: pointOf, where: "no point" },
+};
 
 /** @internal The same names, on a mesh whose cells and facets have other numbers. */
 export function renumberedSets(
@@ -111,8 +121,7 @@ export class Mesh {
 
   /** Names the cells whose centres pass each test. A name that exists is given the new meaning. */
   withRegions(tests: Readonly<Record<string, Condition>>, parameters?: Parameters): Mesh {
-    const cells = indicesWhere(this.cellCount, () => true);
-    return this.#named("region", cells, tests, parameters, "withRegions");
+    return this.#named("region", allBelow(this.cellCount), tests, parameters, "withRegions");
   }
 
   /** Names the outer facets whose centres pass each test. */
@@ -125,6 +134,16 @@ export class Mesh {
     const { opposite } = this.geometry.topology;
     const inner = indicesWhere(opposite.length, (facet) => opposite[facet] > facet);
     return this.#named("curve", inner, tests, parameters, "withCurves");
+  }
+
+  /** Names the points that pass each test. */
+  withMarkers(tests: Readonly<Record<string, Condition>>, parameters?: Parameters): Mesh {
+    return this.#named("marker", allBelow(this.pointCount), tests, parameters, "withMarkers");
+  }
+
+  /** The cells whose centres pass a test, with their names and curved sides. The new outer facets are named `cut`. */
+  subset(test: Condition, parameters?: Parameters): Mesh {
+    return submesh(this, this.#passing("region", allBelow(this.cellCount), test, parameters, "subset: the test"));
   }
 
   /** The mesh with every edge halved, `times` over. The names stay, and the old points keep their numbers. */
@@ -161,33 +180,40 @@ export class Mesh {
     );
   }
 
-  #named(kind: GroupKind, candidates: Int32Array, tests: unknown, parameters: unknown, method: string): Mesh {
+  /** @internal Other cells and names, with the same warnings. */
+  rebuilt(geometry: Geometry, sets: NamedSets): Mesh {
+    return new Mesh(geometry, sets, this.warnings);
+  }
+
+  /** The cells, facets or points that pass a test, which must be some. */
+  #passing(kind: GroupKind, candidates: Int32Array, test: unknown, parameters: unknown, field: string): Int32Array {
     const { dimension, geometry } = this;
-    const centreOf = kind === "region" ? cellCentre : facetCentre;
-    const centres = new Float64Array(candidates.length * dimension);
-    candidates.forEach((candidate, index) => centres.set(centreOf(geometry, candidate), index * dimension));
+    const { placeOf, where } = TESTED[kind];
+    const places = new Float64Array(candidates.length * dimension);
+    candidates.forEach((candidate, index) => places.set(placeOf(geometry, candidate), index * dimension));
+    const scalar = readScalar(
+      typeof test === "boolean" ? Number(test) : test,
+      { dimension, parameters: readParameters(parameters) },
+      field,
+    );
+    const passed = evaluateAt(scalar, places, dimension);
+    const members = candidates.filter((_, index) => passed[index] !== 0);
+    if (members.length > 0) return members;
+    throw new CovolumeError(
+      "invalid-input",
+      `${field} holds at ${where}. To allow for rounding, write "abs(x - 0.3) < 1e-9" in place of "x == 0.3".`,
+    );
+  }
+
+  #named(kind: GroupKind, candidates: Int32Array, tests: unknown, parameters: unknown, method: string): Mesh {
     const named = new Map(this.sets[kind]);
     for (const [name, test] of Object.entries(check(record, tests, method))) {
       const field = `${method}: ${quote(name)}`;
       if (name === "*")
         throw new CovolumeError("invalid-input", `${field} is reserved for the rest. Choose another name.`);
-      const scalar = readScalar(
-        typeof test === "boolean" ? Number(test) : test,
-        { dimension, parameters: readParameters(parameters) },
-        field,
-      );
-      const passed = evaluateAt(scalar, centres, dimension);
-      const members = candidates.filter((_, index) => passed[index] !== 0);
-      if (members.length === 0) {
-        throw new CovolumeError(
-          "invalid-input",
-          `${field} holds at the centre of no ${kind === "region" ? "cell" : kind === "curve" ? "inner facet" : "outer facet"}. ` +
-            'To allow for rounding, write "abs(x - 0.3) < 1e-9" in place of "x == 0.3".',
-        );
-      }
-      named.set(name, members);
+      named.set(name, this.#passing(kind, candidates, test, parameters, field));
     }
-    return new Mesh(geometry, { ...this.sets, [kind]: named }, this.warnings);
+    return this.rebuilt(this.geometry, { ...this.sets, [kind]: named });
   }
 }
 
