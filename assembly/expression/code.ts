@@ -56,6 +56,10 @@ export const enum Operation {
   Lookup,
   /** target, table, stride, index: a double from a table */
   Gather,
+  /** target, knots, their count, value: the number of the last knot that is not above the value, or 0, as a double */
+  Search,
+  /** target, table, its length, index: a double from a table, at an index that is a double */
+  Entry,
   /** Returns to the caller, who fills a row. */
   Pause,
   /** constants (least, most), value: returns to the caller if a lane is out of range */

@@ -33,6 +33,27 @@ function readTable(words: Ints, isInteger: bool): void {
   }
 }
 
+/** Neighbouring items mostly lie in the same interval, so that of the last lane is tried first. */
+function search(target: Doubles, knots: Doubles, count: i32, values: Doubles): void {
+  let low = 0;
+  for (let lane = 0; lane < Block.Lanes; lane++) {
+    const value = values[lane];
+    if (!(knots[low] <= value && (low == count - 1 || value < knots[low + 1]))) {
+      low = 0;
+      for (let high = count; high - low > 1;) {
+        const middle = (low + high) >> 1;
+        if (knots[middle] <= value) low = middle;
+        else high = middle;
+      }
+    }
+    target[lane] = f64(low);
+  }
+}
+
+function readEntries(target: Doubles, table: Doubles, indices: Doubles): void {
+  for (let lane = 0; lane < Block.Lanes; lane++) target[lane] = table[i32(indices[lane])];
+}
+
 function writeTable(words: Ints, lanes: i32, isAdded: bool): void {
   const table = doubles(words, 0);
   const stride = words[1];
@@ -57,6 +78,10 @@ export function runBlock(code: Ints, length: i32, from: i32, first: i32, lanes: 
       applyOperation(operation, doubles(words, 0), doubles(words, 1), second, doubles(words, count - 1));
     } else if (operation == Operation.Lookup || operation == Operation.Gather) {
       readTable(words, operation == Operation.Lookup);
+    } else if (operation == Operation.Search) {
+      search(doubles(words, 0), doubles(words, 1), words[2], doubles(words, 3));
+    } else if (operation == Operation.Entry) {
+      readEntries(doubles(words, 0), doubles(words, 1), doubles(words, 3));
     } else if (operation == Operation.Check) {
       if (!isInRange(doubles(words, 1), doubles(words, 0))) return place;
     } else if (operation == Operation.Store || operation == Operation.Add) {

@@ -1,7 +1,7 @@
 // The method of manufactured solutions: the data of a problem are replaced by those that make a given function solve it.
 import { CovolumeError } from "../errors/error.js";
-import type { Unknown } from "../expression/callback.js";
-import { AXES, atLeast, type Point, readScalar, type Scalar } from "../expression/coefficient.js";
+import { atLeast, AXES, type Point, readScalar, type Scalar } from "../expression/coefficient.js";
+import type { Unknown } from "../expression/context.js";
 import { differentiate } from "../expression/differentiate.js";
 import {
   add,

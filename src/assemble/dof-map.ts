@@ -7,6 +7,7 @@ import { largestInGroups, largestMagnitude } from "../../bindings/generated/kern
 import { CovolumeError } from "../errors/error.js";
 import { type Expression, gather, item, lookup, type Node } from "../expression/graph.js";
 import type { JumpCondition, Unknown } from "../form/unknown.js";
+import type { FieldBlocks } from "../linalg/blocks.js";
 import type { Coordinates } from "../linalg/ordering.js";
 import { type ResidentSpace, upload } from "../space/batches.js";
 import { type Numbering, numberUnknowns } from "../space/numbering.js";
@@ -114,11 +115,12 @@ export class DofMap {
   readonly size: number = 0;
   readonly blocks: NodeBlock[] = [];
   readonly components: Component[] = [];
-  /** The present values, which programs read; and then one more entry, their size. */
+  /** The present values, which programs read; and then their size, and that of each unknown. */
   readonly state: Doubles;
   /** That size, in a program. */
   readonly scale: Expression;
   #groups: Ints | undefined;
+  #unknownOf: Int32Array | undefined;
 
   constructor(
     readonly scope: Scope,
@@ -136,12 +138,22 @@ export class DofMap {
       this.size += block.width * block.numbering.count;
       members.forEach((unknown, place) => {
         const known = this.components.find(({ resident }) => resident.space === unknown.space)?.resident;
-        const resident = known ?? upload(scope, unknown.space, this.components.at(0)?.resident);
+        const onSameMesh = this.components.find(({ resident }) => resident.space.mesh === unknown.space.mesh);
+        const resident = known ?? upload(scope, unknown.space, onSameMesh?.resident);
         this.components.push(new Component(unknown, resident, block, place));
       });
     }
-    this.state = scope.doubles(this.size + 1);
+    this.state = scope.doubles(this.size + 1 + unknowns.length);
     this.scale = gather(this.state, item, 0, this.size);
+  }
+
+  scaleOf(unknown: Unknown): Expression {
+    return gather(this.state, item, 0, this.size + 1 + this.unknowns.indexOf(unknown));
+  }
+
+  /** Whether all unknowns have one mesh. Otherwise some live on a part of it, or on a copy that is cut open. */
+  get hasOneMesh(): boolean {
+    return new Set(this.unknowns.map(({ space }) => space.mesh.geometry)).size === 1;
   }
 
   componentsOf(unknown: Unknown): Component[] {
@@ -151,9 +163,11 @@ export class DofMap {
   /** Makes a vector the present state. */
   place(vector: Doubles): void {
     const largest = largestMagnitude(this.size, vector);
+    const sizes = this.unknowns.length > 1 ? this.magnitudes(vector) : [largest];
     const { view } = this.state;
     view.set(vector.view);
     view[this.size] = largest || 1;
+    sizes.forEach((size, own) => (view[this.size + 1 + own] = size || 1));
   }
 
   /** By component. */
@@ -190,6 +204,22 @@ export class DofMap {
       largestInGroups(this.size, vector, groups, largest);
       return Array.from(largest.view);
     });
+  }
+
+  /** The unknown of each degree of freedom. */
+  get unknownOf(): Int32Array {
+    if (this.#unknownOf) return this.#unknownOf;
+    const owners = new Int32Array(this.size);
+    for (const component of this.components)
+      for (let index = 0; index < component.block.numbering.count; index++)
+        owners[component.dofAt(index)] = this.unknowns.indexOf(component.unknown);
+    return (this.#unknownOf = owners);
+  }
+
+  /** For the linear solvers, if there are several scalar unknowns. */
+  get fieldBlocks(): (() => FieldBlocks) | undefined {
+    if (this.unknowns.length === 1 || this.unknowns.length < this.components.length) return undefined;
+    return () => ({ fieldOf: this.unknownOf, sizes: this.magnitudes(this.state) });
   }
 
   /** Where the degrees of freedom lie. */

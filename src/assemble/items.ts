@@ -1,14 +1,21 @@
 // Terms: residuals on batches of cells, facets, faces or points, each tied to its degrees of freedom.
+import { CovolumeError } from "../errors/error.js";
+import { formatPoint } from "../errors/wording.js";
 import { add, type Expression, gather, item, lookup, type Node } from "../expression/graph.js";
+import { remembered } from "../expression/remembered.js";
 import { addBoundaryLaw, type BoundaryLaw, type CellItem } from "../form/law.js";
 import { type LocalDofs, LocalForm } from "../form/local-form.js";
+import { localUnknown } from "../form/local-unknown.js";
 import type { Table } from "../form/table.js";
 import type { Unknown } from "../form/unknown.js";
-import { allBelow, cellOfFacet, groupedBy } from "../mesh/cells.js";
-import { alongside, type Batch, cellBatches, type FacetBatch, facetBatches } from "../space/batches.js";
+import { allBelow, cellCentre, cellOfFacet, countCells, facetCentre, groupedBy } from "../mesh/cells.js";
+import type { Geometry } from "../mesh/geometry.js";
+import { firstUnmatched, matchedCell, matchingOf } from "../mesh/matching.js";
+import type { Mesh } from "../mesh/mesh.js";
+import { type Batch, cellBatches, type FacetBatch, facetBatches, matchedWith } from "../space/batches.js";
 import { mixingOf } from "../space/relations.js";
 import { cellNodes, cellsTouching, nodePoint, type Vector } from "../space/space.js";
-import type { CellView } from "../space/view.js";
+import type { CellView, Origin } from "../space/view.js";
 import type { Component, DofMap, NodeBlock } from "./dof-map.js";
 
 /** What a term knows besides its residual. */
@@ -46,8 +53,8 @@ export function everywhere<Shared>(material: Shared): Partition<Shared> {
 export interface Focus {
   /** Whether the rows are nodes, and not degrees of freedom, which periodic images and interfaces would add up. */
   readonly isByNode?: boolean;
-  /** The only cells that matter. */
-  readonly cells?: Int32Array;
+  /** The only cells of a mesh that matter. */
+  cellsOf?(mesh: Mesh): Int32Array;
   /** Whether, of the faces between cells, only those on periodic sides matter. */
   readonly isOuterOnly?: boolean;
 }
@@ -55,8 +62,34 @@ export interface Focus {
 export type Item<Kind extends Batch = Batch> = CellItem & Kind;
 type Build<Given> = ((given: Given) => Extras) | ((given: Given) => void);
 
+/** The nodes that a component has in a cell of the mesh of an unknown. */
+function nodesIn({ unknown: { space } }: Component, { space: { mesh } }: Unknown, cell: number): number[] {
+  const own = matchedCell(matchingOf(mesh.geometry, space.mesh.geometry), cell);
+  return own < 0 ? [] : cellNodes(space, own);
+}
+
+/** Refuses a coefficient that uses an unknown on cells or facets where that does not live. */
+function requireLiving({ name, space, surface }: Unknown, { geometry, cells, side }: Origin, field: string): void {
+  const own = space.mesh.geometry;
+  const matching = matchingOf(geometry, own);
+  let stray = firstUnmatched(matching, cells);
+  if (surface) {
+    const facets = new Set(surface);
+    const isOff = (cell: number): boolean => !facets.has(matchedCell(matching, cell) * own.stride + (side as number));
+    stray ??= side === undefined ? (cells?.[0] ?? 0) : cells?.find(isOff);
+  }
+  if (stray === undefined) return;
+  const centre =
+    side === undefined ? cellCentre(geometry, stray) : facetCentre(geometry, stray * geometry.stride + side);
+  const remedy = surface ? "the condition of its boundary" : "the entry of its region under regions";
+  throw new CovolumeError(
+    "conflict",
+    `${field} uses ${name} at ${formatPoint(centre)}, where that does not live. Use it only in ${remedy}.`,
+  );
+}
+
 export class Items {
-  #isMixed: Uint8Array | undefined;
+  readonly #mixedCells = remembered((geometry: Geometry) => this.#flagMixed(geometry));
 
   constructor(
     readonly dofs: DofMap,
@@ -73,17 +106,23 @@ export class Items {
     return rows[0].map((_, entry) => lookup(table, item, rows[0].length, entry));
   }
 
-  #localDofs(nodes: Node[], columns: Node[], trialFactors?: number[][], testFactors = trialFactors): LocalDofs {
+  #localDofs(
+    { unknown }: Component,
+    nodes: Node[],
+    columns: Node[],
+    trialFactors?: number[][],
+    testFactors = trialFactors,
+  ): LocalDofs {
     const values = columns.map((dof) => gather(this.dofs.state, dof));
-    if (this.focus.isByNode) return { columns, values, rows: nodes, trialFactors };
-    return { columns, values, rows: columns, trialFactors, testFactors };
+    const trial = { columns, values, trialFactors, scale: this.dofs.scaleOf(unknown) };
+    return this.focus.isByNode ? { ...trial, rows: nodes } : { ...trial, rows: columns, testFactors };
   }
 
   #plainDofs(component: Component, nodes: Node[], view?: CellView): LocalDofs {
     const idle = view && component.unknown.space.hasIdleVertices ? view.corners.length : 0;
     const columns = nodes.slice(idle).map((node) => component.lookup(node));
     const factors = view && idle > 0 ? nodes.map((_, node) => view.unit(node).slice(idle)) : undefined;
-    return this.#localDofs(nodes, columns, factors);
+    return this.#localDofs(component, nodes, columns, factors);
   }
 
   /** How some nodes are made of degrees of freedom. One that has a jump law for its equation takes no other tests. */
@@ -101,33 +140,39 @@ export class Items {
     const mixings = lists.map((nodes) => this.#mixing(component, nodes));
     const columns = this.#tabulated(mixings.map(({ indices }) => indices.map((index) => component.dofAt(index))));
     const [trialFactors, testFactors] = mixings[0].factors;
-    return this.#localDofs(this.#tabulated(lists), columns, trialFactors, testFactors);
+    return this.#localDofs(component, this.#tabulated(lists), columns, trialFactors, testFactors);
   }
 
   get #related(): Component[] {
     return this.dofs.components.filter(({ block }) => block.numbering.relations?.expansions.size);
   }
 
+  /** 1 for each cell on which some unknown has nodes that are mixed. */
+  #flagMixed(geometry: Geometry): Uint8Array {
+    const flags = new Uint8Array(countCells(geometry));
+    for (const { unknown, block } of this.#related) {
+      const matching = matchingOf(unknown.space.mesh.geometry, geometry);
+      for (const cell of cellsTouching(unknown.space, block.numbering.relations?.expansions.keys() ?? []))
+        if (matchedCell(matching, cell) >= 0) flags[matchedCell(matching, cell)] = 1;
+    }
+    return flags;
+  }
+
   /** Parts some entries into those of plain cells, and groups in which the nodes are mixed alike. */
   #split(
+    unknown: Unknown,
     entries: Int32Array | undefined,
     perCell: number,
     nodesOf?: (component: Component, entry: number) => number[],
   ): { entries: Int32Array | undefined; isMixed: boolean }[] {
     const related = this.#related;
     if (related.length === 0 && !nodesOf) return [{ entries, isMixed: false }];
-    if (!this.#isMixed) {
-      this.#isMixed = new Uint8Array(this.dofs.unknowns[0].space.mesh.cellCount);
-      for (const { unknown, block } of related)
-        for (const cell of cellsTouching(unknown.space, block.numbering.relations?.expansions.keys() ?? []))
-          this.#isMixed[cell] = 1;
-    }
-    const flags = this.#isMixed;
+    const flags = this.#mixedCells(unknown.space.mesh.geometry);
     const isMixed = (entry: number): boolean => nodesOf !== undefined || flags[Math.floor(entry / perCell)] === 1;
     const keyOf = (entry: number): string =>
       JSON.stringify(
         (nodesOf ? this.dofs.components : related).map((component) => {
-          const nodes = nodesOf?.(component, entry) ?? cellNodes(component.unknown.space, Math.floor(entry / perCell));
+          const nodes = nodesOf?.(component, entry) ?? nodesIn(component, unknown, Math.floor(entry / perCell));
           return this.#mixing(component, nodes).factors;
         }),
       );
@@ -147,7 +192,9 @@ export class Items {
     const known = new Map<NodeBlock, Pick<Batch, "nodes" | "view">>([[this.first(unknown).block, batch]]);
     const elementOf = (other: Unknown): Pick<Batch, "nodes" | "view"> => {
       const { block, resident } = this.first(other);
-      const found = known.get(block) ?? alongside(resident, batch);
+      const found = known.get(block) ?? matchedWith(resident, batch.view);
+      if (!found)
+        throw new CovolumeError("unsupported", `The scheme of ${other.name} cannot serve other unknowns. Use fem().`);
       known.set(block, found);
       return found;
     };
@@ -158,6 +205,15 @@ export class Items {
         .map((each) => (listsOf ? this.#mixedDofs(each, listsOf(each)) : this.#plainDofs(each, nodes, view)));
     };
     const form = new LocalForm(find, this.dofs.scale);
+    const origin = batch.view.origin as Origin;
+    origin.unknownAt = (site, name, field) => {
+      const other = this.dofs.unknowns.find((each) => each.name === name);
+      if (!other) return undefined;
+      requireLiving(other, origin, field);
+      const { view } = elementOf(other);
+      const point = site.on(view);
+      return point && localUnknown(form, other, view, point);
+    };
     const extras = build({ ...batch, form, viewOf: (other) => elementOf(other).view }) as Extras | undefined;
     const { valueCount } = batch.view.element;
     return { count: batch.count, unknown, form, valueCount, isWide: listsOf !== undefined, ...extras };
@@ -165,10 +221,10 @@ export class Items {
 
   /** A term on some cells, or all. Its items have the element of `unknown`. */
   onCells(unknown: Unknown, cells: Int32Array | undefined, build: Build<Item>): Term[] {
-    return this.#split(cells, 1).flatMap(({ entries, isMixed }) =>
+    return this.#split(unknown, cells, 1).flatMap(({ entries, isMixed }) =>
       cellBatches(this.first(unknown).resident, entries).map((batch) => {
-        const listsOf = ({ unknown: { space } }: Component): number[][] =>
-          Array.from(batch.cells ?? [], (cell) => cellNodes(space, cell));
+        const listsOf = (component: Component): number[][] =>
+          Array.from(batch.cells ?? [], (cell) => nodesIn(component, unknown, cell));
         return this.#term(unknown, batch, build, isMixed ? listsOf : undefined);
       }),
     );
@@ -176,7 +232,7 @@ export class Items {
 
   /** A term on all cells that matter, with what each part of them shares. */
   onParts<Shared>(unknown: Unknown, partition: Partition<Shared>, build: (item: Item, shared: Shared) => void): Term[] {
-    const listed = this.focus.cells ?? this.first(unknown).block.numbering.cells;
+    const listed = this.focus.cellsOf?.(unknown.space.mesh) ?? this.first(unknown).block.numbering.cells;
     return (listed ? partition.split(listed) : partition.parts).flatMap(({ material, cells }) =>
       this.onCells(unknown, cells, (each) => build(each, material)),
     );
@@ -190,11 +246,11 @@ export class Items {
     beyond?: (unknown: Unknown, facet: number) => number[],
   ): Term[] {
     const { geometry } = unknown.space.mesh;
-    const nodesOf = ({ unknown: own }: Component, facet: number): number[] => [
-      ...cellNodes(own.space, cellOfFacet(geometry, facet)),
-      ...(beyond?.(own, facet) ?? []),
+    const nodesOf = (component: Component, facet: number): number[] => [
+      ...nodesIn(component, unknown, cellOfFacet(geometry, facet)),
+      ...(component.block === this.first(unknown).block ? (beyond?.(component.unknown, facet) ?? []) : []),
     ];
-    return this.#split(facets, geometry.stride, beyond && nodesOf).flatMap(({ entries = facets, isMixed }) =>
+    return this.#split(unknown, facets, geometry.stride, beyond && nodesOf).flatMap(({ entries = facets, isMixed }) =>
       facetBatches(this.first(unknown).resident, entries).map((batch) => {
         const listsOf = (component: Component): number[][] =>
           Array.from(batch.facets, (facet) => nodesOf(component, facet));
@@ -243,7 +299,7 @@ export class Items {
       const trialFactors = links[group[0]].sign > 0 ? [parent, child] : [child, parent];
       const localDofs = (component: Component): LocalDofs => {
         const columns = this.#tabulated(members.map((k) => chains[k].map((index) => component.dofAt(index))));
-        return { ...this.#localDofs([], columns), rows: columns.slice(-1), trialFactors };
+        return { ...this.#localDofs(component, [], columns), rows: columns.slice(-1), trialFactors };
       };
       const form = new LocalForm((other) => this.dofs.componentsOf(other).map(localDofs), this.dofs.scale);
       const points = this.dofs.scope.doubles(members.flatMap((k) => nodePoint(unknown.space, links[k].node)));

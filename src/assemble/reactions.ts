@@ -5,8 +5,10 @@ import type { Doubles } from "../../bindings/blocks.js";
 import { addTo, store } from "../expression/effects.js";
 import { add, apply, divide, type Expression, gather, item, multiply } from "../expression/graph.js";
 import { compile, type Program } from "../expression/program.js";
+import { remembered } from "../expression/remembered.js";
 import type { LocalDofs } from "../form/local-form.js";
 import { facetMeasure } from "../mesh/cells.js";
+import type { Mesh } from "../mesh/mesh.js";
 import { cellsTouching, nodesOnFacets, type Space } from "../space/space.js";
 import type { Discrete, PartName } from "./discrete.js";
 import type { Component } from "./dof-map.js";
@@ -124,11 +126,12 @@ export class Reactions {
     this.#balances = dofs.unknowns.flatMap((unknown) =>
       dofs.componentsOf(unknown).map((component, place) => new Balance(component, place)),
     );
-    const touched = this.#balances.flatMap(({ component, nodes }) => [
-      ...cellsTouching(component.unknown.space, nodes),
-    ]);
-    const cells = Int32Array.from(new Set(touched)).sort();
-    this.#items = new Items(dofs, { isByNode: true, cells, isOuterOnly: !hasInnerFacets });
+    const cellsOf = remembered((mesh: Mesh) => {
+      const onMesh = this.#balances.filter(({ component }) => component.unknown.space.mesh.geometry === mesh.geometry);
+      const touched = onMesh.flatMap(({ component, nodes }) => [...cellsTouching(component.unknown.space, nodes)]);
+      return Int32Array.from(new Set(touched)).sort();
+    });
+    this.#items = new Items(dofs, { isByNode: true, cellsOf, isOuterOnly: !hasInnerFacets });
     this.#weight = dofs.scope.doubles(1);
   }
 

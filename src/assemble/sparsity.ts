@@ -159,6 +159,7 @@ function termPattern({ scope, size }: DofMap, terms: readonly Term[], width: num
 /** It has no values. */
 export function sparsityOf(dofs: DofMap, terms: readonly Term[]): Csr {
   const { scope, blocks } = dofs;
+  if (!dofs.hasOneMesh) return termPattern(dofs, terms, 1);
   const width = blocks.length === 1 ? blocks[0].width : 1;
   const wide = terms.filter(({ isWide, form }) => isWide && !form.isEmpty);
   const ofCells = blocks.length === 1 ? blockPattern(dofs) : mixedPattern(dofs);

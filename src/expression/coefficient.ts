@@ -1,36 +1,35 @@
 // Turns what users write as a coefficient into expressions of a point.
 import { withScope } from "../../bindings/blocks.js";
 import { CovolumeError } from "../errors/error.js";
-import { check, invalid, record } from "../errors/validate.js";
+import { check, invalid, isList, record } from "../errors/validate.js";
 import { formatNumber, formatPoint, quote } from "../errors/wording.js";
-import {
-  type Context,
-  fromFunction,
-  NO_UNKNOWN,
-  type Source,
-  type Unknown,
-  valuesOf,
-  type Variables,
-} from "./callback.js";
-import { differentiate, jacobian } from "./differentiate.js";
+import { fromFunction, type LocalVariables, type Variables } from "./callback.js";
+import type { Context, GivenFunction, Point, Source } from "./context.js";
+import { jacobian } from "./differentiate.js";
 import { store } from "./effects.js";
 import { functions } from "./functions.js";
-import { checked, type Expression, gather, inOrder, item, type Requirement, substitute, variable } from "./graph.js";
+import { checked, type Expression, gather, inOrder, item, type Requirement } from "./graph.js";
 import { numericInput, parameterInputs, specialised } from "./inputs.js";
-import { type Names, parse } from "./parse.js";
+import { type Names, parse, parseValue, requireNumber } from "./parse.js";
 import { run } from "./program.js";
 import { NAME } from "./tokens.js";
+import { isVector, type Value } from "./vectors.js";
+import { AXES, Vocabulary } from "./vocabulary.js";
 
-/** A number, an expression such as `"1 + x*y"`, or a function. Expressions are the fastest and can be stored. */
-export type Coefficient = number | string | ((variables: Variables) => number);
+/** A scalar field, such as a solution, where it serves as a coefficient. */
+export interface FieldCoefficient {
+  readonly values: Float64Array;
+  integral(): number;
+}
+
+/** A number, an expression such as `"1 + x*y"`, a field, or a function. Expressions are the fastest and can be stored. */
+export type Coefficient = number | string | FieldCoefficient | ((variables: LocalVariables) => number);
 
 /** A test of a point, written like a coefficient: it holds where it is true or not 0. */
 export type Condition = boolean | number | string | ((variables: Variables) => boolean | number);
 
 /** Named constants for expressions. Each may be an expression of those before it. */
 export type Parameters = Readonly<Record<string, number | string>>;
-
-export type Point = readonly Expression[];
 
 export interface Scalar extends Source {
   /** Whether it is known to be 0 everywhere. */
@@ -39,31 +38,7 @@ export interface Scalar extends Source {
   readonly constant?: number;
 }
 
-export type { Context };
-
-export const AXES = ["x", "y", "z"] as const;
-
-const unknownName = (index: number): string => `u ${index}`;
-
-function namesFor(
-  { dimension, mayUseU, time = 0, species }: Context,
-  parameters: Iterable<[string, Expression]>,
-): Names {
-  const axes = AXES.map((axis, index) => {
-    return [axis, index < dimension ? variable(axis) : `a ${dimension}D mesh has no coordinate ${axis}.`] as const;
-  });
-  const unknown = (name: string, index: number): [string, Expression | string] => [
-    name,
-    mayUseU ? variable(unknownName(index)) : NO_UNKNOWN.replace("u", name),
-  ];
-  return new Map<string, Expression | string>([
-    ...axes,
-    ["t", typeof time === "number" ? time : variable("t", time)],
-    unknown("u", species?.own ?? 0),
-    ...(species?.names.map(unknown) ?? []),
-    ...parameters,
-  ]);
-}
+export { AXES, type Context, type Point };
 
 /** The requirement that the coefficient `field` is finite and at least `least`. */
 export function atLeast(least: number, field: string, wanted: string): Requirement {
@@ -80,31 +55,61 @@ export function atLeast(least: number, field: string, wanted: string): Requireme
   };
 }
 
-function usesUnknown(parsed: Expression): boolean {
-  return inOrder([parsed]).some((node) => node.kind === "variable" && node.name.startsWith("u "));
+/** A parsed text, or a number or a field, with the names that it is made of. */
+interface Form<Parsed = Expression> {
+  readonly value: Parsed;
+  readonly vocabulary: Vocabulary;
+}
+
+function usesUnknown({ value, vocabulary }: Form): boolean {
+  const kinds = vocabulary.kindsIn(value);
+  return kinds.has("value") || kinds.has("other") || kinds.has("gradient");
 }
 
 /** `folded` has the numbers in it, and serves single points. `live` reads them at run time, and serves programs. */
-function fromExpression(folded: Expression, live: Expression, context: Context): Source {
-  const formFor = (point: Point): Expression => (point.every((value) => typeof value === "number") ? folded : live);
-  const place = (expression: Expression, [x, y, z]: Point, u: Unknown = NaN): Expression => {
-    const values: Record<string, Expression> = { x, y, z };
-    valuesOf(u, context).forEach((value, index) => (values[unknownName(index)] = value));
-    return substitute(expression, values);
-  };
+function fromExpression(folded: Form, given: Form, context: Context): Source {
+  const dependsOnU = usesUnknown(folded);
+  // Terms in u may cancel for the present values alone.
+  const live = given === folded || usesUnknown(given) === dependsOnU ? given : folded;
+  const formFor = (point: Point): Form => (point.every((value) => typeof value === "number") ? folded : live);
+  const kinds = live.vocabulary.kindsIn(live.value);
+  if (kinds.has("other") || kinds.has("gradient") || kinds.has("data")) context.onNeed?.("cell");
+  if (inOrder([folded.value]).some((node) => node.kind === "variable" && node.name === "t"))
+    context.onTimed?.(folded.value);
   return {
-    dependsOnU: usesUnknown(folded),
-    at: (point, u) => place(formFor(point), point, u),
-    gradientAt: (point) => point.map((_, axis) => place(differentiate(formFor(point), AXES[axis]), point)),
+    dependsOnU,
+    usesGradient: kinds.has("gradient"),
+    at(point, u) {
+      const { value, vocabulary } = formFor(point);
+      return vocabulary.place(value, point, u);
+    },
+    gradientAt(point) {
+      const { value, vocabulary } = formFor(point);
+      return vocabulary.gradientOf(value).map((slope) => vocabulary.place(slope, point));
+    },
   };
 }
 
-function liveForm(given: number | string, folded: Expression, context: Context, field: string): Expression {
-  if (typeof given === "number") return numericInput(field, given);
-  if (context.parameters.size === 0) return folded;
-  const live = specialised(parse(given, namesFor(context, parameterInputs(context.parameters)), field));
-  // Terms in u may cancel for the present values alone.
-  return usesUnknown(live) === usesUnknown(folded) ? live : folded;
+/** A coefficient that is no function, in its two forms. */
+function formsOf(given: unknown, context: Context, field: string): Record<"folded" | "live", Form<Value>> {
+  const vocabulary = new Vocabulary(context, context.parameters, field);
+  if (typeof given === "number")
+    return { folded: { value: given, vocabulary }, live: { value: numericInput(field, given), vocabulary } };
+  if (typeof given !== "string") {
+    const found = context.fieldOf?.(given, field);
+    if (!found) throw invalid(field, "must be a number, an expression or a function", given);
+    const variableOf = (component: GivenFunction): Expression => vocabulary.given(field, component);
+    const form = { value: "gradientAt" in found ? variableOf(found) : found.map(variableOf), vocabulary };
+    return { folded: form, live: form };
+  }
+  const folded = { value: parseValue(given, vocabulary, field), vocabulary };
+  if (context.parameters.size === 0) return { folded, live: folded };
+  const withInputs = new Vocabulary(context, parameterInputs(context.parameters), field);
+  const value = parseValue(given, withInputs, field);
+  return {
+    folded,
+    live: { value: isVector(value) ? value.map(specialised) : specialised(value), vocabulary: withInputs },
+  };
 }
 
 const SIGNS = {
@@ -113,26 +118,62 @@ const SIGNS = {
   positive: { least: Number.MIN_VALUE, wanted: "finite and positive" },
 };
 
-/** Reads a coefficient. Its values are checked wherever they are computed: finite, and of the given sign. */
-export function readScalar(given: unknown, context: Context, field: string, sign: keyof typeof SIGNS = "any"): Scalar {
-  if (typeof given !== "number" && typeof given !== "string" && typeof given !== "function") {
-    throw invalid(field, "must be a number, an expression or a function", given);
-  }
-  const parsed = typeof given === "string" ? parse(given, namesFor(context, context.parameters), field) : given;
-  const source =
-    typeof parsed === "function"
-      ? fromFunction(parsed as (variables: Variables) => unknown, field, context)
-      : fromExpression(parsed, liveForm(given as number | string, parsed, context, field), context);
+type Sign = keyof typeof SIGNS;
+
+/** Its values are checked wherever they are computed: finite, and of the given sign. */
+function checkedScalar(source: Source, folded: Expression | undefined, field: string, sign: Sign): Scalar {
   const requirement = atLeast(SIGNS[sign].least, field, SIGNS[sign].wanted);
   const slope = atLeast(-Number.MAX_VALUE, `the derivative of ${field}`, "finite");
-  const constant = typeof parsed === "number" ? (checked(parsed, requirement, []) as number) : undefined;
+  const constant = typeof folded === "number" ? (checked(folded, requirement, []) as number) : undefined;
   return {
     isZero: constant === 0,
     constant,
     dependsOnU: source.dependsOnU,
+    usesGradient: source.usesGradient,
     at: (point, u) => (constant === undefined ? checked(source.at(point, u), requirement, point) : source.at(point)),
     gradientAt: (point, reach) => source.gradientAt(point, reach).map((component) => checked(component, slope, point)),
   };
+}
+
+function scalarFrom(
+  { folded, live }: ReturnType<typeof formsOf>,
+  pick: (value: Value) => Expression,
+  context: Context,
+  field: string,
+  sign: Sign = "any",
+): Scalar {
+  const plain = { ...folded, value: pick(folded.value) };
+  const source = fromExpression(plain, live === folded ? plain : { ...live, value: pick(live.value) }, context);
+  return checkedScalar(source, plain.value, field, sign);
+}
+
+export function readScalar(given: unknown, context: Context, field: string, sign: Sign = "any"): Scalar {
+  if (typeof given === "function")
+    return checkedScalar(
+      fromFunction(given as (variables: Variables) => unknown, field, context),
+      undefined,
+      field,
+      sign,
+    );
+  return scalarFrom(formsOf(given, context, field), (value) => requireNumber(value, field), context, field, sign);
+}
+
+/** A coefficient for each axis: a list of them, or one expression or field that is a vector. In 1D a scalar will do. */
+export function readVector(given: unknown, context: Context, field: string): Scalar[] {
+  const { dimension } = context;
+  const misfit = (): Error => invalid(field, `must list ${dimension} coefficients, one for each axis`, given);
+  if (isList(given)) {
+    if (given.length !== dimension) throw misfit();
+    return Array.from(given, (entry, axis) => readScalar(entry, context, `${field}[${axis}]`));
+  }
+  const mayBeVector = typeof given === "string" || context.fieldOf?.(given, field);
+  const forms = mayBeVector ? formsOf(given, context, field) : undefined;
+  if (forms && isVector(forms.folded.value) && forms.folded.value.length === dimension)
+    return forms.folded.value.map((_, axis) =>
+      scalarFrom(forms, (value) => (value as Expression[])[axis], context, `${field}[${axis}]`),
+    );
+  if (dimension > 1 || (forms && isVector(forms.folded.value))) throw misfit();
+  return [readScalar(given, context, field)];
 }
 
 /** A coefficient that is made of others. */

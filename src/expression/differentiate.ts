@@ -11,22 +11,25 @@ import {
   select,
   subtract,
   inOrder,
+  usualSizeOf,
   weighted,
 } from "./graph.js";
 import type { OperationName } from "./operations.js";
 
 const square = (a: Expression): Expression => multiply(a, a);
 const inverseRoot = (a: Expression): Expression => divide(1, apply("sqrt", a));
+/** A root has no slope at 0. A huge one stands in, so that its product with a change of 0 is 0, as for |grad u|^2. */
+const offZero = (a: Expression): Expression => select(a, a, 1e-100);
 const bell = (a: Expression): Expression => multiply(2 / Math.sqrt(Math.PI), apply("exp", negate(square(a))));
 
 /** The derivative of `node` by each of its operands a and b. Steps have none: their derivative is 0 where it exists. */
 const partials: Partial<Record<OperationName, (a: Expression, b: Expression, node: Node) => Expression[]>> = {
   multiply: (a, b) => [b, a],
   divide: (_, b, node) => [divide(1, b), negate(divide(node, b))],
-  power: (a, b, node) => [multiply(b, power(a, subtract(b, 1))), multiply(node, apply("log", a))],
+  power: (a, b, node) => [multiply(b, power(offZero(a), subtract(b, 1))), multiply(node, apply("log", offZero(a)))],
   abs: (a) => [select(apply("less", a, 0), -1, 1)],
-  sqrt: (_a, _b, node) => [divide(0.5, node)],
-  cbrt: (_a, _b, node) => [divide(1 / 3, square(node))],
+  sqrt: (_a, _b, node) => [divide(0.5, offZero(node))],
+  cbrt: (_a, _b, node) => [divide(1 / 3, square(offZero(node)))],
   exp: (_a, _b, node) => [node],
   log: (a) => [divide(1, a)],
   sin: (a) => [apply("cos", a)],
@@ -51,7 +54,7 @@ const STEP = 6e-6;
 /** The derivative of a function by one operand, whose usual size is `scale`. */
 function differenceQuotient(node: Node, index: number, scale: Expression): Expression {
   const middle = node.operands[index];
-  const step = multiply(STEP, apply("max", apply("abs", middle), multiply(1e-3, scale)));
+  const step = multiply(STEP, apply("max", apply("abs", middle), multiply(1e-3, usualSizeOf(middle) ?? scale)));
   const ahead = add(middle, step);
   const behind = subtract(middle, step);
   const [high, low] = [ahead, behind].map((place) => ({ ...node, operands: node.operands.with(index, place) }));

@@ -1,7 +1,7 @@
 import { add, apply, divide, type Expression, length, multiply, power, select, subtract } from "./graph.js";
 import type { OperationName } from "./operations.js";
 
-interface NamedFunction {
+export interface NamedFunction {
   /** The number of arguments; "many" is two or more. */
   readonly arity: number | "many";
   build(...operands: Expression[]): Expression;

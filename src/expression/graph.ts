@@ -33,13 +33,17 @@ export type Node = { readonly operands: readonly Expression[] } &
   (
     | { readonly kind: "variable"; readonly name: string; readonly input?: Input }
     /** Its operand, under an identity of its own. It costs no instruction. */
-    | { readonly kind: "alias" }
+    | { readonly kind: "alias"; readonly usualSize?: Expression }
     | { readonly kind: "sum"; readonly bias: number; readonly weights: readonly number[] }
     | { readonly kind: "operation"; readonly name: OperationName }
     /** A JavaScript function of the operands. */
     | { readonly kind: "call"; readonly evaluate: (inputs: number[]) => number }
     /** The first operand, once it meets the requirement. The others are the point, for the message. */
     | { readonly kind: "checked"; readonly requirement: Requirement }
+    /** Of ascending numbers, the place of the last that is not above the operand, or 0. */
+    | { readonly kind: "search"; readonly numbers: Float64Array }
+    /** The one of some numbers whose place is the operand. */
+    | { readonly kind: "entry"; readonly numbers: Float64Array }
     /** The number of the item that a program is at. This and a lookup are integers, and serve only as indices. */
     | { readonly kind: "item" }
     | { readonly kind: "lookup"; readonly table: Ints; readonly stride: number }
@@ -59,6 +63,21 @@ export function lookup(table: Ints, index: Node, stride = 1, offset = 0): Node {
 
 export function gather(table: Doubles, index: Node, stride = 1, offset = 0): Node {
   return { kind: "gather", table: table.part(offset), stride, operands: [index] };
+}
+
+export function search(numbers: Float64Array, value: Expression): Expression {
+  if (typeof value !== "number") return numbers.length > 1 ? { kind: "search", numbers, operands: [value] } : 0;
+  let low = 0;
+  for (let high = numbers.length; high - low > 1;) {
+    const middle = (low + high) >> 1;
+    if (numbers[middle] <= value) low = middle;
+    else high = middle;
+  }
+  return low;
+}
+
+export function entry(numbers: Float64Array, place: Expression): Expression {
+  return typeof place === "number" ? numbers[place] : { kind: "entry", numbers, operands: [place] };
 }
 
 export function checked(value: Expression, requirement: Requirement, point: readonly Expression[]): Expression {
@@ -221,6 +240,8 @@ export function withOperands(node: Node, operands: readonly Expression[]): Expre
   if (operands.every((operand, index) => operand === node.operands[index])) return node;
   if (node.kind === "sum") return weighted([1, ...node.weights], [node.bias, ...operands]);
   if (node.kind === "alias") return operands[0];
+  if (node.kind === "search") return search(node.numbers, operands[0]);
+  if (node.kind === "entry") return entry(node.numbers, operands[0]);
   return node.kind === "operation" ? apply(node.name, ...operands) : { ...node, operands };
 }
 
@@ -243,7 +264,11 @@ export function substitute(root: Expression, values: Readonly<Record<string, Exp
   return replaced([root], (node) => (node.kind === "variable" ? values[node.name] : undefined))[0];
 }
 
-/** The same value as a node of its own, which no sum absorbs, to differentiate by. */
-export function separate(value: Expression): Node {
-  return { kind: "alias", operands: [value] };
+/** The same value as a node of its own, which no sum absorbs, to differentiate by. Differences take their step from `usualSize`. */
+export function separate(value: Expression, usualSize = usualSizeOf(value)): Node {
+  return { kind: "alias", operands: [value], usualSize };
+}
+
+export function usualSizeOf(value: Expression): Expression | undefined {
+  return typeof value !== "number" && value.kind === "alias" ? value.usualSize : undefined;
 }

@@ -4,6 +4,7 @@ import { Block, Operation, runBlock } from "../../bindings/generated/kernels.js"
 import type { Effect } from "./effects.js";
 import type { Node } from "./graph.js";
 import { operations } from "./operations.js";
+import { remembered } from "./remembered.js";
 import { schedule, type Step } from "./schedule.js";
 
 /** Blocks between two reports of progress. */
@@ -13,7 +14,13 @@ const BLOCKS_PER_REPORT = 1024;
 const MOST_FIXED_WORDS = 8;
 
 /** The operation of an instruction, and the words before its inputs. `constants` is where it reads its numbers. */
-function encode(scope: Scope, action: Node | Effect, target: number, constants: number): [Operation, ...number[]] {
+function encode(
+  scope: Scope,
+  action: Node | Effect,
+  target: number,
+  constants: number,
+  resident: (numbers: Float64Array) => Doubles,
+): [Operation, ...number[]] {
   if (!("kind" in action)) return [action.operation, ...action.words, ...(action.buffers?.(scope) ?? [])];
   switch (action.kind) {
     case "sum":
@@ -25,6 +32,10 @@ function encode(scope: Scope, action: Node | Effect, target: number, constants: 
     case "lookup":
     case "gather":
       return [Operation[action.kind === "lookup" ? "Lookup" : "Gather"], target, action.table.address, action.stride];
+    case "search":
+      return [Operation.Search, target, resident(action.numbers).address, action.numbers.length];
+    case "entry":
+      return [Operation.Entry, target, resident(action.numbers).address, action.numbers.length];
     case "item":
       return [Operation.Item, target];
     default:
@@ -79,12 +90,13 @@ export function assemble(scope: Scope, effects: readonly Effect[]): Assembled {
   const numberStart = numberTable.address;
   const addressOf = (row: number): number => start + 8 * Block.Lanes * row;
   const pauses = new Map<number, { step: Step; next: number }>();
+  const resident = remembered((table: Float64Array) => scope.doubles(table));
   let end = 0;
   let preamble = 0;
   let used = 0;
   steps.forEach((step, order) => {
     const { action, target, inputs } = step;
-    const [operation, ...fixed] = encode(scope, action, addressOf(target), numberStart + 8 * used);
+    const [operation, ...fixed] = encode(scope, action, addressOf(target), numberStart + 8 * used, resident);
     const place = end;
     end += 2;
     for (const word of fixed) words[end++] = word;

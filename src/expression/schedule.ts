@@ -46,6 +46,9 @@ function actAlike(node: Node, other: Node): boolean {
       return other.kind === "call" && node.evaluate === other.evaluate;
     case "checked":
       return other.kind === "checked" && node.requirement === other.requirement;
+    case "search":
+    case "entry":
+      return other.kind === node.kind && node.numbers === other.numbers;
     case "lookup":
     case "gather":
       return other.kind === node.kind && node.table.address === other.table.address && node.stride === other.stride;
@@ -118,6 +121,8 @@ function numberValues(effects: readonly Effect[]): Omit<Schedule, "uniformCount"
   return { steps, constants, rowCount };
 }
 
+const ARITHMETIC = new Set<Node["kind"]>(["sum", "operation", "search", "entry"]);
+
 /** A row is used again as soon as its value is dead, which keeps a program's rows in the first-level cache. */
 export function schedule(effects: readonly Effect[]): Schedule {
   const values = numberValues(effects);
@@ -134,7 +139,7 @@ export function schedule(effects: readonly Effect[]): Schedule {
   const varying: Step[] = [];
   for (const step of values.steps) {
     const { action, inputs, target } = step;
-    const isArithmetic = "kind" in action && (action.kind === "sum" || action.kind === "operation");
+    const isArithmetic = "kind" in action && ARITHMETIC.has(action.kind);
     if (isArithmetic && inputs.every((value) => isUniform[value]))
       uniform.push({ action, inputs: inputs.map((value) => rowOf[value]), target: keep(target) });
     else varying.push(step);

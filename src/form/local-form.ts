@@ -23,6 +23,8 @@ export interface LocalDofs {
   /** For each node, its factors of the columns, and its test's share of each row. Without them, those are the nodes. */
   readonly trialFactors?: Factors;
   readonly testFactors?: Factors;
+  /** The usual size of the values. */
+  readonly scale?: Expression;
 }
 
 /** Newton's method differentiates everything. Picard's holds the lagged samples fixed. */
@@ -109,7 +111,7 @@ export class LocalForm {
     if (trial.length === 0) return 0;
     const weights = trial.map((entry) => entry[1]);
     const values = trial.map((entry) => dofs.values[entry[0]]);
-    const node = separate(dot(weights, values));
+    const node = separate(dot(weights, values), dofs.scale);
     this.#seeds.set(node, new Map([[{ dofs, trial, isValue }, 1]]));
     return node;
   }
@@ -132,8 +134,8 @@ export class LocalForm {
   }
 
   /** The same value, which Picard's method takes from the last iterate. */
-  lagged(value: Expression): Expression {
-    const node = separate(value);
+  lagged(value: Expression, usualSize?: Expression): Expression {
+    const node = separate(value, usualSize);
     this.#lagged.add(node);
     return node;
   }

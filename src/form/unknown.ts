@@ -43,6 +43,8 @@ export interface Unknown {
   readonly name: string;
   /** Whether it has the nodes of the unknown before it, and takes turns with that in the numbering. */
   readonly isInterleaved?: boolean;
+  /** If it lives on these outer facets alone. Its other nodes must then be fixed. */
+  readonly surface?: Int32Array;
   /** Where two meet, the later one holds. */
   readonly dirichlet?: readonly DirichletCondition[];
   /** For an element with one node on each facet: that node takes the mean of a Dirichlet value by this rule. */

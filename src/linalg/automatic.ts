@@ -5,6 +5,7 @@ import * as kernels from "../../bindings/generated/kernels.js";
 import type { Csr } from "../../bindings/generated/kernels.js";
 import { CovolumeError, type Warning } from "../errors/error.js";
 import { checkFields, oneOf, wholeNumber } from "../errors/validate.js";
+import { byFields, evenedOut, type FieldBlocks } from "./blocks.js";
 import { type DirectOptions, directSolver } from "./direct.js";
 import { type Accuracy, solveRefined, tryOut } from "./factor.js";
 import { DEFAULT_TOLERANCE, iterate } from "./iterate.js";
@@ -80,11 +81,16 @@ export interface Circumstances extends Omit<DirectOptions, "kind"> {
   readonly leastToIterate: number;
   /** One that suits this matrix better than multigrid does. */
   readonly preconditioner?: { readonly name: string; create(scope: Scope, matrix: Csr): Preconditioner };
+  /** If the unknowns are several scalar fields. */
+  blocks?(): FieldBlocks;
   warn(warning: Warning): void;
 }
 
 /** Multigrid gains a digit in one or two cycles where it works at all. */
 const MULTIGRID_PATIENCE = 16;
+
+/** Fields that exchange much faster than they diffuse leave the work to the second stage of their preconditioner. */
+const MOST_BLOCK_ITERATIONS = 400;
 
 const MILD_ASYMMETRY = 0.1;
 
@@ -143,6 +149,36 @@ function iteratively(scope: Scope, matrix: Csr, options: SolverOptions, circumst
   };
 }
 
+/** The sizes of the fields may have to be told from the first right-hand side. */
+function iterativelyByFields(
+  scope: Scope,
+  matrix: Csr,
+  options: SolverOptions,
+  circumstances: Circumstances,
+  blocks: FieldBlocks,
+  first: Doubles,
+): LinearSolver {
+  const { matrix: scaled, rowScale, columnScale } = evenedOut(scope, matrix, first, blocks);
+  const preconditioner = { name: "block-amg", create: () => byFields(scope, scaled, blocks) };
+  const method = (options.method ?? "auto") === "auto" ? "gmres" : options.method;
+  const solver = iteratively(
+    scope,
+    scaled,
+    { maxIterations: MOST_BLOCK_ITERATIONS, ...options, method },
+    { ...circumstances, preconditioner },
+  );
+  return {
+    solve: (vector) =>
+      withScope((scratch) => {
+        const own = scratch.rawDoubles(matrix.size);
+        kernels.multiplyEntries(matrix.size, own, vector, rowScale);
+        const outcome = solver.solve(own);
+        kernels.multiplyEntries(matrix.size, vector, own, columnScale);
+        return outcome;
+      }),
+  };
+}
+
 /** A solver for `matrix`, whose stored zeros it drops unless the pattern is to be used again. It lives as long as `scope`. */
 export function linearSolver(
   scope: Scope,
@@ -167,7 +203,11 @@ export function linearSolver(
   return {
     solve(vector) {
       try {
-        return (solver ??= iteratively(attempt, matrix, options, circumstances)).solve(vector);
+        const blocks = solver ? undefined : circumstances.blocks?.();
+        solver ??= blocks
+          ? iterativelyByFields(attempt, matrix, options, circumstances, blocks, vector)
+          : iteratively(attempt, matrix, options, circumstances);
+        return solver.solve(vector);
       } catch (error) {
         const isFailure =
           error instanceof CovolumeError && (error.code === "not-converged" || error.code === "singular");

@@ -139,3 +139,20 @@ export function cutPlane(mesh: Mesh, minusSides: readonly Int32Array[]): Cut {
     {},
   );
 }
+
+/** A line with a point at each of some ascending positions, which is not cut open there. */
+export function splitLine(mesh: Mesh, positions: readonly number[]): Mesh {
+  const around = cellsAround(mesh, positions);
+  const { points: old, vertices: ends } = mesh.geometry;
+  const isInside = (position: number, [cell, other]: number[]): boolean =>
+    other === undefined && position > old[ends[2 * cell]] && position < old[ends[2 * cell + 1]];
+  const inside = positions.filter((position, index) => isInside(position, around[index]));
+  if (inside.length === 0) return mesh;
+  const { geometry, sets } = cutLine(mesh, inside, cellsAround(mesh, inside)).mesh;
+  // Each cut has added a point and its copy.
+  const vertices = geometry.vertices.map((point) =>
+    point < old.length ? point : old.length + ((point - old.length) >> 1),
+  );
+  const points = Float64Array.from([...old, ...inside]);
+  return new Mesh(new Geometry({ dimension: 1, stride: 2, points, vertices }), sets, mesh.warnings);
+}

@@ -8,6 +8,7 @@ import type { Expression } from "../expression/graph.js";
 import { facetCentre } from "../mesh/cells.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { type PeriodicSides, periodicSides } from "../space/numbering.js";
+import { onFacets } from "./data.js";
 import type { Material } from "./materials.js";
 
 /** J.n = transfer (u - ambient) - inflow, plus (velocity u + flux) . n if it is open. */
@@ -164,7 +165,7 @@ export function readBoundary(
   const conditions = entries.map(({ name, facets, given }) => ({
     name,
     facets,
-    ...readCondition(given, context, `boundary.${name}`),
+    ...readCondition(given, onFacets(context, mesh, facets), `boundary.${name}`),
   }));
   return {
     dirichlet: conditions.flatMap(({ name, facets, value }) => (value ? [{ name, facets, value }] : [])),

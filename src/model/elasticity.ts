@@ -8,6 +8,7 @@ import {
   type Context,
   derivedScalar,
   readScalar,
+  readVector,
   type Scalar,
   ZERO,
 } from "../expression/coefficient.js";
@@ -15,26 +16,26 @@ import { checked } from "../expression/graph.js";
 import type { Report } from "../solvers/snapshot.js";
 import type { Field } from "../space/field.js";
 import type { VectorField } from "../space/vector-field.js";
-import { readVector } from "./materials.js";
+import type { Components } from "./problem.js";
 import { overlay, regionsOf } from "./regions.js";
 import { about, among, COEFFICIENT, COMMON_FIELDS, conditions, either, listOf, regions, TRUE } from "./schema.js";
 import type { Scheme } from "./scheme.js";
 import {
   type CommonProblem,
-  type VectorConstraint,
   onlyTrue,
   readKind,
   readSetting,
   required,
   type Setting,
   type SurfaceLoad,
+  type VectorConstraint,
 } from "./setting.js";
 
 /** What holds or loads a boundary of a solid. */
 export type ElasticityCondition =
   /** A component that is null is left free. */
-  | { readonly displacement: readonly (Coefficient | null)[] }
-  | { readonly traction: readonly Coefficient[] }
+  | { readonly displacement: readonly (Coefficient | null)[] | Components }
+  | { readonly traction: Components }
   /** The traction -pressure n. */
   | { readonly pressure: Coefficient }
   /** It may slide along itself, whatever its direction. */
@@ -45,7 +46,7 @@ export interface ElasticMaterial {
   readonly young?: Coefficient;
   readonly poisson?: Coefficient;
   /** For each unit of volume. */
-  readonly force?: readonly Coefficient[];
+  readonly force?: Components;
 }
 
 /** -div(stress) = force. */
@@ -146,15 +147,18 @@ export function readElasticity(given: unknown): ElasticityModel {
   );
   for (const { material } of materials.parts)
     for (const field of ["young", "poisson"] as const) required(material[field], field);
-  for (const { field, facets, given: condition } of setting.entries.slice(0, -1)) {
+  for (const { field, facets, context, given: condition } of setting.entries.slice(0, -1)) {
     const [kind, value] = readKind(condition, ["displacement", "traction", "pressure", "roller"], field);
     const own = `${field}.${kind}`;
     if (kind === "traction") loads.push({ facets, traction: readVector(value, context, own), pressure: ZERO });
     if (kind === "pressure") loads.push({ facets, traction: [ZERO, ZERO], pressure: readScalar(value, context, own) });
     if (kind === "roller" && check(onlyTrue, value, own)) constraints.push({ facets });
     if (kind !== "displacement") continue;
-    if (!isList(value) || value.length !== 2)
-      throw invalid(own, "must list 2 coefficients, or null for one that is free", value);
+    if (!isList(value)) {
+      constraints.push({ facets, components: readVector(value, context, own) });
+      continue;
+    }
+    if (value.length !== 2) throw invalid(own, "must list 2 coefficients, or null for one that is free", value);
     constraints.push({
       facets,
       components: Array.from(value, (entry, axis) =>

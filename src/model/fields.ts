@@ -13,6 +13,7 @@ import {
   NUMBER,
   PER_AXIS,
   PLACE,
+  refer,
   regions,
   TRUE,
 } from "./schema.js";
@@ -50,8 +51,21 @@ export const SHARED_FIELDS = {
   }),
 };
 
-/** What each species has of its own. */
-export const SPECIES_FIELDS = {
+const INTERFACE = fields(
+  {
+    at: PLACE,
+    from: NAME,
+    name: NAME,
+    resistance: COEFFICIENT,
+    jump: COEFFICIENT,
+    fluxJump: COEFFICIENT,
+    initialJump: NUMBER,
+  },
+  "at",
+);
+
+/** The terms and conditions of one scalar equation. */
+const EQUATION_FIELDS = {
   ...COEFFICIENTS,
   regions: regions(COEFFICIENTS),
   boundary: conditions(
@@ -66,26 +80,17 @@ export const SPECIES_FIELDS = {
     listOf(fields({ at: PER_AXIS, rate: COEFFICIENT }, "at", "rate")),
   ),
   initial: about("The state at the start; or without time, the first guess of a nonlinear problem.", COEFFICIENT),
-};
-
-const INTERFACE = fields(
-  {
-    at: PLACE,
-    from: NAME,
-    name: NAME,
-    resistance: COEFFICIENT,
-    jump: COEFFICIENT,
-    fluxJump: COEFFICIENT,
-    initialJump: NUMBER,
-  },
-  "at",
-);
-
-export const SCALAR_FIELDS = {
-  ...SHARED_FIELDS,
-  ...SPECIES_FIELDS,
   interfaces: about("[u] = jump - resistance J, and [J] = fluxJump.", listOf(INTERFACE)),
   layers: about("In 1D, the coefficients between the interfaces, from left to right.", listOf(fields(COEFFICIENTS))),
+};
+
+export const SCALAR_FIELDS = { ...SHARED_FIELDS, ...EQUATION_FIELDS };
+
+/** What each species has of its own. */
+export const SPECIES_FIELDS = {
+  ...EQUATION_FIELDS,
+  scheme: refer("scheme"),
+  on: about("The region or the boundary where it lives.", NAME),
 };
 
 export const STEADY_SYSTEM_FIELDS = {

@@ -53,7 +53,7 @@ export function warnOfBlockedOutflow(
   }
 }
 
-/** Without diffusion a value can be set only where the flow enters; elsewhere that boundary is open. */
+/** Without a term of second order in space, a value can be set only where the flow enters; elsewhere that boundary is open. */
 export function respectFlow(
   boundary: Boundary,
   mesh: Mesh,
@@ -65,8 +65,9 @@ export function respectFlow(
   const dirichlet = boundary.dirichlet.map((condition) => {
     const released = new Set<number>();
     let isUsed = condition.facets.length === 0;
-    for (const [{ diffusion, velocity, flux, advection }, facets] of byMaterial(mesh, materials, condition.facets)) {
-      if (!diffusion.isZero) continue;
+    for (const [material, facets] of byMaterial(mesh, materials, condition.facets)) {
+      const { diffusion, diffusiveFlux, gradientStorage, velocity, flux, advection } = material;
+      if (!diffusion.isZero || diffusiveFlux || (clock && !gradientStorage.isZero)) continue;
       if ([...velocity, ...flux, ...advection].some(({ dependsOnU }) => dependsOnU)) {
         // Where such a flow enters is not known beforehand, so the value is offered as the state outside.
         opened.push({ facets, law: { open: true, upstream: condition.value } });

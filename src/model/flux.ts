@@ -1,4 +1,4 @@
-import type { Unknown } from "../expression/callback.js";
+import type { Unknown } from "../expression/context.js";
 import { add, dot, type Expression, multiply, subtract } from "../expression/graph.js";
 import type { Material } from "./materials.js";
 
@@ -29,5 +29,7 @@ export function fluxOf(
   all: Unknown = value,
 ): Expression[] {
   const diffusive = applyTensor(material.diffusion.at(position, all), gradient);
-  return carriedBy(material, position, value, all).map((carried, axis) => subtract(carried, diffusive[axis]));
+  return carriedBy(material, position, value, all).map((carried, axis) =>
+    add(subtract(carried, diffusive[axis]), material.diffusiveFlux?.[axis].at(position, all) ?? 0),
+  );
 }

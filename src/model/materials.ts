@@ -3,8 +3,8 @@ import type { Partition } from "../assemble/items.js";
 import { CovolumeError } from "../errors/error.js";
 import { checkNames, invalid, isList } from "../errors/validate.js";
 import { formatPoint } from "../errors/wording.js";
-import type { Unknown } from "../expression/callback.js";
-import { type Context, type Point, readScalar, type Scalar, ZERO } from "../expression/coefficient.js";
+import { type Context, type Point, readScalar, readVector, type Scalar, ZERO } from "../expression/coefficient.js";
+import type { Unknown } from "../expression/context.js";
 import { apply, checked, divide, dot, type Expression, multiply, subtract } from "../expression/graph.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { COEFFICIENTS, WAVE_COEFFICIENTS } from "./fields.js";
@@ -24,6 +24,8 @@ export interface Material {
   readonly diffusion: Tensor;
   readonly velocity: readonly Scalar[];
   readonly flux: readonly Scalar[];
+  /** A flux that uses gradients. It counts as diffusion, and no scheme upwinds it. */
+  readonly diffusiveFlux?: readonly Scalar[];
   readonly advection: readonly Scalar[];
   readonly reaction: Scalar;
   readonly source: Scalar;
@@ -38,14 +40,6 @@ export interface Material {
 export interface Materials extends Partition<Material> {
   /** Equal for cells that have the same diffusion, velocity and flux, between which the gradient does not jump. */
   fluxKindOf(cell: number): number;
-}
-
-export function readVector(given: unknown, context: Context, field: string): Scalar[] {
-  if (!isList(given) && context.dimension === 1) return [readScalar(given, context, field)];
-  if (!isList(given) || given.length !== context.dimension) {
-    throw invalid(field, `must list ${context.dimension} coefficients, one for each axis`, given);
-  }
-  return Array.from(given, (entry, axis) => readScalar(entry, context, `${field}[${axis}]`));
 }
 
 /** Not negative if the symmetric part of a tensor, whose diagonal is not, has no negative eigenvalue. */
@@ -109,12 +103,12 @@ export function readTensor(given: unknown, context: Context, field: string): Ten
   };
 }
 
-type CoefficientName = Exclude<keyof Material, "stated">;
+type CoefficientName = Exclude<keyof Material, "stated" | "diffusiveFlux">;
 
 const READERS: { [Name in CoefficientName]: (given: unknown, context: Context, field: string) => Material[Name] } = {
   diffusion: readTensor,
   velocity: readVector,
-  flux: readVector,
+  flux: (given, context, field) => readVector(given, { ...context, isFlux: true }, field),
   advection: readVector,
   reaction: readScalar,
   source: readScalar,
@@ -181,7 +175,14 @@ export function readMaterials(
       (["diffusion", "velocity", "flux"] as const).every((name) => material[name] === own[name]),
     ),
   );
-  return { ...partition, fluxKindOf: (cell) => kinds[indexOf(cell)] };
+  const materials = { ...partition, fluxKindOf: (cell: number) => kinds[indexOf(cell)] };
+  const isDiffusive = ({ flux }: Material): boolean => flux.some(({ usesGradient }) => usesGradient);
+  if (!all.some(isDiffusive)) return materials;
+  return mapMaterials(materials, (material) =>
+    isDiffusive(material)
+      ? { ...material, flux: material.flux.map(() => ZERO), diffusiveFlux: material.flux }
+      : material,
+  );
 }
 
 export function isZero(vector: readonly Scalar[]): boolean {
@@ -189,8 +190,9 @@ export function isZero(vector: readonly Scalar[]): boolean {
 }
 
 /** Whether any coefficient that acts in a steady state depends on u. */
-export function dependsOnU({ diffusion, velocity, flux, advection, reaction, source }: Material): boolean {
-  return [diffusion, ...velocity, ...flux, ...advection, reaction, source].some(
+export function dependsOnU(material: Material): boolean {
+  const { diffusion, velocity, flux, diffusiveFlux = [], advection, reaction, source } = material;
+  return [diffusion, ...velocity, ...flux, ...diffusiveFlux, ...advection, reaction, source].some(
     (coefficient) => coefficient.dependsOnU,
   );
 }

@@ -2,7 +2,7 @@
 import * as v from "valibot";
 import { CovolumeError, type Warning } from "../errors/error.js";
 import { check, checkFields, checkNames, checkNumbers, list } from "../errors/validate.js";
-import { type Context, readParameters, readScalar, type Scalar } from "../expression/coefficient.js";
+import { type Context, readScalar, type Scalar } from "../expression/coefficient.js";
 import type { Clock } from "../expression/graph.js";
 import { readSolverOptions, type SolverOptions } from "../linalg/automatic.js";
 import { checkMesh, type Mesh } from "../mesh/mesh.js";
@@ -10,9 +10,10 @@ import { type Monitor, progressOf } from "../solvers/monitor.js";
 import { locate } from "../space/probe.js";
 import { type Boundary, readBoundary } from "./boundary.js";
 import type { ConservationLaw } from "./conservation.js";
+import { onFacets, type ProblemContext, readContext } from "./data.js";
 import { SCALAR_FIELDS } from "./fields.js";
 import { respectFlow, warnOfBlockedOutflow } from "./flow.js";
-import { lawsOf, readInterfaces, type InterfaceCondition } from "./interfaces.js";
+import { type InterfaceCondition, lawsOf, readInterfaces } from "./interfaces.js";
 import { dependsOnU, type Materials, readMaterials } from "./materials.js";
 import type { Fields } from "./schema.js";
 import { checkScheme, type Scheme } from "./scheme.js";
@@ -34,6 +35,8 @@ export interface Model extends Monitor {
   readonly radialWeight: RadialWeight | undefined;
   /** Undefined in a steady problem. */
   readonly clock: Clock | undefined;
+  /** What its coefficients were read in. */
+  readonly context: ProblemContext;
   readonly parameters: ReadonlyMap<string, number>;
   readonly solver: SolverOptions;
   /** Whether anything depends on u. A function is known to do so only once it has run. */
@@ -49,7 +52,9 @@ export interface Model extends Monitor {
   /** Whether some coefficient is a function of the caller's. */
   readonly hasFunctions: boolean;
   readonly isWave: boolean;
-  /** The models of all species, this one among them. */
+  /** For a species on a boundary, its facets. The mesh is then the cells that have them. */
+  readonly surface?: Int32Array;
+  /** The models of the species that share its nodes, this one among them. */
   system(): readonly Model[];
   /** For a hyperbolic system whose waves are known. */
   readonly conservationLaw?: ConservationLaw;
@@ -67,36 +72,32 @@ function readPointSources(given: unknown, mesh: Mesh, context: Context): Model["
   });
 }
 
-/** What a problem that changes in time adds. */
-export interface Circumstances extends Pick<Context, "species"> {
+/** What a problem in time, or a system, adds. */
+export interface Circumstances extends Pick<Context, "species" | "otherSpecies"> {
   readonly clock?: Clock;
   readonly isWave?: boolean;
+  readonly surface?: Int32Array;
   readonly system?: Model["system"];
   /** All that the problem may have, with any that the caller reads itself. */
   readonly fields?: Fields;
 }
 
-export function readModel(
-  given: unknown,
-  { clock, species, system, isWave = false, fields = SCALAR_FIELDS }: Circumstances = {},
-): Model {
+export function readModel(given: unknown, circumstances: Circumstances = {}): Model {
+  const { clock, species, otherSpecies, system, surface, isWave = false, fields = SCALAR_FIELDS } = circumstances;
   if (!clock && typeof given === "object" && given !== null && "time" in given)
     throw new CovolumeError("unknown-name", 'problem has no field "time": solve finds steady states. Use evolve.');
+  if (!species && !("species" in fields) && typeof given === "object" && given !== null && "species" in given)
+    throw new CovolumeError(
+      "unknown-name",
+      `problem has no field "species": this function is for one unknown. Use ${clock ? "evolveSystem" : "solveSystem"}.`,
+    );
   const problem = checkNames(fields, given, "problem");
   const stated = checkMesh(problem.mesh, "mesh");
-  let hasFunctions = false;
-  const context = {
-    dimension: stated.dimension,
-    parameters: readParameters(problem.parameters),
-    mayUseU: true,
-    time: clock,
-    species,
-    onFunction: () => void (hasFunctions = true),
-  };
+  const context = readContext(problem, stated, { mayUseU: true, time: clock, species, otherSpecies });
   const { mesh, interfaces, layers, pieces } = readInterfaces(problem, stated, context);
   const warnings: Warning[] = [];
   const warn = (warning: Warning): void => void warnings.push(warning);
-  const materials = readMaterials(problem, mesh, context, isWave, layers);
+  const materials = readMaterials(problem, mesh, surface ? onFacets(context, mesh, surface) : context, isWave, layers);
   const pointSources = readPointSources(problem.pointSources, mesh, context);
   const scheme = problem.scheme === undefined ? undefined : checkScheme(problem.scheme);
   const conditions = readBoundary(problem, mesh, context, warn);
@@ -115,6 +116,7 @@ export function readModel(
     radialWeight,
     system: system ?? (() => [model]),
     isWave,
+    surface,
     isNonlinear: nonlinearCount > 0,
     nonlinearCount,
     initial:
@@ -129,12 +131,13 @@ export function readModel(
     hasSources:
       pointSources.length > 0 ||
       materials.parts.some(({ material: { source } }) => !source.isZero && !source.dependsOnU),
-    hasFunctions,
+    context,
+    hasFunctions: context.needs.has("function"),
     isScalar: !isWave && !species,
     on: (other) =>
       readModel(
         { ...problem, mesh: other, onProgress: undefined, signal: undefined },
-        { clock, species, isWave, fields },
+        { ...circumstances, system: undefined },
       ),
     parameters: context.parameters,
     solver: readSolverOptions(problem.solver),

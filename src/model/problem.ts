@@ -1,13 +1,22 @@
 // The scalar problem as users state it.
 import type { Variables } from "../expression/callback.js";
 import type { Coefficient, Parameters } from "../expression/coefficient.js";
+import type { DataTable } from "../expression/table.js";
 import type { SolverOptions } from "../linalg/automatic.js";
 import type { Mesh } from "../mesh/mesh.js";
 import type { Progress } from "../solvers/monitor.js";
+import type { Field } from "../space/field.js";
+import type { VectorField } from "../space/vector-field.js";
 import type { Scheme } from "./scheme.js";
 
-/** One entry for each axis. In 1D it may be a scalar. */
-export type VectorCoefficient = Coefficient | readonly Coefficient[];
+/** One entry for each axis; or one expression, such as `"-k*grad(head)"`, or field that is a vector. */
+export type Components = readonly Coefficient[] | string | VectorField;
+
+/** The same, which in 1D may be a scalar. */
+export type VectorCoefficient = Coefficient | Components;
+
+/** Tables, which expressions call like functions, and fields, which they use by their names. */
+export type Data = Readonly<Record<string, DataTable | Field | VectorField>>;
 
 /** A scalar, or a list of rows. */
 export type TensorCoefficient = Coefficient | readonly (readonly Coefficient[])[];
@@ -82,6 +91,9 @@ export interface Problem extends Coefficients {
   /** x is the radius of a body: one that is turned about the y axis, a long cylinder, or in 1D a sphere. */
   readonly symmetry?: "axisymmetric" | "cylindrical" | "spherical";
   readonly parameters?: Parameters;
+  readonly data?: Data;
+  /** Pieces of formulas. They may use unknowns, gradients, data and earlier definitions. A list is a vector. */
+  readonly definitions?: Readonly<Record<string, number | string | readonly (number | string)[]>>;
   /** Where the iteration starts, if something depends on u. By default the mean of the values and ambients. */
   readonly initial?: Coefficient;
   readonly solver?: SolverOptions;

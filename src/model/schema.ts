@@ -42,5 +42,28 @@ export function regions(coefficients: Fields): Schema {
   return about("Coefficients that hold in named regions.", named(fields(coefficients)));
 }
 
+const INTERPOLATION = among("linear", "step", "cubic");
+
+const DATUM = either(
+  about("Pairs of an argument and a value.", listOf(listOf(NUMBER))),
+  fields({ axes: listOf(listOf(NUMBER)), values: listOf(NUMBER), interpolation: INTERPOLATION }, "axes", "values"),
+  fields(
+    {
+      file: about("A CSV table, or a saved field.", TEXT),
+      columns: about("The argument's and the value's, by name or by number from 1.", listOf({})),
+      interpolation: INTERPOLATION,
+    },
+    "file",
+  ),
+);
+
 /** What every problem has. A file has its own ways to state the first three, and none for the last two. */
-export const COMMON_FIELDS = { mesh: {}, scheme: {}, parameters: {}, onProgress: {}, signal: {} };
+export const COMMON_FIELDS = {
+  mesh: {},
+  scheme: {},
+  parameters: {},
+  data: about("Tables and fields that expressions may use, by name.", named(DATUM)),
+  definitions: about("Pieces of formulas, by name.", named(either(COEFFICIENT, listOf(COEFFICIENT)))),
+  onProgress: {},
+  signal: {},
+};

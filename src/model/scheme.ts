@@ -58,9 +58,11 @@ export interface FittedSpecies {
   /** The model that the method's table takes. */
   readonly model: Model;
   readonly method: Method;
+  /** Its place among the species that share its nodes, and their unknowns. */
   readonly own: number;
-  /** Of all species. */
   readonly unknowns: readonly Unknown[];
+  /** In a system whose species do not all share their nodes. `leader` is the method whose rules it follows, if another. */
+  readonly exchange?: { readonly leader: Method | undefined };
 }
 
 /** @internal Which of the spatial terms are wanted. A semi-implicit stepper parts convection from all the rest. */
@@ -168,6 +170,9 @@ export class Scheme {
       if (model.mesh.dimension === 3 && !traits.takesSolids)
         refuse("3D meshes", "fve(), fem(), upwind() or lobattoFd()");
       const method = fitTo(model);
+      const hasOwnFluxes = method.extension ?? method.solve ?? method.tracing;
+      if (hasOwnFluxes && model.materials.parts.some(({ material }) => material.diffusiveFlux))
+        refuse("a flux that uses gradients", "diffusion, or fve() or fem()");
       return model.radialWeight ? { ...method, space: { ...method.space, radialWeight: model.radialWeight } } : method;
     };
   }

@@ -2,17 +2,18 @@
 import * as v from "valibot";
 import { CovolumeError, type Warning } from "../errors/error.js";
 import { checkNames, invalid } from "../errors/validate.js";
-import { type Context, readParameters, readScalar, type Scalar } from "../expression/coefficient.js";
+import { type Context, readScalar, type Scalar } from "../expression/coefficient.js";
 import { checkMesh, type Mesh } from "../mesh/mesh.js";
 import { inTriangles } from "../mesh/subdivide.js";
 import { type Monitor, progressOf } from "../solvers/monitor.js";
 import { Claims } from "./boundary.js";
+import { onFacets, readContext } from "./data.js";
 import type { Problem } from "./problem.js";
 import type { Fields } from "./schema.js";
 import { checkScheme, type Scheme } from "./scheme.js";
 
 /** The fields that every kind of problem has. */
-export type CommonProblem = Pick<Problem, "mesh" | "parameters" | "onProgress" | "signal">;
+export type CommonProblem = Pick<Problem, "mesh" | "parameters" | "data" | "definitions" | "onProgress" | "signal">;
 
 /** @internal */
 export interface Setting extends Monitor {
@@ -20,7 +21,12 @@ export interface Setting extends Monitor {
   readonly context: Context;
   readonly scheme: Scheme | undefined;
   /** The conditions as they were given. The last has the facets that have none, and no `given`. */
-  readonly entries: readonly { readonly field: string; readonly facets: Int32Array; readonly given: unknown }[];
+  readonly entries: readonly {
+    readonly field: string;
+    readonly facets: Int32Array;
+    readonly given: unknown;
+    readonly context: Context;
+  }[];
   /** The facets that `"*"` stands for. */
   readonly rest: Int32Array;
   /** Whether some coefficient is a function of the caller's. It is known once all have been read. */
@@ -61,7 +67,7 @@ export function readSetting(
   const scheme = problem.scheme === undefined ? undefined : checkScheme(problem.scheme);
   const mesh = stated.geometry.stride === 4 && needsTriangles(scheme) ? inTriangles(stated).mesh : stated;
   const warnings: Warning[] = [];
-  let hasFunctions = false;
+  const context = readContext(problem, mesh);
   const {
     entries: named,
     rest,
@@ -69,19 +75,15 @@ export function readSetting(
   } = new Claims(mesh).settle(problem.boundary, (warning) => void warnings.push(warning));
   const setting = {
     mesh,
-    context: {
-      dimension,
-      parameters: readParameters(problem.parameters),
-      onFunction: () => void (hasFunctions = true),
-    },
+    context,
     scheme,
     entries: [
       ...named.map(({ name, ...entry }) => ({ ...entry, field: `boundary.${name}` })),
       { field: "boundary", facets: closed, given: undefined },
-    ],
+    ].map((entry) => ({ ...entry, context: onFacets(context, mesh, entry.facets) })),
     rest,
     warnings,
-    hasFunctions: () => hasFunctions,
+    hasFunctions: () => context.needs.has("function"),
     progress: progressOf(problem),
   };
   return { setting, problem };

@@ -1,13 +1,16 @@
 import { withScope } from "../../bindings/blocks.js";
 import { evaluateAt } from "../expression/coefficient.js";
+import { type LocalUnknown, sited } from "../expression/context.js";
 import { store } from "../expression/effects.js";
 import { dot, gather } from "../expression/graph.js";
 import { run } from "../expression/program.js";
 import { cellMeasure } from "../mesh/cells.js";
 import type { Location } from "../mesh/inversion.js";
+import { matchedCell, matchingOf } from "../mesh/matching.js";
 import type { Report, Snapshot } from "../solvers/snapshot.js";
 import { cellBatches, upload } from "../space/batches.js";
 import { type Field, NodalField, type ProbeOptions } from "../space/field.js";
+import { readUnknownsFrom } from "../space/given.js";
 import { locate } from "../space/probe.js";
 import { totalOver } from "./boundary.js";
 import { fluxOf } from "./flux.js";
@@ -41,6 +44,8 @@ export interface Result {
   readonly snapshot: Snapshot;
   /** Which of the snapshot's components it is. */
   readonly own: number;
+  /** In a system, the solutions of all species. */
+  peers?(): readonly SteadySolution[];
 }
 
 /** @internal */
@@ -76,6 +81,17 @@ export class SteadySolution extends NodalField implements Solution {
     return this.#result.snapshot.hasNullSpace ?? false;
   }
 
+  /** The solutions of all species, by name. */
+  get #peers(): Map<string, SteadySolution> {
+    return new Map((this.#result.peers?.() ?? [this]).map((peer) => [peer.model.name, peer]));
+  }
+
+  /** Those of the species that share its nodes. */
+  get #group(): SteadySolution[] {
+    const peers = this.#peers;
+    return this.model.system().map(({ name }) => peers.get(name) as SteadySolution);
+  }
+
   /** The run may have gone on since. */
   #setClock(): void {
     if (this.model.clock) this.model.clock.now = this.dataTime;
@@ -104,14 +120,22 @@ export class SteadySolution extends NodalField implements Solution {
     const position = typeof point === "number" ? [point] : Array.from(point);
     if (known !== undefined) return [known / ((this.model.radialWeight?.(position) ?? 1) as number)];
     const material = this.model.materials.of(location.cell);
+    const group = this.#group;
+    const unknown = (name: string): LocalUnknown | undefined => {
+      const peer = this.#peers.get(name);
+      const cell = peer ? matchedCell(matchingOf(this.mesh.geometry, peer.mesh.geometry), location.cell) : -1;
+      if (!peer || cell < 0) return undefined;
+      return {
+        value: () => peer.valueIn({ ...location, cell }),
+        gradient: () => peer.gradientIn({ ...location, cell }),
+      };
+    };
     const flux = fluxOf(
       material.stated ?? material,
-      position,
+      sited(position, { unknown }),
       this.valueIn(location),
       this.gradientIn(location),
-      this.#result.snapshot.values.map((values) =>
-        new NodalField(this.space, values, this.parameters).valueIn(location),
-      ),
+      group.map((peer) => peer.valueIn(location)),
     );
     this.#setClock();
     return flux.map((component) =>
@@ -126,10 +150,11 @@ export class SteadySolution extends NodalField implements Solution {
       const resident = upload(scope, this.space);
       const values = scope.doubles(this.values);
       const fluxes = scope.rawDoubles(dimension * cellCount);
-      const species = this.#result.snapshot.values.map((each) => scope.doubles(each));
+      const species = this.#group.map((peer) => scope.doubles(peer.values));
       this.#setClock();
       for (const { material, cells } of this.model.materials.parts) {
         for (const { view, nodes, cell, count } of cellBatches(resident, cells)) {
+          readUnknownsFrom(this.#peers, view);
           const sample = view.sample(view.centre);
           const nodal = nodes.map((node) => gather(values, node));
           const flux = fluxOf(

@@ -2,28 +2,28 @@
 import * as v from "valibot";
 import { CovolumeError } from "../errors/error.js";
 import { check, checkFields, oneOf, wholeNumber } from "../errors/validate.js";
-import { type Coefficient, readScalar, type Scalar, ZERO } from "../expression/coefficient.js";
+import { type Coefficient, readScalar, readVector, type Scalar, ZERO } from "../expression/coefficient.js";
 import { tolerance } from "../linalg/automatic.js";
 import type { Report } from "../solvers/snapshot.js";
 import type { Field } from "../space/field.js";
 import type { VectorField } from "../space/vector-field.js";
-import { readVector } from "./materials.js";
+import type { Components } from "./problem.js";
 import { about, among, COEFFICIENT, COMMON_FIELDS, conditions, fields, listOf, NUMBER, TRUE } from "./schema.js";
 import type { Scheme } from "./scheme.js";
 import {
   type CommonProblem,
-  type VectorConstraint,
   onlyTrue,
   readConstant,
   readKind,
   readSetting,
   type Setting,
   type SurfaceLoad,
+  type VectorConstraint,
 } from "./setting.js";
 
 /** What holds on a boundary of a flow. */
 export type StokesCondition =
-  | { readonly velocity: readonly Coefficient[] }
+  | { readonly velocity: Components }
   /** viscosity du/dn - p n = -pressure n, which a developed flow passes undisturbed. */
   | { readonly pressure: Coefficient }
   /** The same, with the pressure 0. */
@@ -35,7 +35,7 @@ export type StokesCondition =
 export interface StokesProblem extends CommonProblem {
   /** A number, or an expression of the parameters. */
   readonly viscosity: number | string;
-  readonly force?: readonly Coefficient[];
+  readonly force?: Components;
   /** What has no condition is a wall at rest. */
   readonly boundary?: Readonly<Record<string, StokesCondition>>;
   /** By default `stabilizedFve()`. */
@@ -88,7 +88,7 @@ export function readStokes(given: unknown): StokesModel {
   const { context } = setting;
   const constraints: VectorConstraint[] = [];
   const loads: SurfaceLoad[] = [];
-  for (const { field, facets, given: condition = { velocity: [0, 0] } } of setting.entries) {
+  for (const { field, facets, context, given: condition = { velocity: [0, 0] } } of setting.entries) {
     const [kind, value] = readKind(condition, ["velocity", "pressure", "open", "slip"], field);
     const own = `${field}.${kind}`;
     if (kind === "open" || kind === "slip") check(onlyTrue, value, own);

@@ -77,6 +77,7 @@ export function weighed(
     gradientStorage: tensor(stated.gradientStorage),
     velocity: stated.velocity.map((entry) => scalar(entry)),
     flux: stated.flux.map((entry) => scalar(entry)),
+    diffusiveFlux: stated.diffusiveFlux?.map((entry) => scalar(entry)),
     advection: stated.advection.map((entry) => scalar(entry)),
     reaction: scalar(stated.reaction),
     source: scalar(stated.source),

@@ -48,6 +48,7 @@ export class LinearStep {
       leastToIterate: this.#needsDirectSolver ? Infinity : LEAST_TO_ITERATE[dimension],
       hasMixedUnits: problem.hasMixedUnits,
       preconditioner: problem.preconditioner?.(discrete),
+      blocks: discrete.dofs.fieldBlocks,
       coordinates: () => discrete.dofs.coordinates(),
       analyses: this.#analyses,
       onFraction,

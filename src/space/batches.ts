@@ -4,9 +4,10 @@ import { store } from "../expression/effects.js";
 import { type Expression, gather, item, lookup, type Node } from "../expression/graph.js";
 import { run } from "../expression/program.js";
 import { bulgesOf, cellOfFacet, countVertices, allBelow } from "../mesh/cells.js";
+import { firstUnmatched, matchingOf } from "../mesh/matching.js";
 import { type Shape, shapeWith } from "../mesh/shapes.js";
 import type { Element, Space } from "./space.js";
-import { CellView } from "./view.js";
+import { CellView, type Origin } from "./view.js";
 
 /** A space with its tables in WASM memory. */
 export interface ResidentSpace {
@@ -19,9 +20,10 @@ export interface ResidentSpace {
   readonly sideData: Doubles | undefined;
 }
 
-/** The tables of the mesh are those of `other`, if that is given. */
-export function upload(scope: Scope, space: Space, other?: ResidentSpace): ResidentSpace {
+/** The tables of the mesh are those of `earlier`, if that is given and has the same. */
+export function upload(scope: Scope, space: Space, earlier?: ResidentSpace): ResidentSpace {
   const { geometry } = space.mesh;
+  const other = earlier?.space.mesh.geometry === geometry ? earlier : undefined;
   const vertices = other?.vertices ?? scope.ints(geometry.vertices);
   const nodes = space.nodes === geometry.vertices ? vertices : scope.ints(space.nodes);
   return {
@@ -64,6 +66,15 @@ export function alongside(
   return { nodes, view: new CellView(shape, element, corners, dataOf, bulges, sides) };
 }
 
+/** The same for a space on any mesh; undefined unless that has all the cells, with one element on them. */
+export function matchedWith(resident: ResidentSpace, view: CellView): Pick<Batch, "nodes" | "view"> | undefined {
+  const { geometry, cells, cell, scope } = view.origin as Origin;
+  const { mesh, variants } = resident.space;
+  const matching = matchingOf(geometry, mesh.geometry);
+  if (variants?.size || firstUnmatched(matching, cells) !== undefined) return undefined;
+  return alongside(resident, { cell: matching === "identical" ? cell : lookup(scope.ints(matching), cell), view });
+}
+
 export function batchOf(
   resident: ResidentSpace,
   shape: Shape,
@@ -83,7 +94,9 @@ export function batchOf(
   const bulges =
     table && corners.map((_, side) => vectorAt(table, item, dimension, dimension * corners.length, dimension * side));
   const count = cells?.length ?? space.mesh.cellCount;
-  return { count, cells, cell, ...alongside(resident, { cell, view: { shape, corners, bulges } }, element) };
+  const { nodes, view } = alongside(resident, { cell, view: { shape, corners, bulges } }, element);
+  view.origin = { scope, geometry, cells, cell };
+  return { count, cells, cell, nodes, view };
 }
 
 /** Sorts entries, of which each cell has `perCell`, by the kind of their cell. */
@@ -142,9 +155,10 @@ export function facetBatches(resident: ResidentSpace, all: Int32Array): FacetBat
   return byKind(resident.space, all, geometry.stride).flatMap(({ shape, isCurved, element, entries }) =>
     shape.sides.flatMap((_, side) => {
       const facets = entries.filter((facet) => facet % geometry.stride === side);
-      return facets.length > 0
-        ? [{ ...batchOf(resident, shape, facets.map(cellOf), isCurved, element), side, facets }]
-        : [];
+      if (facets.length === 0) return [];
+      const batch = batchOf(resident, shape, facets.map(cellOf), isCurved, element);
+      (batch.view.origin as Origin).side = side;
+      return [{ ...batch, side, facets }];
     }),
   );
 }

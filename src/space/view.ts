@@ -1,11 +1,24 @@
 // One cell of a space, or a batch of them: its map and its basis.
+import type { Scope } from "../../bindings/blocks.js";
 import { CovolumeError } from "../errors/error.js";
 import { formatPoint } from "../errors/wording.js";
-import { add, checked, dot, type Expression, subtract, weighted } from "../expression/graph.js";
+import type { LocalUnknown, Site } from "../expression/context.js";
+import {
+  add,
+  checked,
+  divide,
+  dot,
+  type Expression,
+  length,
+  type Node,
+  subtract,
+  weighted,
+} from "../expression/graph.js";
 import type { Jet } from "../expression/jet.js";
 import { remembered } from "../expression/remembered.js";
 import { bulgesOf, cornersOf, shapeOf } from "../mesh/cells.js";
-import { type Frame, mapCell, mapGradient, normalOf, shiftedFrame } from "../mesh/mapping.js";
+import type { Geometry } from "../mesh/geometry.js";
+import { type Frame, mapCell, mapGradient, mapNormal, normalOf, shiftedFrame } from "../mesh/mapping.js";
 import { centreOf, type Shape, shapeWith, TRIANGLE } from "../mesh/shapes.js";
 import type { Basis, CellData, Element, Space, Vector } from "./space.js";
 
@@ -55,6 +68,52 @@ export function sampleOf(frame: Frame, jets: readonly Jet[]): Sample {
   };
 }
 
+/** The cells that the view of a batch stands for. */
+export interface Origin {
+  readonly scope: Scope;
+  readonly geometry: Geometry;
+  /** As the batch has them. */
+  readonly cells: Int32Array | undefined;
+  readonly cell: Node;
+  /** Of a batch of facets. */
+  side?: number;
+  /** While a residual is being written on them. */
+  unknownAt?(site: CellSite, name: string, field: string): LocalUnknown | undefined;
+}
+
+/** A point of the cells of a batch. A coefficient that is taken there reads fields, gradients and the normal through it. */
+export class CellSite implements Site {
+  #unknowns: Map<string, LocalUnknown | undefined> | undefined;
+
+  /** `point` is one of the mesh's, or with `isOffset`, an offset from the cell's first vertex. */
+  constructor(
+    readonly origin: Origin,
+    readonly view: CellView,
+    private readonly point: Vector,
+    private readonly isOffset: boolean,
+  ) {}
+
+  /** The same point on the reference cell of another element on these cells; undefined if it would have to be sought. */
+  on(other: CellView): Vector | undefined {
+    if (!this.isOffset) return other.toElement(this.point);
+    return other.element.isPhysical ? this.point : undefined;
+  }
+
+  normal(): Vector | undefined {
+    const { view, origin } = this;
+    if (origin.side === undefined) return undefined;
+    const normal = mapNormal(view.elementMapAt(this.on(view) as Vector), view.outward(origin.side));
+    const size = length(normal);
+    return normal.map((component) => divide(component, size));
+  }
+
+  unknown(name: string, field: string): LocalUnknown | undefined {
+    this.#unknowns ??= new Map();
+    if (!this.#unknowns.has(name)) this.#unknowns.set(name, this.origin.unknownAt?.(this, name, field));
+    return this.#unknowns.get(name);
+  }
+}
+
 /**
  * There are two kinds of points. The mesh's are on the reference cell, or for a polygon offsets from its first vertex.
  * The element's reference points are the same unless it is physical; then they are always such offsets.
@@ -67,6 +126,8 @@ export class CellView implements CellData {
   readonly elementMapAt: (point: Vector) => Frame;
   /** The vertices on the element's reference cell. */
   readonly referenceCorners: readonly Vector[];
+  /** Of the view of a batch. The positions that it maps to then carry their site. */
+  origin: Origin | undefined;
   #basis: Basis | undefined;
 
   /** `bulges` says for each side how far its middle lies off its chord. */
@@ -80,9 +141,17 @@ export class CellView implements CellData {
     readonly sideData: readonly Vector[] = [],
   ) {
     this.offsets = corners.map((corner) => corner.map((value, axis) => subtract(value, corners[0][axis])));
-    this.frameAt = mapCell(shape, corners, bulges);
-    this.elementMapAt = element.isPhysical ? (point) => shiftedFrame(corners[0], point) : this.frameAt;
+    const map = mapCell(shape, corners, bulges);
+    this.frameAt = (point) => this.#sited(map(point), point, shape.name === "polygon");
+    this.elementMapAt = element.isPhysical
+      ? (point) => this.#sited(shiftedFrame(corners[0], point), point, true)
+      : this.frameAt;
     this.referenceCorners = element.isPhysical ? this.offsets : shape.vertices;
+  }
+
+  #sited(frame: Frame, point: Vector, isOffset: boolean): Frame {
+    if (this.origin) (frame.position as { site?: Site }).site = new CellSite(this.origin, this, point, isOffset);
+    return frame;
   }
 
   /** On the element's reference cell. */

@@ -6,6 +6,7 @@ import { formula } from "../../expression/formula.js";
 import { Clock, multiply } from "../../expression/graph.js";
 import { checkMesh } from "../../mesh/mesh.js";
 import { claimBoundary } from "../../model/boundary.js";
+import { onFacets } from "../../model/data.js";
 import { SHARED_FIELDS } from "../../model/fields.js";
 import type { GasProblem, GasSolution } from "../../model/gas.js";
 import { readModel } from "../../model/model.js";
@@ -81,13 +82,13 @@ function readGas(problem: unknown): GasModel {
     );
   const { start } = readTime(time);
   const domain = readModel({ ...common, scheme }, { clock: new Clock(start) });
-  const context = { dimension: 1, parameters: domain.parameters, time: domain.clock };
+  const context = { ...domain.context, mayUseU: false };
 
   const { entries, rest, closed } = claimBoundary({ ...common, boundary }, domain.mesh, () => {});
   const exteriors = [
     ...entries.map(({ given, ...place }) => ({
       ...place,
-      state: readExterior(given, gamma, context, `boundary.${place.name}`),
+      state: readExterior(given, gamma, onFacets(context, domain.mesh, place.facets), `boundary.${place.name}`),
     })),
     { name: "*", facets: closed, state: mirrored(-1) },
   ];

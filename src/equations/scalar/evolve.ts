@@ -1,9 +1,11 @@
 // Scalar problems, waves and systems in time.
 import type { Formulation } from "../../assemble/discrete.js";
+import type { Model } from "../../model/model.js";
 import type { FittedSpecies, Method, Selection } from "../../model/scheme.js";
 import { type SystemSolution, type TimeSolution, TransientSolution } from "../../model/time-solution.js";
 import type { SystemProblem, TimeProblem, WaveProblem } from "../../model/transient.js";
 import { refusal } from "../../schemes/checks.js";
+import { hasShocks } from "../../schemes/discontinuous/settings.js";
 import { tracer } from "../../schemes/transport/tracing.js";
 import type { TransientSetup } from "../../solvers/time/marcher.js";
 import type { TransientEquation } from "../equation.js";
@@ -11,11 +13,22 @@ import { marcherOf } from "../march.js";
 import { readTransient, type TransientModel } from "./read.js";
 import { fitSpecies, methodsOf, problemOf, schemeOf } from "./species.js";
 import { firstState } from "./start.js";
-import { bySpecies } from "./system.js";
+import { bySpecies, solutionsOf } from "./system.js";
 import { spatialTerms } from "./terms.js";
 
-function requireSuitedStepper({ species: [{ model }], time }: TransientModel, { tracing, isFitted }: Method): void {
-  const { name, label } = schemeOf(model);
+function requireSuited(
+  { species, time }: TransientModel,
+  model: Model,
+  { tracing, isFitted, extension }: Method,
+): void {
+  const { name, label, options } = schemeOf(model);
+  const isGuarded = tracing ?? (extension && (options.limiter ?? hasShocks(model)));
+  if (isGuarded && model.system().length < species.length)
+    throw refusal(
+      name,
+      "a limiter or characteristics beside species with other nodes",
+      "one scheme for all, or upwind()",
+    );
   if (tracing && (model.isWave || time.stepper !== "backward-euler" || time.tolerance !== undefined))
     throw refusal(name, "waves, a tolerance, or any stepper but backward Euler", "upwind()");
   if (isFitted && time.stepper === "semi-implicit")
@@ -30,8 +43,8 @@ function semiImplicitParts({ species: stated }: TransientModel, species: FittedS
     return isBySpecies ? { convection: isWhole, rest: isWhole } : { convection: isOld, rest: !isOld };
   };
   return {
-    stiffness: (items) => species.flatMap((each) => spatialTerms(items, each, selectionOf(each.own, false))),
-    explicit: (items) => species.flatMap((each) => spatialTerms(items, each, selectionOf(each.own, true))),
+    stiffness: (items) => species.flatMap((each, own) => spatialTerms(items, each, selectionOf(own, false))),
+    explicit: (items) => species.flatMap((each, own) => spatialTerms(items, each, selectionOf(own, true))),
   };
 }
 
@@ -43,10 +56,11 @@ export function speciesInTime<Result>(
   const { time } = stated;
   const models = stated.species.map(({ model }) => model);
   const methods = methodsOf(models);
-  requireSuitedStepper(stated, methods[0]);
+  methods.forEach((method, own) => requireSuited(stated, models[own], method));
   const species = fitSpecies(models, methods);
   const { formulation, ...problem } = problemOf(species);
-  const { extension, tracing } = methods[0];
+  // What takes the whole state into its own hands needs one set of nodes.
+  const { extension, tracing } = species[0].exchange ? ({} as Partial<Method>) : methods[0];
   const split = time.stepper === "semi-implicit" ? semiImplicitParts(stated, species) : {};
   const startOf = (order: number): Float64Array[] =>
     stated.species.map(({ model, initial, projection }, own) =>
@@ -59,8 +73,7 @@ export function speciesInTime<Result>(
     initial: () => ({ values: startOf(0), rates: models[0].isWave ? startOf(1) : undefined }),
     explicitOperator: extension?.explicit,
     guards: (discrete) => (tracing ? tracer(discrete, models, tracing) : extension?.guards?.(discrete, time)),
-    resultOf: (snapshot) =>
-      wrap(models.map((model, own) => new TransientSolution({ model, method: methods[own], snapshot, own }))),
+    resultOf: (snapshot) => wrap(solutionsOf(models, methods, snapshot, TransientSolution)),
   };
 }
 

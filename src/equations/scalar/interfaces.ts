@@ -7,7 +7,6 @@ import type { JumpCondition, Unknown } from "../../form/unknown.js";
 import { cellOfFacet } from "../../mesh/cells.js";
 import { mapNormal } from "../../mesh/mapping.js";
 import type { InterfaceCondition } from "../../model/interfaces.js";
-import type { Model } from "../../model/model.js";
 import type { FittedSpecies } from "../../model/scheme.js";
 import type { FacetBatch } from "../../space/batches.js";
 import { partnerNodes, sideNodes } from "../../space/space.js";
@@ -91,8 +90,12 @@ export function interfaceTerms(items: Items, species: FittedSpecies): Term[] {
   ]);
 }
 
-export function setInitialJumps({ interfaces }: Model, { dofs }: Discrete, state: Float64Array): void {
-  const [component] = dofs.components;
+export function setInitialJumps(
+  { model: { interfaces }, unknowns, own }: FittedSpecies,
+  { dofs }: Discrete,
+  state: Float64Array,
+): void {
+  const [component] = dofs.componentsOf(unknowns[own]);
   for (const [index, { interfaceIndex, sign }] of component.block.numbering.relations?.links ?? []) {
     const jump = interfaces[interfaceIndex ?? -1]?.initialJump;
     if (jump !== undefined) state[component.dofAt(index)] = sign * jump;

@@ -67,7 +67,7 @@ export function exclusionsOf({ velocity, flux, advection }: Material): Exclusion
 
 /** Terms whose coefficients are 0 are left out. */
 export function scalarLaw(equation: OwnEquation, material: Material): Law {
-  const { diffusion, velocity, flux, advection, reaction, source, storage, gradientStorage } = material;
+  const { diffusion, diffusiveFlux, velocity, flux, advection, reaction, source, storage, gradientStorage } = material;
   const term = <Value>(
     isAbsent: boolean,
     valueOf: (reading: Reading) => Value,
@@ -75,9 +75,11 @@ export function scalarLaw(equation: OwnEquation, material: Material): Law {
   return {
     stored: term(storage.isZero, (at) => at.times(storage)),
     storedFlux: term(gradientStorage.isZero, (at) => at.diffused(gradientStorage)),
-    flux: term(diffusion.isZero && isZero([...velocity, ...flux]), (at) => {
+    flux: term(diffusion.isZero && !diffusiveFlux && isZero([...velocity, ...flux]), (at) => {
       const diffused = at.diffused(diffusion);
-      return at.carried(material).map((carried, axis) => add(carried, diffused[axis]));
+      return at
+        .carried(material)
+        .map((carried, axis) => add(carried, diffused[axis], at.scalar(diffusiveFlux?.[axis])));
     }),
     advection: term(isZero(advection), (at) => dot(advection.map(at.scalar), at.gradient)),
     reaction: term(reaction.isZero, (at) => at.times(reaction)),

@@ -20,18 +20,28 @@ import { isZero, type Material } from "../../model/materials.js";
 import { carriedFlux } from "../../model/numerical-fluxes.js";
 import type { FittedSpecies } from "../../model/scheme.js";
 import { cellBatches } from "../../space/batches.js";
+import { NodalField } from "../../space/field.js";
+import { readUnknownsFrom } from "../../space/given.js";
 
 const hasFlow = ({ velocity, flux, advection }: Material): boolean => !isZero([...velocity, ...flux, ...advection]);
 
 /** Warns if a central scheme meets a cell Peclet number above 2, at the present state and time. */
-export function warnOfOscillation(dofs: DofMap, { model, method, own }: FittedSpecies): void {
-  const parts = model.materials.parts.filter(({ material }) => hasFlow(material) && material.gradientStorage.isZero);
+export function warnOfOscillation(dofs: DofMap, { model, method, unknowns, own }: FittedSpecies): void {
+  const parts = model.materials.parts.filter(
+    ({ material }) => hasFlow(material) && material.gradientStorage.isZero && !material.diffusiveFlux,
+  );
   if (parts.length === 0 || model.warnings.some(({ code }) => code === "high-peclet")) return;
   withScope((scope) => {
     const numbers = scope.doubles(model.mesh.cellCount);
-    const fields = dofs.nodalValues().map((values) => scope.doubles(values));
+    const all = dofs.nodalValues();
+    const fields = unknowns.map((unknown) => scope.doubles(all[dofs.unknowns.indexOf(unknown)]));
+    const byName = new Map(
+      dofs.unknowns.map(({ name, space }, index) => [name, new NodalField(space, all[index], model.parameters)]),
+    );
+    const [{ resident }] = dofs.componentsOf(unknowns[own]);
     for (const { material, cells } of parts) {
-      for (const { view, nodes, cell, count } of cellBatches({ ...dofs.components[own].resident, scope }, cells)) {
+      for (const { view, nodes, cell, count } of cellBatches({ ...resident, scope }, cells)) {
+        readUnknownsFrom(byName, view);
         const { frame, values } = view.sample(view.centre);
         const u = fields.map((field) =>
           dot(

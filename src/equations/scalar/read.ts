@@ -25,7 +25,7 @@ export interface TransientModel extends SystemModel<SpeciesStart> {
 }
 
 function readStart(given: Record<string, unknown>, model: Model, time: TimeSettings): SpeciesStart {
-  const context = { dimension: model.mesh.dimension, parameters: model.parameters, time: time.start };
+  const context = { ...model.context, mayUseU: false, time: time.start };
   const initial = ["initial", ...(model.isWave ? ["initialRate"] : [])].map((field) => {
     const value = given[field] === undefined ? 0 : given[field];
     return value instanceof NodalField ? value : readScalar(value, context, field);
@@ -60,6 +60,9 @@ export function readTransient(given: unknown, kind: Kind): TransientModel {
   const system = readSpecies(problem, kind, time);
   // The scheme's own default depends on the coefficients, which need the start to be read.
   const { model } = system.species[0];
-  const usual = kind === "wave" ? undefined : model.scheme?.traits.stepper?.(model);
+  const usual =
+    kind === "wave" || model.system().length < system.species.length
+      ? undefined
+      : model.scheme?.traits.stepper?.(model);
   return { ...system, time: usual ? readTime(problem.time, usual) : time };
 }

@@ -59,7 +59,7 @@ export function steadyProblemOf(models: readonly Model[], methods: readonly Meth
     hasFunctions: models.some(({ hasFunctions }) => hasFunctions),
     guesses: models.map(({ initial }) => initial),
     levels: (own) => outsideLevels(species[own]),
-    predict: (discrete, frozen) => jumpRoots(first, discrete, frozen),
+    predict: species.length > 1 ? undefined : (discrete, frozen) => jumpRoots(first, discrete, frozen),
     preconditioner: ({ dofs }) =>
       species.length > 1 ? undefined : first.method.preconditionerFor?.(dofs.blocks[0].numbering),
     refinement: (matrix) => refinementOf(first, matrix),

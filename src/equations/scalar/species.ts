@@ -10,46 +10,79 @@ import { fve } from "../../schemes/fve/fve.js";
 import { enriched } from "../../schemes/interfaces/enriched.js";
 import type { DiscreteProblem } from "../../solvers/problem.js";
 import { revisit } from "../../solvers/snapshot.js";
+import { leaderOf } from "./exchange.js";
 import { jumpConditionOf, setInitialJumps } from "./interfaces.js";
 import { warnOfOscillation } from "./peclet.js";
 import { sliverPairs } from "./slivers.js";
+import { nodesOff } from "./surface.js";
 import { spatialTerms, storedTerms } from "./terms.js";
 
-export function schemeOf({ scheme, interfaces, mesh }: Model): Scheme {
-  return scheme ?? (interfaces.length > 0 && mesh.dimension === 1 ? enriched() : fve());
+export function schemeOf({ scheme, interfaces, mesh, isScalar, isWave }: Model): Scheme {
+  return scheme ?? (interfaces.length > 0 && mesh.dimension === 1 && (isScalar || isWave) ? enriched() : fve());
 }
 
 export function methodsOf(models: readonly Model[]): Method[] {
-  const scheme = schemeOf(models[0]);
-  const methods = models.map((model) => scheme.fitTo(model));
-  if (methods.length > 1 && methods.some(({ space }) => space.boundSlopes?.length))
-    throw refusal(scheme.name, "several species with boundary values in 2D", "fem({ degree: 3 })");
-  return methods;
+  return models.map((model) => {
+    const scheme = schemeOf(model);
+    const method = scheme.fitTo(model);
+    if (model.system().length > 1 && method.space.boundSlopes?.length)
+      throw refusal(scheme.name, "several species with boundary values in 2D", "fem({ degree: 3 })");
+    if (model.surface && !scheme.traits.elementsOn)
+      throw refusal(scheme.name, "a species on a boundary", "fve() or fem()");
+    return method;
+  });
 }
 
-function unknownOf(model: Model, { space }: Method, own: number): Unknown {
+function unknownOf(model: Model, { space }: Method, isInterleaved: boolean): Unknown {
+  const { name, boundary, surface } = model;
   return {
-    name: model.name,
+    name,
     space,
     components: 1,
-    isInterleaved: own > 0,
-    dirichlet: model.boundary.dirichlet.map(({ facets, value }) => ({ facets, values: [value] })),
-    periodic: model.boundary.periodic,
+    isInterleaved,
+    surface,
+    fixed: surface && nodesOff(space, surface),
+    dirichlet: boundary.dirichlet.map(({ facets, value }) => ({ facets, values: [value] })),
+    periodic: boundary.periodic,
     interfaces: model.interfaces.map(jumpConditionOf),
     slivers: () => sliverPairs(space, model),
   };
 }
 
-/** The methods must number their nodes alike. */
+/** For each species of a system that has several sets of nodes, the method whose rules it follows, unless it has those. */
+function leadersOf(models: readonly Model[], methods: readonly Method[]): (Method | undefined)[] {
+  const labels = models.map((model) => schemeOf(model).label);
+  if (new Set(labels).size === 1) return [];
+  const physical = methods.findIndex(({ space }) =>
+    space.mesh.geometry.shapes.some((shape) => space.elementOf(shape).isPhysical),
+  );
+  if (physical >= 0) throw refusal(labels[physical], "a system whose species have other schemes", "fve() or fem()");
+  const leader = leaderOf(models, methods);
+  return labels.map((label) => (label === labels[leader] ? undefined : methods[leader]));
+}
+
+/** Species that share their nodes must follow each other. */
 export function fitSpecies(stated: readonly Model[], methods: readonly Method[]): FittedSpecies[] {
-  const models = stated.map((model, own) => methods[own].model ?? model);
-  const unknowns = models.map((model, own) => unknownOf(model, methods[own], own));
-  return models.map((model, own) => ({ model, method: methods[own], own, unknowns }));
+  const models = stated.map((model, index) => methods[index].model ?? model);
+  const places = stated.map((model) => (stated.length > 1 ? model.system().indexOf(model) : 0));
+  const unknowns = models.map((model, index) => unknownOf(model, methods[index], places[index] > 0));
+  const leaders = places.lastIndexOf(0) > 0 ? leadersOf(stated, methods) : undefined;
+  return models.map((model, index) => {
+    const first = index - places[index];
+    return {
+      model,
+      method: methods[index],
+      own: places[index],
+      unknowns: unknowns.slice(first, first + stated[index].system().length),
+      exchange: leaders && { leader: leaders[index] },
+    };
+  });
 }
 
 /** With all spatial terms in the stiffness. */
 export function formulationOf(species: readonly FittedSpecies[]): Formulation {
-  const [{ unknowns, model }] = species;
+  const [{ model }] = species;
+  const unknowns = species.map((each) => each.unknowns[each.own]);
   const parts: Formulation["parts"] = { stiffness: (items) => species.flatMap((each) => spatialTerms(items, each)) };
   if (model.clock) parts.mass = (items) => species.flatMap((each) => storedTerms(items, each));
   if (model.isWave)
@@ -59,15 +92,15 @@ export function formulationOf(species: readonly FittedSpecies[]): Formulation {
 }
 
 export function problemOf(species: readonly FittedSpecies[]): DiscreteProblem {
-  const [{ model, method }] = species;
+  const [{ model }] = species;
   return {
     formulation: formulationOf(species),
     monitor: model,
     warnings: species.length > 1 ? species.map((each) => each.model.warnings) : undefined,
     solver: model.solver,
-    needsDirectSolver: species.length > 1 || method.needsDirectSolver,
-    adjustStart: (discrete, state) => setInitialJumps(model, discrete, state),
-    inspect: method.isUpwinded ? undefined : ({ dofs }) => species.forEach((each) => warnOfOscillation(dofs, each)),
+    needsDirectSolver: species.some(({ method }) => method.needsDirectSolver),
+    adjustStart: (discrete, state) => species.forEach((each) => setInitialJumps(each, discrete, state)),
+    inspect: ({ dofs }) => species.forEach((each) => each.method.isUpwinded || warnOfOscillation(dofs, each)),
   };
 }
 

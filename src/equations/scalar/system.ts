@@ -3,16 +3,22 @@ import { CovolumeError } from "../../errors/error.js";
 import { check, checkNames, record } from "../../errors/validate.js";
 import { quote } from "../../errors/wording.js";
 import { checkName } from "../../expression/coefficient.js";
+import { splitLine } from "../../mesh/cut.js";
+import type { Mesh } from "../../mesh/mesh.js";
 import { SPECIES_FIELDS, STEADY_SYSTEM_FIELDS } from "../../model/fields.js";
+import { habitatOf, periodicAxesOf } from "../../model/habitat.js";
 import { type Circumstances, type Model, readModel } from "../../model/model.js";
 import type { Fields } from "../../model/schema.js";
-import { type Solution, SteadySolution, type SteadySystemSolution } from "../../model/solution.js";
+import type { Method } from "../../model/scheme.js";
+import { type Result, type Solution, SteadySolution, type SteadySystemSolution } from "../../model/solution.js";
 import type { SteadySystemProblem } from "../../model/transient.js";
 import { refusal } from "../../schemes/checks.js";
 import type { Snapshot } from "../../solvers/snapshot.js";
 import { solveEquation, type SteadyEquation } from "../equation.js";
 import { steadyProblemOf } from "./solve.js";
 import { methodsOf, schemeOf } from "./species.js";
+import { onSurface } from "./surface.js";
+import * as v from "valibot";
 
 /** Runs work for one species, and names it in any error. */
 function forSpecies<Result>(name: string, work: () => Result): Result {
@@ -30,6 +36,42 @@ export interface SystemModel<Extra = unknown> {
   readonly species: readonly ({ readonly model: Model } & Extra)[];
 }
 
+/** In 1D the species share their cells, so those are split wherever any of them has an interface. */
+function sharedMesh(mesh: Mesh, entries: readonly Record<string, unknown>[]): Mesh {
+  if (mesh.dimension > 1) return mesh;
+  const interfaces = entries.flatMap(({ interfaces: own }) => (Array.isArray(own) ? own : [])) as ({
+    at?: unknown;
+  } | null)[];
+  const positions = interfaces.map((each) => each?.at).filter((at): at is number => Number.isFinite(at));
+  return splitLine(
+    mesh,
+    [...new Set(positions)].sort((a, b) => a - b),
+  );
+}
+
+/** Neighbours in the list that have the system's mesh and scheme share their nodes. Any other species is alone. */
+function groupsOf(entries: readonly Record<string, unknown>[]): number[][] {
+  const isPlain = ({ scheme, on, interfaces }: Record<string, unknown>): boolean =>
+    (scheme ?? on ?? interfaces) === undefined;
+  const groups: number[][] = [];
+  entries.forEach((entry, index) => {
+    if (index > 0 && isPlain(entry) && isPlain(entries[index - 1])) groups[groups.length - 1].push(index);
+    else groups.push([index]);
+  });
+  return groups;
+}
+
+function readNames(written: readonly string[], parameters: ReadonlyMap<string, number>): string[] {
+  if (written.length === 0) throw new CovolumeError("invalid-input", "species must hold at least one species.");
+  const names = written.map((name) => name.normalize());
+  for (const name of names) {
+    if (name !== "u") checkName(name, "species");
+    if (parameters.has(name))
+      throw new CovolumeError("conflict", `species: ${quote(name)} is also a parameter. Rename one.`);
+  }
+  return names;
+}
+
 /** @internal `inTime` has what a problem in time adds: its clock, its fields and those of a species, and how to read the start. */
 export function readSystem<Extra>(
   problem: Record<string, unknown>,
@@ -41,33 +83,49 @@ export function readSystem<Extra>(
 ): SystemModel<Extra> {
   const { clock, fields = STEADY_SYSTEM_FIELDS, speciesFields = SPECIES_FIELDS } = inTime ?? {};
   const { species: given, ...shared } = checkNames(fields, problem, "problem");
-  const { parameters } = readModel(shared, { clock, fields });
-  const entries = Object.entries(check(record, given, "species"));
-  if (entries.length === 0) throw new CovolumeError("invalid-input", "species must hold at least one species.");
-  const names = entries.map(([name]) => name.normalize());
-  for (const name of names) {
-    if (name !== "u") checkName(name, "species");
-    if (parameters.has(name))
-      throw new CovolumeError("conflict", `species: ${quote(name)} is also a parameter. Rename one.`);
-  }
-  const system = (): Model[] => species.map(({ model }) => model);
-  const species: SystemModel<Extra>["species"] = entries.map(([name, entry], own) => {
-    const { interfaces, layers, ...rest } = check(record, entry, `species.${name}`);
-    const stated = checkNames(speciesFields, rest, `species.${name}`);
-    if (interfaces !== undefined || layers !== undefined)
-      throw new CovolumeError(
-        "unsupported",
-        `species.${name}: a system takes no interfaces or layers. Use regions, or ${inTime ? "evolve" : "solve"}.`,
-      );
-    return forSpecies(name, () => {
-      const model = readModel(
-        { ...shared, ...stated },
-        { clock, fields: { ...fields, ...speciesFields }, species: { names, own }, system },
-      );
-      return { model, ...(inTime?.read(stated, model) as Extra) };
-    });
+  const common = readModel({ ...shared, definitions: undefined }, { clock, fields });
+  const byName = check(record, given, "species");
+  const written = Object.keys(byName);
+  const names = readNames(written, common.parameters);
+  const entries = written.map((name) => checkNames(speciesFields, byName[name], `species.${name}`));
+  const mesh = sharedMesh(common.mesh, entries);
+
+  const readSpecies = (index: number, group: number[]): SystemModel<Extra>["species"][number] => {
+    const { on, ...stated } = entries[index];
+    const { mesh: own, surface } = habitatOf(mesh, check(v.optional(v.string("must be a name")), on, "on"), stated);
+    const usual = surface && !common.scheme?.traits.elementsOn ? undefined : common.scheme;
+    const periodic = on === undefined ? shared.periodic : periodicAxesOf(own, common.boundary.periodic, mesh);
+    const model = readModel(
+      { ...shared, ...stated, mesh: own, scheme: stated.scheme ?? usual, periodic },
+      {
+        clock,
+        surface,
+        fields: { ...fields, ...speciesFields },
+        species: { names: group.map((member) => names[member]), own: group.indexOf(index) },
+        otherSpecies: names.filter((_, other) => !group.includes(other)),
+        system: () => group.map((member) => species[member].model),
+      },
+    );
+    return { model, ...(inTime?.read(stated, model) as Extra) };
+  };
+  const species: SystemModel<Extra>["species"] = groupsOf(entries).flatMap((group) =>
+    group.map((index) => forSpecies(written[index], () => readSpecies(index, group))),
+  );
+  return { names: written, species };
+}
+
+/** @internal The solutions of all species, which know each other. */
+export function solutionsOf<Own extends SteadySolution, Taken extends Snapshot>(
+  models: readonly Model[],
+  methods: readonly Method[],
+  snapshot: Taken,
+  Kind: new (result: Result & { readonly snapshot: Taken }) => Own,
+): Own[] {
+  const solutions: Own[] = models.map((model, own) => {
+    const result = { model, method: methods[own], snapshot, own, peers: () => solutions };
+    return model.surface ? onSurface(new Kind(result), model.surface) : new Kind(result);
   });
-  return { names: entries.map(([name]) => name), species };
+  return solutions;
 }
 
 /** @internal The solution of each species by its name, and a report with the warnings of all. */
@@ -95,10 +153,12 @@ export const SYSTEM: SteadyEquation<SystemModel, SteadySystemSolution> = {
   formulate({ names, species }) {
     const models = species.map(({ model }) => model);
     const methods = methodsOf(models);
-    if (methods[0].solve) throw refusal(schemeOf(models[0]).name, "several species", "fve() or fem()");
-    const solutionsOf = (snapshot: Snapshot): Solution[] =>
-      models.map((model, own) => new SteadySolution({ model, method: methods[own], snapshot, own }));
-    return { ...steadyProblemOf(models, methods), resultOf: (snapshot) => bySpecies(names, solutionsOf(snapshot)) };
+    const lone = methods.findIndex(({ solve }) => solve);
+    if (lone >= 0) throw refusal(schemeOf(models[lone]).name, "several species", "fve() or fem()");
+    return {
+      ...steadyProblemOf(models, methods),
+      resultOf: (snapshot) => bySpecies(names, solutionsOf(models, methods, snapshot, SteadySolution)),
+    };
   },
 };
 

@@ -10,17 +10,19 @@ import { byMaterial } from "../../model/regions.js";
 import type { FittedSpecies, ScalarForm, SchemeTable, Selection } from "../../model/scheme.js";
 import { locate } from "../../space/probe.js";
 import type { CellView } from "../../space/view.js";
+import { exchangeTable } from "./exchange.js";
 import { interfaceTerms } from "./interfaces.js";
-import { exclusionsOf, boundaryLaw, type OwnEquation, scalarLaw } from "./law.js";
+import { boundaryLaw, exclusionsOf, type OwnEquation, scalarLaw } from "./law.js";
+import { surfaceTerms } from "./surface.js";
 
 export const ALL_TERMS: Selection = { convection: true, rest: true };
 
 function selected(material: Material, { convection, rest }: Selection): Material {
   if (convection && rest) return material;
-  const { velocity, flux, advection, diffusion, reaction, source } = material;
+  const { velocity, flux, advection, diffusion, diffusiveFlux, reaction, source } = material;
   return materialOf(velocity.length, {
     ...(convection && { velocity, flux, advection }),
-    ...(rest && { diffusion, reaction, source }),
+    ...(rest && { diffusion, diffusiveFlux, reaction, source }),
   });
 }
 
@@ -46,15 +48,24 @@ function scalarForm(form: LocalForm, { unknowns, own }: OwnEquation): ScalarForm
 /** The spatial terms of a cell: first those that the scheme takes in its own way, then the law of the rest. */
 export function addScalarCell(item: CellItem, equation: OwnEquation, material: Material, table: SchemeTable): void {
   const rest = table.special?.(scalarForm(item.form, equation), material) ?? material;
-  const law = { ...scalarLaw(equation, rest), exclusions: exclusionsOf(material) };
+  const law = {
+    ...scalarLaw(equation, { ...rest, diffusiveFlux: material.diffusiveFlux }),
+    exclusions: exclusionsOf(material),
+  };
   addLaw(item, equation.unknowns[equation.own], law, table);
 }
 
-function tableOf({ method }: FittedSpecies, view: CellView, material: Material): SchemeTable {
-  return method.tableOf(view, method.quadrature, material);
+function tableOf({ method, exchange }: FittedSpecies, view: CellView, material: Material): SchemeTable {
+  const table = method.tableOf(view, method.quadrature, material);
+  return exchange ? exchangeTable(table, view, material, exchange.leader) : table;
 }
 
 export function cellTerms(items: Items, species: FittedSpecies, selection = ALL_TERMS): Term[] {
+  if (species.model.surface) {
+    const material = species.model.materials.of(0);
+    const law = scalarLaw(species, selected(material, selection));
+    return surfaceTerms(items, species, law, (view) => tableOf(species, view, material));
+  }
   return items.onParts(species.unknowns[species.own], species.model.materials, (item, material) =>
     addScalarCell(item, species, selected(material, selection), tableOf(species, item.view, material)),
   );
@@ -117,6 +128,15 @@ export function spatialTerms(items: Items, species: FittedSpecies, selection = A
 /** Those under the time derivative, for the storage of each material or what `change` puts in its place. */
 export function storedTerms(items: Items, species: FittedSpecies, change = (material: Material) => material): Term[][] {
   const unknown = species.unknowns[species.own];
+  if (species.model.surface) {
+    const material = species.model.materials.of(0);
+    const { stored } = scalarLaw(species, change(material));
+    return [
+      surfaceTerms(items, species, { reaction: stored }, (view) =>
+        tableOf({ ...species, exchange: undefined }, view, material),
+      ),
+    ];
+  }
   const inCells = items.onParts(unknown, species.model.materials, (item, material) =>
     addStored(item, unknown, scalarLaw(species, change(material)), tableOf(species, item.view, material)),
   );

@@ -145,8 +145,14 @@ export function readProblem(content: FileContent, options: ReadProblemOptions = 
     const stated = Object.fromEntries(
       Object.entries(fields).filter(([field]) => ![...OWN_FIELDS, "mesh"].includes(field)),
     );
+    const plain = converted(stated, objectOf(fieldsOf(equation)), "", constants, mesh.dimension) as typeof stated;
+    const withScheme = (entry: unknown, species: string): unknown =>
+      mapRecord(entry, (given, field) =>
+        field === "scheme" ? at(["species", species, field], () => readScheme(given, constants, field)) : given,
+      );
     const problem = {
-      ...(converted(stated, objectOf(fieldsOf(equation)), "", constants, mesh.dimension) as object),
+      ...plain,
+      ...("species" in plain && { species: mapRecord(plain.species, withScheme) }),
       mesh,
       parameters: Object.fromEntries(constants),
       scheme:

@@ -65,7 +65,10 @@ export function dualTerms(layout: DualLayout): Extension["terms"] {
   const { model } = layout;
   return (items, species, { convection }) => {
     if (!convection) return [];
-    const inner = grouped(items.focus.cells ?? allBelow(model.mesh.cellCount), materialKeys(model)).flatMap((cells) => {
+    const inner = grouped(
+      items.focus.cellsOf?.(species.unknowns[species.own].space.mesh) ?? allBelow(model.mesh.cellCount),
+      materialKeys(model),
+    ).flatMap((cells) => {
       const materials = materialsAt(model, cells[0] * model.mesh.geometry.stride);
       return items.onCells(species.unknowns[species.own], cells, (item) => ({
         rates: contractVector(addDualFaces(item, species, layout, materials), item.nodes.length),

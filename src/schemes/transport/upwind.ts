@@ -186,7 +186,7 @@ export function upwind(options: UpwindOptions = {}): Scheme {
     (model): Method => {
       requireShapes("upwind", model.mesh, flux === "weighted" ? ["triangle"] : MAPPED_SHAPES);
       const isSolid = model.mesh.dimension === 3;
-      if (isSolid && (flux === "exponential" || options.flux === "face"))
+      if (isSolid && options.flux === "face")
         throw refusal("upwind", `flux "${flux}" in 3D`, 'flux "segment", the default there');
       const method = { ...base.fitTo(model), isUpwinded: true, stressPoints: undefined };
       const materials = model.materials.parts.map(({ material }) => material);
@@ -211,7 +211,11 @@ export function upwind(options: UpwindOptions = {}): Scheme {
       )
         throw refusal('upwind with divergence "consistent"', "an advection that depends on u", '"lumped"');
       const addFlow = divergence === "consistent" ? addUpwindedConsistently : addUpwinded;
-      const isJoined = flux === "face" && model.mesh.dimension === 2;
+      // A flow that is read from a cell cannot be continued into the next.
+      const grouping = flux === "face" && (isSolid || model.context.needs.has("cell")) ? "segment" : flux;
+      const isJoined = grouping === "face" && model.mesh.dimension === 2;
+      if (flux === "exponential" && model.mesh.geometry.shapes.some(({ vertexCount }) => isSolid && vertexCount === 5))
+        throw refusal('upwind with flux "exponential"', "pyramids", 'flux "segment"');
       return {
         ...method,
         isFitted: flux === "exponential",
@@ -221,14 +225,14 @@ export function upwind(options: UpwindOptions = {}): Scheme {
           if (degree === 3)
             return { ...table, special: (form, material) => addHermite(form, material, view, exactness) };
           const special: SchemeTable["special"] = (form, material) =>
-            flux === "exponential"
-              ? addFitted(form, material, view)
+            grouping === "exponential"
+              ? addFitted(form, material, view, table)
               : addFlow(
                   form,
                   material,
                   isSolid
-                    ? facesOf(view, solidDual(view.shape), flux === "point" ? flux : "segment", exactness)
-                    : facesOf(view, dualIn(view), flux, exactness),
+                    ? facesOf(view, solidDual(view.shape), grouping, exactness)
+                    : facesOf(view, dualIn(view), grouping, exactness),
                 );
           return { ...withNodalSides(table), special };
         },

@@ -133,6 +133,7 @@ export class AssembledOperator implements Operator {
     return linearSolver(scope, matrix, solver, {
       leastToIterate: isDirect ? Infinity : MOST_FOR_FACTORS[dofs.unknowns[0].space.mesh.dimension],
       hasMixedUnits,
+      blocks: dofs.fieldBlocks,
       coordinates: () => dofs.coordinates(),
       analyses: isMass ? undefined : this.#analyses,
       isRepeated: true,
