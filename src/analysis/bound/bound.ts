@@ -10,6 +10,7 @@ import { type Solution, SteadySolution } from "../../model/solution.js";
 import { hasShape } from "../../schemes/checks.js";
 import { fem } from "../../schemes/fem.js";
 import type { VectorField } from "../../space/vector-field.js";
+import { type Examined, examineData } from "./data.js";
 import { squaredDistances } from "./distance.js";
 import { type Estimate, estimate } from "./estimate.js";
 
@@ -81,9 +82,10 @@ const MOST_DOUBT = 0.02;
 
 function settled<Found extends Pick<Estimate, "squares" | "doubt" | "noise" | "caveats">>(
   cellCount: number,
+  leastLevel: number,
   find: (level: number) => Found,
 ): Found {
-  for (let level = Math.max(0, Math.ceil(Math.log2(LEAST_PARTS / cellCount) / 2)), before = Infinity; ; level++) {
+  for (let level = Math.max(leastLevel, Math.ceil(Math.log2(LEAST_PARTS / cellCount) / 2)), before = Infinity; ; level++) {
     const found = find(level);
     const share = (found.doubt - found.noise) / sumOf(found.squares);
     if (!(share > WANTED_DOUBT)) return found;
@@ -97,6 +99,16 @@ function settled<Found extends Pick<Estimate, "squares" | "doubt" | "noise" | "c
   }
 }
 
+/** For a Lagrange scheme on triangles, on as many parts as its data need. */
+function directly(solution: SteadySolution, steps: number): Estimate & Examined {
+  const { model, mesh, values } = solution;
+  const largest = values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  const mostLevel = Math.max(0, Math.floor(Math.log2(MOST_PARTS / mesh.cellCount) / 2));
+  const { level, caveats } = model.isNonlinear ? { level: 0, caveats: [] } : examineData(model, largest, mostLevel);
+  const found = settled(mesh.cellCount, level, (each) => estimate(solution, steps, each));
+  return { ...found, level, caveats: [...caveats, ...found.caveats] };
+}
+
 /** By way of the quadratic Galerkin solution on triangles: its bound, and the distance to it. */
 function byDetour(solution: SteadySolution, steps: number): Omit<Estimate, "doubt" | "noise"> {
   const { mesh, firstChild } = inTriangles(solution.mesh);
@@ -104,8 +116,8 @@ function byDetour(solution: SteadySolution, steps: number): Omit<Estimate, "doub
   const other = solveModel(model, fem({ degree: 2 }).fitTo(model));
   const parents = new Int32Array(mesh.cellCount);
   firstChild.forEach((first, parent) => parents.fill(parent, first, firstChild[parent + 1]));
-  const own = settled(mesh.cellCount, (level) => estimate(other, steps, level));
-  const distance = settled(mesh.cellCount, (level) => {
+  const own = directly(other, steps);
+  const distance = settled(mesh.cellCount, own.level, (level) => {
     const [fine, rough] = squaredDistances(solution, other, parents, level);
     const doubt = sumOf(fine.map((square, cell) => Math.abs(square - rough[cell])));
     return {
@@ -142,7 +154,7 @@ export function errorBound(solution: Solution, options: ErrorBoundOptions = {}):
     throw new CovolumeError("unsupported", `errorBound does not support ${name}. Use fve() or fem().`);
   const isDirect = mesh.geometry.stride === 3 && (name === "fem" || name === "fve");
   const { squares, flux, ...found } = isDirect
-    ? settled(mesh.cellCount, (level) => estimate(solution, steps, level))
+    ? directly(solution, steps)
     : byDetour(solution, steps);
   const bound = Math.sqrt(sumOf(squares));
   const caveats = [...caveatsOf(model), ...found.caveats];

@@ -13,7 +13,7 @@ import { drain, type Drains, equilibrate, excessOf, findDrains } from "./fans.js
 import { centred, fluxOn, type FluxTables, keepFlux } from "./flux.js";
 import { liftsOf } from "./lifting.js";
 import { fansOf, type LawFlux, lawFluxes } from "./moments.js";
-import { overParts, type Reduction, switchesAmong } from "./parts.js";
+import { overParts, type Reduction } from "./parts.js";
 import { stateAt } from "./state.js";
 
 export interface Estimate {
@@ -112,7 +112,6 @@ const ENTRIES = {
   mostReaction: "most",
   diameter: "most",
   skew: "most",
-  switches: "most",
 } satisfies Record<string, Reduction>;
 
 /** For each cell, the squared distance between the two fluxes, and that of the divergence from the net source; and the ranges of its data. */
@@ -175,7 +174,6 @@ function measure(
         "max",
         states[0].map(({ skew }) => skew),
       ),
-      switchesAmong(all.map(({ flux, netSource }) => [...flux, netSource])),
     ];
   });
   return Object.fromEntries(Object.keys(ENTRIES).map((name, index) => [name, lists[index]])) as Record<
@@ -226,10 +224,6 @@ function combined(
     squares[cell] = Math.max(squares[cell], rough[cell]);
   }
   const failures: [boolean, string][] = [
-    [
-      found.switches.some((count) => count > 0) || [...laws.values()].some(({ hasJump }) => hasJump),
-      "The data jump inside a cell or a facet. Fit the mesh to the jump.",
-    ],
     [
       lifts.some(({ jump }) => jump > 1e-12 * largest),
       "The boundary values jump, so the exact solution has no finite energy.",

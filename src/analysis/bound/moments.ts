@@ -19,7 +19,7 @@ import { type Batch, cellBatches, type FacetBatch, perFacet, type ResidentSpace 
 import type { Vector } from "../../space/space.js";
 import { between } from "../../space/view.js";
 import type { Fans } from "./fans.js";
-import { INSET, switchesAmong } from "./parts.js";
+import { INSET } from "./parts.js";
 import { stateAt } from "./state.js";
 
 /** The form that some terms give to a batch of cells, with the rows of its nodes at the given values. */
@@ -132,12 +132,11 @@ export interface LawFlux {
   readonly robin: number;
   /** The squared L2 distance of the flux from the linear function with those moments, times the facet's length. */
   readonly oscillations: number[];
-  readonly hasJump: boolean;
 }
 
 export function lawFluxes(solution: SteadySolution, resident: ResidentSpace, values: Doubles): Map<number, LawFlux> {
   const rules = [15, 11].map(gaussRule);
-  const shares = [...rules.flat().map(({ point: [share] }) => share), INSET, 1 - INSET];
+  const shares = rules.flat().map(({ point: [share] }) => share);
   const samples = overLaws(solution, resident, (batch, law, material) => {
     const forms = shares.map((share) => {
       const rule = [{ point: onSide(batch.side, share), weights: [[0, 1] as const] }];
@@ -148,10 +147,10 @@ export function lawFluxes(solution: SteadySolution, resident: ResidentSpace, val
       rules[0].map(({ weight }) => weight),
       forms.map((form) => apply("abs", add(...form.matrix()[0]))),
     );
-    return [robin, switchesAmong(outflows.map((outflow) => [outflow])), ...outflows.slice(0, -2)];
+    return [robin, ...outflows];
   });
   return new Map(
-    Array.from(samples, ([facet, [robin, switches, ...outflows]]) => {
+    Array.from(samples, ([facet, [robin, ...outflows]]) => {
       const integral = (rule: number, term: (share: number, outflow: number) => number): number =>
         rules[rule].reduce(
           (sum, { point: [share], weight }, index) =>
@@ -163,7 +162,7 @@ export function lawFluxes(solution: SteadySolution, resident: ResidentSpace, val
       const oscillations = [0, 1].map((rule) =>
         integral(rule, (share, outflow) => (outflow - start * (4 - 6 * share) - end * (6 * share - 2)) ** 2),
       );
-      return [facet, { moments: [start, end], robin, oscillations, hasJump: switches !== 0 }];
+      return [facet, { moments: [start, end], robin, oscillations }];
     }),
   );
 }

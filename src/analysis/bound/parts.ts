@@ -1,7 +1,7 @@
 // Integrals over triangles by two rules, whose difference tells how far they can be trusted.
 import { withScope } from "../../../bindings/blocks.js";
 import { store } from "../../expression/effects.js";
-import { add, apply, dot, type Expression, gather, inOrder, item, subtract } from "../../expression/graph.js";
+import { dot, type Expression, gather, item } from "../../expression/graph.js";
 import { run } from "../../expression/program.js";
 import { allBelow } from "../../mesh/cells.js";
 import { column } from "../../mesh/mapping.js";
@@ -101,16 +101,4 @@ export function overParts(
     }
     return results.map((result) => result.copy());
   });
-}
-
-const SWITCHES = new Set(["less", "lessOrEqual", "equal", "notEqual", "floor", "ceil"]);
-
-/** Not 0 if a comparison in some data comes out differently at two points. `byPoint` has the same data at each. */
-export function switchesAmong(byPoint: readonly (readonly Expression[])[]): Expression {
-  const [first, ...others] = byPoint.map((data) =>
-    inOrder(data).filter((node) => node.kind === "operation" && SWITCHES.has(node.name)),
-  );
-  return add(
-    ...others.flatMap((nodes) => nodes.map((node, index) => apply("abs", subtract(node, first[index] ?? node)))),
-  );
 }
