@@ -25,6 +25,8 @@ export interface Formulation {
   readonly parts: Partial<Record<PartName, (items: Items) => Term[][]>>;
   /** The law's own flux through the constrained facets. It tells how two of them share the reaction at their corner. */
   constrainedFlux?(items: Items): Term[];
+  /** The same for a flux under the time derivative. */
+  constrainedStoredFlux?(items: Items): Term[];
   /** What the coefficients read the time from. */
   readonly clock?: Clock;
 }

@@ -1,6 +1,6 @@
 // Outflows, forces and reactions: the flux through each outer facet, taken from the discrete equations, so that everything
 // balances. A Neumann or Robin term gives the flux of its facets itself. What the residual lacks at a constrained node
-// leaves through the constrained facets that meet there.
+// leaves through the constrained facets that meet there: each takes the law's own flux, and by its size a share of the rest.
 import type { Doubles } from "../../bindings/blocks.js";
 import { addTo, store } from "../expression/effects.js";
 import { add, apply, divide, type Expression, gather, item, multiply } from "../expression/graph.js";
@@ -181,8 +181,9 @@ export class Reactions {
   }
 
   #passesOf(part: PartName): Pass[] {
-    const { parts, constrainedFlux } = this.discrete.formulation;
-    const estimates = part === "stiffness" ? (constrainedFlux?.(this.#items) ?? []) : [];
+    const { parts, constrainedFlux, constrainedStoredFlux } = this.discrete.formulation;
+    const estimate = part === "stiffness" ? constrainedFlux : part === "mass" ? constrainedStoredFlux : undefined;
+    const estimates = estimate?.(this.#items) ?? [];
     const terms = [...(parts[part]?.(this.#items).flat() ?? []), ...estimates];
     return terms.map((term) => this.#passOf(term, (dofs) => term.form.vector(dofs)));
   }

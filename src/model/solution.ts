@@ -88,19 +88,15 @@ export class SteadySolution extends NodalField implements Solution {
     const isAtEnd =
       Math.abs(share - Math.round(share)) * cellMeasure(this.mesh.geometry, cell) <=
       1e-15 * Math.abs(this.mesh.point(this.mesh.geometry.vertices[facet])[0]);
-    if (
-      this.mesh.dimension > 1 ||
-      this.model.clock ||
-      !isAtEnd ||
-      !(interfaces?.minus.includes(facet) || interfaces?.plus.includes(facet))
-    )
+    if (this.model.clock || !isAtEnd || !(interfaces?.minus.includes(facet) || interfaces?.plus.includes(facet)))
       return undefined;
     return (facet % 2 === 1 ? 1 : -1) * (this.#outflows.get(facet) ?? 0);
   }
 
   fluxAt(point: number | ArrayLike<number>, options?: ProbeOptions): number[] {
     const location = locate(this.space, point, options, "fluxAt");
-    const known = this.mesh.geometry.interfaces && this.#interfaceFlux(location);
+    const known =
+      this.mesh.dimension === 1 && this.mesh.geometry.interfaces ? this.#interfaceFlux(location) : undefined;
     const position = typeof point === "number" ? [point] : Array.from(point);
     if (known !== undefined) return [known / ((this.model.radialWeight?.(position) ?? 1) as number)];
     const material = this.model.materials.of(location.cell);

@@ -4,12 +4,25 @@ import { type Doubles, withScope } from "../../bindings/blocks.js";
 import { CovolumeError } from "../errors/error.js";
 import { evaluateAt, type Scalar } from "../expression/coefficient.js";
 import { store, total } from "../expression/effects.js";
-import { apply, divide, dot, type Expression, gather, item, length, multiply, subtract } from "../expression/graph.js";
+import {
+  add,
+  apply,
+  divide,
+  dot,
+  type Expression,
+  gather,
+  item,
+  length,
+  multiply,
+  subtract,
+} from "../expression/graph.js";
 import { run } from "../expression/program.js";
 import { column } from "../mesh/mapping.js";
-import { centreOf, childMaps } from "../mesh/shapes.js";
+import { centreOf, childMaps, HEXAHEDRON, type Shape } from "../mesh/shapes.js";
 import { type Batch, batchOf, cellBatches, type ResidentSpace, upload } from "./batches.js";
-import { samplePoints, type Space } from "./space.js";
+import { firstParts, halves, PART_LENGTH, partRules } from "./solid-parts.js";
+import { samplePoints, type Space, type Vector } from "./space.js";
+import { meanOfPoints } from "./view.js";
 
 /** How far a field is from another function. */
 export interface ErrorNorms {
@@ -20,7 +33,7 @@ export interface ErrorNorms {
   readonly max: number;
 }
 
-/** Parts of cells. Each is an affine image of its reference cell: `maps` has the origin, and then the axes, of each. */
+/** Parts of cells. Each is an affine image of its reference cell: `maps` has the origin, and then the axes, of each. In a solid it has the corners of hexahedra. */
 interface Parts {
   readonly batch: Batch;
   /** Which piece of the cells they are parts of. */
@@ -34,6 +47,10 @@ const TOLERANCE = 2e-4;
 const MOST_DEPTH = 40;
 const MANY_PARTS = 2000;
 const MOST_PARTS = 4_000_000;
+
+/** In a solid, parts multiply only along what no face or edge follows. Until they do, a layer is told from a singularity. */
+const MOST_SOLID_PARTS = 100_000;
+const SOLID_DEPTH = 30;
 
 /** The step of a difference quotient, as a share of the part's height. */
 const REACH = 1e-3;
@@ -50,6 +67,32 @@ function wholeMap(dimension: number): number[][] {
   );
 }
 
+/** The centre of a part, and its rules: a coarse one, and one that is finer, or in a solid one for each axis. */
+function rulesOn(
+  shape: Shape,
+  table: Doubles | undefined,
+  depth: number,
+  degree: number,
+): { centre: Vector; rules: { point: Vector; weight: Expression }[][] } {
+  const { dimension } = shape;
+  if (table && dimension === 3) {
+    const corners = HEXAHEDRON.vertices.map((vertex, k) =>
+      vertex.map((_, axis) => gather(table, item, PART_LENGTH, 3 * k + axis)),
+    );
+    return { centre: meanOfPoints(corners), rules: partRules(corners, degree + 2) };
+  }
+  const [origin, ...axes] = wholeMap(dimension).map((row, k) =>
+    row.map((whole, axis) => (table ? gather(table, item, dimension * (dimension + 1), dimension * k + axis) : whole)),
+  );
+  const place = (point: readonly number[]): Expression[] =>
+    origin.map((start, axis) => dot([1, ...point], [start, ...column(axes, axis)]));
+  const share = 2 ** (-depth * dimension);
+  const rules = [2, FINER_BY[shape.name]].map((extra) =>
+    shape.rule(degree + extra).map(({ point, weight }) => ({ point: place(point), weight: share * weight })),
+  );
+  return { centre: place(centreOf(shape)), rules };
+}
+
 /** Integrates over each part. Adds to `noise` the squares of the two norms that rounding alone could give. */
 function measure(
   { scope, space }: ResidentSpace,
@@ -57,25 +100,18 @@ function measure(
   values: Doubles,
   exact: Scalar,
   noise: Doubles,
-): Doubles {
+): { results: Doubles; byAxis?: Doubles } {
   const part = batch.view.pieces[piece];
   const { shape, frameAt } = part;
   const table = maps && scope.doubles(maps);
-  const { dimension } = shape;
-  const [origin, ...axes] = wholeMap(dimension).map((row, k) =>
-    row.map((whole, axis) => (table ? gather(table, item, dimension * (dimension + 1), dimension * k + axis) : whole)),
-  );
-  const place = (point: readonly number[]): Expression[] =>
-    origin.map((start, axis) => dot([1, ...point], [start, ...column(axes, axis)]));
-  const middle = frameAt(place(centreOf(shape)));
-  const share = 2 ** (-depth * dimension);
+  const { rules, centre } = rulesOn(shape, table, depth, 2 * space.degree);
+  const middle = frameAt(centre);
   const reach = multiply(REACH / 2 ** depth, divide(middle.determinant, length(middle.adjugate.flat())));
   const nodal = batch.nodes.map((node) => gather(values, node));
 
-  const [coarse, fine] = [2, FINER_BY[shape.name]].map((extra) => {
-    const rule = shape.rule(2 * space.degree + extra);
+  const [coarse, ...finer] = rules.map((rule) => {
     const squares = rule.map((entry) => {
-      const { frame, values: basis, gradientOf } = part.sample(place(entry.point));
+      const { frame, values: basis, gradientOf } = part.sample(entry.point);
       const size = multiply(frame.determinant, space.radialWeight?.(frame.position) ?? 1);
       const error = subtract(dot(basis, nodal), exact.at(frame.position));
       const gradient = exact.gradientAt(frame.position, reach);
@@ -83,26 +119,45 @@ function measure(
       return [multiply(error, error), dot(slope, slope)].map((square) => multiply(square, size));
     });
     const weights = rule.map(({ weight }) => weight);
-    return [0, 1].map((norm) => multiply(share, dot(weights, column(squares, norm))));
+    return [0, 1].map((norm) => dot(weights, column(squares, norm)));
   });
+  const changes = finer.map((squares) => squares.map((square, norm) => subtract(square, coarse[norm])));
+  const doubts = changes.map((own) => own.map((change) => apply("abs", change)));
+  const fine = finer[0].map((square, norm) => add(square, ...column(changes.slice(1), norm)));
   const results = scope.rawDoubles(ENTRIES * batch.count);
-  const entries = [...fine, ...fine.map((square, norm) => apply("abs", subtract(square, coarse[norm])))];
+  const entries = [...fine, ...fine.map((_, norm) => add(...column(doubts, norm)))];
   const effects = entries.map((entry, index) => store(results, item, entry, ENTRIES, index));
   const levels = nodal.slice(0, batch.view.element.valueCount);
   const rounding = multiply(multiply((16 * Number.EPSILON) ** 2, dot(levels, levels)), middle.determinant);
   if (!maps) effects.push(total(noise, 0, rounding), total(noise, 1, divide(rounding, multiply(reach, reach))));
+  const byAxis = doubts.length > 1 ? scope.rawDoubles(6 * batch.count) : undefined;
+  if (byAxis) effects.push(...doubts.flat().map((doubt, index) => store(byAxis, item, doubt, 6, index)));
   run(effects, batch.count);
-  return results;
+  return { results, byAxis };
 }
 
-/** The children of the parts that are marked. */
-function subdivide(resident: ResidentSpace, { batch, piece, maps, depth }: Parts, marked: number[]): Parts {
+/** The children of the parts that are marked. `axesOf` tells along which a part of a solid is rough. */
+function subdivide(
+  resident: ResidentSpace,
+  { batch, piece, maps, depth }: Parts,
+  marked: number[],
+  axesOf: (part: number) => number[],
+): Parts {
   const { shape } = batch.view.pieces[piece];
   const { dimension } = shape;
   const children = childMaps(shape);
+  const first = dimension === 3 ? firstParts(shape) : [];
   const cells: number[] = [];
   const finer: number[] = [];
   for (const part of marked) {
+    if (dimension === 3) {
+      const own = maps?.slice(PART_LENGTH * part, PART_LENGTH * (part + 1));
+      for (const child of own ? halves(own, axesOf(part)) : first) {
+        cells.push(batch.cells?.[part] ?? part);
+        finer.push(...child);
+      }
+      continue;
+    }
     const [start, ...own] = wholeMap(dimension).map((row, k) =>
       row.map((whole, axis) => maps?.[(part * (dimension + 1) + k) * dimension + axis] ?? whole),
     );
@@ -143,6 +198,9 @@ function limitOf(sums: readonly number[]): number | undefined {
 function integrateSquares(resident: ResidentSpace, values: Doubles, exact: Scalar): number[] {
   const noise = resident.scope.doubles(2);
   const settled = [0, 0, 0, 0];
+  const { dimension, cellCount } = resident.space.mesh;
+  const isSolid = dimension === 3;
+  const mostParts = isSolid ? Math.max(MOST_SOLID_PARTS, cellCount) : MOST_PARTS;
   const history: number[] = [];
   const courses: number[][] = [[], []];
   let active: Parts[] = cellBatches(resident).flatMap((batch) =>
@@ -151,7 +209,7 @@ function integrateSquares(resident: ResidentSpace, values: Doubles, exact: Scala
   for (let depth = 0; ; depth++) {
     const results = active.map((parts) => measure(resident, parts, values, exact, noise));
     const sums = [0, 0, 0, 0];
-    for (const { view } of results)
+    for (const { view } of results.map((each) => each.results))
       for (let index = 0; index < view.length; index++) sums[index % ENTRIES] += view[index];
     const squares = [0, 1].map((norm) => settled[norm] + sums[norm]);
     const allowed = squares.map((square, norm) => {
@@ -163,11 +221,13 @@ function integrateSquares(resident: ResidentSpace, values: Doubles, exact: Scala
     const count = active.reduce((sum, { batch }) => sum + batch.count, 0);
     history.push(sums[3]);
     squares.forEach((square, norm) => courses[norm].push(square));
+    const isLast = depth === MOST_DEPTH || (depth > 0 && count > mostParts);
+    const isSingular = depth > 3 && (isSolid ? isLast || depth > SOLID_DEPTH : count > MANY_PARTS);
     const [l2, h1] = [isL2Known, isH1Known].map((isKnown, norm) =>
-      isKnown ? squares[norm] : depth > 3 && count > MANY_PARTS ? limitOf(courses[norm]) : undefined,
+      isKnown ? squares[norm] : isSingular ? limitOf(courses[norm]) : undefined,
     );
     if (l2 !== undefined && l2 < Infinity && h1 !== undefined) return [l2, h1];
-    if (depth === MOST_DEPTH || (depth > 0 && count > MOST_PARTS)) {
+    if (isLast) {
       if (isL2Known && sums[3] >= history[depth >> 1] / 2) return [squares[0], Infinity];
       throw new CovolumeError(
         "not-converged",
@@ -176,14 +236,20 @@ function integrateSquares(resident: ResidentSpace, values: Doubles, exact: Scala
     }
     const [l2Limit, h1Limit] = allowed.map((doubt) => doubt / (2 * count));
     active = active.flatMap((parts, index) => {
-      const { view } = results[index];
+      const { view } = results[index].results;
+      const byAxis = results[index].byAxis?.copy() ?? [];
+      const axesOf = (part: number): number[] =>
+        [0, 1, 2].filter(
+          (axis) => 3 * byAxis[6 * part + 2 * axis] >= l2Limit || 3 * byAxis[6 * part + 2 * axis + 1] >= h1Limit,
+        );
       const marked: number[] = [];
       for (let start = 0; start < view.length; start += ENTRIES) {
         if (view[start + 2] > l2Limit || view[start + 3] > h1Limit) marked.push(start / ENTRIES);
         else for (let entry = 0; entry < ENTRIES; entry++) settled[entry] += view[start + entry];
       }
-      results[index].release();
-      return marked.length > 0 ? [subdivide(resident, parts, marked)] : [];
+      results[index].results.release();
+      results[index].byAxis?.release();
+      return marked.length > 0 ? [subdivide(resident, parts, marked, axesOf)] : [];
     });
   }
 }

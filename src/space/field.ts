@@ -20,7 +20,7 @@ export interface ProbeOptions {
 /** A function on a mesh. */
 export interface Field {
   readonly mesh: Mesh;
-  /** The values at the nodes. The mesh's points come first, in their order. */
+  /** The values at the nodes. In a continuous field the mesh's points come first; with `dg` each cell has its own. */
   readonly values: Float64Array;
   /** In 1D the point may be a number. A point outside the mesh is an error. */
   at(point: number | ArrayLike<number>, options?: ProbeOptions): number;

@@ -12,7 +12,15 @@ test.each<[Partial<Problem>, string]>([
   [{ diffusion: "x < 1e-9 ? 1e-12 : 1" }, "The diffusion may jump"],
   [{ diffusion: `1 - 0.9999*${SPIKE}` }, "The diffusion is singular"],
   [{ diffusion: "1e-12 + (x - 0.4)^2" }, "The diffusion is singular"],
-  [{ diffusion: [[1, "1 - 1e-9 - (x - 0.4)^2"], ["1 - 1e-9 - (x - 0.4)^2", 1]] }, "The diffusion is singular"],
+  [
+    {
+      diffusion: [
+        [1, "1 - 1e-9 - (x - 0.4)^2"],
+        ["1 - 1e-9 - (x - 0.4)^2", 1],
+      ],
+    },
+    "The diffusion is singular",
+  ],
   [{ mesh: rectangle({ cells: 4 }), reaction: `1e6*${SPIKE}` }, "The reaction is singular"],
   [{ source: "hypot(x, y)^(-1.95)" }, "The source is singular"],
   [{ source: `1 + 1e-6*${SPIKE}` }, "The source is singular"],
@@ -35,10 +43,19 @@ const coupling = `99*${cosine}*${sine}`;
 
 test.each<Partial<Problem>>([
   { diffusion: "y < x ? 1 : 100", reaction: "mod(floor(4*x) + floor(4*y), 2)" },
-  { diffusion: [[`1 + 99*${cosine}^2`, coupling], [coupling, `1 + 99*${sine}^2`]] },
+  {
+    diffusion: [
+      [`1 + 99*${cosine}^2`, coupling],
+      [coupling, `1 + 99*${sine}^2`],
+    ],
+  },
   { source: "k*exp(-200*((x - 0.3)^2 + (y - 0.6)^2)) + abs(x - 0.4) + sqrt(y)", parameters: { k: 3 } },
   onTop({ value: "x < 0.5 ? x^1.5 : 0.5^1.5" }),
-  { mesh: lShape(2), source: 0, boundary: { "*": { value: "hypot(x, y)^(2/3)*sin(2/3*(atan2(y, x) + 2*pi*(y < 0)))" } } },
+  {
+    mesh: lShape(2),
+    source: 0,
+    boundary: { "*": { value: "hypot(x, y)^(2/3)*sin(2/3*(atan2(y, x) + 2*pi*(y < 0)))" } },
+  },
 ])("what intervals show to be resolved is guaranteed (%#)", (changes) => {
   expect(boundOf(changes).caveats).toEqual([]);
 });

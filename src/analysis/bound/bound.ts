@@ -85,7 +85,11 @@ function settled<Found extends Pick<Estimate, "squares" | "doubt" | "noise" | "c
   leastLevel: number,
   find: (level: number) => Found,
 ): Found {
-  for (let level = Math.max(leastLevel, Math.ceil(Math.log2(LEAST_PARTS / cellCount) / 2)), before = Infinity; ; level++) {
+  for (
+    let level = Math.max(leastLevel, Math.ceil(Math.log2(LEAST_PARTS / cellCount) / 2)), before = Infinity;
+    ;
+    level++
+  ) {
     const found = find(level);
     const share = (found.doubt - found.noise) / sumOf(found.squares);
     if (!(share > WANTED_DOUBT)) return found;
@@ -153,9 +157,7 @@ export function errorBound(solution: Solution, options: ErrorBoundOptions = {}):
   if (space.isBroken || name === "nonconformingFv" || name === "tailored" || name === "serendipityFve")
     throw new CovolumeError("unsupported", `errorBound does not support ${name}. Use fve() or fem().`);
   const isDirect = mesh.geometry.stride === 3 && (name === "fem" || name === "fve");
-  const { squares, flux, ...found } = isDirect
-    ? directly(solution, steps)
-    : byDetour(solution, steps);
+  const { squares, flux, ...found } = isDirect ? directly(solution, steps) : byDetour(solution, steps);
   const bound = Math.sqrt(sumOf(squares));
   const caveats = [...caveatsOf(model), ...found.caveats];
   if (!Number.isFinite(bound))

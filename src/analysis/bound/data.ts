@@ -70,7 +70,9 @@ class Pieces {
   }
 
   at(member: number): Piece {
-    return Array.from({ length: this.cornerCount }, (_, corner) => pointOf(this.geometry, this.#vertex(member, corner)));
+    return Array.from({ length: this.cornerCount }, (_, corner) =>
+      pointOf(this.geometry, this.#vertex(member, corner)),
+    );
   }
 
   /** Two opposite corners of the box around some. */
@@ -137,7 +139,12 @@ function search(resolution: Resolution, pieces: Pieces, all: Int32Array, margin:
 }
 
 /** The end of a facet at which a value differs from its limit along that facet. */
-function jumpAtEnds(resolution: Resolution, facet: Piece, margin: number, rounding: number): readonly number[] | undefined {
+function jumpAtEnds(
+  resolution: Resolution,
+  facet: Piece,
+  margin: number,
+  rounding: number,
+): readonly number[] | undefined {
   const inner = inset(facet, margin);
   return facet.find((end, k) => {
     const [own, near, next] = [end, inner[k], toward(end, inner[k], 2)].map((point) => resolution.sample(point)[0]);
@@ -164,7 +171,9 @@ export function examineData({ mesh, materials, boundary }: Model, largest: numbe
     const resolution = new Resolution(datum);
     if (resolution.isConstant || members?.length === 0) return;
     if (resolution.isOpaque) {
-      caveats.add(`${datum.name} is known only at points, and may do anything between them. Write it as an expression.`);
+      caveats.add(
+        `${datum.name} is known only at points, and may do anything between them. Write it as an expression.`,
+      );
       return;
     }
     const all = members ?? allBelow(mesh.cellCount);
@@ -175,7 +184,10 @@ export function examineData({ mesh, materials, boundary }: Model, largest: numbe
     if (found.fault || datum.rounding === undefined) return;
     for (const facet of all) {
       const end = jumpAtEnds(resolution, sides.at(facet), margin, datum.rounding);
-      if (end) return void caveats.add(`${datum.name} jumps at ${formatPoint(end)}, so the exact solution has no finite energy.`);
+      if (end)
+        return void caveats.add(
+          `${datum.name} jumps at ${formatPoint(end)}, so the exact solution has no finite energy.`,
+        );
     }
   };
   for (const part of materials.parts) dataOf(part.material).forEach((datum) => examine(datum, cells, part.cells));

@@ -3,7 +3,15 @@
 // of what it does over the domain. That holds for each function apart, so a feature is found however low it is.
 import type { Point } from "../../expression/coefficient.js";
 import { degreesOf, jacobian } from "../../expression/differentiate.js";
-import { apply, type Expression, inOrder, type Node, subtract, variable, withOperands } from "../../expression/graph.js";
+import {
+  apply,
+  type Expression,
+  inOrder,
+  type Node,
+  subtract,
+  variable,
+  withOperands,
+} from "../../expression/graph.js";
 import { holdsZero, magnitude } from "../../expression/interval-rules.js";
 import { enclosure, type Interval, type Ranges, Regularity } from "../../expression/interval.js";
 import type { OperationName } from "../../expression/operations.js";
@@ -187,7 +195,9 @@ export class Resolution {
     const middle = middleOf(piece);
     const value = this.#rangesOn([middle])(divisor).least;
     const steepest = slopes.map((slope) => magnitude(ranges(slope)).most);
-    const changes = piece.map(([x, y]) => steepest[0] * Math.abs(x - middle[0]) + steepest[1] * Math.abs(y - middle[1]));
+    const changes = piece.map(
+      ([x, y]) => steepest[0] * Math.abs(x - middle[0]) + steepest[1] * Math.abs(y - middle[1]),
+    );
     return value + Math.max(...changes) <= MOST_RATIO * (value - Math.max(...changes));
   }
 

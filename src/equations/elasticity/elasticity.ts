@@ -23,6 +23,7 @@ import type { CellView } from "../../space/view.js";
 import { solveEquation, type SteadyEquation, type SteadySetup } from "../equation.js";
 import { conditionsOf, constrainedFluxOf, tractionLaw } from "../vectors.js";
 import { stressOf } from "./hooke.js";
+import { warnOfStiffness } from "./locking.js";
 import { solidOf } from "./solution.js";
 
 type Stress = (at: PointState) => Vector;
@@ -114,6 +115,7 @@ function formulate(model: ElasticityModel): SteadySetup<ElasticitySolution> {
     hasFunctions: model.hasFunctions(),
     needsDirectSolver: true,
     hasMixedUnits: true,
+    inspect: space.degree === 1 && !isMixed ? ({ dofs }) => warnOfStiffness(dofs, model) : undefined,
     resultOf: (snapshot) => solidOf(model, space, snapshot),
   };
 }

@@ -10,10 +10,12 @@ import { fve } from "../../schemes/fve/fve.js";
 import { enriched } from "../../schemes/interfaces/enriched.js";
 import type { DiscreteProblem } from "../../solvers/problem.js";
 import { revisit } from "../../solvers/snapshot.js";
+import { constrainedFluxTerms } from "./constrained-flux.js";
 import { jumpConditionOf, setInitialJumps } from "./interfaces.js";
 import { warnOfOscillation } from "./peclet.js";
 import { sliverPairs } from "./slivers.js";
 import { spatialTerms, storedTerms } from "./terms.js";
+import { warnOfResolution } from "./unresolved.js";
 
 export function schemeOf({ scheme, interfaces, mesh }: Model): Scheme {
   return scheme ?? (interfaces.length > 0 && mesh.dimension === 1 ? enriched() : fve());
@@ -55,7 +57,13 @@ export function formulationOf(species: readonly FittedSpecies[]): Formulation {
   if (model.isWave)
     parts.damping = (items) =>
       storedTerms(items, species[0], ({ damping }) => materialOf(model.mesh.dimension, { storage: damping }));
-  return { unknowns, parts, clock: model.clock };
+  return {
+    unknowns,
+    parts,
+    constrainedFlux: (items) => species.flatMap((each) => constrainedFluxTerms(items, each, "flux")),
+    constrainedStoredFlux: (items) => species.flatMap((each) => constrainedFluxTerms(items, each, "storedFlux")),
+    clock: model.clock,
+  };
 }
 
 export function problemOf(species: readonly FittedSpecies[]): DiscreteProblem {
@@ -67,7 +75,10 @@ export function problemOf(species: readonly FittedSpecies[]): DiscreteProblem {
     solver: model.solver,
     needsDirectSolver: species.length > 1 || method.needsDirectSolver,
     adjustStart: (discrete, state) => setInitialJumps(model, discrete, state),
-    inspect: method.isUpwinded ? undefined : ({ dofs }) => species.forEach((each) => warnOfOscillation(dofs, each)),
+    inspect({ dofs }) {
+      if (!method.isUpwinded) species.forEach((each) => warnOfOscillation(dofs, each));
+      species.forEach((each) => warnOfResolution(dofs, each));
+    },
   };
 }
 

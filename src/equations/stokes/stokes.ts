@@ -12,7 +12,7 @@ import { DEFAULT_TOLERANCE } from "../../linalg/iterate.js";
 import { solveByUzawa } from "../../linalg/uzawa.js";
 import { methodFor } from "../../model/scheme.js";
 import { readStokes, type StokesModel, type StokesProblem, type StokesSolution } from "../../model/stokes.js";
-import type { FlowUnknowns, StokesScheme } from "../../schemes/stokes/method.js";
+import type { FlowUnknowns, StokesMethod, StokesScheme } from "../../schemes/stokes/method.js";
 import { stabilizedFve } from "../../schemes/stokes/stabilized.js";
 import { galerkinTable } from "../../schemes/tables.js";
 import { basisIntegrals } from "../../space/integrals.js";
@@ -20,6 +20,7 @@ import type { CellView } from "../../space/view.js";
 import { solveEquation, type SteadyEquation, type SteadySetup } from "../equation.js";
 import { conditionsOf, constrainedFluxOf, tractionLaw } from "../vectors.js";
 import { requireBalancedFlow } from "./enclosures.js";
+import { warnOfLeak } from "./leak.js";
 import { Flow } from "./solution.js";
 
 /** From this many degrees of freedom on, Uzawa's method beats a factorisation of the whole. */
@@ -39,8 +40,11 @@ function momentum({ viscosity, force }: StokesModel, { velocity, pressure }: Flo
   };
 }
 
-function continuity({ velocity }: FlowUnknowns): Law {
-  return { advection: (at) => [negate(add(...at.gradient(velocity).map((row, axis) => row[axis])))] };
+function continuity({ velocity, pressure }: FlowUnknowns, { leakOn }: StokesMethod, view: CellView): Law {
+  return {
+    advection: (at) => [negate(add(...at.gradient(velocity).map((row, axis) => row[axis])))],
+    flux: leakOn && ((at) => [leakOn(view, at.gradient(pressure)[0])]),
+  };
 }
 
 function uzawa(
@@ -89,8 +93,7 @@ function formulate(model: StokesModel): SteadySetup<StokesSolution> {
   const inCells = (items: Items): Term[] =>
     items.onParts(velocity, everywhere(law), (item) => {
       addLaw(item, velocity, law, { ...galerkinTable(item.view, 1), load: method.loadOn(item.view) });
-      addLaw(item, pressure, continuity(unknowns), galerkinTable(item.viewOf(pressure), 1));
-      method.stabilise?.(item, unknowns);
+      addLaw(item, pressure, continuity(unknowns, method, item.view), galerkinTable(item.viewOf(pressure), 1));
     });
   const elsewhere = (items: Items): Term[] => [
     ...(method.terms?.(items, unknowns) ?? []),
@@ -109,6 +112,7 @@ function formulate(model: StokesModel): SteadySetup<StokesSolution> {
     hasFunctions: model.hasFunctions(),
     needsDirectSolver: true,
     hasMixedUnits: true,
+    inspect: ({ dofs }) => warnOfLeak(dofs, model, method),
     iteration: (...given) => uzawa(model, ...given),
     resultOf: (snapshot) => new Flow(model, method, snapshot),
   };

@@ -1,7 +1,7 @@
 // Quarteroni and Ruiz Baier, "Analysis of a finite volume element method for the Stokes problem".
 import type { Items, Term } from "../../assemble/items.js";
+import { formula } from "../../expression/formula.js";
 import { add, apply, divide, dot, gather, item, lookup, multiply, negate, subtract } from "../../expression/graph.js";
-import { addLaw, type CellItem, type Law } from "../../form/law.js";
 import { type VolumePoint, weightsOf } from "../../form/table.js";
 import type { Unknown } from "../../form/unknown.js";
 import { indicesWhere } from "../../mesh/cells.js";
@@ -11,6 +11,8 @@ import { type Scheme, schemeFor } from "../../model/scheme.js";
 import type { StokesModel } from "../../model/stokes.js";
 import { medianDual } from "../../space/dual.js";
 import { lagrangeSpace } from "../../space/elements/lagrange.js";
+import type { Vector } from "../../space/space.js";
+import type { CellView } from "../../space/view.js";
 import { quadrature } from "../checks.js";
 import { flag, readOptions } from "../declare.js";
 import type { QuadratureOption } from "../options.js";
@@ -22,6 +24,12 @@ export interface StabilizedOptions extends QuadratureOption {
   /** Whether the jumps of the velocity's normal derivative are damped too; by default they are. */
   readonly edgeTerm?: boolean;
 }
+
+/**
+ * The paper takes an edge's length for h. On a long cell that lets the pressure drive a false flow along it, so h is at most
+ * this many heights over the edge, as it is in half a square.
+ */
+const MOST_ASPECT = 2;
 
 /** viscosity h/12 times the integral of [dv/dn] . [dw/dn] over each inner edge. */
 function edgeTerm(items: Items, velocity: Unknown, { mesh: { geometry }, viscosity }: StokesModel): Term[] {
@@ -45,10 +53,13 @@ function edgeTerm(items: Items, velocity: Unknown, { mesh: { geometry }, viscosi
     ),
   );
   const jumps = [subtract(near[0], far[0]), subtract(near[1], far[1]), near[2], negate(far[2])];
+  const edge = difference(to, from);
+  const heights = formula`abs(${dot(normalOf([from, to]), difference(left, right))}) / ${dot(edge, edge)}`;
+  const shortening = formula`min(1, ${MOST_ASPECT / 2}*${heights})`;
   const term = items.onNodes(velocity, facets.length, nodes, (form) => {
     const penalties = form
       .sample(velocity, jumps, false)
-      .map((jump) => multiply(multiply(1 / 12, viscosity.at(from)), jump));
+      .map((jump) => formula`${shortening}*${viscosity.at(from)}/12 * ${jump}`);
     form.add(velocity, weightsOf(jumps), penalties);
   });
   return [term];
@@ -68,20 +79,20 @@ function curvatureTerms(items: Items, velocity: Unknown, { viscosity }: StokesMo
   );
 }
 
-/** The continuity equation gains the flux tau (grad p - the mean force), with tau = h^2 / (8 viscosity). */
-function addPressureTerm(item: CellItem, pressure: Unknown, model: StokesModel, load: readonly VolumePoint[]): void {
-  const view = item.viewOf(pressure);
+/** tau (grad p - the mean force), with tau = h^2 / (8 viscosity). */
+function leakOf(view: CellView, model: StokesModel, load: readonly VolumePoint[], slope: Vector): Vector {
   const edges = view.corners.map((corner, k) => difference(corner, view.corners[(k + 1) % 3]));
   const longestSquared = edges.map((edge) => dot(edge, edge)).reduce((a, b) => apply("max", a, b));
-  const tau = divide(longestSquared, multiply(8, model.viscosity.at(view.corners[0])));
+  const twiceArea = view.frameAt(view.centre).determinant;
+  const sizeSquared = formula`min(${longestSquared}, (${MOST_ASPECT}*${twiceArea})^2 / ${longestSquared})`;
+  const tau = divide(sizeSquared, multiply(8, model.viscosity.at(view.corners[0])));
   const meanForce = model.force.map((own) =>
     dot(
       load.map(({ weights }) => multiply(2, add(...weights.map(([, weight]) => weight)))),
       load.map(({ point }) => own.at(view.frameAt(point).position)),
     ),
   );
-  const law: Law = { flux: (at) => [difference(at.gradient(pressure)[0], meanForce).map((own) => multiply(tau, own))] };
-  addLaw(item, pressure, law, galerkinTable(view, 1));
+  return difference(slope, meanForce).map((own) => multiply(tau, own));
 }
 
 const OPTIONS = { edgeTerm: flag("whether jumps of the normal derivative are damped"), quadrature };
@@ -98,8 +109,7 @@ function stabilized(name: string, options: StabilizedOptions, isGalerkin: boolea
       velocity: space,
       pressure: space,
       loadOn,
-      stabilise: (item, { velocity, pressure }) =>
-        addPressureTerm(item, pressure, model, loadOn(item.viewOf(velocity))),
+      leakOn: (view, slope) => leakOf(view, model, loadOn(view), slope),
       terms: (items, { velocity }) => [
         ...((given.edgeTerm ?? true) ? edgeTerm(items, velocity, model) : []),
         ...curvatureTerms(items, velocity, model),
@@ -125,6 +135,8 @@ export const STABILIZED_FVE = {
  *
  *     integral of (p n - viscosity du/dn) over the boundary of V + edge term = integral of force over V
  *     (div u, q) + (tau (grad p - f), grad q) = 0
+ *
+ * h is the longest edge, but at most twice the height over it.
  */
 export function stabilizedFve(options: StabilizedOptions = {}): Scheme {
   return stabilized("stabilizedFve", options, false);
