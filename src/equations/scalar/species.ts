@@ -10,12 +10,17 @@ import { fve } from "../../schemes/fve/fve.js";
 import { enriched } from "../../schemes/interfaces/enriched.js";
 import type { DiscreteProblem } from "../../solvers/problem.js";
 import { revisit } from "../../solvers/snapshot.js";
+<<<<<<< HEAD
 import { leaderOf } from "./exchange.js";
+=======
+import { constrainedFluxTerms } from "./constrained-flux.js";
+>>>>>>> schemes
 import { jumpConditionOf, setInitialJumps } from "./interfaces.js";
 import { warnOfOscillation } from "./peclet.js";
 import { sliverPairs } from "./slivers.js";
 import { nodesOff } from "./surface.js";
 import { spatialTerms, storedTerms } from "./terms.js";
+import { warnOfResolution } from "./unresolved.js";
 
 export function schemeOf({ scheme, interfaces, mesh, isScalar, isWave }: Model): Scheme {
   return scheme ?? (interfaces.length > 0 && mesh.dimension === 1 && (isScalar || isWave) ? enriched() : fve());
@@ -88,7 +93,13 @@ export function formulationOf(species: readonly FittedSpecies[]): Formulation {
   if (model.isWave)
     parts.damping = (items) =>
       storedTerms(items, species[0], ({ damping }) => materialOf(model.mesh.dimension, { storage: damping }));
-  return { unknowns, parts, clock: model.clock };
+  return {
+    unknowns,
+    parts,
+    constrainedFlux: (items) => species.flatMap((each) => constrainedFluxTerms(items, each, "flux")),
+    constrainedStoredFlux: (items) => species.flatMap((each) => constrainedFluxTerms(items, each, "storedFlux")),
+    clock: model.clock,
+  };
 }
 
 export function problemOf(species: readonly FittedSpecies[]): DiscreteProblem {
@@ -98,9 +109,18 @@ export function problemOf(species: readonly FittedSpecies[]): DiscreteProblem {
     monitor: model,
     warnings: species.length > 1 ? species.map((each) => each.model.warnings) : undefined,
     solver: model.solver,
+<<<<<<< HEAD
     needsDirectSolver: species.some(({ method }) => method.needsDirectSolver),
     adjustStart: (discrete, state) => species.forEach((each) => setInitialJumps(each, discrete, state)),
     inspect: ({ dofs }) => species.forEach((each) => each.method.isUpwinded || warnOfOscillation(dofs, each)),
+=======
+    needsDirectSolver: species.length > 1 || method.needsDirectSolver,
+    adjustStart: (discrete, state) => setInitialJumps(model, discrete, state),
+    inspect({ dofs }) {
+      if (!method.isUpwinded) species.forEach((each) => warnOfOscillation(dofs, each));
+      species.forEach((each) => warnOfResolution(dofs, each));
+    },
+>>>>>>> schemes
   };
 }
 
