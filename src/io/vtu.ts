@@ -22,6 +22,8 @@ const CELL_TYPES = {
   quadrilateral: [9, 28],
   polygon: [7],
   tetrahedron: [10, 24],
+  pyramid: [14],
+  prism: [13],
   hexahedron: [12],
 };
 
@@ -147,7 +149,7 @@ export function writeVtu(subject: Fields | Mesh, options: { readonly name?: stri
   const isQuadratic =
     field?.space.degree === 2 &&
     fields.every(({ components }) => isSameSpace(components[0].space, field.space)) &&
-    mesh.geometry.shapes[0].name !== "hexahedron" &&
+    (mesh.dimension < 3 || mesh.geometry.stride === 4) &&
     !field.space.variants &&
     field.space.valueCount === field.space.nodeCount &&
     !field.space.hasIdleVertices &&

@@ -2,7 +2,8 @@ import * as v from "valibot";
 import { checkFields, list, oneOf, positiveNumber, wholeNumber } from "../errors/validate.js";
 import { AXES } from "../expression/coefficient.js";
 import { requireCellCount } from "./geometry.js";
-import { forEachAxis, gridLines, withSides } from "./grids.js";
+import { gridLines } from "./grid-lines.js";
+import { forEachAxis, withSides } from "./grids.js";
 import type { Mesh } from "./mesh.js";
 import { HEXAHEDRON, TETRAHEDRON } from "./shapes.js";
 

@@ -1,6 +1,7 @@
 // The points and cells of a mesh, without names.
+import { edgeEnds, edgeKey } from "./edges.js";
 import { normalOf } from "./mapping.js";
-import { type Shape, shapeWith } from "./shapes.js";
+import { edgesOf, type Shape, shapeWith } from "./shapes.js";
 
 /**
  * Each cell has `stride` entries of `vertices`, padded with -1, in the order of its shape. A facet is known by a cell
@@ -15,7 +16,9 @@ export interface Cells {
   readonly hasCollapsedSides?: boolean;
   /** Where the mesh was cut open: each facet on a minus side, and at the same index its partner. Both are outer facets. */
   readonly interfaces?: { readonly minus: Int32Array; readonly plus: Int32Array };
-  /** The true course of the facets that are curved. An inner one is listed from both sides. */
+  /** In 3D, by the `edgeKey` of each edge that is a parabola: how far its middle lies off that of its chord. */
+  readonly curvedEdges?: ReadonlyMap<number, readonly number[]>;
+  /** In 2D, the true course of the facets that are curved. An inner one is listed from both sides. */
   readonly bends?: ReadonlyMap<number, Bend>;
 }
 
@@ -73,7 +76,7 @@ export function facetEnd({ vertices, stride, dimension }: Cells, facet: number):
 export function facetVertices(cells: Cells, facet: number): number[] {
   if (cells.dimension === 3) {
     const side = facet % cells.stride;
-    return shapeWith(3, cells.stride).sides[side].map((corner) => cells.vertices[facet - side + corner]);
+    return shapeOf(cells, cellOfFacet(cells, facet)).sides[side].map((corner) => cells.vertices[facet - side + corner]);
   }
   return cells.dimension === 1 ? [cells.vertices[facet]] : [cells.vertices[facet], facetEnd(cells, facet)];
 }
@@ -132,19 +135,21 @@ export function tripleProduct({ points }: Cells, origin: number, a: number, b: n
 }
 
 /** The sum of the cones from the first vertex. A warped side counts as the mean of its two cuts into triangles, which is exact. */
-function volumeOf(cells: Cells, first: number): number {
+function volumeOf(cells: Cells, cell: number): number {
   const { vertices, stride } = cells;
-  if (stride === 4)
+  const first = cell * stride;
+  const { sides } = shapeOf(cells, cell);
+  if (sides.length === 4)
     return tripleProduct(cells, vertices[first], vertices[first + 1], vertices[first + 2], vertices[first + 3]) / 6;
   let sum = 0;
-  for (const side of shapeWith(3, stride).sides)
-    for (let k = 0; k < 4; k++)
+  for (const side of sides)
+    for (let k = 0; k < (side.length === 4 ? 4 : 2); k++)
       sum += tripleProduct(
         cells,
         vertices[first],
         vertices[first + side[k]],
-        vertices[first + side[(k + 1) % 4]],
-        vertices[first + side[(k + 2) % 4]],
+        vertices[first + side[(k + 1) % side.length]],
+        vertices[first + side[(k + 2) % side.length]],
       );
   return sum / 12;
 }
@@ -154,7 +159,7 @@ export function cellMeasure(cells: Cells, cell: number): number {
   const { points, vertices, stride } = cells;
   const first = cell * stride;
   if (cells.dimension === 1) return points[vertices[first + 1]] - points[vertices[first]];
-  if (cells.dimension === 3) return volumeOf(cells, first);
+  if (cells.dimension === 3) return volumeOf(cells, cell);
   const a = 2 * vertices[first];
   let twice = 0;
   for (let corner = first + 2; corner < first + stride && vertices[corner] >= 0; corner++) {
@@ -174,8 +179,30 @@ export function parabola(cells: Cells, facet: number, bulge: readonly number[]):
     from.map((start, axis) => start + share * (to[axis] - start) + 4 * share * (1 - share) * bulge[axis]);
 }
 
-/** For each side of a cell, how far the middle of its curve lies off that of its chord; undefined if all are straight. */
-export function bulgesOf(cells: Cells, cell: number): number[][] | undefined {
+/** Whether any facet or edge is curved. */
+export function hasCurves({ bends, curvedEdges }: Cells): boolean {
+  return Boolean(bends?.size || curvedEdges?.size);
+}
+
+/** The cells that have a curved facet or edge. */
+export function curvedCells(cells: Cells): number[] {
+  const { bends, curvedEdges, vertices } = cells;
+  if (!curvedEdges?.size) return [...new Set(Array.from(bends?.keys() ?? [], (facet) => cellOfFacet(cells, facet)))];
+  const isEnd = new Uint8Array(countPoints(cells));
+  for (const key of curvedEdges.keys()) isEnd[edgeEnds(key)[0]] = 1;
+  const touching = indicesWhere(vertices.length, (entry) => isEnd[vertices[entry]] > 0);
+  return [...new Set(touching.map((entry) => cellOfFacet(cells, entry)))].filter((cell) => bulgesOf(cells, cell));
+}
+
+/** For each edge of a cell, how far the middle of its curve lies off that of its chord; undefined if all are straight. */
+export function bulgesOf(cells: Cells, cell: number): (readonly number[])[] | undefined {
+  const { curvedEdges } = cells;
+  if (cells.dimension === 3) {
+    if (!curvedEdges?.size) return undefined;
+    const own = verticesOf(cells, cell);
+    const bulges = edgesOf(shapeOf(cells, cell)).map(([from, to]) => curvedEdges.get(edgeKey(own[from], own[to])));
+    return bulges.some(Boolean) ? bulges.map((bulge) => bulge ?? [0, 0, 0]) : undefined;
+  }
   const facets = verticesOf(cells, cell).map((_, side) => cell * cells.stride + side);
   if (!facets.some((facet) => cells.bends?.has(facet))) return undefined;
   return facets.map((facet) => {

@@ -27,15 +27,23 @@ export interface MeshOptions {
   /** For flat `points`. The default is 2, or 1 if the cells have two points. */
   readonly dimension?: 1 | 2 | 3;
   /** For flat `cells`. The default is triangles in 2D, and tetrahedra in 3D. */
-  readonly shape?: "interval" | "triangle" | "quadrilateral" | "tetrahedron" | "hexahedron";
+  readonly shape?: "interval" | "triangle" | "quadrilateral" | "tetrahedron" | "pyramid" | "prism" | "hexahedron";
   /** Lets a quadrilateral have two neighbouring points at one place, which `nonconformingFv` can take. */
   readonly collapsedSides?: boolean;
 }
 
-const VERTEX_COUNTS = { interval: 2, triangle: 3, quadrilateral: 4, tetrahedron: 4, hexahedron: 8 };
+const VERTEX_COUNTS = {
+  interval: 2,
+  triangle: 3,
+  quadrilateral: 4,
+  tetrahedron: 4,
+  pyramid: 5,
+  prism: 6,
+  hexahedron: 8,
+};
 
 function isShape(dimension: number, vertexCount: number): boolean {
-  if (dimension === 3) return vertexCount === 4 || vertexCount === 8;
+  if (dimension === 3) return [4, 5, 6, 8].includes(vertexCount);
   return dimension === 1 ? vertexCount === 2 : vertexCount >= 3 && vertexCount <= MOST_VERTICES;
 }
 
@@ -78,12 +86,10 @@ function readCells(
     if (!isList(cell) || !isShape(dimension, cell.length) || cell.length !== (size ?? cell.length)) {
       throw invalid(
         `createMesh: cells[${index}]`,
-        `must list ${size ?? [2, `3 to ${MOST_VERTICES}`, "4 or 8"][dimension - 1]} points`,
+        `must list ${size ?? [2, `3 to ${MOST_VERTICES}`, "4, 5, 6 or 8"][dimension - 1]} points`,
         cell,
       );
     }
-    if (dimension === 3 && stride > 0 && stride !== cell.length)
-      throw new CovolumeError("unsupported", "createMesh: tetrahedra and hexahedra cannot be mixed.");
     stride = Math.max(stride, cell.length);
   }
   const vertices = new Int32Array(given.length * stride).fill(-1);
@@ -118,7 +124,7 @@ export function validGeometry(cells: Cells, nameOf: (cell: number) => string): G
   return geometry;
 }
 
-/** A mesh from points and cells, which are copied. Triangles, quadrilaterals and convex polygons may be mixed. */
+/** A mesh from points and cells, which are copied. The shapes of one dimension may be mixed. */
 export function createMesh(options: MeshOptions): Mesh {
   const shapes = Object.keys(VERTEX_COUNTS) as (keyof typeof VERTEX_COUNTS)[];
   const { points, cells, shape, ...given } = checkFields(
@@ -135,7 +141,7 @@ export function createMesh(options: MeshOptions): Mesh {
   if (cells.length === 0) throw invalid("createMesh: cells", "must hold at least one cell", cells);
   const size = shape && VERTEX_COUNTS[shape];
   const isLine = (size ?? (isList(cells[0]) ? cells[0].length : 0)) === 2;
-  const isSolid = shape === "tetrahedron" || shape === "hexahedron";
+  const isSolid = shape === "tetrahedron" || (size ?? 0) > 4;
   const dimension = given.dimension ?? (isList(points[0]) ? points[0].length : isLine ? 1 : isSolid ? 3 : 2);
   check(wholeNumber(1, 3), dimension, "createMesh: the length of a point");
   if (size && (!isShape(dimension, size) || isSolid !== (dimension === 3)))

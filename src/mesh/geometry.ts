@@ -1,6 +1,6 @@
 import { CovolumeError } from "../errors/error.js";
 import { formatCount } from "../errors/wording.js";
-import { type Cells, countCells, countVertices, indicesWhere, MOST_CELLS } from "./cells.js";
+import { type Cells, countCells, countVertices, curvedCells, indicesWhere, MOST_CELLS } from "./cells.js";
 import { Locator } from "./locate.js";
 import type { Preimage } from "./map.js";
 import { type Shape, shapeWith } from "./shapes.js";
@@ -13,6 +13,7 @@ export class Geometry implements Cells {
   readonly stride: number;
   readonly vertices: Int32Array;
   readonly bends: Cells["bends"];
+  readonly curvedEdges: Cells["curvedEdges"];
   readonly interfaces: Cells["interfaces"];
   readonly hasCollapsedSides: boolean;
   readonly preimage: Preimage | undefined;
@@ -21,10 +22,12 @@ export class Geometry implements Cells {
   #locator?: Locator;
   #curvedLocator?: Locator;
   #shapes?: Shape[];
+  #curvedCells?: number[];
 
   /** A generator that knows its outer facets passes them, ascending, and saves the search. */
   constructor(cells: Cells, outerFacets?: Int32Array, preimage?: Preimage) {
     this.bends = cells.bends;
+    this.curvedEdges = cells.curvedEdges;
     this.interfaces = cells.interfaces;
     this.hasCollapsedSides = cells.hasCollapsedSides ?? false;
     this.preimage = preimage;
@@ -45,15 +48,25 @@ export class Geometry implements Cells {
     return (this.#outerFacets = indicesWhere(opposite.length, (facet) => opposite[facet] === OUTER));
   }
 
+  /** As in the topology, which is not built for cells whose sides are all alike. */
+  get splitSides(): Topology["splitSides"] {
+    const sides = this.shapes.flatMap((shape) => shape.sides);
+    return sides.every(({ length }) => length === sides[0].length) ? undefined : this.topology.splitSides;
+  }
+
   /** Those that occur. */
   get shapes(): Shape[] {
     if (this.#shapes) return this.#shapes;
     const isPresent = new Uint8Array(this.stride + 1);
-    if (this.stride <= this.dimension + 1 || this.dimension === 3) isPresent[this.stride] = 1;
+    if (this.stride <= this.dimension + 1) isPresent[this.stride] = 1;
     else for (let cell = countCells(this) - 1; cell >= 0; cell--) isPresent[countVertices(this, cell)] = 1;
     return (this.#shapes = Array.from(isPresent).flatMap((present, count) =>
       present ? shapeWith(this.dimension, count) : [],
     ));
+  }
+
+  get curvedCells(): readonly number[] {
+    return (this.#curvedCells ??= curvedCells(this));
   }
 
   get curvedLocator(): Locator {

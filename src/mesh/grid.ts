@@ -14,7 +14,7 @@ export interface CellGrid {
 /** Undefined unless each cell starts at its lower left corner, as those of `rectangle` do. */
 export function gridOf(geometry: Cells): CellGrid | undefined {
   const { dimension, stride, vertices } = geometry;
-  const lattice = stride === 2 ** dimension ? latticeOf(geometry) : undefined;
+  const lattice = stride === 2 ** dimension && !geometry.curvedEdges?.size ? latticeOf(geometry) : undefined;
   if (!lattice) return undefined;
   const counts = lattice.lines.map(({ length }) => length - 1);
   const placeOf = new Int32Array(lattice.points.length);

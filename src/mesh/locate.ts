@@ -37,6 +37,9 @@ export class Locator {
       const [x, y] = facetCentre(cells, facet);
       this.#margin = Math.max(this.#margin, 1.1 * Math.hypot(middle[0] - x, middle[1] - y));
     }
+    // The bubbles of a solid's edges add up to at most 3.
+    for (const bulge of isCurved ? (cells.curvedEdges?.values() ?? []) : [])
+      this.#margin = Math.max(this.#margin, 3 * Math.hypot(...bulge));
   }
 
   /** The cells that hold the point to within rounding, the best first. None if it is outside the mesh. */

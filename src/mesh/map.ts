@@ -2,6 +2,7 @@
 import { CovolumeError } from "../errors/error.js";
 import { checkNumbers, invalid, isList } from "../errors/validate.js";
 import { formatPoint } from "../errors/wording.js";
+import { remembered } from "../expression/remembered.js";
 import { type Coefficient, type Context, evaluateAt, readScalar } from "../expression/coefficient.js";
 import {
   type Bend,
@@ -9,14 +10,19 @@ import {
   cellMeasure,
   cellOfFacet,
   type Cells,
+  centreOfPoints,
   countCells,
   countVertices,
   facetCentre,
   facetNormal,
+  facetVertices,
   parabola,
+  shapeOf,
 } from "./cells.js";
-import { mirroredOrder, requireValid } from "./orient.js";
-import { shapeWith } from "./shapes.js";
+import { straightenFolds } from "./curved.js";
+import { edgeEnds, edgeKey } from "./edges.js";
+import { requireValid } from "./orient.js";
+import { mirroredOrder, type Shape } from "./shapes.js";
 
 /** The new coordinates: a coefficient for each axis, or one function of the point. */
 export type PointMap =
@@ -25,8 +31,11 @@ export type PointMap =
 
 export type Mover = (points: Float64Array) => Float64Array;
 
+/** Where the points and the curves of some cells lie. */
+export type Placement = Pick<Cells, "points" | "bends" | "curvedEdges">;
+
 /** What a mapped mesh was before: the same cells with other points. */
-export interface Preimage extends Pick<Cells, "points" | "bends"> {
+export interface Preimage extends Placement {
   readonly move: Mover;
 }
 
@@ -52,18 +61,24 @@ export function readMap(given: unknown, context: Context): Mover {
   };
 }
 
+/** The vertex and the side that each of a solid's becomes in its mirror image, and the other way round. */
+const mirrorOf = remembered(({ sides, vertexCount }: Shape) => {
+  const corners = mirroredOrder(vertexCount);
+  const isImage = (side: readonly number[], other: readonly number[]): boolean =>
+    other.every((corner) => side.includes(corners[corner]));
+  return { corners, sides: sides.map((side) => sides.findIndex((other) => isImage(side, other))) };
+});
+
 /** The cells with each one's vertices in the opposite order, and the new number of each facet. */
 export function mirror(cells: Cells): { cells: Cells; facetOf(facet: number): number } {
   const { dimension, stride } = cells;
   if (dimension === 3) {
-    const order = mirroredOrder(stride);
-    const { sides } = shapeWith(3, stride);
-    const images = sides.map((side) =>
-      sides.findIndex((other) => other.every((corner) => side.includes(order[corner]))),
-    );
-    const moved = (table: number[]) => (entry: number) => entry - (entry % stride) + table[entry % stride];
-    const cornerOf = moved(order);
-    const facetOf = moved(images);
+    const moved = (part: "corners" | "sides") => (entry: number) =>
+      entry -
+      (entry % stride) +
+      (mirrorOf(shapeOf(cells, cellOfFacet(cells, entry)))[part][entry % stride] ?? entry % stride);
+    const cornerOf = moved("corners");
+    const facetOf = moved("sides");
     return {
       cells: { ...cells, vertices: cells.vertices.map((_, entry) => cells.vertices[cornerOf(entry)]) },
       facetOf,
@@ -99,6 +114,37 @@ function bendsOf(image: Cells, { points, bends, move }: Preimage, facets: number
   );
 }
 
+/** Likewise for the edges of solids: those that were curved, and those that the map lifts off an outer facet. */
+function curvedEdgesOf(image: Cells, preimage: Preimage, outerFacets: Int32Array): Map<number, readonly number[]> {
+  const facetsAt = new Map(Array.from(preimage.curvedEdges?.keys() ?? [], (key): [number, number[]] => [key, []]));
+  for (const facet of outerFacets)
+    facetVertices(image, facet).forEach((vertex, k, corners) => {
+      const key = edgeKey(vertex, corners[(k + 1) % corners.length]);
+      facetsAt.set(key, [...(facetsAt.get(key) ?? []), facet]);
+    });
+  const source = { ...image, points: preimage.points };
+  const middles = preimage.move(
+    Float64Array.from(
+      [...facetsAt.keys()].flatMap((key) =>
+        centreOfPoints(source, edgeEnds(key)).map(
+          (value, axis) => value + (preimage.curvedEdges?.get(key)?.[axis] ?? 0),
+        ),
+      ),
+    ),
+  );
+  const curvedEdges = new Map<number, readonly number[]>();
+  [...facetsAt].forEach(([key, facets], index) => {
+    const bulge = centreOfPoints(image, edgeEnds(key)).map((value, axis) => middles[3 * index + axis] - value);
+    const leaves = (facet: number): boolean => {
+      const [x, y, z] = facetNormal(image, facet);
+      return Math.abs(bulge[0] * x + bulge[1] * y + bulge[2] * z) > 1e-8 * Math.hypot(x, y, z) ** 1.5;
+    };
+    if (preimage.curvedEdges?.has(key) || facets.some(leaves)) curvedEdges.set(key, bulge);
+  });
+  straightenFolds(image, curvedEdges);
+  return curvedEdges;
+}
+
 /** The image of some cells, whose outer facets may bend. It is refused if the map folds or flattens any. */
 export function imageOf(
   { dimension, stride, vertices, hasCollapsedSides }: Cells,
@@ -113,7 +159,8 @@ export function imageOf(
     throw new CovolumeError("invalid-mesh", `mapped: the map folds the mesh over at ${place}. It must be one to one.`);
   }
   requireValid(image, (cell) => `mapped: the image of cell ${cell}`);
-  return dimension !== 2
+  if (dimension === 3) return { ...image, curvedEdges: curvedEdgesOf(image, preimage, outerFacets) };
+  return dimension === 1
     ? image
     : { ...image, bends: bendsOf(image, preimage, [...outerFacets, ...(bends?.keys() ?? [])]) };
 }

@@ -1,7 +1,7 @@
 // The map from a reference cell to a cell. With numbers it maps one cell; with gathered rows, a block of them.
 import { add, divide, dot, type Expression, multiply, negate, subtract } from "../expression/graph.js";
-import { affine, combination, type Jet, product } from "../expression/jet.js";
-import type { Shape } from "./shapes.js";
+import { combination, type Jet, product } from "../expression/jet.js";
+import { edgesOf, type Shape } from "./shapes.js";
 
 type Vector = readonly Expression[];
 
@@ -38,32 +38,21 @@ export function shiftedFrame(origin: Vector, offset: Vector): Frame {
   return { position: origin.map((start, axis) => add(start, offset[axis])), determinant: 1, adjugate };
 }
 
-/** For each side, the quadratic that is 1 at its middle and 0 on the other sides. */
-function bubblesAt(shape: Shape, point: Vector): Jet[] {
-  const s = affine(0, [1, 0], point);
-  const t = affine(0, [0, 1], point);
-  const [left, below, rest] = [
-    [-1, 0],
-    [0, -1],
-    [-1, -1],
-  ].map((slope) => affine(1, slope, point));
-  const factors =
-    shape.name === "triangle"
-      ? [
-          [rest, s],
-          [s, t],
-          [t, rest],
-        ]
-      : [
-          [s, left, below],
-          [t, below, s],
-          [s, left, t],
-          [t, below, left],
-        ];
-  return factors.map((jets) => combination([4], [product(...jets)]));
+/**
+ * For each edge, the quadratic that is 1 at its middle and 0 on the other edges. It is 4 times the function of the edge's
+ * start, times the linear function that is 1 at its end and 0 on the side that the edge leaves.
+ */
+export function bubblesAt(shape: Shape, point: Vector): Jet[] {
+  const gradients = shape.gradients(point);
+  const jets = shape.values(point).map((value, vertex) => ({ value, slope: gradients[vertex] }));
+  return edgesOf(shape).map(([from, to]) => {
+    const behind = shape.sides.find((side) => side.includes(from) && !side.includes(to)) ?? [];
+    const factors = jets.map((_, vertex) => (behind.includes(vertex) ? 0 : 4));
+    return product(jets[from], combination(factors, jets));
+  });
 }
 
-/** The frame at any reference point of the cell with the given corners. With `bulges`, its sides are parabolas. */
+/** The frame at any reference point of the cell with the given corners. With `bulges`, its edges are parabolas. */
 export function mapCell(
   shape: Shape,
   corners: readonly Vector[],

@@ -1,6 +1,6 @@
 import { CovolumeError, type Warning } from "../errors/error.js";
 import { check, invalid, record, wholeNumber } from "../errors/validate.js";
-import { quote } from "../errors/wording.js";
+import { formatPoint, quote } from "../errors/wording.js";
 import { type Condition, evaluateAt, type Parameters, readParameters, readScalar } from "../expression/coefficient.js";
 import {
   allBelow,
@@ -14,6 +14,7 @@ import {
   pointOf,
   verticesOf,
 } from "./cells.js";
+import { extrude, type ExtrusionOptions } from "./extrude.js";
 import { Geometry, requireCellCount } from "./geometry.js";
 import { imageOf, mirror, type Mover, type PointMap, readMap } from "./map.js";
 import { type MeshQuality, qualityOf } from "./quality.js";
@@ -61,7 +62,19 @@ export function renumberedSets(
   };
 }
 
-/** An immutable mesh of intervals; of triangles, quadrilaterals and convex polygons; of tetrahedra; or of hexahedra. */
+/** Adds the warning of quadrilaterals that face two triangles, unless it is there. */
+function withSplitSides(warnings: readonly Warning[], geometry: Geometry): Warning[] {
+  const code = "split-faces";
+  const facets = geometry.dimension < 3 ? [] : [...(geometry.splitSides?.keys() ?? [])];
+  if (facets.length === 0 || warnings.some((warning) => warning.code === code)) return [...warnings];
+  const message =
+    `A quadrilateral faces two triangles at ${formatPoint(facetCentre(geometry, facets[0]))}` +
+    `${facets.length > 1 ? `, and so do ${facets.length - 1} more` : ""}. The cells are joined at their nodes only, ` +
+    "so solutions are less accurate there. Put pyramids between the two kinds of cells.";
+  return [...warnings, { code, message }];
+}
+
+/** An immutable mesh of intervals; of triangles, quadrilaterals and convex polygons; or of tetrahedra, pyramids, prisms and hexahedra. */
 export class Mesh {
   readonly dimension: number;
   readonly pointCount: number;
@@ -78,7 +91,7 @@ export class Mesh {
     this.dimension = geometry.dimension;
     this.pointCount = countPoints(geometry);
     this.cellCount = countCells(geometry);
-    this.warnings = Object.freeze([...warnings]);
+    this.warnings = Object.freeze(withSplitSides(warnings, geometry));
     this.geometry = geometry;
     this.sets = { ...NO_SETS, ...sets };
     // Hidden from logs and from JSON, where they would bury the rest.
@@ -146,6 +159,11 @@ export class Mesh {
     return submesh(this, this.#passing("region", allBelow(this.cellCount), test, parameters, "subset: the test"));
   }
 
+  /** A 2D mesh swept along z into prisms and hexahedra, with its names and curved sides. The ends are `back` and `front`. */
+  extruded(options: ExtrusionOptions): Mesh {
+    return this.rebuilt(...extrude(this.geometry, this.sets, options));
+  }
+
   /** The mesh with every edge halved, `times` over. The names stay, and the old points keep their numbers. */
   refined(times = 1): Mesh {
     check(wholeNumber(0), times, "refined: times");
@@ -170,7 +188,7 @@ export class Mesh {
     const isMirrored = cellMeasure({ ...source, points: move(source.points) }, 0) < 0;
     const { cells, facetOf } = isMirrored ? mirror(source) : { cells: source, facetOf: (facet: number) => facet };
     const renumber = (facets: Int32Array): Int32Array => facets.map(facetOf).sort();
-    const preimage = { points: cells.points, bends: cells.bends, move };
+    const preimage = { points: cells.points, bends: cells.bends, curvedEdges: cells.curvedEdges, move };
     const outerFacets = renumber(geometry.outerFacets);
     const image = new Geometry(imageOf(cells, preimage, outerFacets), outerFacets, preimage);
     return new Mesh(

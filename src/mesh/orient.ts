@@ -1,22 +1,28 @@
 import { CovolumeError } from "../errors/error.js";
 import { formatPoint } from "../errors/wording.js";
 import { cellMeasure, type Cells, cornersOf, countCells, countVertices, tripleProduct } from "./cells.js";
+import { mirroredOrder } from "./shapes.js";
 
-/** Vertices of a hexahedron, each with its three neighbours in the order of the axes. */
-const HEXAHEDRON_CORNERS = ["0134", "1205", "2316", "3027", "4750", "5461", "6572", "7643"].map((corner) =>
-  Array.from(corner, Number),
-);
+const cornersFrom = (words: string): number[][] => words.split(" ").map((word) => Array.from(word, Number));
 
-function faultOfSolid(cells: Cells, first: number): string | undefined {
-  const { points, vertices, stride } = cells;
+/** By the number of a solid's vertices: those at which it may fold, each with its three neighbours in the order of the axes. */
+const SOLID_CORNERS: Record<number, number[][]> = {
+  4: cornersFrom("0123"),
+  5: cornersFrom("0134 1204 2314 3024"),
+  6: cornersFrom("0123 1204 2015 3540 4351 5432"),
+  8: cornersFrom("0134 1205 2316 3027 4750 5461 6572 7643"),
+};
+
+function faultOfSolid(cells: Cells, first: number, count: number): string | undefined {
+  const { points, vertices } = cells;
   let size = 0;
   let reach = 0;
-  for (let entry = 3; entry < 3 * stride; entry++) {
+  for (let entry = 3; entry < 3 * count; entry++) {
     const value = points[3 * vertices[first + Math.floor(entry / 3)] + (entry % 3)];
     size = Math.max(size, Math.abs(value - points[3 * vertices[first] + (entry % 3)]));
     reach = Math.max(reach, Math.abs(value));
   }
-  for (const [own, a, b, c] of stride === 4 ? [[0, 1, 2, 3]] : HEXAHEDRON_CORNERS) {
+  for (const [own, a, b, c] of SOLID_CORNERS[count]) {
     const turn = tripleProduct(
       cells,
       vertices[first + own],
@@ -25,14 +31,9 @@ function faultOfSolid(cells: Cells, first: number): string | undefined {
       vertices[first + c],
     );
     if (!(turn > Number.EPSILON * size * size * (size + reach)))
-      return stride === 4 ? "has no volume" : "is flat or folded at a corner";
+      return count === 4 ? "has no volume" : "is flat or folded at a corner";
   }
   return undefined;
-}
-
-/** The order of the vertices of a solid's mirror image. That of a tetrahedron keeps the way in which it is refined. */
-export function mirroredOrder(vertexCount: number): number[] {
-  return vertexCount === 4 ? [2, 1, 0, 3] : [0, 3, 2, 1, 4, 7, 6, 5];
 }
 
 /** What is wrong with a cell that runs the right way, if anything. Tolerances follow the size of the coordinates. */
@@ -42,8 +43,8 @@ function faultOf(cells: Cells, cell: number): string | undefined {
   if (cells.dimension === 1) {
     return cellMeasure(cells, cell) > Number.EPSILON * Math.abs(points[vertices[first]]) ? undefined : "has no length";
   }
-  if (cells.dimension === 3) return faultOfSolid(cells, first);
   const count = countVertices(cells, cell);
+  if (cells.dimension === 3) return faultOfSolid(cells, first, count);
   let flatCorners = 0;
   let winding = 0;
   for (let corner = 0; corner < (count === 3 ? 1 : count); corner++) {
@@ -81,7 +82,7 @@ export function orient(cells: Cells, nameOf: (cell: number) => string): void {
     if (cellMeasure(cells, cell) >= 0) continue;
     if (dimension === 3) {
       vertices.set(
-        mirroredOrder(stride).map((corner) => vertices[cell * stride + corner]),
+        mirroredOrder(countVertices(cells, cell)).map((corner) => vertices[cell * stride + corner]),
         cell * stride,
       );
       continue;

@@ -1,5 +1,5 @@
-import { type Cells, cornersOf, countCells } from "./cells.js";
-import { edgesOf, shapeWith } from "./shapes.js";
+import { type Cells, cornersOf, countCells, shapeOf } from "./cells.js";
+import { edgesOf } from "./shapes.js";
 
 /** The extremes of a mesh's edges and angles. */
 export interface MeshQuality {
@@ -10,11 +10,12 @@ export interface MeshQuality {
   readonly largestAngle?: number;
 }
 
-function qualityOfSolids({ points, vertices, stride }: Cells): MeshQuality {
+function qualityOfSolids(cells: Cells): MeshQuality {
+  const { points, vertices, stride } = cells;
   let shortestEdge = Infinity;
   let longestEdge = 0;
-  for (const [from, to] of edgesOf(shapeWith(3, stride))) {
-    for (let first = 0; first < vertices.length; first += stride) {
+  for (let first = 0; first < vertices.length; first += stride) {
+    for (const [from, to] of edgesOf(shapeOf(cells, first / stride))) {
       const a = 3 * vertices[first + from];
       const b = 3 * vertices[first + to];
       const length = Math.hypot(points[a] - points[b], points[a + 1] - points[b + 1], points[a + 2] - points[b + 2]);

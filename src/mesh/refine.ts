@@ -2,50 +2,18 @@ import {
   type Bend,
   cellOfFacet,
   type Cells,
-  centreOfPoints,
   countCells,
   countPoints,
   countVertices,
   facetEnd,
+  hasCurves,
   shapeOf,
 } from "./cells.js";
 import { Geometry } from "./geometry.js";
+import { halveSolids } from "./halve-solids.js";
 import { imageOf } from "./map.js";
 import { requireValid } from "./orient.js";
-
-function halveSolids(cells: Cells): Cells {
-  const { stride, vertices } = cells;
-  const corners = shapeOf(cells, 0).children.flat();
-  const count = countPoints(cells);
-  const added: number[] = [];
-  const children = new Int32Array(8 * vertices.length);
-  // For each point, the middles of the edges, sides and cells of which it is the least vertex, each after its far vertex.
-  const middles = Array.from({ length: count }, (): number[] => []);
-  const { vertices: reference } = shapeOf(cells, 0);
-  const across = (corner: number, other: number): number =>
-    Math.hypot(...reference[corner].map((end, axis) => end - reference[other][axis]));
-  const farthest = corners.map((parents) =>
-    parents.map((own) => parents.reduce((a, b) => (across(own, b) > across(own, a) ? b : a))),
-  );
-  for (let entry = 0; entry < children.length; entry++) {
-    const first = stride * Math.floor(entry / corners.length);
-    const kind = entry % corners.length;
-    const parents = corners[kind].map((corner) => vertices[first + corner]);
-    const least = Math.min(...parents);
-    const list = middles[least];
-    const far = vertices[first + farthest[kind][parents.indexOf(least)]];
-    let place = list.findIndex((vertex, index) => index % 2 === 0 && vertex === far);
-    if (place < 0) {
-      place = list.push(far, far === least ? least : count + added.length / 3) - 2;
-      if (far !== least) added.push(...centreOfPoints(cells, parents));
-    }
-    children[entry] = list[place + 1];
-  }
-  const points = new Float64Array(3 * count + added.length);
-  points.set(cells.points);
-  points.set(added, 3 * count);
-  return { dimension: 3, stride, vertices: children, points };
-}
+import { shapeWith } from "./shapes.js";
 
 /** Where the cells and facets of a mesh go when every edge is halved. A polygon becomes a quadrilateral for each vertex. */
 export class Refinement {
@@ -80,11 +48,19 @@ export class Refinement {
     const { preimage } = geometry;
     const outerFacets = this.halvesOf(geometry.outerFacets);
     const coarse = { ...geometry, ...preimage };
-    const finer = geometry.dimension === 3 ? halveSolids(coarse) : this.#halveEdges(coarse);
-    if (finer.bends?.size && !preimage)
+    const finer =
+      geometry.dimension === 3
+        ? halveSolids(coarse, this.firstChild[countCells(geometry)], geometry.splitSides)
+        : this.#halveEdges(coarse);
+    if (hasCurves(finer) && !preimage)
       requireValid(finer, (cell) => `The curves bend too much for refinement: cell ${cell}`);
     if (!preimage) return new Geometry(finer, outerFacets);
-    const finerPreimage = { points: finer.points, bends: finer.bends, move: preimage.move };
+    const finerPreimage = {
+      points: finer.points,
+      bends: finer.bends,
+      curvedEdges: finer.curvedEdges,
+      move: preimage.move,
+    };
     return new Geometry(imageOf(finer, finerPreimage, outerFacets), outerFacets, finerPreimage);
   }
 
@@ -96,7 +72,7 @@ export class Refinement {
     if (dimension === 3) {
       const isOnSide = (parents: readonly number[]): boolean => parents.every((parent) => sides[side].includes(parent));
       return children.flatMap((child, index) =>
-        sides.flatMap((own, k) =>
+        shapeWith(3, child.length).sides.flatMap((own, k) =>
           own.every((corner) => isOnSide(child[corner])) ? (this.firstChild[cell] + index) * this.stride + k : [],
         ),
       );

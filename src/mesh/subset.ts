@@ -1,6 +1,8 @@
 // Some of the cells of a mesh, as a mesh of their own.
-import { cellOfFacet, type Cells, countCells, countPoints, countVertices, indicesWhere } from "./cells.js";
+import { cellOfFacet, countCells, countPoints, countVertices, indicesWhere } from "./cells.js";
+import { edgeEnds, edgeKey } from "./edges.js";
 import { Geometry } from "./geometry.js";
+import type { Placement } from "./map.js";
 import type { Mesh, NamedSets } from "./mesh.js";
 import { OUTER } from "./topology.js";
 
@@ -44,9 +46,15 @@ export function submesh(mesh: Mesh, cells: Int32Array): Mesh {
     const cell = newCell[cellOfFacet(geometry, facet)];
     return cell < 0 ? -1 : cell * stride + (facet % geometry.stride);
   };
-  const placed = ({ points, bends }: Pick<Cells, "points" | "bends">): Pick<Cells, "points" | "bends"> => ({
+  const placed = ({ points, bends, curvedEdges }: Placement): Placement => ({
     points: new Float64Array(dimension * used.length).map(
       (_, entry) => points[dimension * used[Math.floor(entry / dimension)] + (entry % dimension)],
+    ),
+    curvedEdges: new Map(
+      Array.from(curvedEdges ?? []).flatMap(([key, bulge]) => {
+        const [from, to] = edgeEnds(key).map((point) => newPoint[point]);
+        return from < 0 || to < 0 ? [] : [[edgeKey(from, to), bulge] as const];
+      }),
     ),
     bends: new Map(
       Array.from(bends ?? [], ([facet, bend]) => [newFacet(facet), bend] as const).filter(([facet]) => facet >= 0),

@@ -1,7 +1,6 @@
 import { CovolumeError } from "../errors/error.js";
 import { formatPoint } from "../errors/wording.js";
-import { type Cells, countPoints, facetCentre, facetEnd } from "./cells.js";
-import { shapeWith } from "./shapes.js";
+import { type Cells, countCells, countPoints, facetCentre, facetEnd, facetVertices, shapeOf } from "./cells.js";
 
 /** In `Topology.opposite`: a facet of the outer boundary. */
 export const OUTER = -1;
@@ -11,6 +10,11 @@ const NO_FACET = -2;
 export interface Topology {
   /** For each facet, the same facet as the neighbouring cell has it. */
   readonly opposite: Int32Array;
+  /**
+   * The quadrilaterals that face two triangles, each with the ends of the diagonal between those. All three facets are
+   * inner ones: the triangles are opposite to the quadrilateral, and that to the first of them.
+   */
+  readonly splitSides?: ReadonlyMap<number, readonly number[]>;
   /** A facet with these vertices, or -1. */
   find(...vertices: number[]): number;
 }
@@ -23,47 +27,71 @@ function overlap(cells: Cells, facet: number): CovolumeError {
   );
 }
 
-/** A face is known by its least vertex and the two beside that, which the neighbour has in the other order. */
+/** The two points by which both its cells know the middle of a quadrilateral facet. */
+export function diagonalOf(cells: Cells, facet: number, splitSides: Topology["splitSides"]): readonly number[] {
+  const corners = facetVertices(cells, facet);
+  const place = corners.indexOf(Math.min(...corners));
+  return splitSides?.get(facet) ?? [corners[place], corners[(place + 2) % 4]];
+}
+
+/** Joins each outer quadrilateral to the two outer triangles that cover it, if there are such. */
+function joinSplitSides(cells: Cells, { opposite, find }: Topology): Map<number, number[]> {
+  const splitSides = new Map<number, number[]>();
+  for (let facet = opposite.indexOf(OUTER); facet >= 0; facet = opposite.indexOf(OUTER, facet + 1)) {
+    const corners = facetVertices(cells, facet);
+    for (let turn = 0; corners.length === 4 && turn < 2; turn++) {
+      const [a, b, c, d] = corners.map((_, k) => corners[(k + turn) % 4]);
+      const halves = [find(a, b, c), find(a, c, d)];
+      if (halves.some((half) => opposite[half] !== OUTER)) continue;
+      for (const half of halves) opposite[half] = facet;
+      opposite[facet] = Math.min(...halves);
+      splitSides.set(facet, [a, c]);
+    }
+  }
+  return splitSides;
+}
+
+/** A face is known by its size, its least vertex and the two beside that, which the neighbour has in the other order. */
 function connectSolids(cells: Cells): Topology {
   const { vertices, stride } = cells;
-  const { sides } = shapeWith(3, stride);
   const pointCount = countPoints(cells);
   const heads = new Int32Array(pointCount).fill(-1);
   const next = new Int32Array(vertices.length);
   const keys = new Float64Array(vertices.length);
   const opposite = new Int32Array(vertices.length).fill(NO_FACET);
+  const keyOf = (size: number, one: number, other: number): number => (2 * size - 7) * (one * pointCount + other);
   const search = (least: number, key: number): number => {
     let facet = heads[least];
     while (facet >= 0 && keys[facet] !== key) facet = next[facet];
     return facet;
   };
-  for (let facet = 0; facet < vertices.length; facet++) {
-    const first = facet - (facet % stride);
-    const side = sides[facet % stride];
-    if (!side) continue;
-    let place = 0;
-    for (let k = 1; k < side.length; k++) if (vertices[first + side[k]] < vertices[first + side[place]]) place = k;
-    const least = vertices[first + side[place]];
-    const after = vertices[first + side[(place + 1) % side.length]];
-    const before = vertices[first + side[(place + side.length - 1) % side.length]];
-    if (search(least, (keys[facet] = after * pointCount + before)) >= 0) throw overlap(cells, facet);
-    const partner = (opposite[facet] = search(least, before * pointCount + after));
-    if (partner !== OUTER) opposite[partner] = facet;
-    next[facet] = heads[least];
-    heads[least] = facet;
+  for (let cell = 0, count = countCells(cells); cell < count; cell++) {
+    const first = cell * stride;
+    let facet = first;
+    for (const side of shapeOf(cells, cell).sides) {
+      const size = side.length;
+      let place = 0;
+      for (let k = 1; k < size; k++) if (vertices[first + side[k]] < vertices[first + side[place]]) place = k;
+      const least = vertices[first + side[place]];
+      const after = vertices[first + side[(place + 1) % size]];
+      const before = vertices[first + side[(place + size - 1) % size]];
+      if (search(least, (keys[facet] = keyOf(size, after, before))) >= 0) throw overlap(cells, facet);
+      const partner = (opposite[facet] = search(least, keyOf(size, before, after)));
+      if (partner !== OUTER) opposite[partner] = facet;
+      next[facet] = heads[least];
+      heads[least] = facet++;
+    }
   }
-  return {
-    opposite,
-    find(...face) {
-      const place = face.indexOf(Math.min(...face));
-      const after = face[(place + 1) % face.length];
-      const before = face.at(place - 1) as number;
-      return Math.max(
-        search(face[place], after * pointCount + before),
-        search(face[place], before * pointCount + after),
-      );
-    },
+  const find = (...face: number[]): number => {
+    const place = face.indexOf(Math.min(...face));
+    const after = face[(place + 1) % face.length];
+    const before = face.at(place - 1) as number;
+    return Math.max(
+      search(face[place], keyOf(face.length, after, before)),
+      search(face[place], keyOf(face.length, before, after)),
+    );
   };
+  return { opposite, find, splitSides: joinSplitSides(cells, { opposite, find }) };
 }
 
 /** Pairs the facets of consistently oriented cells, in time proportional to their number. */

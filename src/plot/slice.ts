@@ -2,7 +2,7 @@
 import { CovolumeError } from "../errors/error.js";
 import { formatNumber } from "../errors/wording.js";
 import { AXES } from "../expression/coefficient.js";
-import { boundsOf, indicesWhere } from "../mesh/cells.js";
+import { boundsOf, indicesWhere, shapeOf } from "../mesh/cells.js";
 import { Geometry } from "../mesh/geometry.js";
 import { Mesh, renumberedSets } from "../mesh/mesh.js";
 import type { PlotOptions } from "./options.js";
@@ -20,12 +20,7 @@ const MOST_SIDES = 6;
 
 export function sliceOf({ geometry, cellCount, pointCount, sets }: Mesh, wanted: PlotOptions["slice"]): Slice {
   const axis = wanted ? AXES.findIndex((name) => name in wanted) : 2;
-  const {
-    points,
-    vertices,
-    stride,
-    shapes: [{ sides }],
-  } = geometry;
+  const { points, vertices, stride } = geometry;
   const [low, high] = boundsOf(geometry)[axis];
   const level = wanted ? Object.values(wanted)[0] : (low + high) / 2;
   const axes = [0, 1, 2].filter((other) => other !== axis);
@@ -52,9 +47,10 @@ export function sliceOf({ geometry, cellCount, pointCount, sets }: Mesh, wanted:
   };
   const isAbove = (vertex: number): boolean => points[3 * vertex + axis] > height;
   for (let cell = 0; cell < cellCount; cell++) {
+    const { sides, vertexCount } = shapeOf(geometry, cell);
     let count = 0;
-    for (let corner = cell * stride; corner < (cell + 1) * stride; corner++) count += Number(isAbove(vertices[corner]));
-    if (count === 0 || count === stride) continue;
+    for (let corner = 0; corner < vertexCount; corner++) count += Number(isAbove(vertices[cell * stride + corner]));
+    if (count === 0 || count === vertexCount) continue;
     // Each side that is cut links the edge on which it rises to the one on which it falls.
     const links = new Map<number, { to: number; facet: number }>();
     sides.forEach((side, index) => {

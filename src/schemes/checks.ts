@@ -39,7 +39,15 @@ export function hasShape({ geometry }: Mesh, name: Shape["name"]): boolean {
 const pluralOf = ({ name }: Shape): string => `${name}s`.replace("hedrons", "hedra");
 
 /** The shapes of the Lagrange elements. */
-export const MAPPED_SHAPES = ["interval", "triangle", "quadrilateral", "tetrahedron", "hexahedron"] as const;
+export const MAPPED_SHAPES = [
+  "interval",
+  "triangle",
+  "quadrilateral",
+  "tetrahedron",
+  "pyramid",
+  "prism",
+  "hexahedron",
+] as const;
 
 /** Refuses the shapes that are not listed, and quadrilaterals with a collapsed side unless it `takesCollapsed`. */
 export function requireShapes(
@@ -56,7 +64,16 @@ export function requireShapes(
 }
 
 /** Beyond these the element matrices take too long to set up, and gain no more digits. */
-const MOST_DEGREE = { interval: 24, quadrilateral: 10, triangle: 6, polygon: 2, tetrahedron: 2, hexahedron: 4 };
+const MOST_DEGREE = {
+  interval: 24,
+  quadrilateral: 10,
+  triangle: 6,
+  polygon: 2,
+  tetrahedron: 3,
+  pyramid: 3,
+  prism: 3,
+  hexahedron: 4,
+};
 
 export function requireDegree(scheme: string, { geometry }: Mesh, degree: number): void {
   const shape = geometry.shapes.find(({ name }) => degree > MOST_DEGREE[name]);

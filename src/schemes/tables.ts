@@ -1,26 +1,28 @@
 // The two ways to make a table: test with the trial functions, or balance over control volumes.
-import { add, dot, type Expression, multiply } from "../expression/graph.js";
+import { add, divide, dot, type Expression, multiply } from "../expression/graph.js";
 import type { FluxPoint, Table, TablePoint, VolumePoint } from "../form/table.js";
 import { solveDense } from "../linalg/dense.js";
-import { column, mapCell, normalOf } from "../mesh/mapping.js";
+import { column, cross, mapCell, normalOf } from "../mesh/mapping.js";
 import { shapeWith } from "../mesh/shapes.js";
 import { gaussRule, type Rule } from "../quadrature/gauss.js";
 import { threePointRule } from "../quadrature/triangle.js";
-import { type DualCell, medianDual } from "../space/dual.js";
+import type { DualCell } from "../space/dual.js";
+import type { SolidDual } from "../space/solid-dual.js";
 import type { Basis, Vector } from "../space/space.js";
 import { between, type CellView, meanOfPoints } from "../space/view.js";
 import type { MassOption } from "./options.js";
 
 type Points = readonly { readonly point: Vector; readonly weight: Expression }[];
 
-/** A rule on the interval, triangle, quadrilateral or hexahedron with the given corners, exact to the given degree. */
+/** A rule on the interval, triangle, quadrilateral or solid with the given corners, exact to the given degree. */
 export function ruleOn(corners: readonly Vector[], degree: number): Points {
   const shape = shapeWith(corners[0].length, corners.length);
   const frameAt = mapCell(shape, corners);
-  const isParallel =
-    corners.length < 4 ||
-    corners[0].every((value, axis) => add(value, corners[2][axis]) === add(corners[1][axis], corners[3][axis]));
-  // Unless it is a parallelogram, the map of a quadrilateral adds a degree, and that of a hexahedron two.
+  const isParallelogram = ([a, b, c, d]: readonly number[]): boolean =>
+    d === undefined ||
+    corners[a].every((value, axis) => add(value, corners[c][axis]) === add(corners[b][axis], corners[d][axis]));
+  const isParallel = (shape.dimension === 3 ? shape.sides : [[...corners.keys()]]).every(isParallelogram);
+  // Unless it is a parallelogram, the map of a quadrilateral adds a degree, and that of a solid two.
   const rule = shape.rule(isParallel ? degree : degree + shape.dimension - 1).map(({ point, weight }) => {
     const { position, determinant } = frameAt(point);
     return { point: position, weight: multiply(weight, determinant) };
@@ -110,13 +112,34 @@ export function testedTable(basis: Basis, rule: Points, sideRules: Points[]): Ta
   };
 }
 
-/** Each side of a solid, shared among its vertices by its own barycentre dual. */
-function solidSides(view: CellView, quadrature: number): Table["sides"] {
-  return view.shape.sides.map((nodes, side) =>
-    medianDual(sideCorners(view, side)).volumes.flatMap(({ node, corners }) =>
+/**
+ * A rule on a face between the control volumes of a solid, with the direction that `FluxPoint` asks for. A pyramid's map is
+ * rational, so no rule would close its volumes; there the face is the flat triangle between the images of its corners.
+ */
+export function faceRuleIn(
+  view: CellView,
+  corners: readonly Vector[],
+  degree: number,
+): { point: Vector; weight: number; direction: Vector }[] {
+  const rule = ruleAcross(corners, degree);
+  const direction = normalOf(corners);
+  if (view.shape.name !== "pyramid") return rule.map((entry) => ({ ...entry, direction }));
+  const offsetAt = mapCell(view.shape, view.offsets);
+  const normal = normalOf(corners.map((corner) => offsetAt(corner).position));
+  return rule.map((entry) => {
+    // J^T normal / det(J), where column k of J is the product of the other rows of adj(J), over det(J).
+    const { adjugate, determinant } = view.elementMapAt(entry.point);
+    const along = (axis: number): Expression => dot(normal, cross(adjugate[(axis + 1) % 3], adjugate[(axis + 2) % 3]));
+    return { ...entry, direction: [0, 1, 2].map((axis) => divide(along(axis), multiply(determinant, determinant))) };
+  });
+}
+
+function solidSides(view: CellView, { patches }: SolidDual, quadrature: number): Table["sides"] {
+  return patches.map((pieces, side) =>
+    pieces.flatMap(({ node, corners }) =>
       ruleAcross(corners, quadrature, sideCorners(view, side)).map(({ point, weight }): TablePoint => ({
         point,
-        weights: [[nodes[node], weight]],
+        weights: [[node, weight]],
       })),
     ),
   );
@@ -125,15 +148,18 @@ function solidSides(view: CellView, quadrature: number): Table["sides"] {
 /** `faceRule` is on [0, 1], from the first corner of each face to its second. */
 export function controlVolumeTable(
   view: CellView,
-  dual: Omit<DualCell, "sides"> & Partial<DualCell>,
+  dual: DualCell | SolidDual,
   quadrature: number,
   faceRule = gaussRule(quadrature),
 ): Table {
-  const share = 1 / (dual.cover ?? 1);
+  const share = "cover" in dual ? 1 / (dual.cover ?? 1) : 1;
   const flux = dual.faces.flatMap(({ from, to, corners }) => {
-    const direction = normalOf(corners);
-    const rule = corners.length > 2 ? ruleAcross(corners, quadrature - 1) : ruleAlong(corners, faceRule);
-    return rule.map(({ point, weight }): FluxPoint => {
+    const normal = normalOf(corners);
+    const rule =
+      corners.length > 2
+        ? faceRuleIn(view, corners, quadrature - 1)
+        : ruleAlong(corners, faceRule).map((entry) => ({ ...entry, direction: normal }));
+    return rule.map(({ point, weight, direction }): FluxPoint => {
       return {
         point,
         direction,
@@ -147,7 +173,9 @@ export function controlVolumeTable(
       weights: [[node, multiply(share, weight)]],
     })),
   );
-  const sides = dual.sides?.map((stretches, side) =>
+  const table = { flux, advection: volume, mass: volume, load: volume };
+  if ("patches" in dual) return { ...table, sides: solidSides(view, dual, quadrature) };
+  const sides = dual.sides.map((stretches, side) =>
     stretches.flatMap(({ node, from, to }) => {
       const line = gaussRule(quadrature).map(({ point: [along], weight }) => ({
         point: [from + along * (to - from)],
@@ -159,7 +187,7 @@ export function controlVolumeTable(
       }));
     }),
   );
-  return { flux, advection: volume, mass: volume, load: volume, sides: sides ?? solidSides(view, quadrature) };
+  return { ...table, sides };
 }
 
 /** For each test, the integral of `factor` by a rule. */

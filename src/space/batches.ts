@@ -4,7 +4,7 @@ import { store } from "../expression/effects.js";
 import { type Expression, gather, item, lookup, type Node } from "../expression/graph.js";
 import { run } from "../expression/program.js";
 import { bulgesOf, cellOfFacet, countVertices, allBelow } from "../mesh/cells.js";
-import { type Shape, shapeWith } from "../mesh/shapes.js";
+import { edgesOf, type Shape, shapeWith } from "../mesh/shapes.js";
 import type { Element, Space } from "./space.js";
 import { CellView } from "./view.js";
 
@@ -81,7 +81,8 @@ export function batchOf(
   const table =
     isCurved && cells ? scope.doubles(Array.from(cells, (each) => bulgesOf(geometry, each) ?? []).flat(2)) : undefined;
   const bulges =
-    table && corners.map((_, side) => vectorAt(table, item, dimension, dimension * corners.length, dimension * side));
+    table &&
+    edgesOf(shape).map((_, edge, { length }) => vectorAt(table, item, dimension, dimension * length, dimension * edge));
   const count = cells?.length ?? space.mesh.cellCount;
   return { count, cells, cell, ...alongside(resident, { cell, view: { shape, corners, bulges } }, element) };
 }
@@ -94,7 +95,7 @@ function byKind(
 ): { shape: Shape; isCurved: boolean; element: Element | undefined; entries: Int32Array }[] {
   // 1 for a curved cell, and 2 for one with the other element.
   const traits = new Uint8Array(isCurved || variants ? geometry.vertices.length / geometry.stride : 0);
-  if (isCurved) for (const facet of geometry.bends?.keys() ?? []) traits[cellOfFacet(geometry, facet)] = 1;
+  if (isCurved) for (const cell of geometry.curvedCells) traits[cell] = 1;
   for (const cell of variants?.keys() ?? []) traits[cell] |= 2;
   const kinds = new Uint8Array(entries.length);
   const counts = new Array<number>(4 * geometry.stride + 4).fill(0);

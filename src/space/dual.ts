@@ -1,7 +1,7 @@
 // Dual cells: how a cell is divided among the control volumes of its nodes. Points are on the element's reference cell.
 import { add, divide, dot, multiply } from "../expression/graph.js";
-import { cross, difference } from "../mesh/mapping.js";
-import { edgesOf, HEXAHEDRON, meanOf, type Shape } from "../mesh/shapes.js";
+import { difference } from "../mesh/mapping.js";
+import type { Shape } from "../mesh/shapes.js";
 import { latticeOf } from "./elements/lagrange.js";
 import type { CellData, Vector } from "./space.js";
 import { between, meanOfPoints } from "./view.js";
@@ -76,6 +76,10 @@ export function tensorDual(shape: Shape, cuts: readonly number[]): DualCell {
   });
   return { volumes, faces, sides };
 }
+
+/** The pair that gives order 3 in L2 on triangles (Wang and Li, "L2 error estimates for high order finite volume methods on triangular meshes"). */
+export const DEFAULT_ALPHA = (3 - Math.sqrt(3)) / 6;
+export const DEFAULT_BETA = (6 + Math.sqrt(3) - Math.sqrt(21 + 6 * Math.sqrt(3))) / 6;
 
 /**
  * For the vertices and the midpoints of a polygon. A vertex's volume reaches the share `alpha` along each side, and
@@ -154,35 +158,4 @@ export function rectangleDual(corners: readonly Vector[]): DualCell {
     ]),
     sides: halves(4),
   };
-}
-
-/**
- * The barycentre dual of a solid. A vertex has a hexahedron, which reaches to the middles of its edges, of its sides and of
- * the cell. Each edge is crossed by one face.
- */
-export function solidDual(shape: Shape): Omit<DualCell, "sides"> {
-  const edges = edgesOf(shape);
-  const all = [...shape.vertices.keys()];
-  /** The middle of the least edge, side or cell that has all of some vertices. */
-  const middleOf = (own: number[]): number[] =>
-    meanOf(
-      shape,
-      [[own[0]], ...edges, ...shape.sides, all].find((part) => own.every((vertex) => part.includes(vertex))) ?? all,
-    );
-  const volumes = all.map((node) => {
-    const ends = edges.flatMap((edge) => (edge.includes(node) ? edge.filter((end) => end !== node) : []));
-    const [a, b, c] = ends.map((end) => difference(shape.vertices[end], shape.vertices[node]));
-    if ((dot(a, cross(b, c)) as number) < 0) ends.reverse();
-    return {
-      node,
-      ends,
-      corners: HEXAHEDRON.vertices.map((corner) => middleOf([node, ...ends.filter((_, axis) => corner[axis] === 1)])),
-    };
-  });
-  const faces = volumes.flatMap(({ node, ends, corners }) =>
-    ends.flatMap((to, axis) =>
-      to > node ? { from: node, to, corners: HEXAHEDRON.sides[[1, 2, 5][axis]].map((corner) => corners[corner]) } : [],
-    ),
-  );
-  return { volumes, faces };
 }

@@ -42,7 +42,16 @@ const REACH = 1e-3;
 const ENTRIES = 4;
 
 /** How many degrees the finer rule has beyond twice those of the space. */
-const FINER_BY = { interval: 6, triangle: 3, quadrilateral: 6, polygon: 6, tetrahedron: 4, hexahedron: 4 };
+const FINER_BY = {
+  interval: 6,
+  triangle: 3,
+  quadrilateral: 6,
+  polygon: 6,
+  tetrahedron: 4,
+  pyramid: 4,
+  prism: 4,
+  hexahedron: 4,
+};
 
 function wholeMap(dimension: number): number[][] {
   return Array.from({ length: dimension + 1 }, (_, row) =>

@@ -34,7 +34,7 @@ export function basisIntegrals(resident: ResidentSpace, cells?: Int32Array): Dou
   for (const { view, nodes, count } of cellBatches(resident, cells)) {
     const { samples, weights } = samplesOn(
       view,
-      degree + (view.bulges || view.element.isPhysical || view.element.parts ? 3 : 1),
+      degree + (view.bulges || view.element.isPhysical || view.element.parts ? 3 : view.shape.sides.length > 4 ? 2 : 1),
       resident.space.radialWeight,
     );
     const values = samples.map((sample) => sample.values);

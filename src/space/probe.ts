@@ -4,7 +4,7 @@ import { CovolumeError } from "../errors/error.js";
 import { checkFields, checkNumbers } from "../errors/validate.js";
 import { findNamed, formatNumber, formatPoint, quote } from "../errors/wording.js";
 import { AXES } from "../expression/coefficient.js";
-import { boundsOf, cellOfFacet } from "../mesh/cells.js";
+import { boundsOf, cellOfFacet, hasCurves } from "../mesh/cells.js";
 import type { Location } from "../mesh/inversion.js";
 import type { Space } from "./space.js";
 
@@ -13,7 +13,7 @@ type Domain = Pick<Space, "mesh" | "isCurved">;
 /** The cells that hold a point, the best first. Straight cells also answer for what lies between them and their arcs. */
 export function locateAll({ mesh: { geometry }, isCurved }: Domain, point: readonly number[]): Location[] {
   const found = isCurved ? [] : geometry.locator.find(point);
-  return found.length > 0 || !geometry.bends?.size ? found : geometry.curvedLocator.find(point);
+  return found.length > 0 || !hasCurves(geometry) ? found : geometry.curvedLocator.find(point);
 }
 
 function hasMember(members: Int32Array, member: number): boolean {

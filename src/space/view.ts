@@ -1,12 +1,13 @@
 // One cell of a space, or a batch of them: its map and its basis.
 import { CovolumeError } from "../errors/error.js";
 import { formatPoint } from "../errors/wording.js";
-import { add, checked, dot, type Expression, subtract, weighted } from "../expression/graph.js";
+import { add, checked, dot, type Expression, multiply, subtract, weighted } from "../expression/graph.js";
 import type { Jet } from "../expression/jet.js";
 import { remembered } from "../expression/remembered.js";
 import { bulgesOf, cornersOf, shapeOf } from "../mesh/cells.js";
-import { type Frame, mapCell, mapGradient, normalOf, shiftedFrame } from "../mesh/mapping.js";
-import { centreOf, type Shape, shapeWith, TRIANGLE } from "../mesh/shapes.js";
+import { type Frame, mapCell, mapGradient, mapNormal, normalOf, shiftedFrame } from "../mesh/mapping.js";
+import { centreOf, HEXAHEDRON, type Shape, shapeWith, TRIANGLE } from "../mesh/shapes.js";
+import { collapsingRule } from "../quadrature/solids.js";
 import type { Basis, CellData, Element, Space, Vector } from "./space.js";
 
 /** The basis at one point. */
@@ -55,6 +56,23 @@ export function sampleOf(frame: Frame, jets: readonly Jet[]): Sample {
   };
 }
 
+const COLLAPSING_CUBE: Shape = { ...HEXAHEDRON, rule: collapsingRule };
+
+/** A pyramid as a cube whose top is one point. There its functions are polynomials, and its parts are cubes again. */
+function collapsedPiece(view: CellView): Piece {
+  const inCell = mapCell(
+    HEXAHEDRON,
+    HEXAHEDRON.vertices.map((_, corner) => view.shape.vertices[Math.min(corner, 4)]),
+  );
+  const sample = (point: Vector): Sample => {
+    const inner = inCell(point);
+    const { frame, ...rest } = view.sample(inner.position);
+    const adjugate = inner.adjugate.map((normal) => mapNormal(frame, normal));
+    return { ...rest, frame: { ...frame, adjugate, determinant: multiply(frame.determinant, inner.determinant) } };
+  };
+  return { shape: COLLAPSING_CUBE, frameAt: (point) => sample(point).frame, sample };
+}
+
 /**
  * There are two kinds of points. The mesh's are on the reference cell, or for a polygon offsets from its first vertex.
  * The element's reference points are the same unless it is physical; then they are always such offsets.
@@ -69,7 +87,7 @@ export class CellView implements CellData {
   readonly referenceCorners: readonly Vector[];
   #basis: Basis | undefined;
 
-  /** `bulges` says for each side how far its middle lies off its chord. */
+  /** `bulges` says for each edge how far its middle lies off its chord. */
   constructor(
     readonly shape: Shape,
     readonly element: Element,
@@ -159,6 +177,7 @@ export class CellView implements CellData {
   get pieces(): Piece[] {
     const { shape, offsets, corners, centre } = this;
     if (this.element.parts) return this.element.parts.map((part) => this.#pieceOf(part));
+    if (shape.name === "pyramid") return [collapsedPiece(this)];
     if (shape.name !== "polygon") return [this];
     return offsets.map((offset, side) => {
       const inCell = mapCell(TRIANGLE, [offset, offsets[(side + 1) % offsets.length], centre]);

@@ -18,7 +18,7 @@ const SHARES = [0, 0.125, 0.25, 0.5, 0.75, 0.875, 1];
 
 export type MeshParcel = Pick<
   Geometry,
-  "dimension" | "stride" | "points" | "vertices" | "hasCollapsedSides" | "outerFacets"
+  "dimension" | "stride" | "points" | "vertices" | "hasCollapsedSides" | "outerFacets" | "curvedEdges"
 > &
   Pick<Mesh, "sets" | "warnings"> & { readonly bends: [facet: number, points: (readonly number[])[]][] };
 
@@ -32,6 +32,7 @@ export function packMesh({ geometry, sets, warnings }: Mesh): MeshParcel {
     vertices: vertices.slice(),
     hasCollapsedSides,
     outerFacets,
+    curvedEdges: geometry.curvedEdges,
     sets,
     warnings,
     bends: Array.from(bends ?? [], ([facet, bend]) => [facet, SHARES.map((share) => bend(share))]),

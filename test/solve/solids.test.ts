@@ -21,7 +21,7 @@ import { tetrahedronRule } from "../../src/quadrature/tetrahedron.js";
 import { normalOf } from "../../src/mesh/mapping.js";
 import { Scheme } from "../../src/model/scheme.js";
 import { controlVolumeTable } from "../../src/schemes/tables.js";
-import { solidDual } from "../../src/space/dual.js";
+import { solidDual } from "../../src/space/solid-dual.js";
 import { expectAllRelative, expectError, expectRelative, seeded } from "../support/checks.js";
 import { solveFor } from "../support/internals.js";
 import { cellsOf, pointsOf } from "../support/meshes.js";
@@ -279,7 +279,7 @@ describe("a symmetry", () => {
 test("what 3D does not have is refused", () => {
   const problem = { mesh: box({ cells: 2 }), diffusion: 1, reaction: 1 };
   expectError(() => solve({ ...problem, scheme: spectralVolume() }), "unsupported", /3D.*fve/);
-  expectError(() => solve({ ...problem, scheme: fve({ degree: 2 }) }), "unsupported", /fem/);
+  expectError(() => solve({ ...problem, scheme: fve({ degree: 3 }) }), "unsupported", /fem/);
   expectError(
     () =>
       solve({

@@ -163,8 +163,6 @@ export function buildMesh(content: Content): Mesh {
       if (node >= 0) pointOf[node] = 0;
     }
   });
-  if (dimension === 3 && vertices.includes(-1))
-    throw new CovolumeError("unsupported", "The Gmsh file mixes tetrahedra and hexahedra. Mesh it with one kind.");
   let pointCount = 0;
   for (let node = 0; node < pointOf.length; node++) if (pointOf[node] === 0) pointOf[node] = pointCount++;
   for (let entry = 0; entry < vertices.length; entry++)

@@ -1,5 +1,4 @@
 // What a Gmsh file says, gathered section by section.
-import { CovolumeError } from "../../errors/error.js";
 import type { Values } from "./values.js";
 
 export interface ElementType {
@@ -18,10 +17,10 @@ const TYPES: [dimension: number, corners: number, Record<number, number>][] = [
   [2, 3, { 2: 3, 9: 6, 20: 9, 21: 10, 22: 12, 23: 15, 24: 15, 25: 21 }],
   [2, 4, { 3: 4, 16: 8, 10: 9, 39: 12, 36: 16, 40: 16, 37: 25, 41: 20, 38: 36 }],
   [3, 4, { 4: 4, 11: 10, 29: 20, 30: 35, 31: 56 }],
+  [3, 5, { 7: 5, 19: 13, 14: 14, 118: 30, 119: 55 }],
+  [3, 6, { 6: 6, 18: 15, 13: 18, 90: 40, 91: 75 }],
   [3, 8, { 5: 8, 17: 20, 12: 27, 92: 64, 93: 125 }],
 ];
-
-const PRISMS_AND_PYRAMIDS = [6, 7, 13, 14, 18, 19];
 
 const typeByNumber = new Map<number, ElementType>(
   TYPES.flatMap(([dimension, corners, types]) =>
@@ -35,8 +34,7 @@ const typeByNumber = new Map<number, ElementType>(
 export function elementType({ scanner }: Values, number: number): ElementType {
   const type = typeByNumber.get(number);
   if (type) return type;
-  if (!PRISMS_AND_PYRAMIDS.includes(number)) throw scanner.error(`element type ${number} is not known.`);
-  throw new CovolumeError("unsupported", "The Gmsh file holds prisms or pyramids. Mesh the volume with tetrahedra.");
+  throw scanner.error(`element type ${number} is not known.`);
 }
 
 /** The entries of an element in `Elements.table`. Its corners come last, padded with -1. */

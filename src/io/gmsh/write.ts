@@ -4,7 +4,7 @@ import { boundsOf, facetVertices, indicesWhere, pointOf, verticesOf } from "../.
 import { checkMesh, type GroupKind, type Mesh } from "../../mesh/mesh.js";
 
 /** Gmsh's element types, by dimension and the number of nodes. */
-const TYPES: Record<number, number>[] = [{ 1: 15 }, { 2: 1 }, { 3: 2, 4: 3 }, { 4: 4, 8: 5 }];
+const TYPES: Record<number, number>[] = [{ 1: 15 }, { 2: 1 }, { 3: 2, 4: 3 }, { 4: 4, 5: 7, 6: 6, 8: 5 }];
 
 /** Elements of one type that are in the same groups. In the format, that is what an entity is for. */
 interface Entity {

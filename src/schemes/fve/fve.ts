@@ -1,27 +1,32 @@
 import type { Table } from "../../form/table.js";
 import type { Mesh } from "../../mesh/mesh.js";
 import { type Elements, Scheme } from "../../model/scheme.js";
-import { circumcentreOf, type DualCell, medianDual, quadraticDual, solidDual, tensorDual } from "../../space/dual.js";
+import {
+  circumcentreOf,
+  DEFAULT_ALPHA,
+  DEFAULT_BETA,
+  type DualCell,
+  medianDual,
+  quadraticDual,
+  tensorDual,
+} from "../../space/dual.js";
 import { lagrangeSpace } from "../../space/elements/lagrange.js";
+import { solidDual } from "../../space/solid-dual.js";
 import type { CellView } from "../../space/view.js";
 import { requireNoCheckerboard } from "../checkerboard.js";
 import { hasShape, MAPPED_SHAPES, refusal, requireDegree, requireShapes } from "../checks.js";
 import { controlVolumeTable, projected, SIMPLIFIED, withMass } from "../tables.js";
 import { centroidsOf } from "./centroids.js";
-import {
-  DEFAULT_ALPHA,
-  DEFAULT_BETA,
-  FLUX_RULES,
-  FVE_OPTIONS,
-  type FveOptions,
-  type FveSettings,
-  readFveOptions,
-} from "./options.js";
+import { FLUX_RULES, FVE_OPTIONS, type FveOptions, type FveSettings, readFveOptions } from "./options.js";
 
 function checkMesh(mesh: Mesh, { degree, dual, flux, alpha, beta, cuts, hasDualPoints }: FveSettings): void {
   requireShapes("fve", mesh, MAPPED_SHAPES);
-  if (mesh.dimension === 3 && (degree > 1 || dual !== "barycentre" || flux !== "integrated" || hasDualPoints))
-    throw refusal("fve", "another degree, dual or flux than the default in 3D", "fem({ degree: 2 }) or lobattoFd()");
+  if (mesh.dimension === 3) {
+    if (degree > 2 || (degree === 2 && hasShape(mesh, "pyramid")))
+      throw refusal("fve", `degree ${degree} ${degree > 2 ? "in 3D" : "on pyramids"}`, `fem({ degree: ${degree} })`);
+    if (dual !== "barycentre" || flux !== "integrated" || hasDualPoints || (alpha ?? beta) !== undefined)
+      throw refusal("fve", "another dual or flux than the default in 3D", "fve() or fve({ degree: 2 })");
+  }
   const hasTriangles = hasShape(mesh, "triangle");
   const hasQuadrilaterals = hasShape(mesh, "quadrilateral");
   if (hasTriangles && degree > 2)
@@ -58,7 +63,7 @@ function elementsOf(mesh: Mesh, settings: FveSettings): Elements {
   checkMesh(mesh, settings);
   const space = lagrangeSpace(mesh, degree);
   const balances = (view: CellView, quadrature: number): Table => {
-    const dual = mesh.dimension === 3 ? solidDual(view.shape) : dualOf(view, settings);
+    const dual = mesh.dimension === 3 ? solidDual(view.shape, degree) : dualOf(view, settings);
     const table = controlVolumeTable(view, dual, quadrature, FLUX_RULES[flux]);
     const hasManyPoints = mesh.dimension > 1 && degree <= 2 && settings.dual === "barycentre" && load === "integrated";
     // A better rule than the default is asked for by the user, or to check that a pure Neumann problem balances.
@@ -90,7 +95,8 @@ export const FVE = {
 /**
  * The finite volume element method (Li, Chen and Wu, "Generalized Difference Methods for Differential Equations",
  * chapters 2 and 3): a continuous piecewise polynomial whose fluxes balance over the control volume of every node. It
- * takes degrees 1 and 2 on triangles, and any degree on intervals and convex quadrilaterals, and degree 1 on solids. With the default control
+ * takes degrees 1 and 2 on triangles, and any degree on intervals and convex quadrilaterals, degree 1 on all solids,
+ * and degree 2 on all but pyramids. With the default control
  * volumes, degree k has order k + 1 in L2 and k in H1.
  *
  * With the flux J = -diffusion grad u + velocity u, on the control volume V of each node:

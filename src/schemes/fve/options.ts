@@ -32,10 +32,6 @@ export const FLUX_RULES = {
   simpson: shares([0, 1 / 6], [1 / 2, 2 / 3], [1, 1 / 6]),
 };
 
-/** The pair that gives order 3 in L2 on triangles (Wang and Li, "L2 error estimates for high order finite volume methods on triangular meshes"). */
-export const DEFAULT_ALPHA = (3 - Math.sqrt(3)) / 6;
-export const DEFAULT_BETA = (6 + Math.sqrt(3) - Math.sqrt(21 + 6 * Math.sqrt(3))) / 6;
-
 /** @internal */
 export const QUADRATIC_DUAL_FIELDS = {
   alpha: real("the share of each side that belongs to a vertex", openInterval(0, 0.5)),

@@ -1,12 +1,12 @@
 import { Scheme } from "../../model/scheme.js";
 import { buildSpace } from "../../space/build.js";
-import { quadraticDual } from "../../space/dual.js";
+import { DEFAULT_ALPHA, DEFAULT_BETA, quadraticDual } from "../../space/dual.js";
 import { serendipityElement } from "../../space/elements/serendipity.js";
 import { quadrature, requireShapes } from "../checks.js";
 import { readOptions } from "../declare.js";
 import type { QuadraticDualOptions, QuadratureOption } from "../options.js";
 import { controlVolumeTable } from "../tables.js";
-import { DEFAULT_ALPHA, DEFAULT_BETA, QUADRATIC_DUAL_FIELDS } from "./options.js";
+import { QUADRATIC_DUAL_FIELDS } from "./options.js";
 
 /** What `serendipityFve` takes. */
 export type SerendipityFveOptions = QuadratureOption & QuadraticDualOptions;

@@ -10,7 +10,7 @@ import { gaussRule } from "../../quadrature/gauss.js";
 import type { DualCell } from "../../space/dual.js";
 import type { Vector } from "../../space/space.js";
 import { between, type CellView, meanOfPoints } from "../../space/view.js";
-import { ruleAcross, ruleAlong } from "../tables.js";
+import { faceRuleIn, ruleAlong } from "../tables.js";
 
 /** A part of the boundary between two volumes, over which the flow has one sign. */
 export interface Face {
@@ -39,15 +39,15 @@ export function facesOf(
 ): Face[] {
   const line = gaussRule(quadrature);
   return dual.faces.flatMap(({ from, to = from, corners }, side): Face[] => {
-    const samples = (corners.length > 2 ? ruleAcross(corners, quadrature - 1) : ruleAlong(corners, line)).map(
-      ({ point, weight }) => {
-        const frame = view.elementMapAt(point);
-        return {
-          position: frame.position,
-          normal: mapNormal(frame, normalOf(corners)).map((entry) => multiply(weight, entry)),
-        };
-      },
-    );
+    const rule: { point: Vector; weight: number; direction?: Vector }[] =
+      corners.length > 2 ? faceRuleIn(view, corners, quadrature - 1) : ruleAlong(corners, line);
+    const samples = rule.map(({ point, weight, direction = normalOf(corners) }) => {
+      const frame = view.elementMapAt(point);
+      return {
+        position: frame.position,
+        normal: mapNormal(frame, direction).map((entry) => multiply(weight, entry)),
+      };
+    });
     const faceOf = (own: Face["samples"], middle: Vector, share: Expression = 1): Face => ({
       tests: [testsAt(from, middle), testsAt(to, middle)],
       samples: own,

@@ -10,7 +10,8 @@ import { isZero, type Material } from "../../model/materials.js";
 import type { Model } from "../../model/model.js";
 import { type Method, type ScalarForm, Scheme, type SchemeTable } from "../../model/scheme.js";
 import { cellBatches, upload } from "../../space/batches.js";
-import { type DualCell, midlineDual, solidDual, tensorDual } from "../../space/dual.js";
+import { type DualCell, midlineDual, tensorDual } from "../../space/dual.js";
+import { solidDual } from "../../space/solid-dual.js";
 import type { Space, Vector } from "../../space/space.js";
 import type { CellView } from "../../space/view.js";
 import {
@@ -227,7 +228,7 @@ export function upwind(options: UpwindOptions = {}): Scheme {
                   form,
                   material,
                   isSolid
-                    ? facesOf(view, solidDual(view.shape), flux === "point" ? flux : "segment", exactness)
+                    ? facesOf(view, solidDual(view.shape, degree), flux === "point" ? flux : "segment", exactness)
                     : facesOf(view, dualIn(view), flux, exactness),
                 );
           return { ...withNodalSides(table), special };

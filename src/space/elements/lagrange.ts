@@ -4,11 +4,12 @@ import { affine, combination, type Jet, product } from "../../expression/jet.js"
 import { solveDense } from "../../linalg/dense.js";
 import { difference, normalOf } from "../../mesh/mapping.js";
 import type { Mesh } from "../../mesh/mesh.js";
-import { edgesOf, meanOf, type Shape } from "../../mesh/shapes.js";
+import type { Shape } from "../../mesh/shapes.js";
 import { lobattoPoints } from "../../quadrature/gauss.js";
 import { buildSpace } from "../build.js";
 import { solidSpace } from "../solids.js";
 import type { Basis, Element, Space, Vector } from "../space.js";
+import { solidNodes, spanningFunctions } from "./solid-bases.js";
 
 /** The Lagrange polynomials of some nodes along one axis. */
 export function lagrangePolynomials(nodes: readonly number[], point: Vector, axis: number): Jet[] {
@@ -54,21 +55,8 @@ function tensorBasis(shape: Shape, line: number[]): { points: number[][]; basis:
   };
 }
 
-/** The nodes are those of Blyth and Pozrikidis, "A Lobatto interpolation grid over the triangle". */
-function triangleBasis(shape: Shape, line: number[]): { points: number[][]; basis: Basis } {
-  const degree = line.length - 1;
-  const isInner = ([i, j]: number[]): boolean => i > 0 && j > 0 && i + j < degree;
-  const lattice = latticeOf(shape, degree).filter((places, index) => index < 3 * degree || isInner(places));
-  const points = lattice.map(([i, j]) =>
-    [i, j].map((own, axis) => (1 + 2 * line[own] - line[[j, i][axis]] - line[degree - i - j]) / 3),
-  );
-  // Products of the barycentric coordinates, one for each node, span the polynomials of this degree.
-  const monomials: Basis = (point) => {
-    const coordinates = [affine(0, [1, 0], point), affine(0, [0, 1], point), affine(1, [-1, -1], point)];
-    return lattice.map(([i, j]) =>
-      product(...[i, j, degree - i - j].flatMap((power, k) => new Array<Jet>(power).fill(coordinates[k]))),
-    );
-  };
+/** The combinations of some functions that are 1 at one point, and 0 at the others. */
+function nodalBasis(points: number[][], monomials: Basis): { points: number[][]; basis: Basis } {
   const rows = points.map((point) => monomials(point).map(({ value }) => value as number));
   // What should be 0 is made so, to keep the tables short.
   const factors = solveDense(
@@ -86,26 +74,33 @@ function triangleBasis(shape: Shape, line: number[]): { points: number[][]; basi
   };
 }
 
-/** Of degree 2, with a node on each edge. */
-function tetrahedronBasis(shape: Shape): { points: number[][]; basis: Basis } {
-  const edges = edgesOf(shape);
-  return {
-    points: [...shape.vertices.map((vertex) => [...vertex]), ...edges.map((edge) => meanOf(shape, edge))],
-    basis(point) {
-      const shares = shape.gradients(point).map((slope, vertex) => affine(Number(vertex === 0), slope, point));
-      return [
-        ...shares.map((share) => product(share, combination([2], [share], -1))),
-        ...edges.map(([from, to]) => combination([4], [product(shares[from], shares[to])])),
-      ];
-    },
+/** The nodes are those of Blyth and Pozrikidis, "A Lobatto interpolation grid over the triangle". */
+function triangleBasis(shape: Shape, line: number[]): { points: number[][]; basis: Basis } {
+  const degree = line.length - 1;
+  const isInner = ([i, j]: number[]): boolean => i > 0 && j > 0 && i + j < degree;
+  const lattice = latticeOf(shape, degree).filter((places, index) => index < 3 * degree || isInner(places));
+  const points = lattice.map(([i, j]) =>
+    [i, j].map((own, axis) => (1 + 2 * line[own] - line[[j, i][axis]] - line[degree - i - j]) / 3),
+  );
+  // Products of the barycentric coordinates, one for each node, span the polynomials of this degree.
+  const monomials: Basis = (point) => {
+    const coordinates = [affine(0, [1, 0], point), affine(0, [0, 1], point), affine(1, [-1, -1], point)];
+    return lattice.map(([i, j]) =>
+      product(...[i, j, degree - i - j].flatMap((power, k) => new Array<Jet>(power).fill(coordinates[k]))),
+    );
   };
+  return nodalBasis(points, monomials);
 }
 
 function solidElement(shape: Shape, line: number[]): Element {
-  const { points, basis } = shape.name === "tetrahedron" ? tetrahedronBasis(shape) : tensorBasis(shape, line);
+  const { points, basis } =
+    shape.name === "hexahedron"
+      ? tensorBasis(shape, line)
+      : nodalBasis(solidNodes(shape, line), spanningFunctions(shape, line.length - 1));
   const onSides = shape.sides.map((side) => {
     const corners = side.map((corner) => shape.vertices[corner]);
-    return [...points.keys()].filter((node) => dot(normalOf(corners), difference(points[node], corners[0])) === 0);
+    const heightOf = (node: number): number => dot(normalOf(corners), difference(points[node], corners[0])) as number;
+    return [...points.keys()].filter((node) => Math.abs(heightOf(node)) < 1e-12);
   });
   return {
     size: points.length,
@@ -117,7 +112,8 @@ function solidElement(shape: Shape, line: number[]): Element {
   };
 }
 
-export function lagrangeElement(shape: Shape, degree: number): Element {
+/** `shares` are the places of the nodes along an edge, if not the Lobatto points. */
+export function lagrangeElement(shape: Shape, degree: number, shares?: number[]): Element {
   const corners = shape.vertices.length;
   if (degree === 1) {
     const basis: Basis = (point) => {
@@ -126,7 +122,7 @@ export function lagrangeElement(shape: Shape, degree: number): Element {
     };
     return { size: corners, valueCount: corners, sideShares: [], innerPoints: [], basisOn: () => basis };
   }
-  const line = lobattoPoints(degree);
+  const line = shares ?? lobattoPoints(degree);
   if (shape.dimension === 3) return solidElement(shape, line);
   const { points, basis } = (shape.name === "triangle" ? triangleBasis : tensorBasis)(shape, line);
   const sideShares = shape.dimension === 1 ? [] : line.slice(1, -1);
@@ -136,7 +132,6 @@ export function lagrangeElement(shape: Shape, degree: number): Element {
 
 /** Continuous piecewise polynomials. From degree 2 on, the cells follow curved facets. */
 export function lagrangeSpace(mesh: Mesh, degree: number): Space {
-  if (mesh.dimension === 3 && degree > 1)
-    return solidSpace(mesh, degree, lagrangeElement(mesh.geometry.shapes[0], degree));
+  if (mesh.dimension === 3 && degree > 1) return solidSpace(mesh, degree, (shape) => lagrangeElement(shape, degree));
   return buildSpace(mesh, degree, (shape) => lagrangeElement(shape, degree), degree > 1);
 }
