@@ -8,6 +8,8 @@ import { divide, dot, type Expression, gather, multiply, subtract } from "../exp
 import { run } from "../expression/program.js";
 import { column } from "../mesh/mapping.js";
 import { type Batch, cellBatches } from "../space/batches.js";
+import { NodalField } from "../space/field.js";
+import { readUnknownsFrom } from "../space/given.js";
 import type { Vector } from "../space/space.js";
 import { between } from "../space/view.js";
 
@@ -17,18 +19,35 @@ export interface Inspected<Shared> extends Batch {
   readonly nodal: readonly Vector[];
 }
 
-/** The sums of some quantities over cells. All components must have the nodes of `first`. */
+/** The present values of the components that share their nodes with one. */
+function valuesBeside(dofs: DofMap, { block }: Component): Float64Array[] {
+  return dofs.components.filter((other) => other.block === block).map((other) => other.nodalValues(dofs.state.view));
+}
+
+/** The present state of each scalar unknown, by its name. */
+export function presentFields(dofs: DofMap): Map<string, NodalField> {
+  const scalars = dofs.components.filter(({ unknown }) => unknown.components === 1);
+  return new Map(
+    scalars.map((own) => [
+      own.unknown.name,
+      new NodalField(own.unknown.space, own.nodalValues(dofs.state.view), new Map()),
+    ]),
+  );
+}
+
+/** The sums of some quantities over cells, for the components that have the nodes of `first`. */
 export function sumOverCells<Shared>(
   dofs: DofMap,
-  { resident }: Component,
+  first: Component,
   parts: Partition<Shared>["parts"],
   quantitiesOf: (cells: Inspected<Shared>) => Expression[],
 ): number[] {
   return withScope((scope) => {
-    const fields = dofs.nodalValues().map((values) => scope.doubles(values));
+    const fields = valuesBeside(dofs, first).map((values) => scope.doubles(values));
     const sums: number[] = [];
     for (const { material, cells } of parts) {
-      for (const batch of cellBatches({ ...resident, scope }, cells)) {
+      for (const batch of cellBatches({ ...first.resident, scope }, cells)) {
+        readUnknownsFrom(presentFields(dofs), batch.view);
         const nodal = fields.map((field) => batch.nodes.map((node) => gather(field, node)));
         const quantities = quantitiesOf({ ...batch, material, nodal });
         const own = scope.doubles(quantities.length);
@@ -65,14 +84,14 @@ export function parasiticShare<Shared>(
   dofs: DofMap,
   parts: Partition<Shared>["parts"],
   energyOf: (cells: Inspected<Shared>, gradients: readonly Vector[]) => Expression,
+  first = dofs.components[0],
 ): number {
-  const [first] = dofs.components;
   const { nodeCount, mesh } = first.unknown.space;
   const sums = [0, 0];
   // The gradient may jump between materials, so each has means of its own.
   for (const part of parts) {
     withScope((scope) => {
-      const fields = dofs.nodalValues().map((values) => scope.doubles(values));
+      const fields = valuesBeside(dofs, first).map((values) => scope.doubles(values));
       const weights = scope.doubles(nodeCount);
       const means = fields.map(() => Array.from({ length: mesh.dimension }, () => scope.doubles(nodeCount)));
       for (const { view, nodes, count } of cellBatches({ ...first.resident, scope }, part.cells)) {

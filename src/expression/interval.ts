@@ -1,6 +1,6 @@
 // Evaluates expressions on intervals. Ends are rounded to nearest, so a range holds up to rounding. A variable that occurs
 // twice varies twice, so a range may be too wide, by an amount that shrinks with the box.
-import { type Expression, inOrder, type Node } from "./graph.js";
+import { type Expression, inOrder, type Node, search } from "./graph.js";
 import { ANYTHING, holdsZero, type Interval, range, type Range, Regularity, RULES } from "./interval-rules.js";
 
 export { type Interval, type Range, Regularity };
@@ -51,6 +51,16 @@ function inheriting(rule: Rule): Rule {
   };
 }
 
+function entriesOf(numbers: Float64Array, place: Interval): Range {
+  let least = Infinity;
+  let most = -Infinity;
+  for (let index = Math.max(0, place.least); index <= Math.min(numbers.length - 1, place.most); index++) {
+    least = Math.min(least, numbers[index]);
+    most = Math.max(most, numbers[index]);
+  }
+  return range(least, most);
+}
+
 function ruleOf(node: Node): Rule {
   switch (node.kind) {
     case "variable":
@@ -65,6 +75,13 @@ function ruleOf(node: Node): Rule {
       const rule = RULES[node.name];
       return inheriting((operands) => rule(operands[0], operands[1]));
     }
+    case "search":
+      return inheriting(([{ least, most }]) => {
+        const [first, last] = [least, most].map((end) => search(node.numbers, end) as number);
+        return range(first, last, Regularity.defined);
+      });
+    case "entry":
+      return inheriting(([place]) => entriesOf(node.numbers, place));
     default:
       return () => ANYTHING;
   }

@@ -10,6 +10,7 @@ import {
   dot,
   type Expression,
   length,
+  multiply,
   type Node,
   subtract,
   weighted,
@@ -19,7 +20,8 @@ import { remembered } from "../expression/remembered.js";
 import { bulgesOf, cornersOf, shapeOf } from "../mesh/cells.js";
 import type { Geometry } from "../mesh/geometry.js";
 import { type Frame, mapCell, mapGradient, mapNormal, normalOf, shiftedFrame } from "../mesh/mapping.js";
-import { centreOf, type Shape, shapeWith, TRIANGLE } from "../mesh/shapes.js";
+import { centreOf, HEXAHEDRON, type Shape, shapeWith, TRIANGLE } from "../mesh/shapes.js";
+import { collapsingRule } from "../quadrature/solids.js";
 import type { Basis, CellData, Element, Space, Vector } from "./space.js";
 
 /** The basis at one point. */
@@ -66,6 +68,23 @@ export function sampleOf(frame: Frame, jets: readonly Jet[]): Sample {
         ),
       ),
   };
+}
+
+const COLLAPSING_CUBE: Shape = { ...HEXAHEDRON, rule: collapsingRule };
+
+/** A pyramid as a cube whose top is one point. There its functions are polynomials, and its parts are cubes again. */
+function collapsedPiece(view: CellView): Piece {
+  const inCell = mapCell(
+    HEXAHEDRON,
+    HEXAHEDRON.vertices.map((_, corner) => view.shape.vertices[Math.min(corner, 4)]),
+  );
+  const sample = (point: Vector): Sample => {
+    const inner = inCell(point);
+    const { frame, ...rest } = view.sample(inner.position);
+    const adjugate = inner.adjugate.map((normal) => mapNormal(frame, normal));
+    return { ...rest, frame: { ...frame, adjugate, determinant: multiply(frame.determinant, inner.determinant) } };
+  };
+  return { shape: COLLAPSING_CUBE, frameAt: (point) => sample(point).frame, sample };
 }
 
 /** The cells that the view of a batch stands for. */
@@ -130,7 +149,7 @@ export class CellView implements CellData {
   origin: Origin | undefined;
   #basis: Basis | undefined;
 
-  /** `bulges` says for each side how far its middle lies off its chord. */
+  /** `bulges` says for each edge how far its middle lies off its chord. */
   constructor(
     readonly shape: Shape,
     readonly element: Element,
@@ -228,6 +247,7 @@ export class CellView implements CellData {
   get pieces(): Piece[] {
     const { shape, offsets, corners, centre } = this;
     if (this.element.parts) return this.element.parts.map((part) => this.#pieceOf(part));
+    if (shape.name === "pyramid") return [collapsedPiece(this)];
     if (shape.name !== "polygon") return [this];
     return offsets.map((offset, side) => {
       const inCell = mapCell(TRIANGLE, [offset, offsets[(side + 1) % offsets.length], centre]);

@@ -2,7 +2,8 @@
 import { formatPoint } from "../../errors/wording.js";
 import type { Scalar } from "../../expression/coefficient.js";
 import { formula } from "../../expression/formula.js";
-import { allBelow, type Geometry, pointOf } from "../../mesh/cells.js";
+import { allBelow, pointOf } from "../../mesh/cells.js";
+import type { Geometry } from "../../mesh/geometry.js";
 import type { Material } from "../../model/materials.js";
 import type { Model } from "../../model/model.js";
 import { byMaterial } from "../../model/regions.js";

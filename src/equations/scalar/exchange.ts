@@ -24,11 +24,18 @@ function totalOf({ weights }: VolumePoint, { element }: CellView): Expression {
   return add(...weights.flatMap(([test, weight]) => (test < element.valueCount ? [weight] : [])));
 }
 
+/** Where a rule on a side takes the value of a node, other species must be read at that node too. */
+function atNodes(table: SchemeTable, { nodePoints }: CellView): SchemeTable {
+  const moved = (entry: VolumePoint): VolumePoint =>
+    entry.node === undefined ? entry : { ...entry, point: nodePoints[entry.node] };
+  return { ...table, sides: table.sides.map((side) => side.map(moved)) };
+}
+
 /** The same tests with the leader's totals. */
 function following(table: Table, view: CellView, leader: Method, material: Material): Pick<Table, "mass" | "sides"> {
   const { shape, corners, bulges } = view;
   const led = new CellView(shape, leader.space.elementOf(shape), corners, view.dataOf, bulges);
-  const common = leader.tableOf(led, leader.quadrature, material);
+  const common = atNodes(leader.tableOf(led, leader.quadrature, material), led);
   const corrected = (
     own: readonly VolumePoint[],
     other: readonly VolumePoint[],
@@ -66,7 +73,7 @@ export function exchangeTable(
   material: Material,
   leader: Method | undefined,
 ): SchemeTable {
-  const { mass, sides } = leader ? following(table, view, leader, material) : table;
+  const { mass, sides } = leader ? following(table, view, leader, material) : atNodes(table, view);
   return {
     ...table,
     mass,

@@ -20,8 +20,8 @@ import { isZero, type Material } from "../../model/materials.js";
 import { carriedFlux } from "../../model/numerical-fluxes.js";
 import type { FittedSpecies } from "../../model/scheme.js";
 import { cellBatches } from "../../space/batches.js";
-import { NodalField } from "../../space/field.js";
 import { readUnknownsFrom } from "../../space/given.js";
+import { presentFields } from "../inspection.js";
 
 const hasFlow = ({ velocity, flux, advection }: Material): boolean => !isZero([...velocity, ...flux, ...advection]);
 
@@ -35,13 +35,10 @@ export function warnOfOscillation(dofs: DofMap, { model, method, unknowns, own }
     const numbers = scope.doubles(model.mesh.cellCount);
     const all = dofs.nodalValues();
     const fields = unknowns.map((unknown) => scope.doubles(all[dofs.unknowns.indexOf(unknown)]));
-    const byName = new Map(
-      dofs.unknowns.map(({ name, space }, index) => [name, new NodalField(space, all[index], model.parameters)]),
-    );
     const [{ resident }] = dofs.componentsOf(unknowns[own]);
     for (const { material, cells } of parts) {
       for (const { view, nodes, cell, count } of cellBatches({ ...resident, scope }, cells)) {
-        readUnknownsFrom(byName, view);
+        readUnknownsFrom(presentFields(dofs), view);
         const { frame, values } = view.sample(view.centre);
         const u = fields.map((field) =>
           dot(

@@ -10,11 +10,8 @@ import { fve } from "../../schemes/fve/fve.js";
 import { enriched } from "../../schemes/interfaces/enriched.js";
 import type { DiscreteProblem } from "../../solvers/problem.js";
 import { revisit } from "../../solvers/snapshot.js";
-<<<<<<< HEAD
-import { leaderOf } from "./exchange.js";
-=======
 import { constrainedFluxTerms } from "./constrained-flux.js";
->>>>>>> schemes
+import { leaderOf } from "./exchange.js";
 import { jumpConditionOf, setInitialJumps } from "./interfaces.js";
 import { warnOfOscillation } from "./peclet.js";
 import { sliverPairs } from "./slivers.js";
@@ -109,18 +106,12 @@ export function problemOf(species: readonly FittedSpecies[]): DiscreteProblem {
     monitor: model,
     warnings: species.length > 1 ? species.map((each) => each.model.warnings) : undefined,
     solver: model.solver,
-<<<<<<< HEAD
     needsDirectSolver: species.some(({ method }) => method.needsDirectSolver),
     adjustStart: (discrete, state) => species.forEach((each) => setInitialJumps(each, discrete, state)),
-    inspect: ({ dofs }) => species.forEach((each) => each.method.isUpwinded || warnOfOscillation(dofs, each)),
-=======
-    needsDirectSolver: species.length > 1 || method.needsDirectSolver,
-    adjustStart: (discrete, state) => setInitialJumps(model, discrete, state),
     inspect({ dofs }) {
-      if (!method.isUpwinded) species.forEach((each) => warnOfOscillation(dofs, each));
-      species.forEach((each) => warnOfResolution(dofs, each));
+      for (const each of species) if (!each.method.isUpwinded) warnOfOscillation(dofs, each);
+      for (const each of species) if (!each.model.surface) warnOfResolution(dofs, each);
     },
->>>>>>> schemes
   };
 }
 

@@ -92,7 +92,7 @@ function neumannTerms(items: Items, species: FittedSpecies, selection: Selection
     if (!law) return [];
     return [...byMaterial(model.mesh, model.materials, facets)].flatMap(([material, chosen]) =>
       items.onBoundary(unknowns[own], chosen, boundaryLaw(species, material, law, items.dofs.scale), (view) =>
-        tableOf(species, view, material),
+        tableOf(law.open ? { ...species, exchange: undefined } : species, view, material),
       ),
     );
   });

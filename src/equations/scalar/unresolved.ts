@@ -1,5 +1,5 @@
 // Signs that a mesh is far too coarse for a solution. Each starts with a test that most problems pass at no cost.
-import type { DofMap } from "../../assemble/dof-map.js";
+import type { Component, DofMap } from "../../assemble/dof-map.js";
 import { formatNumber } from "../../errors/wording.js";
 import { AXES, evaluateAt } from "../../expression/coefficient.js";
 import { formula } from "../../expression/formula.js";
@@ -27,6 +27,8 @@ import { type Inspected, MOST_PARASITIC, parasiticShare, percent, sumOverCells, 
 
 const most = (terms: Vector): Expression => terms.reduce((a, b) => apply("max", a, b));
 const least = (terms: Vector): Expression => terms.reduce((a, b) => apply("min", a, b));
+
+const componentOf = (dofs: DofMap, { unknowns, own }: FittedSpecies): Component => dofs.componentsOf(unknowns[own])[0];
 
 function rangeOf(values: ArrayLike<number>): { low: number; high: number } {
   let low = Infinity;
@@ -89,17 +91,19 @@ function layerSigns(
 }
 
 function warnOfLayers(dofs: DofMap, species: FittedSpecies): void {
-  const { model, method, own } = species;
+  const { model, method } = species;
   const canLayer = ({ diffusion, reaction, source }: Material): boolean =>
     !diffusion.isZero && (diffusion.dependsOnU || source.dependsOnU || !reaction.isZero);
   if (!model.materials.parts.some(({ material }) => canLayer(material))) return;
-  const values = dofs.components[own].nodalValues(dofs.state.view);
+  const values = componentOf(dofs, species).nodalValues(dofs.state.view);
   const { low, high } = rangeOf(values.subarray(0, method.space.valueCount));
   if (method.space.valueCount < method.space.nodeCount || !(high - low > 1e-6 * Math.max(high, -low))) return;
   const steep = cellsChangingBy(method.space, values, (high - low) / 4);
   if (steep.length === 0) return;
   const parts = model.materials.split(steep).filter(({ material }) => canLayer(material));
-  const counts = sumOverCells(dofs, dofs.components[own], parts, (cells) => layerSigns(cells, species, high - low));
+  const counts = sumOverCells(dofs, componentOf(dofs, species), parts, (cells) =>
+    layerSigns(cells, species, high - low),
+  );
   const cause = ["reaction or source", "diffusion"].find((_, index) => counts[index] > 0);
   if (!cause) return;
   const message =
@@ -111,7 +115,9 @@ function warnOfLayers(dofs: DofMap, species: FittedSpecies): void {
 /** The ratio of the tensor's eigenvalues from which elements of degree 1 can lock. */
 const STRONG_ANISOTROPY = 100;
 
-function warnOfAnisotropy(dofs: DofMap, { model, method: { space }, own }: FittedSpecies): void {
+function warnOfAnisotropy(dofs: DofMap, species: FittedSpecies): void {
+  const { model, own } = species;
+  const { space } = species.method;
   const parts = model.materials.parts.filter(({ material }) => material.diffusion.isMatrix);
   const isPlain = space.degree === 1 && space.nodes === model.mesh.geometry.vertices;
   if (parts.length === 0 || !isPlain || model.mesh.geometry.shapes.some(({ name }) => name === "polygon")) return;
@@ -122,7 +128,7 @@ function warnOfAnisotropy(dofs: DofMap, { model, method: { space }, own }: Fitte
       nodal.map((each) => dot(values, each)),
     );
   };
-  const [count] = sumOverCells(dofs, dofs.components[own], parts, (cells) => {
+  const [count] = sumOverCells(dofs, componentOf(dofs, species), parts, (cells) => {
     // Some 2 by 2 minor is small beside the trace, if the least eigenvalue is beside the greatest.
     const rows = tensorOf(cells) as Expression[][];
     const trace = add(...rows.map((row, axis) => row[axis]));
@@ -133,10 +139,13 @@ function warnOfAnisotropy(dofs: DofMap, { model, method: { space }, own }: Fitte
     return [formula`${STRONG_ANISOTROPY}*${determinant} <= ${minors}`];
   });
   if (!(count > 0)) return;
-  const share = parasiticShare(dofs, model.materials.parts, (cells, gradients) =>
-    dot(gradients[own], applyTensor(tensorOf(cells), gradients[own])),
+  const share = parasiticShare(
+    dofs,
+    model.materials.parts,
+    (cells, gradients) => dot(gradients[own], applyTensor(tensorOf(cells), gradients[own])),
+    componentOf(dofs, species),
   );
-  const { low, high } = rangeOf(dofs.components[own].nodalValues(dofs.state.view));
+  const { low, high } = rangeOf(componentOf(dofs, species).nodalValues(dofs.state.view));
   if (!(share > MOST_PARASITIC && high - low > 1e-6 * Math.max(high, -low))) return;
   const message =
     `${percent(share)} of the energy alternates from cell to cell: the strong direction of the diffusion leaks into the weak ` +
@@ -172,16 +181,17 @@ function boundingValues(
   return materials.parts.every(({ material }) => material.reaction.isZero) ? levels : [...levels, 0];
 }
 
-function warnOfPiling(dofs: DofMap, { model, method, own }: FittedSpecies): void {
+function warnOfPiling(dofs: DofMap, species: FittedSpecies): void {
+  const { model, method } = species;
   const parts = model.materials.parts.filter(({ material }) => !isZero(material.velocity) && isComputed(material));
   if (parts.length === 0 || model.mesh.dimension === 1 || model.radialWeight) return;
-  const values = dofs.components[own].nodalValues(dofs.state.view).subarray(0, method.space.valueCount);
+  const values = componentOf(dofs, species).nodalValues(dofs.state.view).subarray(0, method.space.valueCount);
   const bounds = rangeOf(boundingValues(model, method.weakDirichlet ?? []));
   const { low, high } = rangeOf(values);
   const slack = 0.1 * Math.max(bounds.high, -bounds.low);
   if (!(slack > 0 && (high > bounds.high + slack || low < bounds.low - slack))) return;
   // A flow that is meant to converge has as much divergence as gradient.
-  const [divergence, gradient] = sumOverCells(dofs, dofs.components[own], parts, ({ view, material }) => {
+  const [divergence, gradient] = sumOverCells(dofs, componentOf(dofs, species), parts, ({ view, material }) => {
     const { frame } = view.sample(view.centre);
     const corners = view.shape.name === "polygon" ? [] : view.shape.vertices;
     const speeds = corners.map((corner) => {

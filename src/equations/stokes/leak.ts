@@ -1,6 +1,6 @@
 // A stabilised scheme conserves the velocity less tau (grad p - force), so that flux must be small beside the velocity.
-import { everywhere } from "../../assemble/items.js";
 import type { DofMap } from "../../assemble/dof-map.js";
+import { everywhere } from "../../assemble/items.js";
 import { dot, length, multiply } from "../../expression/graph.js";
 import type { StokesModel } from "../../model/stokes.js";
 import type { StokesMethod } from "../../schemes/stokes/method.js";

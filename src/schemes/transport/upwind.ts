@@ -10,7 +10,8 @@ import { isZero, type Material } from "../../model/materials.js";
 import type { Model } from "../../model/model.js";
 import { type Method, type ScalarForm, Scheme, type SchemeTable } from "../../model/scheme.js";
 import { cellBatches, upload } from "../../space/batches.js";
-import { type DualCell, midlineDual, solidDual, tensorDual } from "../../space/dual.js";
+import { type DualCell, midlineDual, tensorDual } from "../../space/dual.js";
+import { solidDual } from "../../space/solid-dual.js";
 import type { Space, Vector } from "../../space/space.js";
 import type { CellView } from "../../space/view.js";
 import {
@@ -231,7 +232,7 @@ export function upwind(options: UpwindOptions = {}): Scheme {
                   form,
                   material,
                   isSolid
-                    ? facesOf(view, solidDual(view.shape), grouping, exactness)
+                    ? facesOf(view, solidDual(view.shape, degree), grouping, exactness)
                     : facesOf(view, dualIn(view), grouping, exactness),
                 );
           return { ...withNodalSides(table), special };
