@@ -59,6 +59,7 @@ export { fittedFd, type FittedFdOptions } from "./schemes/interfaces/fitted.js";
 export { tailored, type TailoredOptions } from "./schemes/interfaces/tailored.js";
 export { characteristic, type CharacteristicOptions } from "./schemes/transport/characteristic.js";
 export { upwind, type UpwindOptions } from "./schemes/transport/upwind.js";
+export { createField, type FieldOptions } from "./space/create-field.js";
 export type { ErrorNorms } from "./space/error-norms.js";
 export type { Field, ProbeOptions } from "./space/field.js";
 export type { Stepper, TimeOptions } from "./solvers/time/options.js";

@@ -7,5 +7,6 @@ export { readPetsc, writePetsc } from "./petsc.js";
 export type { Equation, Totals } from "../equations/registry.js";
 export type { DescribedOutcome, Outcome } from "./problem/outcomes.js";
 export { type ProblemFile, readProblem, type ReadProblemOptions } from "./problem/read.js";
+export { readField, type SavedField, writeField } from "./saved/file.js";
 export type { FileContent } from "./text.js";
 export { writePvd, writeVtu } from "./vtu.js";

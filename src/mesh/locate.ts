@@ -59,6 +59,35 @@ export class Locator {
     return found.sort((a, b) => a.distance - b.distance || a.cell - b.cell);
   }
 
+  /** The first cell around the point that passes a test, always in the same order; -1 if none does. */
+  search(point: ArrayLike<number>, passes: (cell: number) => boolean, box = this.#root): number {
+    const { first, end, bounds } = box;
+    for (let axis = 0; axis < point.length; axis++)
+      if (!(point[axis] >= bounds[2 * axis] && point[axis] <= bounds[2 * axis + 1])) return -1;
+    if (end - first > LEAF) {
+      const halves = box.halves ?? this.#split(box);
+      const cell = this.search(point, passes, halves[0]);
+      return cell < 0 ? this.search(point, passes, halves[1]) : cell;
+    }
+    for (let index = first; index < end; index++)
+      if (this.#spans(this.#order[index], point) && passes(this.#order[index])) return this.#order[index];
+    return -1;
+  }
+
+  /** Whether a cell has vertices on both sides of the point, along each axis. */
+  #spans(cell: number, point: ArrayLike<number>): boolean {
+    const { points, vertices, stride, dimension } = this.#cells;
+    for (let axis = 0; axis < dimension; axis++) {
+      let sides = 0;
+      for (let entry = cell * stride; entry < (cell + 1) * stride && vertices[entry] >= 0; entry++) {
+        const value = points[vertices[entry] * dimension + axis];
+        sides |= (value <= point[axis] ? 1 : 0) | (value >= point[axis] ? 2 : 0);
+      }
+      if (sides < 3) return false;
+    }
+    return true;
+  }
+
   #box(first: number, end: number): Box {
     const { points, vertices, stride, dimension } = this.#cells;
     const order = this.#order;

@@ -1,5 +1,6 @@
+import { CovolumeError } from "../errors/error.js";
 import { invalid } from "../errors/validate.js";
-import { findNamed } from "../errors/wording.js";
+import { findNamed, quote } from "../errors/wording.js";
 import { type Coefficient, readScalar } from "../expression/coefficient.js";
 import { dot } from "../expression/graph.js";
 import type { Location } from "../mesh/inversion.js";
@@ -8,6 +9,7 @@ import { INTERVAL } from "../mesh/shapes.js";
 import { errorNorms, type ErrorNorms } from "./error-norms.js";
 import { integrate } from "./integrals.js";
 import { locate } from "./probe.js";
+import { Sampler } from "./sampler.js";
 import type { Space } from "./space.js";
 import { between, viewOf } from "./view.js";
 
@@ -26,6 +28,8 @@ export interface Field {
   at(point: number | ArrayLike<number>, options?: ProbeOptions): number;
   /** One entry for each axis. */
   gradientAt(point: number | ArrayLike<number>, options?: ProbeOptions): number[];
+  /** The values at many points, whose coordinates come in one flat list. A point outside the mesh gives NaN. */
+  sample(points: ArrayLike<number>): Float64Array;
   /** Over the whole mesh, or one region. */
   integral(region?: string): number;
   /** The distance to `exact`, to three digits. It may use the problem's parameters. */
@@ -39,6 +43,7 @@ export class NodalField implements Field {
   readonly #space: Space;
   readonly #time: number;
   readonly #parameters: ReadonlyMap<string, number>;
+  #sampler: Sampler | undefined;
 
   constructor(space: Space, values: Float64Array, parameters: ReadonlyMap<string, number>, time = 0) {
     this.#time = time;
@@ -74,6 +79,25 @@ export class NodalField implements Field {
     return this.gradientIn(locate(this.#space, point, options, "gradientAt"));
   }
 
+  /** Whether it is the sum of its values times the functions of its space. */
+  get isNodal(): boolean {
+    return this.valueIn === NodalField.prototype.valueIn;
+  }
+
+  get sampler(): Sampler {
+    return (this.#sampler ??= new Sampler(this.#space, this.isNodal));
+  }
+
+  sample(points: ArrayLike<number>): Float64Array {
+    return this.sampler.sample([this], points);
+  }
+
+  /** The value and the gradient at a point, which is not checked; undefined outside the mesh. */
+  probe(point: ArrayLike<number>): { value: number; gradient: number[] } | undefined {
+    const { sampler } = this;
+    return sampler.moveTo(point) ? sampler.valueAndGradient(this) : undefined;
+  }
+
   valueIn({ cell, reference }: Omit<Location, "distance">): number {
     const { stride, nodes, degree, isBroken } = this.#space;
     // Graphs ask for this millions of times.
@@ -92,8 +116,7 @@ export class NodalField implements Field {
   }
 
   integral(region?: string): number {
-    const cells = region === undefined ? undefined : findNamed(this.mesh.sets.region, region, "region", "integral");
-    return integrate(this.#space, this.values, cells);
+    return integrate(this.#space, this.values, cellsToIntegrate(this.mesh, region));
   }
 
   error(exact: Coefficient): ErrorNorms {
@@ -108,6 +131,18 @@ export class NodalField implements Field {
       values.push(all[nodes[entry]]);
     return values;
   }
+}
+
+/** @internal The cells of the region that `integral` was given; undefined for all. */
+export function cellsToIntegrate({ sets }: Mesh, region: string | undefined): Int32Array | undefined {
+  if (region === undefined) return undefined;
+  if (!sets.region.has(region) && (typeof region === "function" || /^[uxyz]$|[*^/+(]/.test(region)))
+    throw new CovolumeError(
+      "unknown-name",
+      `integral takes the name of a region, and no region is named ${quote(String(region))}. It integrates the field itself. ` +
+        "The integral of u^2 is error(0).l2 ** 2, and that of (u - f)^2 is error(f).l2 ** 2.",
+    );
+  return findNamed(sets.region, region, "region", "integral");
 }
 
 /** @internal */

@@ -35,7 +35,9 @@ export function interpolate(space: Space, scalar: Scalar): Float64Array {
 export function isSameSpace(one: Space, other: Space): boolean {
   const isSame = (a: ArrayLike<number> = [], b: ArrayLike<number> = []): boolean =>
     a === b || (a.length === b.length && Array.prototype.every.call(a, (entry, index) => entry === b[index]));
-  return (["points", "nodes", "nodeData"] as const).every((name) => isSame(one[name], other[name]));
+  // Only slopes take their meaning from the nodes' data.
+  const hasSlopes = one.valueCount < one.nodeCount || other.valueCount < other.nodeCount;
+  return isSame(one.points, other.points) && isSame(one.nodes, other.nodes) && (!hasSlopes || isSame(one.nodeData, other.nodeData));
 }
 
 /** A field as a coefficient, which looks each point up. */

@@ -15,6 +15,8 @@ export interface VectorField {
   at(point: ArrayLike<number>, options?: ProbeOptions): number[];
   /** A row for each component. */
   gradientAt(point: ArrayLike<number>, options?: ProbeOptions): number[][];
+  /** The components at the first point, then those at the second, and so on. A point outside the mesh gives NaN. */
+  sample(points: ArrayLike<number>): Float64Array;
   integral(region?: string): number[];
   /** `l2` and `h1` are taken over all components together, and `max` is the largest of any. */
   error(exact: readonly Coefficient[]): ErrorNorms;
@@ -52,6 +54,10 @@ export class NodalVectorField implements VectorField {
   gradientAt(point: ArrayLike<number>, options?: ProbeOptions): number[][] {
     const location = locate(this.components[0].space, point, options, "gradientAt");
     return this.components.map((component) => component.gradientIn(location));
+  }
+
+  sample(points: ArrayLike<number>): Float64Array {
+    return this.components[0].sampler.sample(this.components, points);
   }
 
   integral(region?: string): number[] {

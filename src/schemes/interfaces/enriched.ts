@@ -17,8 +17,8 @@ export interface EnrichedOptions extends QuadratureOption {
   readonly degree?: number;
 }
 
-/** The space with another element on some cells. Their old inner nodes move, and each gains one. */
-function withVariants(space: Space, cells: number[], element: Element): Space {
+/** @internal The space with another element on some cells. Their old inner nodes move, and each gains one. */
+export function withVariants(space: Space, cells: number[], element: Element): Space {
   const { mesh, stride, nodeCount } = space;
   const nodes = new Int32Array((stride + 1) * mesh.cellCount).fill(-1);
   const points = new Float64Array(nodeCount + cells.length);

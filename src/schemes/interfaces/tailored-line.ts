@@ -6,12 +6,13 @@ import { store } from "../../expression/effects.js";
 import { checked, divide, dot, type Expression, gather, item, multiply, subtract } from "../../expression/graph.js";
 import { compile } from "../../expression/program.js";
 import { cornersOf } from "../../mesh/cells.js";
-import type { Evaluator } from "../../model/computed-solution.js";
 import { type Material, materialOf } from "../../model/materials.js";
 import type { Model } from "../../model/model.js";
 import type { Method } from "../../model/scheme.js";
 import { gaussRule, legendreValues } from "../../quadrature/gauss.js";
+import { type CellCoefficients, ComputedField, type Evaluator } from "../../space/computed-field.js";
 import { lagrangeSpace } from "../../space/elements/lagrange.js";
+import type { Space } from "../../space/space.js";
 import { galerkinTable } from "../tables.js";
 
 const CHUNK = 2048;
@@ -143,9 +144,8 @@ const fluxAtLeft = (part: TwoPort, left: number, right: number): number =>
 const fluxAtRight = (part: TwoPort, left: number, right: number): number =>
   part.conductance * (left - right) - part.rightReaction * right + part.rightLoad;
 
-/** A point parts its cell in two, whose balance gives the value and the flux there. */
-export function lineEvaluator(model: Model, terms: number, values: Float64Array, hasSource: boolean): Evaluator {
-  const { geometry } = model.mesh;
+/** For a cell: diffusion times reaction at its two ends, then the Legendre series of width / diffusion and of width times source. */
+export function lineCoefficients(model: Model, terms: number, hasSource: boolean): CellCoefficients {
   const known = new Map<number, Float64Array>();
   const dataFor = (cell: number): Float64Array => {
     if (known.size > 4 * CHUNK) known.clear();
@@ -161,10 +161,16 @@ export function lineEvaluator(model: Model, terms: number, values: Float64Array,
     );
     return known.get(cell) as Float64Array;
   };
+  return (cell) => known.get(cell) ?? dataFor(cell);
+}
+
+/** A point parts its cell in two, whose balance gives the value and the flux there. */
+export function lineField(space: Space, values: Float64Array, parameters: Model["parameters"], terms: number, coefficientsOf: CellCoefficients): ComputedField {
+  const { geometry } = space.mesh;
   const rule = withScope((scope) => tailoringOf(scope, terms).rule.copy());
-  return (cell, [share]) =>
+  const evaluate: Evaluator = (cell, [share]) =>
     withScope((scope) => {
-      const data = known.get(cell) ?? dataFor(cell);
+      const data = Array.from(coefficientsOf(cell));
       const block = scope.doubles(data);
       const result = scope.rawDoubles(6);
       const tailoring = { terms, rule: scope.doubles(rule), work: scope.rawDoubles(8) };
@@ -187,7 +193,8 @@ export function lineEvaluator(model: Model, terms: number, values: Float64Array,
           ? fluxAtRight(before, left, value)
           : fluxAtLeft(after as TwoPort, value, right);
       const [[start], [end]] = cornersOf(geometry, cell);
-      const stretch = dot(legendreValues(terms - 1, 2 * share - 1), Array.from(data.subarray(2, 2 + terms))) as number;
+      const stretch = dot(legendreValues(terms - 1, 2 * share - 1), data.slice(2, 2 + terms)) as number;
       return [value, (-flux * stretch) / (end - start)];
     });
+  return new ComputedField(space, values, parameters, evaluate, coefficientsOf);
 }

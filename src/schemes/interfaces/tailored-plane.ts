@@ -18,11 +18,12 @@ import {
 import { affine, combination, product } from "../../expression/jet.js";
 import { cellCentre, cornersOf, facetVertices } from "../../mesh/cells.js";
 import { difference } from "../../mesh/mapping.js";
-import type { Evaluator } from "../../model/computed-solution.js";
+import type { Mesh } from "../../mesh/mesh.js";
 import { type Material, materialOf } from "../../model/materials.js";
 import type { Model } from "../../model/model.js";
 import type { Method } from "../../model/scheme.js";
 import { buildSpace } from "../../space/build.js";
+import { type CellCoefficients, ComputedField, type Evaluator } from "../../space/computed-field.js";
 import { cellNodes, type Element, type Space, type Vector } from "../../space/space.js";
 
 const CONDUCTS = atLeast(Number.MIN_VALUE, "diffusion", "positive for the tailored scheme");
@@ -151,9 +152,14 @@ const DIRECTIONS = [
   [-1, 0],
 ];
 
+/** Its unknowns are the values at the middles of the sides. */
+export function planeSpace(mesh: Mesh): Space {
+  return { ...buildSpace(mesh, 2, () => ELEMENT), hasIdleVertices: true };
+}
+
 export function planeMethod({ mesh }: Model): Method {
   return {
-    space: { ...buildSpace(mesh, 2, () => ELEMENT), hasIdleVertices: true },
+    space: planeSpace(mesh),
     quadrature: 1,
     tableOf: (view) => ({
       flux: [],
@@ -200,18 +206,21 @@ export function fillVertices(space: Space, values: Float64Array): void {
   });
 }
 
-export function planeEvaluator(
-  { mesh: { geometry }, materials }: Model,
-  space: Space,
-  values: Float64Array,
-): Evaluator {
+/** For a cell: the diffusion, the reaction and the source at its centre. */
+export function planeCoefficients({ mesh: { geometry }, materials }: Model): CellCoefficients {
+  return (cell) =>
+    frozen(materials.of(cell), cellCentre(geometry, cell)).map((value) =>
+      typeof value === "number" ? value : evaluateAt({ at: () => value }, new Float64Array(1), 1)[0],
+    );
+}
+
+export function planeField(space: Space, values: Float64Array, parameters: Model["parameters"], coefficientsOf: CellCoefficients): ComputedField {
+  const { geometry } = space.mesh;
   const known = new Map<number, { cell: Cell; axes: number[][]; midpoints: number[] }>();
   const prepare = (index: number): { cell: Cell; axes: number[][]; midpoints: number[] } => {
     const corners = cornersOf(geometry, index);
     const offsets = corners.map((corner) => difference(corner, corners[0]) as number[]);
-    const [diffusion, reaction, source] = frozen(materials.of(index), cellCentre(geometry, index)).map((value) =>
-      typeof value === "number" ? value : evaluateAt({ at: () => value }, new Float64Array(1), 1)[0],
-    );
+    const [diffusion, reaction, source] = Array.from(coefficientsOf(index));
     const axes = [offsets[1], offsets[3]].map((side) => side.map((entry) => entry / Math.hypot(...side)));
     if (known.size > 4096) known.clear();
     const prepared = {
@@ -224,7 +233,7 @@ export function planeEvaluator(
     known.set(index, prepared);
     return prepared;
   };
-  return (index, reference) => {
+  const evaluate: Evaluator = (index, reference) => {
     const { cell, axes, midpoints } = known.get(index) ?? prepare(index);
     const [x, y] = reference.map((share, axis) => (2 * share - 1 || 1e-100) * (cell.radii[axis] as number));
     const r = Math.hypot(x, y);
@@ -232,4 +241,5 @@ export function planeEvaluator(
     const local = [(x * radial - y * across) / r, (y * radial + x * across) / r];
     return [value, ...[0, 1].map((axis) => local[0] * axes[0][axis] + local[1] * axes[1][axis])];
   };
+  return new ComputedField(space, values, parameters, evaluate, coefficientsOf);
 }

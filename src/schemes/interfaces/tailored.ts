@@ -10,8 +10,8 @@ import type { Snapshot } from "../../solvers/snapshot.js";
 import { quadrature, refusal, requireShapes } from "../checks.js";
 import { readOptions } from "../declare.js";
 import type { QuadratureOption } from "../options.js";
-import { lineEvaluator, lineMethod } from "./tailored-line.js";
-import { fillVertices, planeEvaluator, planeMethod } from "./tailored-plane.js";
+import { lineCoefficients, lineField, lineMethod } from "./tailored-line.js";
+import { fillVertices, planeCoefficients, planeField, planeMethod } from "./tailored-plane.js";
 
 /** What `tailored` takes. */
 export type TailoredOptions = QuadratureOption;
@@ -97,7 +97,8 @@ function onLine(model: Model, terms: number): Method {
   const solutionOf = (result: Result, hasSource = true): ComputedSolution => {
     const { values, imaginary } = result.snapshot;
     const other = imaginary && solutionOf({ ...result, snapshot: imaginary }, false);
-    return new ComputedSolution(result, lineEvaluator(model, terms, values[0], hasSource), other);
+    const field = lineField(result.method.space, values[0], model.parameters, terms, lineCoefficients(model, terms, hasSource));
+    return new ComputedSolution(result, field, other);
   };
   return { ...lineMethod(model, terms), solve: (usual) => radiating(model, usual), solutionOf };
 }
@@ -112,7 +113,7 @@ function onRectangles(model: Model): Method {
       return snapshot;
     },
     solutionOf: (result) =>
-      new ComputedSolution(result, planeEvaluator(model, method.space, result.snapshot.values[0])),
+      new ComputedSolution(result, planeField(result.method.space, result.snapshot.values[0], model.parameters, planeCoefficients(model))),
   };
 }
 
