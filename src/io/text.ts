@@ -30,12 +30,36 @@ export function bytesOf(content: unknown, field: string): Uint8Array {
   return bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? bytes.subarray(3) : bytes;
 }
 
-/** UTF-8 if the bytes are valid as such, and Windows-1252 otherwise. */
+/** Two to four bytes that are one character of UTF-8, as Latin-1 shows them. */
+const SEQUENCE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/;
+
+const fromWindows = (character: string): string => WINDOWS_1252[character.charCodeAt(0) - 0x80] ?? character;
+
+/** Each byte as the character of its number. */
+export function latin1(bytes: Uint8Array): string {
+  let text = "";
+  for (let start = 0; start < bytes.length; start += 8192)
+    text += String.fromCharCode(...bytes.subarray(start, start + 8192));
+  return text;
+}
+
+/**
+ * UTF-8, in which any stray byte is taken for Windows-1252. If stray bytes outnumber the characters of several bytes
+ * by far, those are there by chance, and all is Windows-1252.
+ */
 export function decode(bytes: Uint8Array): string {
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
   } catch {
-    return Array.from(bytes, (byte) => WINDOWS_1252[byte - 0x80] ?? String.fromCharCode(byte)).join("");
+    const text = latin1(bytes);
+    const pattern = new RegExp(`${SEQUENCE.source}|[\\x80-\\xff]`, "g");
+    const found = text.match(pattern) ?? [];
+    if (4 * found.filter(({ length }) => length > 1).length < found.length)
+      return text.replace(/[\x80-\x9f]/g, fromWindows);
+    const decoder = new TextDecoder();
+    return text.replace(pattern, (own) =>
+      own.length > 1 ? decoder.decode(Uint8Array.from(own, (byte) => byte.charCodeAt(0))) : fromWindows(own),
+    );
   }
 }
 

@@ -16,11 +16,16 @@ function tabulate(shape: Shape): Tabulated | undefined {
   if (shape.name === "polygon") return undefined;
   const { dimension, vertexCount } = shape;
   const centre = centreOf(shape);
-  const rows = Array.from({ length: 2 ** dimension }, (_, bits) => shape.values(centre.map((_share, axis) => (bits >> axis) & 1)) as number[]);
+  const rows = Array.from(
+    { length: 2 ** dimension },
+    (_, bits) => shape.values(centre.map((_share, axis) => (bits >> axis) & 1)) as number[],
+  );
   for (let bit = 1; bit < rows.length; bit *= 2)
     rows.forEach((row, bits) => bits & bit && row.forEach((_, vertex) => (row[vertex] -= rows[bits ^ bit][vertex])));
   const trial = [0.1, 0.2, 0.3].slice(0, dimension);
-  const products = rows.map((_, bits) => trial.reduce((all, share, axis) => ((bits >> axis) & 1 ? all * share : all), 1));
+  const products = rows.map((_, bits) =>
+    trial.reduce((all, share, axis) => ((bits >> axis) & 1 ? all * share : all), 1),
+  );
   const fits = (shape.values(trial) as number[]).every(
     (value, vertex) => Math.abs(rows.reduce((rest, row, bits) => rest - row[vertex] * products[bits], value)) < 1e-14,
   );
@@ -68,7 +73,8 @@ export class StraightMap {
     for (let vertex = 1, first = cell * stride; vertex < count; vertex++) {
       for (let axis = 0; axis < dimension; axis++) {
         const offset = points[dimension * vertices[first + vertex] + axis] - points[dimension * vertices[first] + axis];
-        for (let bits = 1; bits < 1 << dimension; bits++) terms[8 * axis + bits] += factors[bits * count + vertex] * offset;
+        for (let bits = 1; bits < 1 << dimension; bits++)
+          terms[8 * axis + bits] += factors[bits * count + vertex] * offset;
       }
     }
   }
@@ -84,7 +90,7 @@ export class StraightMap {
     const rows = this.#rows;
     const isAffine = planes.length === 4 * (dimension + 1);
     for (let axis = 0; axis < 3; axis++) reference[axis] = centre[axis];
-    for (let step = 0, atCentre = 0, change = 1; change > 1e-14; step++) {
+    for (let step = 0, atCentre = 0, change = 1; change > 1e-12; step++) {
       const s = reference[0];
       const t = reference[1];
       const r = reference[2];
@@ -116,7 +122,10 @@ export class StraightMap {
     }
     let depth = Infinity;
     for (let k = 0; k < planes.length; k += 4)
-      depth = Math.min(depth, planes[k] + planes[k + 1] * reference[0] + planes[k + 2] * reference[1] + planes[k + 3] * reference[2]);
+      depth = Math.min(
+        depth,
+        planes[k] + planes[k + 1] * reference[0] + planes[k + 2] * reference[1] + planes[k + 3] * reference[2],
+      );
     return depth;
   }
 }

@@ -18,7 +18,7 @@ export type CellCoefficients = (cell: number) => ArrayLike<number>;
 const NOMINAL_DEGREE = 2;
 
 /** A space with one function on each interval or parallelogram, so that the field is the sum of them all. */
-function spaceOf({ mesh }: Space, evaluate: Evaluator): Space {
+function spaceOf({ mesh, radialWeight }: Space, evaluate: Evaluator): Space {
   const { geometry, dimension, cellCount } = mesh;
   const known = new Map<number, { reference: number[]; entries: number[] }[]>();
   const calls = Array.from({ length: dimension + 1 }, (_, entry) => ([cell, ...reference]: number[]): number => {
@@ -65,6 +65,7 @@ function spaceOf({ mesh }: Space, evaluate: Evaluator): Space {
     stride: 1,
     isCurved: false,
     nodeData,
+    radialWeight,
     elementOf: () => element,
   };
 }
@@ -72,7 +73,13 @@ function spaceOf({ mesh }: Space, evaluate: Evaluator): Space {
 export class ComputedField extends NodalField {
   readonly #evaluate: Evaluator;
 
-  constructor(space: Space, values: Float64Array, parameters: ReadonlyMap<string, number>, evaluate: Evaluator, readonly coefficientsOf: CellCoefficients) {
+  constructor(
+    space: Space,
+    values: Float64Array,
+    parameters: ReadonlyMap<string, number>,
+    evaluate: Evaluator,
+    readonly coefficientsOf: CellCoefficients,
+  ) {
     super(space, values, parameters);
     this.#evaluate = evaluate;
   }

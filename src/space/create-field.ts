@@ -5,6 +5,7 @@ import { allBelow, cellCentre, verticesOf } from "../mesh/cells.js";
 import { checkMesh, type Mesh } from "../mesh/mesh.js";
 import { centreOf, type Shape } from "../mesh/shapes.js";
 import { buildSpace } from "./build.js";
+import { brokenSpace } from "./elements/broken.js";
 import { lagrangeSpace } from "./elements/lagrange.js";
 import { serendipityElement } from "./elements/serendipity.js";
 import { type Field, NodalField } from "./field.js";
@@ -18,6 +19,8 @@ export interface FieldOptions {
   /** The default is `"points"`. */
   readonly on?: "points" | "cells";
 }
+
+const hasPolygons = ({ geometry }: Mesh): boolean => geometry.shapes.some(({ name }) => name === "polygon");
 
 function constantElement(shape: Shape): Element {
   return {
@@ -33,6 +36,7 @@ function constantElement(shape: Shape): Element {
 /** @internal One value for each cell, of any shape. */
 export function constantSpace(mesh: Mesh): Space {
   const { geometry, dimension, cellCount } = mesh;
+  if (dimension < 3 && !hasPolygons(mesh)) return brokenSpace(mesh, 0);
   const points = new Float64Array(dimension * cellCount);
   for (let cell = 0; cell < cellCount; cell++) points.set(cellCentre(geometry, cell), dimension * cell);
   const elements = new Map(geometry.shapes.map((shape) => [shape, constantElement(shape)]));
@@ -57,7 +61,8 @@ function onPolygons(mesh: Mesh, given: ArrayLike<number>): NodalField {
   values.set(given);
   for (let cell = 0; cell < mesh.cellCount; cell++) {
     verticesOf(mesh.geometry, cell).forEach((vertex, side, all) => {
-      values[space.nodes[cell * space.stride + all.length + side]] = (given[vertex] + given[all[(side + 1) % all.length]]) / 2;
+      values[space.nodes[cell * space.stride + all.length + side]] =
+        (given[vertex] + given[all[(side + 1) % all.length]]) / 2;
     });
   }
   return new NodalField(space, values, new Map());
@@ -65,13 +70,18 @@ function onPolygons(mesh: Mesh, given: ArrayLike<number>): NodalField {
 
 /** A field from a value for each point of a mesh, linear along its edges; or from a constant for each cell. They are copied. */
 export function createField(options: FieldOptions): Field {
-  const given = checkFields({ mesh: v.unknown(), values: list, on: v.optional(oneOf(["points", "cells"])) }, options, "createField");
+  const given = checkFields(
+    { mesh: v.unknown(), values: list, on: v.optional(oneOf(["points", "cells"])) },
+    options,
+    "createField",
+  );
   const mesh = checkMesh(given.mesh, "createField: mesh");
   const { on = "points" } = given;
   const counts = { points: mesh.pointCount, cells: mesh.cellCount };
   const other = on === "points" ? "cells" : "points";
   if (given.values.length !== counts[on]) {
-    const advice = given.values.length === counts[other] ? ` That is one for each of its ${other}: say on: "${other}".` : "";
+    const advice =
+      given.values.length === counts[other] ? ` That is one for each of its ${other}: say on: "${other}".` : "";
     throw new CovolumeError(
       "invalid-input",
       `createField: values must have an entry for each of the mesh's ${counts[on]} ${on}, but it has ${given.values.length}.${advice}`,
@@ -79,6 +89,6 @@ export function createField(options: FieldOptions): Field {
   }
   const values = Float64Array.from(checkNumbers(given.values, "createField: values"));
   if (on === "cells") return new NodalField(constantSpace(mesh), values, new Map());
-  if (mesh.geometry.shapes.some(({ name }) => name === "polygon")) return onPolygons(mesh, values);
+  if (hasPolygons(mesh)) return onPolygons(mesh, values);
   return new NodalField(lagrangeSpace(mesh, 1), values, new Map());
 }

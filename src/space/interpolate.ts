@@ -37,7 +37,11 @@ export function isSameSpace(one: Space, other: Space): boolean {
     a === b || (a.length === b.length && Array.prototype.every.call(a, (entry, index) => entry === b[index]));
   // Only slopes take their meaning from the nodes' data.
   const hasSlopes = one.valueCount < one.nodeCount || other.valueCount < other.nodeCount;
-  return isSame(one.points, other.points) && isSame(one.nodes, other.nodes) && (!hasSlopes || isSame(one.nodeData, other.nodeData));
+  return (
+    isSame(one.points, other.points) &&
+    isSame(one.nodes, other.nodes) &&
+    (!hasSlopes || isSame(one.nodeData, other.nodeData))
+  );
 }
 
 /** A field as a coefficient, which looks each point up. */

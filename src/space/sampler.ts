@@ -42,7 +42,10 @@ class GridBasis {
     this.#slopes = new Float64Array(3 * line.length);
     this.#rows = Array.from({ length: line.length ** dimension }, (_, index) => {
       const values = valuesAt(
-        Array.from({ length: dimension }, (_share, axis) => line[Math.floor(index / line.length ** axis) % line.length]),
+        Array.from(
+          { length: dimension },
+          (_share, axis) => line[Math.floor(index / line.length ** axis) % line.length],
+        ),
       );
       const nodes = [...values.keys()].filter((node) => values[node] !== 0);
       return { nodes, weights: nodes.map((node) => values[node]) };
@@ -86,7 +89,7 @@ class GridBasis {
       }
     }
     const result = this.result.fill(0);
-    for (let index = 0, j = length, k = 2 * length; index < this.#rows.length; ) {
+    for (let index = 0, j = length, k = 2 * length; index < this.#rows.length;) {
       let value = 0;
       let slope = 0;
       for (let i = 0; i < length; i++) {
@@ -126,7 +129,8 @@ export class Sampler {
     this.#space = space;
     this.#map = new StraightMap(geometry, geometry.shapes);
     this.#nodal = new Float64Array(space.stride);
-    for (const shape of isNodal && !space.variants ? geometry.shapes : []) this.#bases[shape.vertexCount] = GridBasis.of(space, shape);
+    for (const shape of isNodal && !space.variants ? geometry.shapes : [])
+      this.#bases[shape.vertexCount] = GridBasis.of(space, shape);
     const isContinuous =
       !space.isBroken && !geometry.interfaces && geometry.shapes.every(({ vertexCount }) => this.#bases[vertexCount]);
     this.#leastDepth = isContinuous ? ON_SIDE : INSIDE;
@@ -157,7 +161,8 @@ export class Sampler {
     const { nodes, stride, mesh } = this.#space;
     const basis = this.#bases[countVertices(mesh.geometry, this.#cell)];
     if (!basis) return undefined;
-    for (let k = 0, first = this.#cell * stride; k < stride && nodes[first + k] >= 0; k++) this.#nodal[k] = values[nodes[first + k]];
+    for (let k = 0, first = this.#cell * stride; k < stride && nodes[first + k] >= 0; k++)
+      this.#nodal[k] = values[nodes[first + k]];
     basis.evaluate(this.#nodal, this.#searched?.reference ?? this.#map.reference);
     return basis.result;
   }
@@ -187,7 +192,8 @@ export class Sampler {
     const point = new Float64Array(dimension);
     for (let entry = 0, place = 0; entry < points.length; place += fields.length) {
       for (let axis = 0; axis < dimension; axis++, entry++) {
-        if (!Number.isFinite(points[entry])) throw invalid(`sample: points[${entry}]`, "must be a finite number", points[entry]);
+        if (!Number.isFinite(points[entry]))
+          throw invalid(`sample: points[${entry}]`, "must be a finite number", points[entry]);
         point[axis] = points[entry] as number;
       }
       if (!this.moveTo(point)) continue;

@@ -1,5 +1,5 @@
 // What users have stored with version 1 of each format. It must open in every later release: add to these, and change none.
-import { readProblem } from "covolume/io";
+import { readField, readProblem } from "covolume/io";
 import { expect, test } from "vitest";
 import { fromFragment } from "../../examples/playground/src/link.js";
 
@@ -29,4 +29,16 @@ test("a link of version 1", () => {
   const { text, files } = fromFragment(LINK);
   const file = readProblem(text, { readFile: (path) => files.get(path) as Uint8Array });
   expect([file.title, file.solve().integral()]).toEqual(["Wärme", expect.closeTo(3, 10)]);
+});
+
+/** 3 x^2 on two quadratic triangles. */
+const FIELD =
+  "iUNWRg0KGgoBAAAA1AIAAHsibWVzaCI6eyJkaW1lbnNpb24iOjIsInBvaW50cyI6eyJmbG9hdDY0Ijo4fSwidmVydGljZXMiOnsiaW50MzIiOjZ9LCJzdHJpZGUiOjMsImhhc0NvbGxhcHNlZFNpZGVzIjpmYWxzZSwiZ3JvdXBzIjpbeyJraW5kIjoicmVnaW9uIiwibmFtZSI6ImhhbGYiLCJtZW1iZXJzIjp7ImludDMyIjoxfX0seyJraW5kIjoiYm91bmRhcnkiLCJuYW1lIjoibGVmdCIsIm1lbWJlcnMiOnsiaW50MzIiOjF9fSx7ImtpbmQiOiJib3VuZGFyeSIsIm5hbWUiOiJyaWdodCIsIm1lbWJlcnMiOnsiaW50MzIiOjF9fSx7ImtpbmQiOiJib3VuZGFyeSIsIm5hbWUiOiJib3R0b20iLCJtZW1iZXJzIjp7ImludDMyIjoxfX0seyJraW5kIjoiYm91bmRhcnkiLCJuYW1lIjoidG9wIiwibWVtYmVycyI6eyJpbnQzMiI6MX19XSwid2FybmluZ3MiOltdLCJjdXJ2ZWRGYWNldHMiOnsiaW50MzIiOjB9LCJjdXJ2ZXMiOnsiZmxvYXQ2NCI6MH0sImVkZ2VFbmRzIjp7ImludDMyIjowfSwiYnVsZ2VzIjp7ImZsb2F0NjQiOjB9fSwiZmFtaWx5IjoibGFncmFuZ2UiLCJkZWdyZWUiOjIsImlzQ3VydmVkIjpmYWxzZSwibm9kZXMiOnsib2ZDZWxscyI6eyJpbnQzMiI6MTJ9LCJwb2ludHMiOnsiZmxvYXQ2NCI6MTh9fSwiaXNWZWN0b3IiOmZhbHNlLCJjb21wb25lbnRzIjpbeyJmbG9hdDY0Ijo5fV0sInBhcmFtZXRlcnMiOnsibmFtZXMiOlsiayJdLCJ2YWx1ZXMiOnsiZmxvYXQ2NCI6MX19LCJkYXRhVGltZSI6MH0AAAAAAAAAAAAAAAAAAAAAAAAAAAAA8D8AAAAAAAAAAAAAAAAAAAAAAAAAAAAA8D8AAAAAAADwPwAAAAAAAPA/AAAAAAEAAAADAAAAAAAAAAMAAAACAAAAAAAAAAUAAAABAAAAAAAAAAQAAAAAAAAAAQAAAAMAAAAEAAAABQAAAAYAAAAAAAAAAwAAAAIAAAAGAAAABwAAAAgAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA8D8AAAAAAAAAAAAAAAAAAAAAAAAAAAAA8D8AAAAAAADwPwAAAAAAAPA/AAAAAAAA4D8AAAAAAAAAAAAAAAAAAPA/AAAAAAAA4D8AAAAAAADgPwAAAAAAAOA/AAAAAAAA4D8AAAAAAADwPwAAAAAAAAAAAAAAAAAA4D8AAAAAAAAAAAAAAAAAAAhAAAAAAAAAAAAAAAAAAAAIQAAAAAAAAOg/AAAAAAAACEAAAAAAAADoPwAAAAAAAOg/AAAAAAAAAAAAAAAAAAAIQDn62WA=";
+
+test("a saved field of version 1", () => {
+  const u = readField(Buffer.from(FIELD, "base64"));
+  expect([u.at([0.3, 0.8]), u.integral("half"), u.error("k*x^2").l2]).toEqual(
+    [0.27, 0.75, 0].map((value) => expect.closeTo(value, 12)),
+  );
+  expect(u.mesh.groups.map(({ name }) => name)).toEqual(["half", "left", "right", "bottom", "top"]);
 });

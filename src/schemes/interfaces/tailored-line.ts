@@ -165,7 +165,13 @@ export function lineCoefficients(model: Model, terms: number, hasSource: boolean
 }
 
 /** A point parts its cell in two, whose balance gives the value and the flux there. */
-export function lineField(space: Space, values: Float64Array, parameters: Model["parameters"], terms: number, coefficientsOf: CellCoefficients): ComputedField {
+export function lineField(
+  space: Space,
+  values: Float64Array,
+  parameters: Model["parameters"],
+  terms: number,
+  coefficientsOf: CellCoefficients,
+): ComputedField {
   const { geometry } = space.mesh;
   const rule = withScope((scope) => tailoringOf(scope, terms).rule.copy());
   const evaluate: Evaluator = (cell, [share]) =>

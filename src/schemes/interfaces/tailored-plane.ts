@@ -214,7 +214,12 @@ export function planeCoefficients({ mesh: { geometry }, materials }: Model): Cel
     );
 }
 
-export function planeField(space: Space, values: Float64Array, parameters: Model["parameters"], coefficientsOf: CellCoefficients): ComputedField {
+export function planeField(
+  space: Space,
+  values: Float64Array,
+  parameters: Model["parameters"],
+  coefficientsOf: CellCoefficients,
+): ComputedField {
   const { geometry } = space.mesh;
   const known = new Map<number, { cell: Cell; axes: number[][]; midpoints: number[] }>();
   const prepare = (index: number): { cell: Cell; axes: number[][]; midpoints: number[] } => {

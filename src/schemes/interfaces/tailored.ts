@@ -97,7 +97,13 @@ function onLine(model: Model, terms: number): Method {
   const solutionOf = (result: Result, hasSource = true): ComputedSolution => {
     const { values, imaginary } = result.snapshot;
     const other = imaginary && solutionOf({ ...result, snapshot: imaginary }, false);
-    const field = lineField(result.method.space, values[0], model.parameters, terms, lineCoefficients(model, terms, hasSource));
+    const field = lineField(
+      result.method.space,
+      values[0],
+      model.parameters,
+      terms,
+      lineCoefficients(model, terms, hasSource),
+    );
     return new ComputedSolution(result, field, other);
   };
   return { ...lineMethod(model, terms), solve: (usual) => radiating(model, usual), solutionOf };
@@ -113,7 +119,10 @@ function onRectangles(model: Model): Method {
       return snapshot;
     },
     solutionOf: (result) =>
-      new ComputedSolution(result, planeField(result.method.space, result.snapshot.values[0], model.parameters, planeCoefficients(model))),
+      new ComputedSolution(
+        result,
+        planeField(result.method.space, result.snapshot.values[0], model.parameters, planeCoefficients(model)),
+      ),
   };
 }
 
