@@ -1,12 +1,14 @@
 // Outflows, forces and reactions: the flux through each outer facet, taken from the discrete equations, so that everything
 // balances. A Neumann or Robin term gives the flux of its facets itself. What the residual lacks at a constrained node
-// leaves through the constrained facets that meet there.
+// leaves through the constrained facets that meet there: each takes the law's own flux, and by its size a share of the rest.
 import type { Doubles } from "../../bindings/blocks.js";
 import { addTo, store } from "../expression/effects.js";
 import { add, apply, divide, type Expression, gather, item, multiply } from "../expression/graph.js";
 import { compile, type Program } from "../expression/program.js";
+import { remembered } from "../expression/remembered.js";
 import type { LocalDofs } from "../form/local-form.js";
 import { facetMeasure } from "../mesh/cells.js";
+import type { Mesh } from "../mesh/mesh.js";
 import { cellsTouching, nodesOnFacets, type Space } from "../space/space.js";
 import type { Discrete, PartName } from "./discrete.js";
 import type { Component } from "./dof-map.js";
@@ -124,11 +126,12 @@ export class Reactions {
     this.#balances = dofs.unknowns.flatMap((unknown) =>
       dofs.componentsOf(unknown).map((component, place) => new Balance(component, place)),
     );
-    const touched = this.#balances.flatMap(({ component, nodes }) => [
-      ...cellsTouching(component.unknown.space, nodes),
-    ]);
-    const cells = Int32Array.from(new Set(touched)).sort();
-    this.#items = new Items(dofs, { isByNode: true, cells, isOuterOnly: !hasInnerFacets });
+    const cellsOf = remembered((mesh: Mesh) => {
+      const onMesh = this.#balances.filter(({ component }) => component.unknown.space.mesh.geometry === mesh.geometry);
+      const touched = onMesh.flatMap(({ component, nodes }) => [...cellsTouching(component.unknown.space, nodes)]);
+      return Int32Array.from(new Set(touched)).sort();
+    });
+    this.#items = new Items(dofs, { isByNode: true, cellsOf, isOuterOnly: !hasInnerFacets });
     this.#weight = dofs.scope.doubles(1);
   }
 
@@ -181,8 +184,9 @@ export class Reactions {
   }
 
   #passesOf(part: PartName): Pass[] {
-    const { parts, constrainedFlux } = this.discrete.formulation;
-    const estimates = part === "stiffness" ? (constrainedFlux?.(this.#items) ?? []) : [];
+    const { parts, constrainedFlux, constrainedStoredFlux } = this.discrete.formulation;
+    const estimate = part === "stiffness" ? constrainedFlux : part === "mass" ? constrainedStoredFlux : undefined;
+    const estimates = estimate?.(this.#items) ?? [];
     const terms = [...(parts[part]?.(this.#items).flat() ?? []), ...estimates];
     return terms.map((term) => this.#passOf(term, (dofs) => term.form.vector(dofs)));
   }
