@@ -2,7 +2,7 @@
 import { addProduct, Doubles, Ints } from "../arrays";
 import { scaledBessel } from "../special/bessel";
 import { Block, Operation } from "./code";
-import { erf, erfc, exponential, sine } from "./elementary";
+import { erf, erfc, exponential, hyperbolicTangent, sine } from "./elementary";
 
 /** @inline */
 function onPair(operation: Operation, a: v128, b: v128): v128 {
@@ -43,7 +43,6 @@ function onNumber(operation: Operation, a: f64, b: f64): f64 {
   if (operation == Operation.Atan2) return Math.atan2(a, b);
   if (operation == Operation.Sinh) return Math.sinh(a);
   if (operation == Operation.Cosh) return Math.cosh(a);
-  if (operation == Operation.Tanh) return Math.tanh(a);
   if (operation == Operation.Asinh) return Math.asinh(a);
   if (operation == Operation.Acosh) return Math.acosh(a);
   if (operation == Operation.Atanh) return Math.atanh(a);
@@ -57,6 +56,7 @@ export function applyOperation(operation: Operation, target: Doubles, a: Doubles
   else if (operation == Operation.Divide) onRow(Operation.Divide, target, a, b);
   else if (operation == Operation.Sin || operation == Operation.Cos) sine(target, a, operation == Operation.Cos);
   else if (operation == Operation.Exp) exponential(target, a);
+  else if (operation == Operation.Tanh) hyperbolicTangent(target, a);
   else if (operation == Operation.Minimum) onRow(Operation.Minimum, target, a, b);
   else if (operation == Operation.Maximum) onRow(Operation.Maximum, target, a, b);
   else if (operation == Operation.Abs) onRow(Operation.Abs, target, a, b);

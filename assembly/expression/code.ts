@@ -31,6 +31,7 @@ export const enum Operation {
   Sin,
   Cos,
   Exp,
+  Tanh,
   // the same, computed one lane at a time
   Power,
   Log,
@@ -41,7 +42,6 @@ export const enum Operation {
   Atan2,
   Sinh,
   Cosh,
-  Tanh,
   Asinh,
   Acosh,
   Atanh,

@@ -126,3 +126,24 @@ export function erfc(x: f64): f64 {
   for (let n = 12 + <i32>(220 / (x * x)); n > 0; n--) tail = x + (0.5 * n) / tail;
   return Math.exp(-x * x) / (ROOT_PI * tail);
 }
+
+/** 1 - 2 / (exp(x)^2 + 1); below 1/4, where that cancels, Lambert's continued fraction. The rows must differ. */
+export function hyperbolicTangent(target: Doubles, source: Doubles): void {
+  const one = f64x2.splat(1);
+  exponential(target, source);
+  for (let lane = 0; lane < Block.Lanes; lane += 2) {
+    const x = source.pair(lane);
+    const growth = target.pair(lane);
+    const far = f64x2.sub(one, f64x2.div(f64x2.splat(2), f64x2.add(f64x2.mul(growth, growth), one)));
+    const square = f64x2.mul(x, x);
+    let above = f64x2.splat(13);
+    let below = one;
+    for (let odd = 11; odd > 0; odd -= 2) {
+      const next = f64x2.add(f64x2.mul(f64x2.splat(odd), above), f64x2.mul(square, below));
+      below = above;
+      above = next;
+    }
+    const near = f64x2.div(f64x2.mul(x, below), above);
+    target.setPair(lane, v128.bitselect(near, far, f64x2.lt(square, f64x2.splat(0.0625))));
+  }
+}

@@ -1,7 +1,7 @@
 // The method of manufactured solutions: the data of a problem are replaced by those that make a given function solve it.
 import { CovolumeError } from "../errors/error.js";
 import { atLeast, AXES, type Point, readScalar, type Scalar } from "../expression/coefficient.js";
-import type { Unknown } from "../expression/context.js";
+import { type LocalUnknown, sited, type Unknown } from "../expression/context.js";
 import { differentiate } from "../expression/differentiate.js";
 import {
   add,
@@ -22,15 +22,24 @@ import type { Model } from "../model/model.js";
 
 const FINITE = atLeast(-Number.MAX_VALUE, "the source that is derived from exact", "finite");
 
+/** The same point, where coefficients see the gradient of the exact solution. */
+function along(exact: Scalar, point: Point): Point {
+  const unknown = (): LocalUnknown => ({ value: () => exact.at(point), gradient: () => exact.gradientAt(point, 0) });
+  return sited(point, { normal: () => point.site?.normal?.(), unknown });
+}
+
 function sourceFor(material: Material, exact: Scalar, dimension: number, isSteady: boolean): Scalar {
-  const point = AXES.slice(0, dimension).map((axis) => variable(axis));
+  const point = along(
+    exact,
+    AXES.slice(0, dimension).map((axis) => variable(axis)),
+  );
   const value = exact.at(point);
   const gradient = exact.gradientAt(point, 0);
   const flux = fluxOf(material, point, value, gradient);
   const stored = isSteady
     ? []
     : [
-        multiply(material.storage.at(point, value), value),
+        material.stored?.at(point, value) ?? multiply(material.storage.at(point, value), value),
         ...applyTensor(material.gradientStorage.at(point, value), gradient),
       ];
   if (inOrder([...flux, ...stored, value]).some(({ kind }) => kind === "call")) {
@@ -42,6 +51,7 @@ function sourceFor(material: Material, exact: Scalar, dimension: number, isStead
     ...stored.map((term, index) =>
       differentiate(index === 0 ? term : negate(differentiate(term, AXES[index - 1])), "t"),
     ),
+    isSteady ? 0 : multiply(material.capacity?.at(point, value) ?? 0, differentiate(value, "t")),
     ...flux.map((component, axis) => differentiate(component, AXES[axis])),
     dot(
       material.advection.map((component) => component.at(point, value)),
@@ -57,7 +67,7 @@ function sourceFor(material: Material, exact: Scalar, dimension: number, isStead
 /** `derived`, plus how far `stated` departs from its value at the exact solution: what is nonlinear stays so. */
 function withDeparture(stated: Scalar, exact: Scalar, derived: (point: Point) => Expression): Scalar {
   const departure = (point: Point, u?: Unknown): Expression =>
-    stated.dependsOnU ? subtract(stated.at(point, u), stated.at(point, exact.at(point))) : 0;
+    stated.dependsOnU ? subtract(stated.at(point, u), stated.at(along(exact, point), exact.at(point))) : 0;
   return { ...stated, isZero: false, constant: undefined, at: (point, u) => add(derived(point), departure(point, u)) };
 }
 
@@ -69,7 +79,8 @@ function lawFor({ transfer, ambient, inflow, open, upstream }: NaturalCondition,
     upstream: upstream && exact,
     ambient: ambient && withDeparture(ambient, exact, (point) => exact.at(point)),
     inflow: inflow && withDeparture(inflow, exact, () => 0),
-    incoming(material, point) {
+    incoming(material, place) {
+      const point = along(exact, place);
       const value = exact.at(point);
       const flux = fluxOf(material, point, value, exact.gradientAt(point, 0));
       const carried = carriedBy(material, point, value);
@@ -81,11 +92,7 @@ function lawFor({ transfer, ambient, inflow, open, upstream }: NaturalCondition,
 /** Each boundary keeps its kind of condition. If the problem names none, the whole boundary gets values. */
 export function manufacture(model: Model, given: unknown): { model: Model; exact: Scalar } {
   const { mesh, materials, boundary } = model;
-  const exact = readScalar(
-    given,
-    { dimension: mesh.dimension, parameters: model.parameters, time: model.clock },
-    "exact",
-  );
+  const exact = readScalar(given, { ...model.context, mayUseU: false }, "exact");
   const isUnstated = boundary.dirichlet.length + boundary.natural.length === 0;
   const values = isUnstated ? [{ name: "*", facets: boundary.closed }] : boundary.dirichlet;
   const fluxes = isUnstated ? [] : [...boundary.natural, { facets: boundary.closed, law: {} }];

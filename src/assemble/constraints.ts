@@ -44,8 +44,10 @@ export function eliminate(matrix: Csr, known: FixedValues, rhs?: Doubles): void 
 export class Constraints {
   /** By the first degree of freedom of a vector at a node. Its rows are the directions of the components. */
   readonly frames = new Map<number, Frame>();
-  /** The constrained degrees of freedom, which are the same at all times. */
-  readonly fixed: Int32Array;
+  /** The constrained degrees of freedom: those that are given, which are the same at all times, and any that are pinned. */
+  fixed: Int32Array;
+  readonly #given: Int32Array;
+  #pinned: FixedValues = new Map();
   readonly #values: Timed<FixedValues>;
 
   constructor(dofs: DofMap, clock: Clock) {
@@ -59,7 +61,7 @@ export class Constraints {
       return values;
     };
     const pattern = withWalls(new Map(given.flatMap((list) => list.dofs.map((dof) => [dof, 0]))));
-    this.fixed = Int32Array.from(pattern.keys());
+    this.fixed = this.#given = Int32Array.from(pattern.keys());
     this.#values = new Timed(clock, () => {
       const values = new Map<number, number>();
       for (const list of given) list.evaluate().view.forEach((value, index) => values.set(list.dofs[index], value));
@@ -83,7 +85,14 @@ export class Constraints {
 
   /** In the local frames. */
   valuesAt(time: number): FixedValues {
-    return this.#values.at(time);
+    const given = this.#values.at(time);
+    return this.#pinned.size > 0 ? new Map([...given, ...this.#pinned]) : given;
+  }
+
+  /** Holds some further degrees of freedom, as a bound does, in place of those that were pinned before. */
+  pin(values: FixedValues): void {
+    this.#pinned = values;
+    this.fixed = Int32Array.from([...this.#given, ...values.keys()]);
   }
 
   #inFrames<Result>(vector: Doubles, work: () => Result): Result {

@@ -52,8 +52,8 @@ export class Discrete {
     readonly scope: Scope,
     readonly formulation: Formulation,
   ) {
-    this.dofs = new DofMap(scope, formulation.unknowns);
     this.clock = formulation.clock ?? new Clock(0);
+    this.dofs = new DofMap(scope, formulation.unknowns, this.clock);
   }
 
   get constraints(): Constraints {

@@ -5,7 +5,7 @@
 import { type Doubles, type Ints, type Scope, withScope } from "../../bindings/blocks.js";
 import { largestInGroups, largestMagnitude } from "../../bindings/generated/kernels.js";
 import { CovolumeError } from "../errors/error.js";
-import { type Expression, gather, item, lookup, type Node } from "../expression/graph.js";
+import { Clock, type Expression, gather, item, lookup, type Node } from "../expression/graph.js";
 import type { JumpCondition, Unknown } from "../form/unknown.js";
 import type { FieldBlocks } from "../linalg/blocks.js";
 import type { Coordinates } from "../linalg/ordering.js";
@@ -120,11 +120,13 @@ export class DofMap {
   /** That size, in a program. */
   readonly scale: Expression;
   #groups: Ints | undefined;
+  #earlier: Doubles | undefined;
   #unknownOf: Int32Array | undefined;
 
   constructor(
     readonly scope: Scope,
     readonly unknowns: readonly Unknown[],
+    private readonly clock = new Clock(0),
   ) {
     const groups: Unknown[][] = [];
     for (const unknown of unknowns) {
@@ -145,6 +147,23 @@ export class DofMap {
     }
     this.state = scope.doubles(this.size + 1 + unknowns.length);
     this.scale = gather(this.state, item, 0, this.size);
+  }
+
+  /** Some entries of the state at the start of the step, and its time. Once a term has asked, those are kept. */
+  earlierAt(columns: readonly Node[]): { values: Expression[]; time: Expression; clock: Clock } {
+    const earlier = (this.#earlier ??= this.scope.doubles(this.size + 1));
+    return {
+      values: columns.map((dof) => gather(earlier, dof)),
+      time: gather(earlier, item, 0, this.size),
+      clock: this.clock,
+    };
+  }
+
+  /** Returns whether any term uses it. */
+  startStep(time: number, vector: Doubles): boolean {
+    this.#earlier?.view.set(vector.view);
+    this.#earlier?.view.fill(time, this.size);
+    return this.#earlier !== undefined;
   }
 
   scaleOf(unknown: Unknown): Expression {
@@ -186,19 +205,45 @@ export class DofMap {
     return vector;
   }
 
+  /** The unknown of each degree of freedom that is a value, and otherwise -1. */
+  get #valueGroups(): Ints {
+    if (this.#groups) return this.#groups;
+    const groups = new Int32Array(this.size).fill(-1);
+    for (const component of this.components) {
+      const group = this.unknowns.indexOf(component.unknown);
+      for (let node = 0; node < component.unknown.space.valueCount; node++) groups[component.dofOf(node)] = group;
+    }
+    return (this.#groups = this.scope.ints(groups));
+  }
+
+  /** The state in which one unknown is 1, and all others are 0. */
+  constantOf(unknown: number): Float64Array {
+    return this.vectorOf(
+      this.components.map(({ unknown: own }) =>
+        new Float64Array(own.space.valueCount).fill(Number(own === this.unknowns[unknown])),
+      ),
+    );
+  }
+
+  /** The least and the greatest among the values of each unknown. */
+  extremes(vector: Doubles): number[][] {
+    const groups = this.#valueGroups.view;
+    const values = vector.view;
+    const found = this.unknowns.map(() => [Infinity, -Infinity]);
+    for (let dof = 0; dof < this.size; dof++) {
+      if (groups[dof] < 0) continue;
+      const ends = found[groups[dof]];
+      if (values[dof] < ends[0]) ends[0] = values[dof];
+      if (values[dof] > ends[1]) ends[1] = values[dof];
+    }
+    return found;
+  }
+
   /** The largest magnitude among the values of each unknown, without any slopes; NaN if an entry is not finite. */
   magnitudes(vector: Doubles): number[] {
     const [{ space }, ...others] = this.unknowns;
     if (others.length === 0 && space.valueCount === space.nodeCount) return [largestMagnitude(this.size, vector)];
-    if (!this.#groups) {
-      const groups = new Int32Array(this.size).fill(-1);
-      for (const component of this.components) {
-        const group = this.unknowns.indexOf(component.unknown);
-        for (let node = 0; node < component.unknown.space.valueCount; node++) groups[component.dofOf(node)] = group;
-      }
-      this.#groups = this.scope.ints(groups);
-    }
-    const groups = this.#groups;
+    const groups = this.#valueGroups;
     return withScope((scope) => {
       const largest = scope.doubles(this.unknowns.length);
       largestInGroups(this.size, vector, groups, largest);

@@ -114,7 +114,13 @@ export class Items {
     testFactors = trialFactors,
   ): LocalDofs {
     const values = columns.map((dof) => gather(this.dofs.state, dof));
-    const trial = { columns, values, trialFactors, scale: this.dofs.scaleOf(unknown) };
+    const trial = {
+      columns,
+      values,
+      trialFactors,
+      scale: this.dofs.scaleOf(unknown),
+      earlier: () => this.dofs.earlierAt(columns),
+    };
     return this.focus.isByNode ? { ...trial, rows: nodes } : { ...trial, rows: columns, testFactors };
   }
 

@@ -31,11 +31,15 @@ export function readingsOf(
   { time, fields, totals }: DescribedOutcome,
 ): Readings {
   const at = (point: readonly number[]): Reading => {
-    const values = Object.entries(fields).map(([name, field]) => [name, field.at(point)] as const);
+    // A species may live on a part of the mesh.
+    const living = Object.entries(fields).filter(
+      ([, field]) => equation !== "system" || !Number.isNaN(field.sample(point)[0]),
+    );
+    const values = living.map(([name, field]) => [name, field.at(point)] as const);
     return EQUATIONS[equation].isSingle ? values[0][1] : Object.fromEntries(values);
   };
-  const { groups } = Object.values(fields)[0].mesh;
-  const names = groups.filter(({ kind }) => kind === "boundary").map(({ name }) => name);
+  const groups = Object.values(fields).flatMap(({ mesh }) => mesh.groups);
+  const names = [...new Set(groups.filter(({ kind }) => kind === "boundary").map(({ name }) => name))];
   if ((problem.boundary as Record<string, unknown> | undefined)?.["*"]) names.push("*");
   const byName = names.map((name) => ({ name, ...totals(name) }));
   const kinds = Object.keys(totals("*")) as (keyof Totals)[];

@@ -20,8 +20,10 @@ export interface Inspected<Shared> extends Batch {
 }
 
 /** The present values of the components that share their nodes with one. */
-function valuesBeside(dofs: DofMap, { block }: Component): Float64Array[] {
-  return dofs.components.filter((other) => other.block === block).map((other) => other.nodalValues(dofs.state.view));
+function valuesBeside(dofs: DofMap, { block, resident }: Component): Float64Array[] {
+  return dofs.components
+    .filter((other) => other.block === block || other.resident === resident)
+    .map((other) => other.nodalValues(dofs.state.view));
 }
 
 /** The present state of each scalar unknown, by its name. */

@@ -8,3 +8,11 @@ export function marcherOf<Model, Result>(
 ): Marcher<Result> {
   return new Marcher(() => equation.formulate(equation.read(problem)));
 }
+
+/** The state after each step. The caller's functions are taken anew for each. */
+export function marchEquation<Model, Result>(
+  equation: TransientEquation<Model, Result>,
+  problem: unknown,
+): Generator<Result, void> {
+  return new Marcher(() => equation.formulate(equation.read(problem)), true).results("steps");
+}

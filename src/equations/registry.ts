@@ -48,7 +48,12 @@ export interface Entry<Result = { readonly report: Report }> {
 }
 
 function outflowsOf(species: Readonly<Record<string, Solution>>, boundary: string): Totals {
-  return { outflow: Object.fromEntries(Object.entries(species).map(([name, own]) => [name, own.outflow(boundary)])) };
+  const reaching = Object.entries(species).filter(
+    ([, own]) => boundary === "*" || own.mesh.sets.boundary.has(boundary),
+  );
+  // If no species has the name, the first says so.
+  const asked = reaching.length > 0 ? reaching : Object.entries(species);
+  return { outflow: Object.fromEntries(asked.map(([name, own]) => [name, own.outflow(boundary)])) };
 }
 
 const ONE_SOLUTION: Entry<Solution> = {

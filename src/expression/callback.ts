@@ -5,6 +5,7 @@ import { formatPoint } from "../errors/wording.js";
 import {
   type Context,
   NO_UNKNOWN,
+  ownSpecies,
   type Point,
   type Source,
   speciesOf,
@@ -166,6 +167,23 @@ function failureOf(result: unknown, failure: { cause: unknown } | undefined, fie
   return new CovolumeError("invalid-coefficient", `${field} returned ${describe(result)} at ${place}; ${advice}`);
 }
 
+const MOST_PROBES = 8;
+
+/** Keeps some of the calls that it is offered, evenly spread over the first few thousand. */
+class Probes {
+  kept: number[][] = [];
+  #count = 0;
+  #stride = 1;
+
+  offer(operands: readonly number[]): void {
+    if (this.#count++ % this.#stride !== 0 || this.#stride > 1000) return;
+    if (this.kept.push([...operands]) <= MOST_PROBES) return;
+    this.kept = this.kept.filter((_, index) => index % 2 === 0);
+    // An odd stride does not stay with one point of each cell.
+    this.#stride = 2 * this.#stride + 1;
+  }
+}
+
 export function fromFunction(given: (variables: LocalVariables) => unknown, field: string, context: Context): Source {
   const { dimension, species } = context;
   const offers = offersOf(context, field);
@@ -187,14 +205,15 @@ export function fromFunction(given: (variables: LocalVariables) => unknown, fiel
     return NaN;
   };
   const isCalledU = [...speciesOf(context), ...(context.otherSpecies ?? [])].includes("u");
-  const own = speciesOf(context)[species?.own ?? 0];
+  const own = ownSpecies(context);
   const slopesOf = (name?: string): number[] => {
     const key = gradientKey(name === undefined || (name === "u" && !isCalledU) ? own : name);
     return Array.from({ length: dimension }, (_, axis) => read(key, axis));
   };
   const Told = watchedWith(context, read);
 
-  const evaluate = (operands: number[]): number => {
+  const clock = typeof context.time === "object" ? context.time : undefined;
+  const call = (operands: number[]): number => {
     let result: unknown;
     let failure: { cause: unknown } | undefined;
     inputs = operands;
@@ -214,6 +233,16 @@ export function fromFunction(given: (variables: LocalVariables) => unknown, fiel
     if (typeof result === "number" || typeof result === "boolean") return Number(result);
     throw failureOf(result, failure, field, operands.slice(0, dimension));
   };
+  const probes = new Probes();
+  const evaluate = (operands: number[]): number => {
+    if (!clock) return call(operands);
+    const before = clock.reads;
+    const result = call(operands);
+    if (clock.reads !== before) probes.offer(operands);
+    else if (clock.isWatched) clock.read();
+    return result;
+  };
+  context.onFunction?.(field, (time) => (clock ? clock.at(time, () => probes.kept.map(call)) : []), given.length);
   const at = (point: Point, u: Unknown = NaN): Expression => ({
     kind: "call",
     evaluate,
@@ -221,6 +250,7 @@ export function fromFunction(given: (variables: LocalVariables) => unknown, fiel
   });
   return {
     dependsOnU: kinds.has("value") || kinds.has("other") || kinds.has("gradient"),
+    usesOwnValue: kinds.has("value") && !species,
     usesGradient: kinds.has("gradient"),
     at,
     gradientAt: (point, reach) =>

@@ -4,14 +4,30 @@ import { CovolumeError } from "../errors/error.js";
 import { check, invalid, isList, record } from "../errors/validate.js";
 import { formatNumber, formatPoint, quote } from "../errors/wording.js";
 import { fromFunction, type LocalVariables, type Variables } from "./callback.js";
-import type { Context, GivenFunction, Point, Source } from "./context.js";
+import { type Context, type GivenFunction, ownSpecies, type Point, type Source, type Unknown } from "./context.js";
 import { jacobian } from "./differentiate.js";
 import { store } from "./effects.js";
 import { functions } from "./functions.js";
-import { checked, type Expression, gather, inOrder, item, type Requirement } from "./graph.js";
+import {
+  apply,
+  checked,
+  dot,
+  type Expression,
+  gather,
+  inOrder,
+  item,
+  multiply,
+  negate,
+  type Node,
+  type Requirement,
+  select,
+  usualSizeOf,
+} from "./graph.js";
 import { numericInput, parameterInputs, specialised } from "./inputs.js";
+import { enclosure } from "./interval.js";
 import { type Names, parse, parseValue, requireNumber } from "./parse.js";
 import { run } from "./program.js";
+import { softened } from "./soften.js";
 import { NAME } from "./tokens.js";
 import { isVector, type Value } from "./vectors.js";
 import { AXES, Vocabulary } from "./vocabulary.js";
@@ -56,7 +72,7 @@ export function atLeast(least: number, field: string, wanted: string): Requireme
 }
 
 /** A parsed text, or a number or a field, with the names that it is made of. */
-interface Form<Parsed = Expression> {
+export interface Form<Parsed = Expression> {
   readonly value: Parsed;
   readonly vocabulary: Vocabulary;
 }
@@ -66,21 +82,35 @@ function usesUnknown({ value, vocabulary }: Form): boolean {
   return kinds.has("value") || kinds.has("other") || kinds.has("gradient");
 }
 
+/** What cannot come near 0 needs no softening, as the root in sqrt(1 + u^2) does not. */
+function reachOf({ vocabulary }: Form, part: Expression): Expression {
+  const { least, most } = enclosure([part], [])([])(part);
+  return least > 0 || most < 0 ? 0 : vocabulary.reachOf(part);
+}
+
 /** `folded` has the numbers in it, and serves single points. `live` reads them at run time, and serves programs. */
 function fromExpression(folded: Form, given: Form, context: Context): Source {
   const dependsOnU = usesUnknown(folded);
   // Terms in u may cancel for the present values alone.
   const live = given === folded || usesUnknown(given) === dependsOnU ? given : folded;
-  const formFor = (point: Point): Form => (point.every((value) => typeof value === "number") ? folded : live);
+  const { softness } = context;
+  const soft =
+    dependsOnU && softness ? { ...live, value: softened(live.value, softness, (part) => reachOf(live, part)) } : live;
+  const formFor = (point: Point, u?: Unknown): Form => {
+    if (point.every((value) => typeof value === "number")) return folded;
+    return Array.isArray(u) && u.some((own) => usualSizeOf(own) !== undefined) ? soft : live;
+  };
   const kinds = live.vocabulary.kindsIn(live.value);
   if (kinds.has("other") || kinds.has("gradient") || kinds.has("data")) context.onNeed?.("cell");
   if (inOrder([folded.value]).some((node) => node.kind === "variable" && node.name === "t"))
     context.onTimed?.(folded.value);
   return {
     dependsOnU,
+    isNeverNegative: dependsOnU && enclosure([live.value], [])([])(live.value).least >= 0,
     usesGradient: kinds.has("gradient"),
+    usesOwnValue: dependsOnU && inOrder([live.value]).includes(live.vocabulary.names.get(ownSpecies(context)) as Node),
     at(point, u) {
-      const { value, vocabulary } = formFor(point);
+      const { value, vocabulary } = formFor(point, u);
       return vocabulary.place(value, point, u);
     },
     gradientAt(point) {
@@ -91,7 +121,7 @@ function fromExpression(folded: Form, given: Form, context: Context): Source {
 }
 
 /** A coefficient that is no function, in its two forms. */
-function formsOf(given: unknown, context: Context, field: string): Record<"folded" | "live", Form<Value>> {
+export function formsOf(given: unknown, context: Context, field: string): Record<"folded" | "live", Form<Value>> {
   const vocabulary = new Vocabulary(context, context.parameters, field);
   if (typeof given === "number")
     return { folded: { value: given, vocabulary }, live: { value: numericInput(field, given), vocabulary } };
@@ -120,6 +150,19 @@ const SIGNS = {
 
 type Sign = keyof typeof SIGNS;
 
+/** The share of its size by which a scheme may put an unknown past the value where a coefficient vanishes. */
+const UNDERSHOOT = 0.05;
+
+/** A value that is negative by no more than such an undershoot explains counts as 0, as for the diffusion u at a front. */
+function notNegative(value: Expression, u: readonly Expression[], requirement: Requirement, point: Point): Expression {
+  const sized = u.filter((own) => usualSizeOf(own) !== undefined);
+  if (sized.length === 0) return checked(value, requirement, point);
+  const slopes = jacobian([value], sized, 1)[0].map((slope) => apply("abs", slope));
+  const slack = multiply(UNDERSHOOT, dot(slopes, sized.map(usualSizeOf) as Expression[]));
+  const isExcused = apply("min", apply("less", value, 0), apply("less", negate(slack), value));
+  return checked(select(isExcused, 0, value), requirement, point);
+}
+
 /** Its values are checked wherever they are computed: finite, and of the given sign. */
 function checkedScalar(source: Source, folded: Expression | undefined, field: string, sign: Sign): Scalar {
   const requirement = atLeast(SIGNS[sign].least, field, SIGNS[sign].wanted);
@@ -129,8 +172,15 @@ function checkedScalar(source: Source, folded: Expression | undefined, field: st
     isZero: constant === 0,
     constant,
     dependsOnU: source.dependsOnU,
+    isNeverNegative: source.isNeverNegative,
     usesGradient: source.usesGradient,
-    at: (point, u) => (constant === undefined ? checked(source.at(point, u), requirement, point) : source.at(point)),
+    usesOwnValue: source.usesOwnValue,
+    at(point, u) {
+      if (constant !== undefined) return source.at(point);
+      const value = source.at(point, u);
+      const mayUndershoot = sign === "non-negative" && source.dependsOnU && !source.isNeverNegative && Array.isArray(u);
+      return mayUndershoot ? notNegative(value, u, requirement, point) : checked(value, requirement, point);
+    },
     gradientAt: (point, reach) => source.gradientAt(point, reach).map((component) => checked(component, slope, point)),
   };
 }

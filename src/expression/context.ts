@@ -2,6 +2,7 @@
 import { CovolumeError } from "../errors/error.js";
 import type { NamedFunction } from "./functions.js";
 import type { Clock, Expression } from "./graph.js";
+import type { Softness } from "./soften.js";
 
 /** An unknown at one point. */
 export interface LocalUnknown {
@@ -60,6 +61,10 @@ export interface Context {
   normalAt?(point: Point): readonly Expression[];
   /** Undefined for what is no field. */
   fieldOf?(given: unknown, field: string): GivenField | undefined;
+  /** Lets a solver soften jumps and roots in the unknowns. */
+  readonly softness?: Softness;
+  /** Hears of each function, with a way to sample it at other times: at a few of the points where it has read the time. */
+  onFunction?(field: string, sample: (time: number) => number[], parameterCount: number): void;
   onNeed?(need: Need): void;
   /** Hears of each expression that uses the time. */
   onTimed?(expression: Expression): void;
@@ -70,6 +75,10 @@ export interface Source {
   /** Whether it depends on any unknown, by its value or its gradient. */
   readonly dependsOnU: boolean;
   readonly usesGradient?: boolean;
+  /** Whether its form shows that, whatever the unknowns are. */
+  readonly isNeverNegative?: boolean;
+  /** Whether it is known to use the value of its own species. */
+  readonly usesOwnValue?: boolean;
   at(point: Point, u?: Unknown): Expression;
   /** Exact for an expression. For a function, differences that reach no further than `reach` from the point. */
   gradientAt(point: Point, reach: Expression): Expression[];
@@ -78,6 +87,10 @@ export interface Source {
 /** The names of the species whose values a coefficient is handed. */
 export function speciesOf({ species }: Context): readonly string[] {
   return species?.names ?? ["u"];
+}
+
+export function ownSpecies(context: Context): string {
+  return speciesOf(context)[context.species?.own ?? 0];
 }
 
 /** The value of each of those. */

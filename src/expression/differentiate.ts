@@ -18,18 +18,21 @@ import type { OperationName } from "./operations.js";
 
 const square = (a: Expression): Expression => multiply(a, a);
 const inverseRoot = (a: Expression): Expression => divide(1, apply("sqrt", a));
-/** A root has no slope at 0. A huge one stands in, so that its product with a change of 0 is 0, as for |grad u|^2. */
-const offZero = (a: Expression): Expression => select(a, a, 1e-100);
+/** A root has no slope at 0. It counts as flat there: an infinite one would spoil |grad u|^2, and hold Newton's method fast. */
+const offZero = (a: Expression, slope: Expression): Expression => select(a, slope, 0);
 const bell = (a: Expression): Expression => multiply(2 / Math.sqrt(Math.PI), apply("exp", negate(square(a))));
 
 /** The derivative of `node` by each of its operands a and b. Steps have none: their derivative is 0 where it exists. */
 const partials: Partial<Record<OperationName, (a: Expression, b: Expression, node: Node) => Expression[]>> = {
   multiply: (a, b) => [b, a],
   divide: (_, b, node) => [divide(1, b), negate(divide(node, b))],
-  power: (a, b, node) => [multiply(b, power(offZero(a), subtract(b, 1))), multiply(node, apply("log", offZero(a)))],
+  power: (a, b, node) => [
+    select(a, multiply(b, divide(node, a)), apply("equal", b, 1)),
+    offZero(a, multiply(node, apply("log", a))),
+  ],
   abs: (a) => [select(apply("less", a, 0), -1, 1)],
-  sqrt: (_a, _b, node) => [divide(0.5, offZero(node))],
-  cbrt: (_a, _b, node) => [divide(1 / 3, square(offZero(node)))],
+  sqrt: (a, _b, node) => [offZero(a, divide(0.5, node))],
+  cbrt: (a, _b, node) => [offZero(a, divide(1 / 3, square(node)))],
   exp: (_a, _b, node) => [node],
   log: (a) => [divide(1, a)],
   sin: (a) => [apply("cos", a)],

@@ -19,12 +19,25 @@ export interface Input {
 /** The time at which coefficients are taken. `reads` counts its uses, which tells what depends on it. */
 export class Clock implements Input {
   reads = 0;
+  /** Whether the caller's code runs between the steps, so that any function of theirs may change as if it read the time. */
+  isWatched = false;
 
   constructor(public now: number) {}
 
   read(): number {
     this.reads++;
     return this.now;
+  }
+
+  /** Does some work at another time. */
+  at<Result>(time: number, work: () => Result): Result {
+    const { now } = this;
+    this.now = time;
+    try {
+      return work();
+    } finally {
+      this.now = now;
+    }
   }
 }
 

@@ -77,7 +77,7 @@ function locator(points: Float64Array): (argument: Expression) => { place: Expre
   return (argument) => {
     if (starts.length === 0) return { place: 0, share: 0 };
     const inside = apply("min", apply("max", argument, points[0]), points[starts.length]);
-    const place = search(starts, argument);
+    const place = apply("min", search(points, argument), starts.length - 1);
     return { place, share: multiply(subtract(inside, entry(starts, place)), entry(inverseWidths, place)) };
   };
 }

@@ -11,7 +11,7 @@ import {
   valuesOf,
 } from "./context.js";
 import { derivativesOf } from "./differentiate.js";
-import { type Expression, inOrder, type Node, replaced, variable } from "./graph.js";
+import { add, apply, type Expression, inOrder, multiply, type Node, replaced, usualSizeOf, variable } from "./graph.js";
 import { type Language, type Meaning, parseValue } from "./parse.js";
 import { remembered } from "./remembered.js";
 import type { Value } from "./vectors.js";
@@ -20,7 +20,7 @@ export const AXES = ["x", "y", "z"] as const;
 
 /** What a variable of a parsed expression stands for. */
 interface Referent {
-  readonly kind: "axis" | "normal" | "value" | "other" | "gradient" | "data";
+  readonly kind: "axis" | "normal" | "value" | "other" | "gradient" | "data" | "size";
   at(point: Point, u: Unknown): Expression;
   /** Its derivative, if that can be had. */
   slope?(axis: number): Expression;
@@ -156,6 +156,20 @@ export class Vocabulary implements Language {
       if (typeof slope !== "string") return slope;
       throw new CovolumeError("unsupported", `${this.field} must be differentiated here, but ${slope.split(". ")[0]}.`);
     });
+  }
+
+  /** The sum of the sizes of the unknowns, each times the slope of an expression by its value. */
+  reachOf(value: Expression): Expression {
+    const seedOf = (node: Node): Map<Node, Expression> | undefined => {
+      const kind = this.#referents.get(node)?.kind;
+      return kind && new Map(kind === "value" || kind === "other" ? [[node, 1]] : []);
+    };
+    const terms = Array.from(derivativesOf([value], seedOf, 1)[0], ([node, slope]) => {
+      const { at } = this.#referents.get(node) as Referent;
+      const size = this.#variable("size", { kind: "size", at: (point, u) => usualSizeOf(at(point, u)) ?? 0 });
+      return multiply(apply("abs", slope), size);
+    });
+    return terms.length > 0 ? add(...terms) : 0;
   }
 
   kindsIn(value: Expression): Set<Referent["kind"] | undefined> {

@@ -16,6 +16,8 @@ export interface PointState {
   gradient(unknown: Unknown): readonly Vector[];
   /** The value, as a coefficient: Picard's method takes it from the last iterate. */
   lagged(unknown: Unknown): Vector;
+  /** Under the time derivative: the integral of factor d(value) along the straight way from the start of the step. */
+  overStep(factor: Expression, value: Expression): Expression;
 }
 
 /**
@@ -74,13 +76,26 @@ function stateAt({ form, viewOf }: CellItem, view: CellView, entry: VolumePoint,
     );
   });
   const lagged = remembered((unknown: Unknown) => value(unknown).map((own) => form.lagged(own)));
-  return { frame, position: position ?? frame.position, value, gradient, lagged };
+  return {
+    frame,
+    position: position ?? frame.position,
+    value,
+    gradient,
+    lagged,
+    overStep: (...given) => form.overStep(...given),
+  };
 }
 
 /** The same place, with all unknowns 0. */
-function atRest({ position }: PointState): PointState {
+function atRest({ position, overStep }: PointState): PointState {
   const value = ({ components }: Unknown): Vector => new Array<number>(components).fill(0);
-  return { position, value, lagged: value, gradient: (unknown) => value(unknown).map(() => position.map(() => 0)) };
+  return {
+    position,
+    overStep,
+    value,
+    lagged: value,
+    gradient: (unknown) => value(unknown).map(() => position.map(() => 0)),
+  };
 }
 
 /** Adds the terms of a law that are not under the time derivative, as `Table` states them. */

@@ -4,12 +4,27 @@
 // functionals, such as a value or a slope at a point. So it is differentiated by a few samples, not by every degree of
 // freedom, and the chain rule is a contraction with their tabulated trial functions.
 import { degreesOf, type Derivatives, derivativesOf, NO_DERIVATIVES } from "../expression/differentiate.js";
-import { apply, dot, type Expression, type Node, replaced, separate } from "../expression/graph.js";
+import {
+  apply,
+  type Clock,
+  dot,
+  type Expression,
+  inOrder,
+  multiply,
+  type Node,
+  replaced,
+  separate,
+  subtract,
+  variable,
+} from "../expression/graph.js";
 import { column } from "../mesh/mapping.js";
+import { gaussRule } from "../quadrature/gauss.js";
 import type { Vector } from "../space/space.js";
 import { contractMatrix, contractVector, type Product, type Summand } from "./contraction.js";
 import { type Weights, weightsOf } from "./table.js";
 import type { Unknown } from "./unknown.js";
+
+const PATH_EXACTNESS = 15;
 
 type Factors = readonly (readonly number[])[];
 
@@ -25,6 +40,8 @@ export interface LocalDofs {
   readonly testFactors?: Factors;
   /** The usual size of the values. */
   readonly scale?: Expression;
+  /** The values at the start of the step, and its time. */
+  earlier?(): { readonly values: Vector; readonly time: Expression; readonly clock: Clock };
 }
 
 /** Newton's method differentiates everything. Picard's holds the lagged samples fixed. */
@@ -138,6 +155,47 @@ export class LocalForm {
     const node = separate(value, usualSize);
     this.#lagged.add(node);
     return node;
+  }
+
+  /** An expression at a share of the way from the start of the step to the present state and time. */
+  #partWay(value: Expression, share: number): Expression {
+    const { time, clock } = (this.dofs[0].earlier as NonNullable<LocalDofs["earlier"]>)();
+    const then = dot([1 - share, share], [time, variable("t", clock)]);
+    const [moved] = replaced([value], (node) => {
+      if (node.kind === "variable" && node.input === clock) return then;
+      const [sample] = this.#seeds.get(node)?.keys() ?? [];
+      if (!sample) return undefined;
+      const { values } = (sample.dofs.earlier as NonNullable<LocalDofs["earlier"]>)();
+      const earlier = dot(
+        column(sample.trial, 1),
+        sample.trial.map(([index]) => values[index]),
+      );
+      return dot([1 - share, share], [earlier, node]);
+    });
+    // A function reads the clock by itself.
+    return replaced([moved], (node) => {
+      if (node.kind !== "call") return undefined;
+      const evaluate = (inputs: number[]): number =>
+        clock.at(inputs[inputs.length - 1], () => node.evaluate(inputs.slice(0, -1)));
+      return { ...node, evaluate, operands: [...node.operands, then] };
+    })[0];
+  }
+
+  /** As `PointState` has it. */
+  overStep(factor: Expression, value: Expression): Expression {
+    const rule = gaussRule(PATH_EXACTNESS);
+    const mean = dot(
+      rule.map(({ weight }) => weight),
+      rule.map(({ point: [share] }) => this.#partWay(factor, share)),
+    );
+    return multiply(mean, subtract(value, this.#partWay(value, 0)));
+  }
+
+  /** The coefficients that depend on the unknowns: a checked value is always one. */
+  get coefficients(): Expression[] {
+    const all = inOrder(this.#quantities).flatMap((node) => (node.kind === "checked" ? [node.operands[0]] : []));
+    const degrees = this.#degreesOf(all);
+    return all.filter((_, index) => degrees[index] > 0);
   }
 
   /** residual += tests quantity, for each component. The tests must not depend on the unknowns. */

@@ -11,6 +11,12 @@ export interface DirichletCondition {
   readonly values: readonly (Scalar | undefined)[];
 }
 
+/** The values at the nodes are kept between these. */
+export interface Bounds {
+  readonly min?: Scalar;
+  readonly max?: Scalar;
+}
+
 /** A single degree of freedom with a given value, by default 0. */
 export interface FixedNode {
   readonly node: number;
@@ -52,6 +58,7 @@ export interface Unknown {
   /** Facets along which a vector may only slide. */
   readonly slip?: readonly Int32Array[];
   readonly fixed?: readonly FixedNode[];
+  readonly bounds?: Bounds;
   readonly periodic?: readonly PeriodicSides[];
   readonly interfaces?: readonly JumpCondition[];
   /** Nodes so tightly coupled that the second is better solved for as its difference from the first. */

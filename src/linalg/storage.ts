@@ -103,3 +103,9 @@ export function withSymmetricPattern(scope: Scope, matrix: Csr): SymmetricPatter
   scratch.release();
   return withSymmetricPattern(scope, trimMatrix(widened));
 }
+
+/** The pattern must have the diagonal. */
+export function addToDiagonal(matrix: Csr, amounts: Float64Array): void {
+  const [rowStart, columns, values] = [matrix.rowStart, matrix.columns, matrix.values].map(({ view }) => view);
+  amounts.forEach((amount, row) => (values[columns.indexOf(row, rowStart[row])] += amount));
+}

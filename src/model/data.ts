@@ -1,5 +1,5 @@
 // What all coefficients of a problem may refer to: its parameters, data and definitions, and on a boundary the normal.
-import { CovolumeError } from "../errors/error.js";
+import { CovolumeError, type Warning } from "../errors/error.js";
 import { check, invalid, isList, record } from "../errors/validate.js";
 import { quote } from "../errors/wording.js";
 import { checkName, type Context, readParameters } from "../expression/coefficient.js";
@@ -7,11 +7,13 @@ import type { GivenField, Need, Point } from "../expression/context.js";
 import { divide, type Expression, length } from "../expression/graph.js";
 import { parseValue } from "../expression/parse.js";
 import { remembered } from "../expression/remembered.js";
+import { Softness } from "../expression/soften.js";
 import { readDataTable } from "../expression/table.js";
 import { VECTOR_FUNCTIONS } from "../expression/vectors.js";
 import { Vocabulary } from "../expression/vocabulary.js";
 import { facetCentre, facetNormal, shapeOf } from "../mesh/cells.js";
 import type { Mesh } from "../mesh/mesh.js";
+import type { SampledFunction } from "../solvers/time/forcing.js";
 import { NodalField } from "../space/field.js";
 import { givenFunctionOf } from "../space/given.js";
 import { locateAll } from "../space/probe.js";
@@ -41,6 +43,9 @@ export interface ProblemContext extends Context {
   readonly needs: ReadonlySet<Need>;
   /** The expressions that use the time. */
   readonly timed: readonly Expression[];
+  readonly functions: readonly SampledFunction[];
+  readonly softness: Softness;
+  readonly warnings: Warning[];
 }
 
 /** `own` is what the equation adds, such as its unknowns. */
@@ -65,7 +70,16 @@ export function readContext(problem: Record<string, unknown>, mesh: Mesh, own: P
       throw new CovolumeError("conflict", `data: ${name}(...) already has a meaning. Give the table another name.`);
   const needs = new Set<Need>();
   const timed: Expression[] = [];
+  const functions: SampledFunction[] = [];
+  const warnings: Warning[] = [];
   const context: ProblemContext = {
+    onFunction(field, sample, parameterCount) {
+      functions.push({ field, sample });
+      const message = `${field} is a function of several arguments, but is given one object. Write ({ x, y }) => ..., not (x, y) => ...`;
+      if (parameterCount > 1) warnings.push({ code: "function-arguments", message });
+    },
+    functions,
+    warnings,
     dimension: mesh.dimension,
     parameters,
     data,
@@ -76,6 +90,7 @@ export function readContext(problem: Record<string, unknown>, mesh: Mesh, own: P
     needs,
     timed,
     ...own,
+    softness: own.softness ?? new Softness(),
   };
   checkDefinitions(context);
   return context;

@@ -32,6 +32,8 @@ export const COEFFICIENTS = {
   source: about("The right-hand side.", COEFFICIENT),
   storage: about("The factor of u under the time derivative.", COEFFICIENT),
   gradientStorage: about("The factor of grad u under the time derivative.", TENSOR),
+  capacity: about("In place of storage: the factor of du/dt, such as a heat capacity that depends on u.", COEFFICIENT),
+  stored: about("In place of storage: the amount under the time derivative, such as an enthalpy.", COEFFICIENT),
 };
 
 export const WAVE_COEFFICIENTS = { ...COEFFICIENTS, damping: about("For a wave, the factor of du/dt.", COEFFICIENT) };
@@ -75,6 +77,7 @@ const EQUATION_FIELDS = {
     { radiation: about("J.n = -i radiation u", COEFFICIENT) },
     { open: about("The flow carries u out, with no diffusive flux.", TRUE) },
   ),
+  bounds: about("u is kept between these.", fields({ min: COEFFICIENT, max: COEFFICIENT })),
   pointSources: about(
     "Wells: what is added at each point.",
     listOf(fields({ at: PER_AXIS, rate: COEFFICIENT }, "at", "rate")),

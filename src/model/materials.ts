@@ -9,18 +9,20 @@ import { apply, checked, divide, dot, type Expression, multiply, subtract } from
 import type { Mesh } from "../mesh/mesh.js";
 import { COEFFICIENTS, WAVE_COEFFICIENTS } from "./fields.js";
 import { overlay, type Override, regionsOf } from "./regions.js";
+import { readStorage, type Storage } from "./storage.js";
 
 export interface Tensor {
   readonly isZero: boolean;
   /** A scalar where the tensor is a multiple of the identity; otherwise its rows. */
   at(point: Point, u?: Unknown): Expression | Expression[][];
   readonly dependsOnU: boolean;
+  readonly usesOwnValue?: boolean;
   readonly isMatrix?: boolean;
   /** Its value, if it is a scalar that is the same everywhere. */
   readonly constant?: number;
 }
 
-export interface Material {
+export interface Material extends Storage {
   readonly diffusion: Tensor;
   readonly velocity: readonly Scalar[];
   readonly flux: readonly Scalar[];
@@ -29,7 +31,6 @@ export interface Material {
   readonly advection: readonly Scalar[];
   readonly reaction: Scalar;
   readonly source: Scalar;
-  readonly storage: Scalar;
   readonly gradientStorage: Tensor;
   /** Of a wave. */
   readonly damping: Scalar;
@@ -92,6 +93,7 @@ export function readTensor(given: unknown, context: Context, field: string): Ten
     isMatrix: true,
     isZero: entries.flat().every(({ isZero }) => isZero),
     dependsOnU: entries.flat().some(({ dependsOnU }) => dependsOnU),
+    usesOwnValue: entries.flat().some(({ usesOwnValue }) => usesOwnValue),
 
     at(point, u) {
       const values = entries.map((row) => row.map((entry) => entry.at(point, u)));
@@ -103,7 +105,7 @@ export function readTensor(given: unknown, context: Context, field: string): Ten
   };
 }
 
-type CoefficientName = Exclude<keyof Material, "stated" | "diffusiveFlux">;
+type CoefficientName = Exclude<keyof Material, "stated" | "diffusiveFlux" | keyof Storage>;
 
 const READERS: { [Name in CoefficientName]: (given: unknown, context: Context, field: string) => Material[Name] } = {
   diffusion: readTensor,
@@ -112,7 +114,6 @@ const READERS: { [Name in CoefficientName]: (given: unknown, context: Context, f
   advection: readVector,
   reaction: readScalar,
   source: readScalar,
-  storage: (given, context, field) => readScalar(given, context, field, "non-negative"),
   gradientStorage: readTensor,
   damping: readScalar,
 };
@@ -148,7 +149,8 @@ export function mapMaterials(materials: Materials, change: (material: Material) 
 
 function readGiven(given: Record<string, unknown>, context: Context, prefix: string): Partial<Material> {
   const present = NAMES.filter((name) => given[name] !== undefined);
-  return Object.fromEntries(present.map((name) => [name, READERS[name](given[name], context, prefix + name)]));
+  const read = Object.fromEntries(present.map((name) => [name, READERS[name](given[name], context, prefix + name)]));
+  return { ...read, ...readStorage(given, context, prefix) };
 }
 
 /** Reads the problem's coefficients and their overrides. Cells that lie in the same regions share a material. */
@@ -159,10 +161,10 @@ export function readMaterials(
   isWave = false,
   layers: readonly Override[] = [],
 ): Materials {
-  const base = materialOf(
-    mesh.dimension,
-    readGiven({ ...problem, storage: problem.storage === undefined ? 1 : problem.storage }, context, ""),
-  );
+  const base = materialOf(mesh.dimension, {
+    storage: readScalar(1, context, "storage"),
+    ...readGiven(problem, context, ""),
+  });
   const { indexOf, all, ...partition } = overlay(
     mesh,
     base,

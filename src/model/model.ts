@@ -4,6 +4,7 @@ import { CovolumeError, type Warning } from "../errors/error.js";
 import { check, checkFields, checkNames, checkNumbers, list } from "../errors/validate.js";
 import { type Context, readScalar, type Scalar } from "../expression/coefficient.js";
 import type { Clock } from "../expression/graph.js";
+import type { Bounds } from "../form/unknown.js";
 import { readSolverOptions, type SolverOptions } from "../linalg/automatic.js";
 import { checkMesh, type Mesh } from "../mesh/mesh.js";
 import { type Monitor, progressOf } from "../solvers/monitor.js";
@@ -31,6 +32,7 @@ export interface Model extends Monitor {
   readonly materials: Materials;
   readonly boundary: Boundary;
   readonly pointSources: readonly { readonly at: number[]; readonly rate: Scalar }[];
+  readonly bounds: Bounds | undefined;
   /** With a symmetry, what the materials and the laws are weighed by. */
   readonly radialWeight: RadialWeight | undefined;
   /** Undefined in a steady problem. */
@@ -72,8 +74,26 @@ function readPointSources(given: unknown, mesh: Mesh, context: Context): Model["
   });
 }
 
+function readBounds(given: unknown, context: Context): Bounds | undefined {
+  if (given === undefined) return undefined;
+  const stated = checkNames(["min", "max"], given, "bounds");
+  const [min, max] = ["min", "max"].map((name) =>
+    stated[name] === undefined ? undefined : readScalar(stated[name], { ...context, mayUseU: false }, `bounds.${name}`),
+  );
+  return (min ?? max) && { min, max };
+}
+
+function checkStorage({ parts }: Materials, isWave: boolean, warn: (warning: Warning) => void): void {
+  if (isWave && parts.some(({ material }) => material.stored ?? material.capacity))
+    throw new CovolumeError("unsupported", "A wave takes storage, and no capacity or stored amount that changes.");
+  const message =
+    "storage depends on the solution, and means d(storage u)/dt. For a heat capacity, which multiplies du/dt, write capacity. " +
+    "If the product is meant, write it as stored.";
+  if (!isWave && parts.some(({ material }) => material.storage.usesOwnValue)) warn({ code: "storage-of-u", message });
+}
+
 /** What a problem in time, or a system, adds. */
-export interface Circumstances extends Pick<Context, "species" | "otherSpecies"> {
+export interface Circumstances extends Pick<Context, "species" | "otherSpecies" | "softness"> {
   readonly clock?: Clock;
   readonly isWave?: boolean;
   readonly surface?: Int32Array;
@@ -83,7 +103,16 @@ export interface Circumstances extends Pick<Context, "species" | "otherSpecies">
 }
 
 export function readModel(given: unknown, circumstances: Circumstances = {}): Model {
-  const { clock, species, otherSpecies, system, surface, isWave = false, fields = SCALAR_FIELDS } = circumstances;
+  const {
+    clock,
+    species,
+    otherSpecies,
+    softness,
+    system,
+    surface,
+    isWave = false,
+    fields = SCALAR_FIELDS,
+  } = circumstances;
   if (!clock && typeof given === "object" && given !== null && "time" in given)
     throw new CovolumeError("unknown-name", 'problem has no field "time": solve finds steady states. Use evolve.');
   if (!species && !("species" in fields) && typeof given === "object" && given !== null && "species" in given)
@@ -93,9 +122,9 @@ export function readModel(given: unknown, circumstances: Circumstances = {}): Mo
     );
   const problem = checkNames(fields, given, "problem");
   const stated = checkMesh(problem.mesh, "mesh");
-  const context = readContext(problem, stated, { mayUseU: true, time: clock, species, otherSpecies });
+  const context = readContext(problem, stated, { mayUseU: true, time: clock, species, otherSpecies, softness });
   const { mesh, interfaces, layers, pieces } = readInterfaces(problem, stated, context);
-  const warnings: Warning[] = [];
+  const { warnings } = context;
   const warn = (warning: Warning): void => void warnings.push(warning);
   const materials = readMaterials(problem, mesh, surface ? onFacets(context, mesh, surface) : context, isWave, layers);
   const pointSources = readPointSources(problem.pointSources, mesh, context);
@@ -108,6 +137,13 @@ export function readModel(given: unknown, circumstances: Circumstances = {}): Mo
   const nonlinearCount =
     materials.parts.filter(({ material }) => dependsOnU(material)).length +
     others.filter((scalar) => scalar?.dependsOnU).length;
+  const bounds = readBounds(problem.bounds, context);
+  if (bounds && (isWave || interfaces.length > 0))
+    throw new CovolumeError(
+      "unsupported",
+      `bounds do not go with ${isWave ? "a wave" : "interfaces"}. Use a stiff source, such as "-1e6*max(u - top, 0)".`,
+    );
+  if (clock) checkStorage(materials, isWave, warn);
   const radialWeight = readSymmetry(problem.symmetry, mesh);
   const terms = { materials, boundary, interfaces };
   const model: Model = {
@@ -117,7 +153,8 @@ export function readModel(given: unknown, circumstances: Circumstances = {}): Mo
     system: system ?? (() => [model]),
     isWave,
     surface,
-    isNonlinear: nonlinearCount > 0,
+    bounds,
+    isNonlinear: nonlinearCount > 0 || bounds !== undefined,
     nonlinearCount,
     initial:
       problem.initial === undefined || clock

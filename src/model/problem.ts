@@ -32,6 +32,10 @@ export interface Coefficients {
   readonly source?: Coefficient;
   /** The factor of u under the time derivative, which is zero in a steady state. */
   readonly storage?: Coefficient;
+  /** In place of `storage`: the factor of du/dt, as for a heat capacity that depends on the temperature. */
+  readonly capacity?: Coefficient;
+  /** In place of `storage`: the amount under the time derivative, such as an enthalpy, a water content or an isotherm. */
+  readonly stored?: Coefficient;
   /** Puts -div(gradientStorage grad u) under the time derivative too, as the regularised long wave equation does. */
   readonly gradientStorage?: TensorCoefficient;
 }
@@ -83,6 +87,8 @@ export interface Problem extends Coefficients {
   readonly regions?: Readonly<Record<string, Coefficients>>;
   /** Conditions on named boundaries; `"*"` is the rest. What has none has J.n = 0. */
   readonly boundary?: Readonly<Record<string, BoundaryCondition>>;
+  /** u is kept between these, as by an obstacle. */
+  readonly bounds?: { readonly min?: Coefficient; readonly max?: Coefficient };
   readonly interfaces?: readonly Interface[];
   /** In 1D, the coefficients between the interfaces, from left to right. */
   readonly layers?: readonly Coefficients[];

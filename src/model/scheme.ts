@@ -170,6 +170,9 @@ export class Scheme {
       if (model.mesh.dimension === 3 && !traits.takesSolids)
         refuse("3D meshes", "fve(), fem(), upwind() or lobattoFd()");
       const method = fitTo(model);
+      if (model.bounds && (method.solve ?? method.solutionOf)) refuse("bounds", "fve() or fem()");
+      if (method.tracing && model.materials.parts.some(({ material }) => material.stored ?? material.capacity))
+        refuse("a capacity or a stored amount that changes", "upwind()");
       const hasOwnFluxes = method.extension ?? method.solve ?? method.tracing;
       if (hasOwnFluxes && model.materials.parts.some(({ material }) => material.diffusiveFlux))
         refuse("a flux that uses gradients", "diffusion, or fve() or fem()");

@@ -1,6 +1,6 @@
 // What the problems of flows, solids, plates and beams have in common.
 import * as v from "valibot";
-import { CovolumeError, type Warning } from "../errors/error.js";
+import { CovolumeError } from "../errors/error.js";
 import { checkNames, invalid } from "../errors/validate.js";
 import { type Context, readScalar, type Scalar } from "../expression/coefficient.js";
 import { checkMesh, type Mesh } from "../mesh/mesh.js";
@@ -66,8 +66,8 @@ export function readSetting(
     );
   const scheme = problem.scheme === undefined ? undefined : checkScheme(problem.scheme);
   const mesh = stated.geometry.stride === 4 && needsTriangles(scheme) ? inTriangles(stated).mesh : stated;
-  const warnings: Warning[] = [];
   const context = readContext(problem, mesh);
+  const { warnings } = context;
   const {
     entries: named,
     rest,

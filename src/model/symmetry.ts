@@ -82,6 +82,8 @@ export function weighed(
     reaction: scalar(stated.reaction),
     source: scalar(stated.source),
     storage: scalar(stated.storage),
+    stored: stated.stored && scalar(stated.stored),
+    capacity: stated.capacity && scalar(stated.capacity),
     damping: scalar(stated.damping),
   });
   const natural = boundary.natural.map(({ facets, law: { inflow, transfer, radiation, ...law } }) => ({

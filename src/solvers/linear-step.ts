@@ -20,6 +20,8 @@ export type Solve = (vector: Doubles) => void;
 
 export class LinearStep {
   outcome: Pick<Report, "solver" | "iterations" | "residual"> = { solver: "none", iterations: 0, residual: 0 };
+  /** Whether one solve settles the problem. */
+  readonly isOnce: boolean;
   #nullSpace: { readonly found: NullSpace | undefined } | undefined;
   readonly #analyses: AnalysisCache | undefined;
   #needsDirectSolver: boolean;
@@ -29,7 +31,8 @@ export class LinearStep {
     private readonly discrete: Discrete,
     private readonly assembler: Assembler,
   ) {
-    this.#analyses = assembler.isLinear ? undefined : new AnalysisCache(discrete.scope);
+    this.isOnce = assembler.isLinear && !discrete.dofs.unknowns.some(({ bounds }) => bounds);
+    this.#analyses = this.isOnce ? undefined : new AnalysisCache(discrete.scope);
     this.#needsDirectSolver = problem.needsDirectSolver ?? false;
   }
 
@@ -84,6 +87,11 @@ export class LinearStep {
   solve(onFraction: (fraction: number) => void, then?: (solve: Solve | undefined) => void): void {
     const { discrete, assembler } = this;
     this.#nullSpace ??= { found: nullSpaceOf(discrete, assembler) };
+    if (this.nullSpace?.parts.some(({ component }) => component.unknown.bounds))
+      throw new CovolumeError(
+        "unsupported",
+        "bounds need something else to fix the level of u: a value, a transfer or a reaction.",
+      );
     try {
       withScope((scope) => {
         const solver = this.#solver(scope, onFraction);

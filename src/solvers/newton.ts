@@ -13,17 +13,23 @@ export interface KeptJacobian {
   readonly isPresent: boolean;
   discard(): void;
   /** -J^-1 R at the present state. J is made anew only if there is none. */
-  correction(): Doubles;
-  /** The largest magnitude of each unknown. */
-  magnitudes(vector: Doubles): number[];
+  readonly correction: () => Doubles;
+  /** Where a small change of the state can be a large one of what it stores: whether the totals balance. */
+  isBalanced?(): boolean;
 }
 
 /** R(state) = 0. Its methods throw where the equations are not defined. */
 export interface NonlinearSystem {
   readonly state: Doubles;
-  residualNorm(): number;
+  readonly residualNorm: () => number;
   /** -J^-1 R, with J taken at the present state. */
   correction(kind: Linearisation): Doubles;
+  /** The largest magnitude of each unknown. */
+  magnitudes(vector: Doubles): number[];
+  /** The size of each unknown at the present state, which its changes are measured against. */
+  sizes(): number[];
+  /** Whether the straight way between two states passes a pole. It leaves the state at the second. */
+  crosses(from: Float64Array, to: Float64Array): boolean;
   readonly kept?: KeptJacobian;
 }
 
@@ -32,6 +38,11 @@ export interface NewtonOptions {
   readonly tolerance: number;
   /** The most damped steps. With 0, the caller has a better remedy, such as a shorter time step. */
   readonly maxSteps: number;
+  /** Whether the caller has a better remedy for a poor Newton step than Picard's method, and for a pole than a shorter step. */
+  readonly skipsPicard?: boolean;
+  readonly stopsAtPoles?: boolean;
+  /** Takes every step whole. Near the root of a law that is linear piece by piece, that finds the right pieces soonest. */
+  readonly isUndamped?: boolean;
   /** Hears the norm of each residual of the damped steps, from the first. */
   onResidual?(norm: number): void;
   /** What the user can do about a failure. */
@@ -66,35 +77,36 @@ export function attempt<Result>(action: () => Result): Result | CovolumeError {
 }
 
 /** Returns whether it converged. With the rate of contraction r, what is left after a step is its size times r / (1 - r). */
-function simplifiedSteps(state: Doubles, jacobian: KeptJacobian, tolerance: number): boolean {
+function simplifiedSteps(system: NonlinearSystem, jacobian: KeptJacobian, tolerance: number): boolean {
+  const { state } = system;
   let previous = NaN;
   let renewals = 0;
   for (let step = 0; step < MOST_SIMPLIFIED_STEPS; step++) {
     const change = jacobian.correction();
     combine(state.length, state, 1, state, 1, change);
-    const sizes = jacobian.magnitudes(state);
-    const least = Math.max(1e-6 * Math.max(...sizes), Number.MIN_VALUE);
-    const size = Math.max(...jacobian.magnitudes(change).map((reach, own) => reach / Math.max(sizes[own], least)));
+    const sizes = system.sizes();
+    const size = Math.max(
+      ...system.magnitudes(change).map((reach, own) => reach / Math.max(sizes[own], Number.MIN_VALUE)),
+    );
     const rate = size / previous;
     const left = rate < 1 ? (size * rate) / (1 - rate) : Infinity;
-    if (size <= 1e-14 || left <= tolerance || (rate >= SLOW_RATE && size <= tolerance)) {
+    const isClose = size <= 1e-14 || left <= tolerance || (rate >= SLOW_RATE && size <= tolerance);
+    if (isClose && (jacobian.isBalanced?.() ?? true)) {
       if (step > 4) jacobian.discard();
       return true;
     }
-    if (Number.isNaN(size) || rate >= 1) return false;
-    previous = size;
+    // In a chain of species that start from nothing, each step may give birth to one more.
+    const isBirth = size > 0.5 && size <= 2 && step < sizes.length - 1;
+    if (Number.isNaN(size) || (rate >= 1 && !isBirth)) return false;
+    previous = isBirth ? NaN : size;
+    if (isBirth && step > 0) jacobian.discard();
+    if (isBirth) continue;
     if (!(rate >= SLOW_RATE)) continue;
     if (++renewals > MOST_RENEWALS) return false;
     jacobian.discard();
     previous = NaN;
   }
   return false;
-}
-
-function largest(values: Float64Array): number {
-  let most = 0;
-  for (const value of values) most = Math.max(most, Math.abs(value));
-  return most;
 }
 
 interface Iterate {
@@ -106,22 +118,26 @@ interface Iterate {
 
 const reasonOf = ({ message }: CovolumeError): string => message.replace(/\.$/, "");
 
-/** The first of the step, its half, its quarter and so on that `isGood`; or why there is none. */
+/** The first of the step, its half, its quarter and so on that `isGood`; or why there is none. `size` is that of the step over the state's. */
 function lineSearch(
   system: NonlinearSystem,
   from: Float64Array,
   change: Float64Array,
+  size: number,
   isGood: (residual: number, length: number) => boolean,
+  onPole: () => void,
 ): Iterate | string {
   let reason = "no step along Newton's direction lowers the residual";
-  const shortest = 1e-3 * Math.min(1, (largest(from) || largest(change) * 1e-9) / largest(change));
+  const shortest = 1e-3 * Math.min(1, 1 / size);
   for (let halvings = 0; halvings < MOST_HALVINGS && 2 ** -halvings >= shortest; halvings++) {
     const length = 2 ** -halvings;
     const state = from.map((value, index) => value + length * change[index]);
     system.state.view.set(state);
     const residual = attempt(() => system.residualNorm());
     if (typeof residual !== "number") reason = reasonOf(residual);
-    else if (isGood(residual, length)) return { state, residual, length };
+    else if (!isGood(residual, length)) continue;
+    else if (system.crosses(from, state)) onPole();
+    else return { state, residual, length };
   }
   return reason;
 }
@@ -129,11 +145,11 @@ function lineSearch(
 class DampedSteps {
   #current: Iterate;
   readonly #history: number[] = [];
-  /** The size of the solution. One of 0 has none of its own, and keeps some of the last. */
-  #scale = 0;
+  /** The size of each unknown. One of 0 has none of its own, and keeps some of the last. */
+  #scales: number[] = [];
   #lastReach = Infinity;
   #picardStepsLeft = 0;
-  #picardHelps = true;
+  #picardHelps: boolean;
   /** The short Newton step that Picard steps have replaced, to go back to if they fail. */
   #replaced: Iterate | undefined;
   #trouble: string | undefined;
@@ -142,6 +158,7 @@ class DampedSteps {
     private readonly system: NonlinearSystem,
     private readonly options: NewtonOptions,
   ) {
+    this.#picardHelps = !options.skipsPicard;
     this.#current = { state: system.state.copy(), residual: system.residualNorm(), length: 1 };
     this.#record();
   }
@@ -163,17 +180,29 @@ class DampedSteps {
   #propose(kind: Linearisation): { next: Iterate | string; reach: number; size: number } {
     const { state, residual: before } = this.#current;
     this.system.state.view.set(state);
-    this.#scale = Math.max(largest(state), 1e-3 * this.#scale);
-    const change = attempt(() => this.system.correction(kind).copy());
-    if (change instanceof CovolumeError) return { next: reasonOf(change), reach: NaN, size: NaN };
-    const reach = largest(change);
-    const size = reach / Math.max(this.#scale, reach, Number.MIN_VALUE);
+    const found = attempt(() => this.system.correction(kind));
+    if (found instanceof CovolumeError) return { next: reasonOf(found), reach: NaN, size: NaN };
+    const reaches = this.system.magnitudes(found);
+    const change = found.copy();
+    const sizes = this.system.sizes();
+    this.#scales = sizes.map((own, unknown) => Math.max(own, 1e-3 * (this.#scales[unknown] ?? 0)));
+    const shares = reaches.map((own, unknown) => own / Math.max(this.#scales[unknown], own, Number.MIN_VALUE));
+    const size = Math.max(...shares);
+    // One unknown's own reach tells the rate of convergence best. Of several, only shares compare.
+    const reach = reaches.length === 1 ? reaches[0] : size;
+    const overshoot = Math.max(
+      ...reaches.map((own, unknown) => (sizes[unknown] > 0 ? own / sizes[unknown] : own > 0 ? 1e9 : 0)),
+    );
     // Armijo's condition. A Picard step need not lower the residual, but must not blow it up.
     const isGood = (residual: number, length: number): boolean =>
       residual <= (1 - 1e-4 * length) * before ||
       size <= SMALL_CHANGE ||
+      this.options.isUndamped === true ||
       (kind === "picard" && residual < 1e3 * this.#history[0]);
-    return { next: lineSearch(this.system, state, change, isGood), reach, size };
+    const onPole = (): void => {
+      if (this.options.stopsAtPoles) throw this.#failure("a step would cross a pole of some coefficient");
+    };
+    return { next: lineSearch(this.system, state, change, overshoot, isGood, onPole), reach, size };
   }
 
   /** Takes a step, and returns whether that was the last one needed. */
@@ -192,7 +221,7 @@ class DampedSteps {
       (size <= 100 * tolerance && rate > 0.5 && isStalled);
     // A huge Jacobian makes small steps too, so the residual must have fallen, unless the start was the solution.
     const hasFallen = next.residual <= 1e-4 * Math.max(...this.#history) || this.#history.length <= 3;
-    return isClose && hasFallen && next.length === 1;
+    return isClose && hasFallen && next.length === 1 && (size <= 1e-15 || (this.system.kept?.isBalanced?.() ?? true));
   }
 
   #turnToPicard(next: Iterate | string): void {
@@ -216,6 +245,7 @@ class DampedSteps {
         throw this.#failure(`${maxSteps} steps were not enough${this.#trouble ? `, and ${this.#trouble}` : ""}`);
       const isPicard = this.#picardStepsLeft > 0;
       const { next, reach, size } = this.#propose(isPicard ? "picard" : "newton");
+      if (typeof next === "string" && this.options.skipsPicard) throw this.#failure(next);
       if (typeof next === "string" && isPicard) this.#abandonPicard(next);
       else if (typeof next === "string" || (!isPicard && next.length < LEAST_LENGTH && this.#picardHelps))
         this.#turnToPicard(next);
@@ -233,7 +263,7 @@ export function solveByNewton(system: NonlinearSystem, options: NewtonOptions): 
     let outcome: boolean | CovolumeError = false;
     // An old Jacobian that fails is given a second try, as a new one.
     for (let tries = kept.isPresent ? 2 : 1; tries > 0; tries--) {
-      outcome = attempt(() => simplifiedSteps(state, kept, options.tolerance));
+      outcome = attempt(() => simplifiedSteps(system, kept, options.tolerance) && !system.crosses(guess, state.copy()));
       if (outcome === true) return;
       kept.discard();
       state.view.set(guess);

@@ -4,8 +4,10 @@ import type { Discrete, Formulation } from "../assemble/discrete.js";
 import type { Items, Term } from "../assemble/items.js";
 import type { Warning } from "../errors/error.js";
 import type { Scalar } from "../expression/coefficient.js";
+import type { Softness } from "../expression/soften.js";
 import type { Circumstances, LinearSolver, SolverOptions } from "../linalg/automatic.js";
 import type { Monitor } from "./monitor.js";
+import type { Forcings } from "./time/forcing.js";
 import type { Operator } from "./time/operator.js";
 import type { TimeSettings } from "./time/settings.js";
 
@@ -19,6 +21,8 @@ export interface DiscreteProblem {
   readonly needsDirectSolver?: boolean;
   /** Whether its equations differ so much in size that they must be scaled for pivoting. */
   readonly hasMixedUnits?: boolean;
+  /** What softens the jumps and roots of its coefficients. */
+  readonly softness?: Softness;
   /** Changes a first state, beyond its nodal values. */
   adjustStart?(discrete: Discrete, state: Float64Array): void;
   /** Looks at a solution, which is the present state, and may warn. */
@@ -76,6 +80,8 @@ export interface TransientProblem extends DiscreteProblem {
   readonly time: TimeSettings;
   /** The nodal values at the start, by component. For an equation of second order, those of du/dt as well. */
   initial(): { readonly values: Float64Array[]; readonly rates?: Float64Array[] };
+  /** The coefficients that use the time, for steps that must not skip over what those do. */
+  readonly forcing?: Forcings;
   /** An operator for explicit steppers that needs no matrix. */
   explicitOperator?(discrete: Discrete): Operator | undefined;
   guards?(discrete: Discrete): Guards | undefined;

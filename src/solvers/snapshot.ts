@@ -16,6 +16,8 @@ export interface Report {
   readonly residual: number;
   /** For a nonlinear problem, the residual at the start and after each step, relative to the first. */
   readonly history?: readonly number[];
+  /** If plain Newton steps failed: how the solver went on by itself, and in how many steps. */
+  readonly continuation?: { readonly method: "pseudo-transient"; readonly steps: number };
   /** For one jump law in a steady problem that is otherwise linear: the jump of each solution that was found. */
   readonly jumps?: readonly number[];
   /** In milliseconds. `assembly` includes the sparsity pattern and the boundary values. */

@@ -9,6 +9,7 @@ import { SteadyEquations } from "./nonlinear.js";
 import type { SteadyProblem } from "./problem.js";
 import { mayHaveDrifted, refine } from "./refinement.js";
 import { refuseRigidMotions } from "./rigid-motions.js";
+import { findRoot } from "./root.js";
 import { type Report, type Snapshot, withOutflows } from "./snapshot.js";
 
 /** Of all the memory that a solve needs, for mesh and matrix. */
@@ -53,13 +54,12 @@ function solveLinear({ problem, discrete, assembler, step, elapsed }: Run): Outc
 }
 
 function solveNonlinear({ problem, discrete, assembler, step, elapsed }: Run): Outcome {
-  const values = discrete.constraints.valuesAt(discrete.clock.now);
-  const equations = new SteadyEquations(problem, discrete, assembler, step, values);
+  const equations = new SteadyEquations(problem, discrete, assembler, step);
   const setUp = elapsed();
   problem.monitor.progress("assembly", 1);
   problem.monitor.progress("solve", 0);
   try {
-    return { ...equations.solve(), assembly: setUp + equations.assemblyTime };
+    return { ...findRoot(equations), assembly: setUp + equations.assemblyTime };
   } catch (error) {
     // Where the total is kept, an imbalance does not depend on the state, and is the likelier cause.
     const { nullSpace } = step;
@@ -84,7 +84,7 @@ export function solveSteady(problem: SteadyProblem, started = performance.now())
     const assembler = discrete.assembler(discrete.terms("stiffness").flat());
     const step = new LinearStep(problem, discrete, assembler);
 
-    const solve = assembler.isLinear ? solveLinear : solveNonlinear;
+    const solve = step.isOnce ? solveLinear : solveNonlinear;
     const { assembly, ...outcome } = solve({ problem, discrete, assembler, step, elapsed });
     if (step.nullSpace) requireCompatible(problem, discrete, step.nullSpace);
     Object.assign(timings, { assembly, solve: elapsed() - assembly });

@@ -67,8 +67,11 @@ function lookedUp(field: NodalField, name: string): GivenFunction {
       ? compute([...point] as number[])
       : { kind: "call", evaluate: replayed(compute), operands: [...point] };
   return {
-    at: (point) => call((place) => field.valueIn(locate(place)), point),
-    gradientAt: (point) => point.map((_, axis) => call((place) => field.gradientIn(locate(place))[axis], point)),
+    at: (point) => call((place) => field.probe(place)?.value ?? field.valueIn(locate(place)), point),
+    gradientAt: (point) =>
+      point.map((_, axis) =>
+        call((place) => (field.probe(place)?.gradient ?? field.gradientIn(locate(place)))[axis], point),
+      ),
   };
 }
 

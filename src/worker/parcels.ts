@@ -2,16 +2,15 @@
 import { CovolumeError } from "../errors/error.js";
 import { isList } from "../errors/validate.js";
 import { orderedRecord } from "../io/problem/document.js";
+import { fieldOfRecord, type FieldRecord, recordOfField } from "../io/saved/field.js";
 import type { Bend } from "../mesh/cells.js";
 import { Geometry } from "../mesh/geometry.js";
 import { Mesh } from "../mesh/mesh.js";
 import { Scheme } from "../model/scheme.js";
 import { SCHEMES } from "../schemes/catalogue.js";
-import { brokenSpace } from "../space/elements/broken.js";
-import { lagrangePolynomials, lagrangeSpace } from "../space/elements/lagrange.js";
+import { lagrangePolynomials } from "../space/elements/lagrange.js";
 import { NodalField } from "../space/field.js";
-import { isSameSpace } from "../space/interpolate.js";
-import type { Space } from "../space/space.js";
+import { NodalVectorField } from "../space/vector-field.js";
 
 /** A curved facet crosses as the polynomial through its points at these shares. */
 const SHARES = [0, 0.125, 0.25, 0.5, 0.75, 0.875, 1];
@@ -52,21 +51,11 @@ export function unpackMesh({ bends, outerFacets, sets, warnings, ...cells }: Mes
   return new Mesh(new Geometry({ ...cells, bends: new Map(curves) }, outerFacets), sets, warnings);
 }
 
-function plainSpace(mesh: Mesh, degree: number, isBroken = false): Space {
-  return (isBroken ? brokenSpace : lagrangeSpace)(mesh, degree);
-}
-
 /** Every object becomes one of these, so none of the user's can be mistaken for another. */
 type Packed =
   | { readonly kind: "mesh"; readonly mesh: MeshParcel }
   | { readonly kind: "scheme"; readonly name: string; readonly options: object }
-  | {
-      readonly kind: "field";
-      readonly mesh: MeshParcel;
-      readonly degree: number;
-      readonly isBroken?: boolean;
-      readonly values: Float64Array;
-    }
+  | { readonly kind: "field"; readonly record: FieldRecord }
   | { readonly kind: "record"; readonly entries: [string, unknown][] };
 
 /** Adds to `buffers` those that may be transferred. */
@@ -79,7 +68,9 @@ export function pack(value: unknown, field: string, buffers: ArrayBufferLike[]):
   if (typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return value;
   if (isList(value)) return Array.from(value, (entry, index) => pack(entry, `${field}[${index}]`, buffers));
   if (value instanceof Scheme) return { kind: "scheme", name: value.name, options: value.options } satisfies Packed;
-  if (!(value instanceof Mesh || value instanceof NodalField))
+  if (value instanceof NodalField || value instanceof NodalVectorField)
+    return { kind: "field", record: structuredClone(recordOfField(value, field)) } satisfies Packed;
+  if (!(value instanceof Mesh))
     return {
       kind: "record",
       entries: Object.entries(value).map(([key, entry]) => [
@@ -87,21 +78,9 @@ export function pack(value: unknown, field: string, buffers: ArrayBufferLike[]):
         pack(entry, field ? `${field}.${key}` : key, buffers),
       ]),
     } satisfies Packed;
-  const mesh = packMesh(value instanceof Mesh ? value : value.mesh);
+  const mesh = packMesh(value);
   buffers.push(mesh.points.buffer, mesh.vertices.buffer);
-  if (value instanceof Mesh) return { kind: "mesh", mesh } satisfies Packed;
-  const { space, values } = value;
-  const { degree, isBroken } = space;
-  const isPlain =
-    space.mesh.geometry.shapes.every((shape) => !space.elementOf(shape).isPhysical && !space.elementOf(shape).parts) &&
-    !space.variants &&
-    !space.mesh.geometry.interfaces;
-  if (isPlain && isSameSpace({ ...space, nodeData: undefined }, plainSpace(space.mesh, degree, isBroken)))
-    return { kind: "field", mesh, degree, isBroken, values } satisfies Packed;
-  throw new CovolumeError(
-    "unsupported",
-    `${field} is a field of a kind that cannot cross to a worker. Use march, and keep the run going.`,
-  );
+  return { kind: "mesh", mesh } satisfies Packed;
 }
 
 export function unpack(value: unknown): unknown {
@@ -110,10 +89,7 @@ export function unpack(value: unknown): unknown {
   const packed = value as Packed;
   if (packed.kind === "record") return orderedRecord(packed.entries.map(([key, entry]) => [key, unpack(entry)]));
   if (packed.kind === "scheme") return SCHEMES.get(packed.name)?.create(packed.options as never);
-  const mesh = unpackMesh(packed.mesh);
-  return packed.kind === "mesh"
-    ? mesh
-    : new NodalField(plainSpace(mesh, packed.degree, packed.isBroken), packed.values, new Map());
+  return packed.kind === "mesh" ? unpackMesh(packed.mesh) : fieldOfRecord(packed.record);
 }
 
 /** The buffers of all arrays of doubles in some plain data, each once. */

@@ -298,7 +298,7 @@ test.each([
   expectError(() => solve({ mesh: interval({ cells: 5 }), diffusion: 1, boundary: ends, ...change }), code, message);
 });
 
-test("a run continues across its interfaces, and a system refuses them", () => {
+test("a run continues across its interfaces", () => {
   const problem = {
     mesh: interval({ cells: 5 }),
     diffusion: 1,
@@ -308,9 +308,4 @@ test("a run continues across its interfaces, and a system refuses them", () => {
   const later = evolve({ ...problem, mesh: interval({ cells: 8 }), initial: solve(problem), time: { end: 1e-3 } });
   expect(later.error("(x + 2*(x > 0.5))/3").max).toBeLessThan(1e-12);
   expect(recoverFlux(later).at(0.2)).toBeCloseTo(-1 / 3, 9);
-  expectError(
-    () => evolveSystem({ mesh: problem.mesh, species: { a: { interfaces: [] } as never }, time: { end: 1 } }),
-    "unsupported",
-    "interfaces",
-  );
 });

@@ -20,7 +20,7 @@ import { readTime } from "../../solvers/time/settings.js";
 import { NodalField } from "../../space/field.js";
 import type { Vector } from "../../space/space.js";
 import type { TransientEquation } from "../equation.js";
-import { marcherOf } from "../march.js";
+import { marchEquation, marcherOf } from "../march.js";
 import { speciesInTime } from "../scalar/evolve.js";
 import type { TransientModel } from "../scalar/read.js";
 import { balancesOf } from "./balances.js";
@@ -133,5 +133,5 @@ export function evolveGas(problem: GasProblem): GasSolution {
 
 /** The same as `evolveGas`, with the state after each step. */
 export function marchGas(problem: GasProblem): Generator<GasSolution, void> {
-  return marcherOf(GAS, problem).results("steps");
+  return marchEquation(GAS, problem);
 }

@@ -9,7 +9,7 @@ import { hasShocks } from "../../schemes/discontinuous/settings.js";
 import { tracer } from "../../schemes/transport/tracing.js";
 import type { TransientSetup } from "../../solvers/time/marcher.js";
 import type { TransientEquation } from "../equation.js";
-import { marcherOf } from "../march.js";
+import { marchEquation, marcherOf } from "../march.js";
 import { readTransient, type TransientModel } from "./read.js";
 import { fitSpecies, methodsOf, problemOf, schemeOf } from "./species.js";
 import { firstState } from "./start.js";
@@ -33,6 +33,11 @@ function requireSuited(
     throw refusal(name, "waves, a tolerance, or any stepper but backward Euler", "upwind()");
   if (isFitted && time.stepper === "semi-implicit")
     throw refusal(label, 'the stepper "semi-implicit", which parts convection from diffusion', "another stepper");
+}
+
+/** Whether even a stage without any stiffness has more to solve than the mass matrix. */
+function needsImplicitStages({ bounds, materials }: Model): boolean {
+  return bounds !== undefined || materials.parts.some(({ material }) => material.stored ?? material.capacity);
 }
 
 /** A semi-implicit stepper takes convection from the old state; or if some species are explicit, all terms of those. */
@@ -71,7 +76,11 @@ export function speciesInTime<Result>(
     formulation: { ...formulation, parts: { ...formulation.parts, ...split } },
     time,
     initial: () => ({ values: startOf(0), rates: models[0].isWave ? startOf(1) : undefined }),
-    explicitOperator: extension?.explicit,
+    explicitOperator: models.some(needsImplicitStages) ? undefined : extension?.explicit,
+    forcing: {
+      expressions: models.flatMap(({ context }) => context.timed),
+      functions: models.flatMap(({ context }) => context.functions),
+    },
     guards: (discrete) => (tracing ? tracer(discrete, models, tracing) : extension?.guards?.(discrete, time)),
     resultOf: (snapshot) => wrap(solutionsOf(models, methods, snapshot, TransientSolution)),
   };
@@ -106,7 +115,7 @@ export function evolve(problem: TimeProblem): TimeSolution {
 
 /** The same as `evolve`, with the state after each step. Leaving the loop stops the work. */
 export function march(problem: TimeProblem): Generator<TimeSolution, void> {
-  return marcherOf(SCALAR_IN_TIME, problem).results("steps");
+  return marchEquation(SCALAR_IN_TIME, problem);
 }
 
 /** Solves storage u'' + damping u' + div(J) + advection . grad u + reaction u = source. By default it conserves energy. */
@@ -116,7 +125,7 @@ export function evolveWave(problem: WaveProblem): TimeSolution {
 
 /** The same as `evolveWave`, with the state after each step. */
 export function marchWave(problem: WaveProblem): Generator<TimeSolution, void> {
-  return marcherOf(WAVE, problem).results("steps");
+  return marchEquation(WAVE, problem);
 }
 
 /** Solves the equation of `evolve` for several species at once, whose coefficients may depend on each other. */
@@ -126,5 +135,5 @@ export function evolveSystem<Name extends string>(problem: SystemProblem<Name>):
 
 /** The same as `evolveSystem`, with the state after each step. */
 export function marchSystem<Name extends string>(problem: SystemProblem<Name>): Generator<SystemSolution<Name>, void> {
-  return marcherOf(SYSTEM_IN_TIME, problem).results("steps");
+  return marchEquation(SYSTEM_IN_TIME, problem);
 }

@@ -46,6 +46,14 @@ class Reading {
     return coefficient.isZero ? 0 : multiply(this.scalar(coefficient), this.u);
   }
 
+  /** Picard's method has no use for a stored amount that is lagged. */
+  stored({ storage, stored, capacity }: Material): Expression {
+    const { at } = this;
+    const values = (): Vector => this.equation.unknowns.map((unknown) => at.value(unknown)[0]);
+    if (capacity) return at.overStep(capacity.at(at.position, values()), this.u);
+    return stored ? stored.at(at.position, values()) : this.times(storage);
+  }
+
   /** velocity u + flux */
   carried({ velocity, flux }: Material): Vector {
     return velocity.map((speed, axis) => add(this.times(speed), this.scalar(flux[axis])));
@@ -73,7 +81,7 @@ export function scalarLaw(equation: OwnEquation, material: Material): Law {
     valueOf: (reading: Reading) => Value,
   ): ((at: PointState) => Value[]) | undefined => (isAbsent ? undefined : (at) => [valueOf(new Reading(equation, at))]);
   return {
-    stored: term(storage.isZero, (at) => at.times(storage)),
+    stored: term(storage.isZero && !material.stored && !material.capacity, (at) => at.stored(material)),
     storedFlux: term(gradientStorage.isZero, (at) => at.diffused(gradientStorage)),
     flux: term(diffusion.isZero && !diffusiveFlux && isZero([...velocity, ...flux]), (at) => {
       const diffused = at.diffused(diffusion);

@@ -35,6 +35,7 @@ export function warnOfOscillation(dofs: DofMap, { model, method, unknowns, own }
     const numbers = scope.doubles(model.mesh.cellCount);
     const all = dofs.nodalValues();
     const fields = unknowns.map((unknown) => scope.doubles(all[dofs.unknowns.indexOf(unknown)]));
+    const [bottom, top] = dofs.extremes(dofs.state)[dofs.unknowns.indexOf(unknowns[own])];
     const [{ resident }] = dofs.componentsOf(unknowns[own]);
     for (const { material, cells } of parts) {
       for (const { view, nodes, cell, count } of cellBatches({ ...resident, scope }, cells)) {
@@ -63,7 +64,16 @@ export function warnOfOscillation(dofs: DofMap, { model, method, unknowns, own }
           method.space.degree,
           dot(speed, applyTensor(material.diffusion.at(frame.position, u), speed)),
         );
-        run([store(numbers, cell, select(carried, divide(carried, spread), 0))], count);
+        // A flux may have a huge slope at one value, as Richards' has at saturation. That harms only where u changes.
+        const nodal = nodes.slice(0, view.element.valueCount).map((node) => gather(fields[own], node));
+        const [high, low] = (["max", "min"] as const).map((name) =>
+          nodal.reduce((a: Expression, b) => apply(name, a, b)),
+        );
+        const isFelt =
+          material.flux.some(({ dependsOnU }) => dependsOnU) && material.diffusion.dependsOnU
+            ? apply("less", 0.02 * (top - bottom), subtract(high, low))
+            : 1;
+        run([store(numbers, cell, select(multiply(isFelt, carried), divide(carried, spread), 0))], count);
       }
     }
     const worst = numbers.view.reduce((found, value, cell, all) => (value > all[found] ? cell : found), 0);

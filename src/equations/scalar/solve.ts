@@ -76,7 +76,7 @@ export function scalarSetup(model: Model, method = methodsOf([model])[0]): Stead
     ...problem,
     solve(started): Snapshot {
       if (method.solve) return method.solve((other) => solveSteady(steadyProblemOf([other], [method]), started));
-      const solved = method.accelerate?.(started);
+      const solved = model.bounds ? undefined : method.accelerate?.(started);
       return solved ? withOutflows(problem, solved) : solveSteady(problem, started);
     },
     resultOf(snapshot) {

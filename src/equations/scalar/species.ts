@@ -43,6 +43,7 @@ function unknownOf(model: Model, { space }: Method, isInterleaved: boolean): Unk
     components: 1,
     isInterleaved,
     surface,
+    bounds: model.bounds,
     fixed: surface && nodesOff(space, surface),
     dirichlet: boundary.dirichlet.map(({ facets, value }) => ({ facets, values: [value] })),
     periodic: boundary.periodic,
@@ -106,6 +107,7 @@ export function problemOf(species: readonly FittedSpecies[]): DiscreteProblem {
     monitor: model,
     warnings: species.length > 1 ? species.map((each) => each.model.warnings) : undefined,
     solver: model.solver,
+    softness: model.context.softness,
     needsDirectSolver: species.some(({ method }) => method.needsDirectSolver),
     adjustStart: (discrete, state) => species.forEach((each) => setInitialJumps(each, discrete, state)),
     inspect({ dofs }) {

@@ -84,11 +84,10 @@ export function onSurface<Own extends SteadySolution & { readonly rate?: NodalFi
   u: Own,
   surface: Int32Array,
 ): Own {
-  const { geometry, sets } = u.mesh;
+  const { geometry, sets, dimension } = u.mesh;
   const facets = new Set(surface);
-  const requireOn = (given: number | ArrayLike<number>): void => {
-    const point = typeof given === "number" ? [given] : Array.from(given);
-    const isOn = locateAll(u.space, point).some(({ cell, reference }) => {
+  const isOn = (point: number[]): boolean =>
+    locateAll(u.space, point).some(({ cell, reference }) => {
       const shape = shapeOf(geometry, cell);
       const shares = shape.values(reference) as number[];
       const shareOf = (corners: readonly number[]): number => corners.reduce((sum, corner) => sum + shares[corner], 0);
@@ -98,18 +97,22 @@ export function onSurface<Own extends SteadySolution & { readonly rate?: NodalFi
         return facets.has(facet) && shareOf(corners) > (geometry.bends?.has(facet) ? 0.8 : 1 - 1e-6);
       });
     });
-    if (!isOn)
-      throw new CovolumeError(
-        "outside-mesh",
-        `at: ${u.model.name} lives on a boundary, and ${formatPoint(point)} is not on it.`,
-      );
-  };
   for (const field of [u, ...(u.rate ? [u.rate] : [])]) {
     extend(field, surface);
     field.at = (point, options) => {
       const location = locate(u.space, point, options, "at");
-      requireOn(point);
-      return field.valueIn(location);
+      const place = typeof point === "number" ? [point] : Array.from(point);
+      if (isOn(place)) return field.valueIn(location);
+      throw new CovolumeError(
+        "outside-mesh",
+        `at: ${u.model.name} lives on a boundary, and ${formatPoint(place)} is not on it.`,
+      );
+    };
+    const sample = field.sample.bind(field);
+    field.sample = (points) => {
+      const pointAt = (index: number): number[] =>
+        Array.from({ length: dimension }, (_, axis) => points[dimension * index + axis]);
+      return sample(points).map((value, index) => (Number.isNaN(value) || isOn(pointAt(index)) ? value : NaN));
     };
     field.integral = (region) => {
       const cells = region === undefined ? undefined : new Set(findNamed(sets.region, region, "region", "integral"));

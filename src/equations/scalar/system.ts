@@ -103,6 +103,7 @@ export function readSystem<Extra>(
         fields: { ...fields, ...speciesFields },
         species: { names: group.map((member) => names[member]), own: group.indexOf(index) },
         otherSpecies: names.filter((_, other) => !group.includes(other)),
+        softness: common.context.softness,
         system: () => group.map((member) => species[member].model),
       },
     );

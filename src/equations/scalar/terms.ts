@@ -8,10 +8,12 @@ import type { NaturalCondition } from "../../model/boundary.js";
 import { type Material, materialOf } from "../../model/materials.js";
 import { byMaterial } from "../../model/regions.js";
 import type { FittedSpecies, ScalarForm, SchemeTable, Selection } from "../../model/scheme.js";
+import { SIMPLIFIED } from "../../schemes/tables.js";
 import { locate } from "../../space/probe.js";
 import type { CellView } from "../../space/view.js";
 import { exchangeTable } from "./exchange.js";
 import { interfaceTerms } from "./interfaces.js";
+import { withKirchhoffMean } from "./kirchhoff.js";
 import { boundaryLaw, exclusionsOf, type OwnEquation, scalarLaw } from "./law.js";
 import { surfaceTerms } from "./surface.js";
 
@@ -60,15 +62,28 @@ function tableOf({ method, exchange }: FittedSpecies, view: CellView, material: 
   return exchange ? exchangeTable(table, view, material, exchange.leader) : table;
 }
 
+/** Whether the nodes are the vertices, and the caller has left some options of the scheme to us. */
+function hasOpenChoices({ model, method: { space } }: FittedSpecies, options: readonly string[]): boolean {
+  return (
+    space.nodes === model.mesh.geometry.vertices && options.every((name) => model.scheme?.options[name] === undefined)
+  );
+}
+
 export function cellTerms(items: Items, species: FittedSpecies, selection = ALL_TERMS): Term[] {
   if (species.model.surface) {
     const material = species.model.materials.of(0);
     const law = scalarLaw(species, selected(material, selection));
     return surfaceTerms(items, species, law, (view) => tableOf(species, view, material));
   }
-  return items.onParts(species.unknowns[species.own], species.model.materials, (item, material) =>
-    addScalarCell(item, species, selected(material, selection), tableOf(species, item.view, material)),
-  );
+  const takesMean = hasOpenChoices(species, ["quadrature", "flux"]);
+  return items.onParts(species.unknowns[species.own], species.model.materials, (item, material) => {
+    const terms = selected(material, selection);
+    const isAveraged = takesMean && terms.diffusion.usesOwnValue;
+    const diffusion = isAveraged
+      ? withKirchhoffMean(terms.diffusion, scalarForm(item.form, species), item.view)
+      : terms.diffusion;
+    addScalarCell(item, species, { ...terms, diffusion }, tableOf(species, item.view, material));
+  });
 }
 
 export function pointTerms(items: Items, { model, method, unknowns, own }: FittedSpecies): Term[] {
@@ -137,8 +152,14 @@ export function storedTerms(items: Items, species: FittedSpecies, change = (mate
       ),
     ];
   }
-  const inCells = items.onParts(unknown, species.model.materials, (item, material) =>
-    addStored(item, unknown, scalarLaw(species, change(material)), tableOf(species, item.view, material)),
-  );
+  // A stored amount that is not linear is taken at the nodes, or a steep one would make u oscillate ahead of its front.
+  const isLumped =
+    hasOpenChoices(species, ["mass"]) &&
+    species.model.materials.parts.some(({ material }) => (material.stored ?? material.capacity)?.dependsOnU);
+  const inCells = items.onParts(unknown, species.model.materials, (item, material) => {
+    const table = tableOf(species, item.view, material);
+    const storage = isLumped ? SIMPLIFIED.lumped(item.view, table.advection) : table.storage;
+    addStored(item, unknown, scalarLaw(species, change(material)), { ...table, storage });
+  });
   return [inCells, slopeTerms(items, species, (material) => scalarLaw(species, change(material)).storedFlux)];
 }

@@ -21,6 +21,7 @@ import type { Solution } from "../../model/solution.js";
 import type { TimeProblem } from "../../model/transient.js";
 import { locate } from "../../space/probe.js";
 import type { FileContent } from "../text.js";
+import { withFiles } from "./data.js";
 import { readDocument } from "./document.js";
 import { type FieldPath, inFile } from "./locate.js";
 import { readMesh } from "./mesh.js";
@@ -152,6 +153,7 @@ export function readProblem(content: FileContent, options: ReadProblemOptions = 
       );
     const problem = {
       ...plain,
+      ...("data" in plain && { data: withFiles(plain.data, { constants, readFile, at }) }),
       ...("species" in plain && { species: mapRecord(plain.species, withScheme) }),
       mesh,
       parameters: Object.fromEntries(constants),

@@ -93,10 +93,13 @@ function schemeSchema(): Schema {
   return either(among(...SCHEMES.keys()), ...forms);
 }
 
+/** The common fields that declare no form are left to the file. */
+const isStated = (name: string): boolean => Object.keys((COMMON_FIELDS as Fields)[name] ?? { own: true }).length > 0;
+
 /** The fields of all equations. One that several declare differently may take any of their forms. */
 function equationFields(): Fields {
   const declared = (Object.keys(EQUATIONS) as Equation[]).map(fieldsOf);
-  const names = new Set(declared.flatMap(Object.keys).filter((name) => !(name in COMMON_FIELDS)));
+  const names = new Set(declared.flatMap(Object.keys).filter(isStated));
   const merged = Array.from(names, (name) => {
     const forms = declared.filter((own) => name in own).map((own) => own[name]);
     const distinct = [...new Map(forms.map((form) => [JSON.stringify(form), form])).values()];

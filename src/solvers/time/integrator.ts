@@ -1,18 +1,27 @@
 // Chooses the steps. A controlled step is the largest one over a power of 2, so that a factorisation serves many.
 import type { Doubles, Scope } from "../../../bindings/blocks.js";
-import { CovolumeError } from "../../errors/error.js";
+import { CovolumeError, type Warning } from "../../errors/error.js";
 import { formatNumber } from "../../errors/wording.js";
+import { remembered } from "../../expression/remembered.js";
 import { attempt } from "../newton.js";
+import { StepperChoice } from "./choice.js";
+import { ErrorScales } from "./error-scales.js";
+import type { Forcing } from "./forcing.js";
 import type { BalanceTerm, Operator } from "./operator.js";
+import type { Stepper } from "./options.js";
+import { Regrowth } from "./regrowth.js";
 import { RungeKutta } from "./runge-kutta.js";
 import { DEFAULT_TIME_TOLERANCE, type TimeSettings } from "./settings.js";
 import { stableStep } from "./stability.js";
+import { STEPPERS, type Tableau } from "./tableaux.js";
 
 /** A state that was reached. Its vectors last until the next step. */
 export interface Step {
   readonly time: number;
   /** The time that its data were taken at: just before a stop. */
   readonly dataTime: number;
+  /** Whether it is one of the stops that the caller has listed. */
+  readonly isStop?: boolean;
   /** 0 if only the state is known. */
   readonly size: number;
   readonly state: Doubles;
@@ -23,16 +32,37 @@ export interface Step {
 /** A step may be stretched by this share to land on a stop. */
 const STRETCH = 1e-7;
 const STEPS_PER_CHECK = 256;
-const ATTEMPTS_PER_REVIEW = 20_000;
+const ATTEMPTS_PER_REVIEW = 5000;
 
 /** The share of the stability limit that a chosen step takes. */
 const MARGIN = 0.9;
+
+export interface Surroundings {
+  readonly forcing?: Forcing;
+  /** Whether the caller's functions may have changed between any two steps. */
+  readonly isWatched: boolean;
+  warn(warning: Warning): void;
+}
+
+/** Where the next attempt ends, and the time just before any jump of the data there. */
+interface Aim {
+  readonly time: number;
+  readonly dataTime: number;
+  readonly size: number;
+  readonly isStop: boolean;
+  /** Whether it is where a whole step ends. */
+  readonly isPlanned: boolean;
+}
 
 export class Integrator {
   time: number;
   steps = 0;
   rejections = 0;
-  readonly #stepper: RungeKutta;
+  #stepper: RungeKutta;
+  readonly #stepperOf: (name: Stepper) => RungeKutta;
+  readonly #choice: StepperChoice | undefined;
+  readonly #scales: ErrorScales;
+  readonly #regrowth: Regrowth;
   /** The state before boundary values last jumped. */
   readonly #before: Doubles;
   /** The time since which the step has been the same, and how many there were: sums would drift. */
@@ -43,19 +73,28 @@ export class Integrator {
   /** What the last accepted step allows the next to be multiplied by. */
   #growth = 1;
   #nextStop = 0;
-  #isAtStop = true;
-  /** For each species, the least size that errors are measured against. */
-  readonly #floors: number[] = [];
+  /** Whether the data may jump where the next step starts. */
+  #isAtBreak = true;
+  #isLimitDue = true;
   #review: { time: number; gain: number };
 
   constructor(
     scope: Scope,
     private readonly operator: Operator,
-    private readonly settings: TimeSettings,
+    private settings: TimeSettings,
     initial: Float64Array,
+    private readonly surroundings: Surroundings,
   ) {
-    this.#stepper = new RungeKutta(scope, operator, settings.tableau, this.#isJudged);
+    const isJudged = this.#isJudged;
+    const tableauOf = (name: Stepper): Tableau => STEPPERS[name](settings.theta);
+    this.#stepperOf = remembered((name) => new RungeKutta(scope, operator, tableauOf(name), isJudged));
+    this.#choice = settings.isAutomatic && isJudged ? new StepperChoice(operator, settings) : undefined;
+    const stepper = this.#choice?.stepper ?? settings.stepper;
+    this.settings = { ...settings, stepper, tableau: tableauOf(stepper) };
+    this.#stepper = this.#stepperOf(stepper);
     this.#stepper.state.view.set(initial);
+    this.#scales = new ErrorScales(operator, settings.tolerance ?? DEFAULT_TIME_TOLERANCE);
+    this.#regrowth = new Regrowth(scope, operator, surroundings.warn);
     this.#before = scope.rawDoubles(operator.size);
     this.time = this.#origin = settings.start;
     this.#size = this.#longest = settings.step ?? settings.maxStep;
@@ -98,8 +137,9 @@ export class Integrator {
     const { state } = this.#stepper;
     if (tableau.isAlwaysStable && !operator.courantStep) return;
     const isDue =
-      this.steps === 0 || (!operator.isConstant && (operator.courantStep || this.steps % STEPS_PER_CHECK === 0));
+      this.#isLimitDue || (!operator.isConstant && (operator.courantStep || this.steps % STEPS_PER_CHECK === 0));
     if (!isDue) return;
+    this.#isLimitDue = false;
     const wanted = step ? Math.min(step, settings.end - settings.start) : maxStep / MARGIN;
     const limit = operator.courantStep?.(time, state) ?? stableStep(operator, settings, time, state, wanted);
     if (step === undefined) {
@@ -116,14 +156,9 @@ export class Integrator {
 
   /** The error of the last attempt, over what is allowed. */
   #judge(sizes: number[]): number {
-    const old = this.operator.magnitudes(this.#stepper.state);
-    const largest = Math.max(...sizes);
-    const ratios = this.#stepper.errors().map((error, species) => {
-      // A solution that starts from nothing has no size but the one that a first, long attempt gives it.
-      const guess = old[species] === 0 ? 0.1 * sizes[species] : 1e-6 * sizes[species];
-      this.#floors[species] = Math.max(this.#floors[species] ?? 0, guess, 1e-3 * old[species]);
-      return error / Math.max(old[species], sizes[species], this.#floors[species], 1e-10 * largest, Number.MIN_VALUE);
-    });
+    const scales = this.#scales.of(this.#stepper.state, this.#stepper.result, sizes);
+    this.operator.measureBy?.(scales);
+    const ratios = this.#stepper.errors().map((error, species) => error / scales[species]);
     return Math.max(...ratios) / (this.settings.tolerance ?? DEFAULT_TIME_TOLERANCE);
   }
 
@@ -141,9 +176,14 @@ export class Integrator {
       failure ??
       new CovolumeError(
         "blow-up",
-        `The step has shrunk to ${formatNumber(this.#size)}, and u has reached ${size}: it blows up, or the data jump. List the times of jumps in time.stops.`,
+        `The step has shrunk to ${formatNumber(this.#size)}, and u has reached ${size}: it blows up, or a function jumps. List the times of such jumps in time.stops.`,
       )
     );
+  }
+
+  /** Whether Newton's method has failed, or a step in five is rejected: then a law may be chattering around its jump. */
+  #isStruggling(outcome: number | CovolumeError): boolean {
+    return typeof outcome !== "number" || this.rejections > 20 + this.steps / 5;
   }
 
   /** Whether the step stands. If not, the next attempt is shorter. */
@@ -164,11 +204,13 @@ export class Integrator {
     }
     const isKnown = typeof error === "number" && error < Infinity;
     const room = isKnown ? Math.floor(Math.log2(0.9 * error ** (-1 / this.settings.tableau.errorOrder))) : -2;
-    if (isKnown && error <= 1) {
+    const hidesPulse = isKnown && error <= 1 && this.surroundings.forcing?.hidesPulse(this.#stepper.times);
+    if (isKnown && error <= 1 && !hidesPulse) {
       this.#growth = size < this.#size * (1 - STRETCH) ? 1 : 2 ** Math.max(0, Math.min(2, room));
       return true;
     }
     this.rejections++;
+    if (this.#isStruggling(error) && this.operator.soften?.()) this.#stepper.startAt(this.#stepper.times[0]);
     let shorter = this.#size;
     while (shorter > size * 2 ** Math.max(-10, Math.min(-1, room)) * (1 + 2 * STRETCH)) shorter /= 2;
     this.#resize(shorter);
@@ -176,46 +218,103 @@ export class Integrator {
     return false;
   }
 
+  /** Lets the default stepper change, between two steps. */
+  #reconsider(from: number): void {
+    const { operator, settings } = this;
+    if (!this.#choice || this.steps === 0) return;
+    const { state } = this.#stepper;
+    const explicit = { ...settings, tableau: STEPPERS["dormand-prince"]() };
+    const limitOf = (): number => MARGIN * stableStep(operator, explicit, from, state, settings.maxStep / MARGIN);
+    const isHeldBack = this.#longest < settings.maxStep && this.#size > 0.4 * this.#longest;
+    const factor = this.#choice.review(from, state, this.#size, isHeldBack, limitOf);
+    const { stepper } = this.#choice;
+    if (stepper === settings.stepper) return;
+    this.settings = { ...settings, stepper, tableau: STEPPERS[stepper](settings.theta) };
+    this.#stepper = this.#stepperOf(stepper);
+    this.#stepper.state.view.set(state.view);
+    this.#stepper.startAt(from);
+    this.#longest = settings.maxStep;
+    this.#isLimitDue = true;
+    this.#resize(Math.min(this.#longest, factor * this.#size));
+  }
+
+  /** A step ends early at a stop, at a point of a table, and if its size is ours to choose, where an expression breaks. */
+  #aim(from: number): Aim {
+    const { stops, end, step } = this.settings;
+    const { forcing } = this.surroundings;
+    const target = stops[this.#nextStop] ?? end;
+    const planned = this.#origin + (this.#taken + 1) * this.#size;
+    const slack = STRETCH * this.#size + 4 * Number.EPSILON * Math.abs(target);
+    const lands = planned >= target - slack;
+    const whole = lands ? target : planned;
+    const after = this.#beside(this.#beside(from, 1), 1);
+    const knot = forcing?.nextKnot(after) ?? Infinity;
+    const reach = Math.min(this.#beside(knot, -1) || Infinity, whole + slack);
+    const found = Math.min(
+      knot,
+      step === undefined && after < reach ? (forcing?.nextBreak(after, reach) ?? Infinity) : Infinity,
+    );
+    // A break within rounding of the step's end is taken to lie there, but a pulse is never moved by a share of a long step.
+    const blur = Math.min(slack, 1e-12 * Math.abs(whole));
+    if (found < whole - blur) {
+      return {
+        time: found,
+        dataTime: this.#beside(found, -1),
+        size: found - this.time,
+        isStop: false,
+        isPlanned: false,
+      };
+    }
+    const isStop = lands && this.#nextStop < stops.length;
+    const jump = found <= whole + blur ? Math.min(found, whole) : isStop ? whole : undefined;
+    const size = planned > target + slack ? target - this.time : this.#size - (this.time - (planned - this.#size));
+    const isWhole = Math.abs(size - this.#size) <= slack;
+    const dataTime = jump === undefined ? whole : this.#beside(jump, -1);
+    return { time: whole, dataTime, size: isWhole ? this.#size : size, isStop, isPlanned: true };
+  }
+
   /** Takes one step. */
   advance(): Step {
+    const { operator } = this;
+    const isRestart = this.#isAtBreak;
+    const from = isRestart ? this.#beside(this.time, 1) : this.time;
+    this.#reconsider(from);
     const stepper = this.#stepper;
-    const { stops, end } = this.settings;
-    const isRestart = this.#isAtStop;
-    const from = this.#isAtStop ? this.#beside(this.time, 1) : this.time;
+    if (operator.startStep?.(from, stepper.state)) stepper.forgetMass();
     if (isRestart) {
       this.#before.view.set(stepper.state.view);
-      this.operator.restart(from, stepper.state);
-      this.operator.limit?.(from, stepper.state);
+      operator.restart(from, stepper.state);
+      operator.limit?.(from, stepper.state);
       stepper.startAt(from);
-      this.#origin = this.time;
-      this.#taken = 0;
+      const longest = this.#isJudged ? (operator.longestFirstStep?.(from, stepper.state) ?? Infinity) : Infinity;
+      // Below a hundred-millionth of the step, the mass is only the first trace of what a source will bring.
+      while (this.#size > longest && this.#size > 1e-8 * this.#longest) this.#resize(this.#size / 2);
     }
     this.#respectLimit(from);
-    const target = stops[this.#nextStop] ?? end;
-    for (;;) {
-      const planned = this.#origin + (this.#taken + 1) * this.#size;
-      const slack = STRETCH * this.#size + 4 * Number.EPSILON * Math.abs(target);
-      const lands = planned >= target - slack;
-      const size = planned > target + slack ? target - this.time : this.#size;
-      const isStop = lands && this.#nextStop < stops.length;
-      const time = lands ? target : planned;
-      const dataTime = isStop ? this.#beside(time, -1) : time;
-      if (!this.#try(size, dataTime)) continue;
+    let aim = this.#aim(from);
+    while (!this.#try(aim.size, aim.dataTime)) aim = this.#aim(from);
 
-      const { terms, slope } = stepper.record();
-      if (isRestart) {
-        terms.push({ part: "forced", time: from, state: stepper.state, weight: 1 / size });
-        terms.push({ part: "forced", time: from, state: this.#before, weight: -1 / size });
-      }
-      stepper.accept();
-      this.time = time;
-      this.#isAtStop = isStop;
-      this.#nextStop += Number(isStop);
-      this.#taken++;
-      this.steps++;
-      this.#resize(Math.min(this.#longest, this.#growth * this.#size));
-      if (this.settings.step === undefined) this.#requireProgress(undefined);
-      return { time, dataTime, size, state: stepper.state, terms, slope };
+    const { time, dataTime, size, isStop, isPlanned } = aim;
+    const { terms, slope } = stepper.record();
+    if (isRestart) {
+      terms.push({ part: "forced", time: from, state: stepper.state, weight: 1 / size });
+      terms.push({ part: "forced", time: from, state: this.#before, weight: -1 / size });
     }
+    stepper.accept();
+    if (this.#isJudged)
+      this.#regrowth.follow(dataTime, size, this.settings.tableau, stepper.state, this.#scales.isUnresolved);
+    this.time = time;
+    this.#isAtBreak = dataTime < time || this.surroundings.isWatched;
+    this.#nextStop += Number(isStop);
+    this.steps++;
+    // Fixed steps go back to their grid after a point of a table.
+    this.#taken += Number(isPlanned);
+    if (isStop || (!isPlanned && this.settings.step === undefined)) {
+      this.#origin = time;
+      this.#taken = 0;
+    }
+    this.#resize(Math.min(this.#longest, this.#growth * this.#size));
+    if (this.settings.step === undefined) this.#requireProgress(undefined);
+    return { time, dataTime, size, isStop, state: stepper.state, terms, slope };
   }
 }

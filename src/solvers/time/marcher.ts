@@ -1,12 +1,15 @@
 // Runs a problem in time, whatever its scheme.
 import type { Scope } from "../../../bindings/blocks.js";
-import { CovolumeError } from "../../errors/error.js";
+import { CovolumeError, type Warning } from "../../errors/error.js";
 import { formatNumber } from "../../errors/wording.js";
 import { discoveringNonlinearity, FoundNonlinear } from "../../expression/callback.js";
 import { Held } from "../../linalg/held.js";
+import { boundsOf } from "../../mesh/cells.js";
+import { warnOnce } from "../monitor.js";
 import type { TransientProblem } from "../problem.js";
 import type { TimeSnapshot } from "../snapshot.js";
 import { Evolution } from "./evolution.js";
+import { Forcing } from "./forcing.js";
 import { Integrator, type Step } from "./integrator.js";
 
 /** The results after all steps, those at the stops and the end, or the last alone. */
@@ -29,7 +32,11 @@ export class Marcher<Result> {
   #steps = 0;
   readonly #timings = { assembly: 0, solve: 0 };
 
-  constructor(private readonly setUp: () => TransientSetup<Result>) {
+  /** With `isInteractive`, the caller's code runs between the steps. */
+  constructor(
+    private readonly setUp: () => TransientSetup<Result>,
+    private readonly isInteractive = false,
+  ) {
     const started = performance.now();
     this.#held = new Held(() => undefined as unknown as Run<Result>);
     this.#begin();
@@ -42,10 +49,20 @@ export class Marcher<Result> {
     const start = (scope: Scope): Run<Result> => {
       const problem = this.setUp();
       problem.monitor.progress("time", 0);
+      const { clock, unknowns } = problem.formulation;
+      const isWatched = this.isInteractive && Boolean(problem.forcing?.functions.length);
+      if (clock) clock.isWatched = isWatched;
+      const warn = (warning: Warning): void => warnOnce(problem.monitor, warning);
+      const bounds = boundsOf(unknowns[0].space.mesh.geometry).map(([least, most]) => ({ least, most }));
+      const forcing = problem.forcing && new Forcing(problem.forcing, bounds, warn);
       const evolution = new Evolution(scope, problem);
       const from = earlier?.time ?? problem.time.start;
       const settings = { ...problem.time, start: from, stops: problem.time.stops.filter((stop) => stop > from) };
-      const integrator = new Integrator(scope, evolution.operator, settings, state ?? evolution.initial);
+      const integrator = new Integrator(scope, evolution.operator, settings, state ?? evolution.initial, {
+        forcing,
+        isWatched,
+        warn,
+      });
       return { problem, evolution, integrator };
     };
     discoveringNonlinearity(() => this.#held.replace(start));
@@ -90,7 +107,7 @@ export class Marcher<Result> {
       this.#timings.solve += performance.now() - started;
       const { start, end } = problem.time;
       problem.monitor.progress("time", (step.time - start) / (end - start));
-      const isWanted = wanted === "steps" || (wanted === "stops" && step.dataTime < step.time);
+      const isWanted = wanted === "steps" || (wanted === "stops" && step.isStop);
       return isWanted || integrator.isDone ? this.#resultOf(step) : undefined;
     } catch (error) {
       if (!(error instanceof FoundNonlinear)) throw error instanceof CovolumeError ? this.#explain(error) : error;

@@ -31,6 +31,22 @@ export interface Operator {
   restart(time: number, state: Doubles): void;
   /** The largest magnitude of each unknown; NaN if any entry is not finite. */
   magnitudes(vector: Doubles): number[];
+  /** The least and the greatest value of each unknown. */
+  extremes?(state: Doubles): number[][];
+  /** For each unknown, the size below which it is only the rounding of the others' terms. */
+  readonly floors?: readonly number[];
+  /** Hears what each unknown's errors are measured against. */
+  measureBy?(scales: readonly number[]): void;
+  /** Hears where a step starts. Returns whether its mass counts from there. */
+  startStep?(time: number, state: Doubles): boolean;
+  /** Whether its laws have bounds, jumps or a stored amount that is not linear, which a high order would gain nothing on. */
+  readonly isRough?: boolean;
+  /** After Newton's method has failed: softens the jumps of its laws, and returns whether that has changed anything. */
+  soften?(): boolean;
+  /** The largest rate at which a node decays by itself, which is below the fastest of all; Infinity if it cannot be explicit. */
+  nodalRate?(time: number, state: Doubles): number;
+  /** After a restart: the longest step whose right-hand side keeps the digits of the mass. */
+  longestFirstStep?(time: number, state: Doubles): number;
   /** Estimates of the outer eigenvalues of du/dt, as linearised. */
   spectrum(time: number, state: Doubles): Complex[];
   /** The most that a semi-implicit step amplifies any change of the state, beyond what an implicit one does. */

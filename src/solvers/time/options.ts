@@ -2,6 +2,8 @@
 
 /** A method for one time step. */
 export type Stepper =
+  | "esdirk4"
+  | "dormand-prince"
   | "tr-bdf2"
   | "backward-euler"
   | "crank-nicolson"
@@ -19,11 +21,11 @@ export interface TimeOptions {
   readonly end: number;
   /** A fixed step. Without it, the step is controlled to `tolerance`. */
   readonly step?: number;
-  /** By default `"tr-bdf2"`, which is L-stable and of second order, unless the scheme has one of its own. */
+  /** By default the solver chooses, and with a fixed step takes `"tr-bdf2"`, unless the scheme has one of its own. */
   readonly stepper?: Stepper;
   /** For `"theta"` and `"semi-implicit"`, the weight of the new time; by default 1. */
   readonly theta?: number;
-  /** The error of each step, relative to the solution; by default 1e-6. */
+  /** The error of each step, relative to the solution, or to its range if that is less; by default 1e-6. */
   readonly tolerance?: number;
   /** By default a fiftieth of the span, unless `step` is given. */
   readonly maxStep?: number;

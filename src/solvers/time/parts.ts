@@ -14,8 +14,10 @@ export interface Part {
   readonly isLinear: boolean;
   /** Whether it is linear, and its matrix is known not to change. */
   readonly isConstant: boolean;
-  /** target += weight part */
-  addTo(target: Doubles, weight: number, time: number, state: Doubles): void;
+  /** Of a linear part: a number that changes whenever its matrix has. */
+  versionAt?(time: number): number;
+  /** target += weight part. With `isByFluxes` it is summed from fluxes, whose rounding cancels between the nodes. */
+  addTo(target: Doubles, weight: number, time: number, state: Doubles, isByFluxes?: boolean): void;
   /** All parts have one pattern. */
   linearise(time: number, state: Doubles, kind: Linearisation): Csr;
 }
@@ -68,8 +70,15 @@ export function timedLoads(
 function linearPart(discrete: Discrete, groups: Term[][]): Part {
   const whole = discrete.assembler(groups.flat());
   let contrast = 1;
+  let version = 0;
+  let earlier: Float64Array | undefined;
   const matrix = new Timed(discrete.clock, () => {
+    const { reads } = discrete.clock;
     whole.fill({ matrix: "newton" });
+    const { view } = whole.matrix.values;
+    if (earlier && view.every((value, entry) => value === earlier?.[entry])) return whole.matrix;
+    earlier = discrete.clock.reads === reads ? undefined : view.slice();
+    version++;
     contrast = contrastOf(whole.matrix);
     return whole.matrix;
   });
@@ -80,9 +89,10 @@ function linearPart(discrete: Discrete, groups: Term[][]): Part {
     get isConstant() {
       return matrix.isConstant;
     },
-    addTo(target, weight, time, state) {
+    versionAt: (time) => (matrix.at(time), version),
+    addTo(target, weight, time, state, isByFluxes) {
       const present = matrix.at(time);
-      if (contrast > MOST_CONTRAST) return byFluxes.addTo(target, weight, time, state);
+      if (isByFluxes || contrast > MOST_CONTRAST) return byFluxes.addTo(target, weight, time, state);
       kernels.addScaledProduct(present, weight, state, target);
       for (const load of loads) kernels.combine(target.length, target, 1, target, -weight, load.at(time));
     },

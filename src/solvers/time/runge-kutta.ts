@@ -51,7 +51,7 @@ export class RungeKutta {
     tableau: Tableau,
     private readonly isJudged: boolean,
   ) {
-    this.#advance = isJudged || operator.limit ? undefined : operator.advance;
+    this.#advance = isJudged || operator.limit || tableau.result > 4 ? undefined : operator.advance;
     this.#tableau = this.#advance ? nestedForm(tableau) : tableau;
     const stage = (): Stage => ({ time: NaN, state: scope.rawDoubles(operator.size), parts: {} });
     this.#stages = [0, ...this.#tableau.rows].map(stage);
@@ -72,6 +72,20 @@ export class RungeKutta {
 
   startAt(time: number): void {
     this.#reset(this.#stages[0], time);
+  }
+
+  /** After the stored amount has been given another origin. */
+  forgetMass(): void {
+    const { mass } = this.#stages[0].parts;
+    if (mass) mass.isKnown = false;
+  }
+
+  /** The times at which the last attempt has taken the data, as far as its estimate of the error sees them. */
+  get times(): number[] {
+    const { rows, reference, result } = this.#tableau;
+    const isSeen = (index: number): boolean =>
+      index === 0 || index === result || (rows[result - 1][index] ?? 0) !== (reference[index] ?? 0);
+    return this.#stages.flatMap(({ time }, index) => (isSeen(index) ? [time] : []));
   }
 
   #reset(stage: Stage, time: number): void {

@@ -111,6 +111,10 @@ export class SecondOrder implements Operator {
     return this.inner.magnitudes(this.halves(vector)[0]);
   }
 
+  extremes(state: Doubles): number[][] {
+    return this.inner.extremes(this.halves(state)[0]);
+  }
+
   /** The undamped waves, and the decay that damping alone would give. */
   spectrum(time: number, state: Doubles): Complex[] {
     const [u] = this.halves(state);

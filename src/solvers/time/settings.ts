@@ -10,6 +10,8 @@ export interface TimeSettings {
   readonly end: number;
   readonly step: number | undefined;
   readonly stepper: Stepper;
+  /** Whether the stepper is only a first choice, which the solver may change. */
+  readonly isAutomatic: boolean;
   readonly theta: number;
   readonly tableau: Tableau;
   /** Undefined if the caller gave none. */
@@ -67,6 +69,8 @@ export function readTime(given: unknown, usualStepper: Stepper = "tr-bdf2"): Tim
     start,
     end,
     stepper,
+    isAutomatic:
+      stepper === "tr-bdf2" && time.step === undefined && (given as { stepper?: unknown }).stepper === undefined,
     theta: theta ?? 1,
     tableau: STEPPERS[stepper](theta ?? 1),
     step: time.step && Math.min(time.step, maxStep),
