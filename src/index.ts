@@ -17,6 +17,7 @@ export type { Coefficient, Condition } from "./expression/coefficient.js";
 export type { SolverOptions } from "./linalg/automatic.js";
 export { createMesh, type MeshOptions } from "./mesh/create.js";
 export { interval, type IntervalOptions, rectangle, type RectangleOptions } from "./mesh/grids.js";
+export type { ExtrusionOptions } from "./mesh/extrude.js";
 export type { Group, Mesh } from "./mesh/mesh.js";
 export type { PointMap } from "./mesh/map.js";
 export type { MeshQuality } from "./mesh/quality.js";

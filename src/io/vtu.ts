@@ -2,30 +2,12 @@
 import { zlibSync } from "fflate";
 import * as v from "valibot";
 import { check, checkFields, finiteNumber, list } from "../errors/validate.js";
-import { countVertices, indicesWhere, pointOf, shapeOf } from "../mesh/cells.js";
-import { Geometry } from "../mesh/geometry.js";
+import { shapeOf } from "../mesh/cells.js";
 import { Mesh } from "../mesh/mesh.js";
-import { shapeWith } from "../mesh/shapes.js";
 import { SteadySolution } from "../model/solution.js";
-import { cornerValues } from "../space/corners.js";
-import { lagrangeSpace } from "../space/elements/lagrange.js";
-import { NodalField } from "../space/field.js";
-import { isSameSpace } from "../space/interpolate.js";
-import type { Space } from "../space/space.js";
 import { type Fields, type NamedField, namedFields } from "./fields.js";
+import { type VtuGrid, vtuGrid } from "./vtu-grid.js";
 import { escapeXml } from "./xml.js";
-
-/** VTK's cell types of degrees 1 and 2. Those of degree 2 list their nodes in the same order as we do. */
-const CELL_TYPES = {
-  interval: [3, 21],
-  triangle: [5, 22],
-  quadrilateral: [9, 28],
-  polygon: [7],
-  tetrahedron: [10, 24],
-  pyramid: [14],
-  prism: [13],
-  hexahedron: [12],
-};
 
 const BLOCK_BYTES = 2 ** 20;
 
@@ -67,25 +49,27 @@ function vectorArray(name: string, values: Float64Array, dimension: number): str
   return dataArray(name, padded, ' NumberOfComponents="3"');
 }
 
-/** With a space, its nodes in place of the vertices. */
-function cellArrays({ geometry, cellCount }: Mesh, quadratic: Space | undefined): string[] {
-  const counts = new Uint8Array(cellCount).map((_, cell) => countVertices(geometry, cell));
-  const sizeOf = (cell: number): number => quadratic?.elementOf(shapeOf(geometry, cell)).size ?? counts[cell];
-  let end = 0;
-  return [
-    dataArray(
-      "connectivity",
-      (quadratic?.nodes ?? geometry.vertices).filter((node) => node >= 0),
-    ),
-    dataArray(
-      "offsets",
-      new Int32Array(cellCount).map((_, cell) => (end += sizeOf(cell))),
-    ),
-    dataArray(
-      "types",
-      counts.map((count) => CELL_TYPES[shapeWith(geometry.dimension, count).name][quadratic ? 1 : 0]),
-    ),
+/** The arrays that describe the cells of the file, and the cell of the mesh that each of those is, or is a part of. */
+function cellArrays({ geometry, cellCount }: Mesh, grid: VtuGrid): { arrays: string[]; parents: number[] } {
+  const patterns = new Map(geometry.shapes.map((shape) => [shape, grid.cellsOf(shape)]));
+  const connectivity: number[] = [];
+  const offsets: number[] = [];
+  const types: number[] = [];
+  const parents: number[] = [];
+  for (let cell = 0; cell < cellCount; cell++) {
+    for (const { type, corners } of patterns.get(shapeOf(geometry, cell)) ?? []) {
+      for (const corner of corners) connectivity.push(grid.nodes[cell * grid.stride + corner]);
+      offsets.push(connectivity.length);
+      types.push(type);
+      parents.push(cell);
+    }
+  }
+  const arrays = [
+    dataArray("connectivity", Int32Array.from(connectivity)),
+    dataArray("offsets", Int32Array.from(offsets)),
+    dataArray("types", Uint8Array.from(types)),
   ];
+  return { arrays, parents };
 }
 
 /** The number, from 1, of the smallest region that each cell is in; 0 for none. */
@@ -97,36 +81,11 @@ function regionNumbers({ sets, cellCount }: Mesh): Int32Array {
   return numbers;
 }
 
-/** Broken fields by their corners, on a mesh whose cells share no points, which keeps their jumps. */
-function apart(fields: NamedField[]): NamedField[] {
-  const { geometry, sets } = fields[0].components[0].mesh;
-  const corners = indicesWhere(geometry.vertices.length, (corner) => geometry.vertices[corner] >= 0);
-  const vertices = geometry.vertices.slice();
-  const points = Float64Array.from(
-    Array.from(corners).flatMap((corner) => pointOf(geometry, geometry.vertices[corner])),
-  );
-  corners.forEach((corner, point) => (vertices[corner] = point));
-  const space = lagrangeSpace(
-    new Mesh(new Geometry({ dimension: geometry.dimension, stride: geometry.stride, points, vertices }), {
-      region: sets.region,
-    }),
-    1,
-  );
-  const atCorners = (field: NodalField): NodalField => {
-    const values = cornerValues(field.space, field.values);
-    return new NodalField(
-      space,
-      Float64Array.from(corners, (corner) => values[corner]),
-      field.parameters,
-    );
-  };
-  return fields.map((field) => ({ ...field, components: field.components.map(atCorners) }));
-}
-
-function pointArray({ name, components, suffixes }: NamedField, count: number): string {
-  if (components.length === 1) return dataArray(name, components[0].values.subarray(0, count));
-  const values = new Float64Array(3 * count).map(
-    (_, entry) => components[entry % 3]?.values[Math.floor(entry / 3)] ?? 0,
+function pointArray({ name, components, suffixes }: NamedField, grid: VtuGrid): string {
+  const columns = components.map((component) => grid.valuesOf(component));
+  if (columns.length === 1) return dataArray(name, columns[0]);
+  const values = new Float64Array(3 * columns[0].length).map(
+    (_, entry) => columns[entry % 3]?.[Math.floor(entry / 3)] ?? 0,
   );
   const names = components.length === 3 ? suffixes.map((suffix, index) => ` ComponentName${index}="${suffix}"`) : [];
   return dataArray(name, values, ` NumberOfComponents="3"${names.join("")}`);
@@ -142,38 +101,44 @@ export function writeVtu(subject: Fields | Mesh, options: { readonly name?: stri
     options,
     "writeVtu",
   );
-  const given = subject instanceof Mesh ? [] : namedFields(subject, name, "writeVtu");
-  const fields = given.some(({ components }) => components[0].space.isBroken) ? apart(given) : given;
-  const field = fields.at(0)?.components[0];
-  const mesh = field?.mesh ?? (subject as Mesh);
-  const isQuadratic =
-    field?.space.degree === 2 &&
-    fields.every(({ components }) => isSameSpace(components[0].space, field.space)) &&
-    (mesh.dimension < 3 || mesh.geometry.stride === 4) &&
-    !field.space.variants &&
-    field.space.valueCount === field.space.nodeCount &&
-    !field.space.hasIdleVertices &&
-    !field.space.elementOf(mesh.geometry.shapes[0]).isPhysical;
-  const quadratic = isQuadratic ? field.space : undefined;
-  const pointCount = quadratic?.nodeCount ?? mesh.pointCount;
+  const fields = subject instanceof Mesh ? [] : namedFields(subject, name, "writeVtu");
+  const mesh = fields.at(0)?.components[0].mesh ?? (subject as Mesh);
+  const { dimension } = mesh;
+  const layout = vtuGrid(
+    mesh,
+    fields.flatMap(({ components }) => components),
+  );
+  const { arrays, parents } = cellArrays(mesh, layout);
+  const inherited = (vectors: Float64Array): Float64Array =>
+    new Float64Array(dimension * parents.length).map(
+      (_, entry) => vectors[dimension * parents[Math.floor(entry / dimension)] + (entry % dimension)],
+    );
+  const numbers = regionNumbers(mesh);
   const regions = [...mesh.sets.region.keys()];
   const element = (tag: string, children: string[], attributes = ""): string[] =>
     children.length > 0 ? [`<${tag}${attributes}>`, ...children, `</${tag}>`] : [];
   const piece = [
-    ...element("Points", [vectorArray("points", (quadratic ?? mesh.geometry).points, mesh.dimension)]),
-    ...element("Cells", cellArrays(mesh, quadratic)),
+    ...element("Points", [vectorArray("points", layout.points, dimension)]),
+    ...element("Cells", arrays),
     ...element(
       "PointData",
-      fields.map((each) => pointArray(each, pointCount)),
+      fields.map((each) => pointArray(each, layout)),
       ` ${fields.at(0)?.components.length === 2 ? "Vectors" : "Scalars"}="${escapeXml(fields.at(0)?.name ?? "")}"`,
     ),
     ...element("CellData", [
-      ...given.flatMap(({ name: key, components: [each] }) =>
+      ...fields.flatMap(({ name: key, components: [each] }) =>
         each instanceof SteadySolution
-          ? vectorArray(fields.length > 1 ? `${key} flux` : "flux", each.cellFluxes(), mesh.dimension)
+          ? vectorArray(fields.length > 1 ? `${key} flux` : "flux", inherited(each.cellFluxes()), dimension)
           : [],
       ),
-      ...(regions.length > 0 ? [dataArray("region", regionNumbers(mesh))] : []),
+      ...(regions.length > 0
+        ? [
+            dataArray(
+              "region",
+              Int32Array.from(parents, (cell) => numbers[cell]),
+            ),
+          ]
+        : []),
     ]),
   ];
   const grid = [
@@ -181,7 +146,11 @@ export function writeVtu(subject: Fields | Mesh, options: { readonly name?: stri
       "FieldData",
       regions.map((region, index) => dataArray(region, Int32Array.of(index + 1), ' NumberOfTuples="1"')),
     ),
-    ...element("Piece", piece, ` NumberOfPoints="${pointCount}" NumberOfCells="${mesh.cellCount}"`),
+    ...element(
+      "Piece",
+      piece,
+      ` NumberOfPoints="${layout.points.length / dimension}" NumberOfCells="${parents.length}"`,
+    ),
   ];
   const attributes =
     ' type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt32" compressor="vtkZLibDataCompressor"';

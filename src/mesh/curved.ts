@@ -1,6 +1,8 @@
 // Solids with curved edges. Each edge is a parabola, and a cell is its straight self plus a bubble for each edge.
+import type { Warning } from "../errors/error.js";
+import { formatPoint } from "../errors/wording.js";
 import { remembered } from "../expression/remembered.js";
-import { bulgesOf, type Cells, cornersOf, curvedCells, shapeOf, verticesOf } from "./cells.js";
+import { bulgesOf, cellCentre, type Cells, cornersOf, curvedCells, pointOf, shapeOf, verticesOf } from "./cells.js";
 import { edgeKey } from "./edges.js";
 import { bubblesAt } from "./mapping.js";
 import { edgesOf, meanOf, type Shape } from "./shapes.js";
@@ -61,4 +63,28 @@ export function straightenFolds(cells: Cells, curvedEdges: Map<number, readonly 
     suspects = moved.size > 0 ? curvedCells(curved).filter(isMoved) : [];
   }
   return straightened;
+}
+
+/**
+ * Fills `curvedEdges` from the nodes in the middle of a file's edges, each given with the two points of the mesh that it
+ * lies between. The warning, if any, is of cells that had to stay straight.
+ */
+export function curveEdges(
+  cells: Cells,
+  curvedEdges: Map<number, readonly number[]>,
+  middles: Iterable<readonly [from: number, to: number, middle: ArrayLike<number>]>,
+): Warning[] {
+  for (const [from, to, middle] of middles) {
+    const start = pointOf(cells, from);
+    const chord = pointOf(cells, to).map((value, axis) => value - start[axis]);
+    const bulge = chord.map((value, axis) => middle[axis] - start[axis] - value / 2);
+    if (Math.hypot(...bulge) > 1e-8 * Math.hypot(...chord)) curvedEdges.set(edgeKey(from, to), bulge);
+  }
+  const folded = straightenFolds(cells, curvedEdges);
+  if (folded.length === 0) return [];
+  const message =
+    `Curved edges fold the cell around ${formatPoint(cellCentre(cells, folded[0]))} over` +
+    `${folded.length > 1 ? `, and ${folded.length - 1} more` : ""}, so they are taken as straight. ` +
+    "Use smaller cells there, or in Gmsh set Mesh.HighOrderOptimize = 1.";
+  return [{ code: "folded-cells", message }];
 }

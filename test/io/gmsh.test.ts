@@ -55,7 +55,7 @@ describe("refusals", () => {
     [small(corners, "2\n1 1 0 1 2\n2 1 0 2 3"), "invalid-mesh", "Physical Surface"],
     [small("3\n1 0 0 0\n2 1 0 0\n3 2 0 0", "1\n77 2 0 1 2 3"), "invalid-mesh", "Element 77"],
     [small(corners, "1\n1 4 0 1 2 3 3"), "invalid-mesh", "Element 1"],
-    [small(corners, "1\n1 6 0 1 2 3 1 2 3"), "unsupported", /prism/i],
+    [small(corners, "1\n1 6 0 1 2 3 1 2 3"), "invalid-mesh", "Element 1"],
     [small(corners, "1\n1 2 0 1 2 9"), "invalid-file", "line 12: element 1 uses node 9"],
     [small(corners.replace("2 1 0", "2 1,5 0"), "1\n1 2 0 1 2 3"), "invalid-file", /line 7.*decimals with a point/],
     [small(corners.replace("3 0 1", "2 0 1"), "1\n1 2 0 1 2 3"), "invalid-file", "defined twice"],

@@ -4,6 +4,7 @@ import { formatNumber, quote } from "../../errors/wording.js";
 import { AXES } from "../../expression/coefficient.js";
 import { type Bend, boundsOf, type Cells, facetCentre, facetMeasure, parabola } from "../../mesh/cells.js";
 import { validGeometry } from "../../mesh/create.js";
+import { curveEdges } from "../../mesh/curved.js";
 import type { Geometry } from "../../mesh/geometry.js";
 import { type GroupKind, Mesh } from "../../mesh/mesh.js";
 import { OUTER } from "../../mesh/topology.js";
@@ -148,6 +149,17 @@ function addBends(
   });
 }
 
+function* middlesOfEdges(
+  { elements, coordinates }: Content,
+  pointOf: Int32Array,
+): Generator<[number, number, Float64Array]> {
+  const { edgeNodes } = elements[3];
+  for (let entry = 0; entry < edgeNodes.length; entry += 3) {
+    const middle = 3 * edgeNodes[entry + 2];
+    yield [pointOf[edgeNodes[entry]], pointOf[edgeNodes[entry + 1]], coordinates.subarray(middle, middle + 3)];
+  }
+}
+
 export function buildMesh(content: Content): Mesh {
   const dimension = content.elements.findLastIndex(({ count }) => count > 0);
   if (dimension < 1)
@@ -175,15 +187,16 @@ export function buildMesh(content: Content): Mesh {
     points: flatten(content.coordinates, pointOf, pointCount, dimension),
   };
   const bends = new Map<number, Bend>();
+  const curvedEdges = new Map<number, readonly number[]>();
   const geometry = validGeometry(
-    { ...cells, bends },
+    { ...cells, bends, curvedEdges },
     (cell) => `Element ${table[elementOf[cell] * width + TAG]} of the Gmsh file`,
   );
   if (dimension === 2) addBends(bends, content, geometry, pointOf);
-  const warnings: Warning[] = [];
+  const warnings = curveEdges(geometry, curvedEdges, middlesOfEdges(content, pointOf));
   if (elements.hasCurvedType) {
     const message =
-      "The cells are of second or higher order. Schemes of degree 1 take them by their corners; from degree 2, second-order sides are followed in 2D.";
+      "The cells are of second or higher order. Schemes of degree 1 take them by their corners; from degree 2, second-order sides are followed.";
     warnings.push({ code: "second-order-cells", message });
   }
   return new Mesh(geometry, nameGroups(content, geometry, cellOf, pointOf, warnings), warnings);

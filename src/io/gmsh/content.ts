@@ -7,6 +7,8 @@ export interface ElementType {
   readonly nodes: number;
   /** Whether it is a surface with one node inside each side. */
   readonly isQuadratic: boolean;
+  /** For a solid of order 2, the corners that each of the next nodes lies between. */
+  readonly edges: readonly (readonly number[])[];
 }
 
 /** For each shape, its dimension and its corners; then Gmsh's numbers for its types, and the nodes of each. */
@@ -22,11 +24,34 @@ const TYPES: [dimension: number, corners: number, Record<number, number>][] = [
   [3, 8, { 5: 8, 17: 20, 12: 27, 92: 64, 93: 125 }],
 ];
 
+const QUADRATIC_SOLIDS = [11, 19, 14, 18, 13, 17, 12];
+
+/** By the number of a solid's corners, in the order of their nodes. */
+const EDGES: Record<number, string> = {
+  4: "01 12 02 03 23 13",
+  5: "01 03 04 12 14 23 24 34",
+  6: "01 02 03 12 14 25 34 35 45",
+  8: "01 03 04 12 15 23 26 37 45 47 56 67",
+};
+
+function edgesOfType(number: number, corners: number): number[][] {
+  return QUADRATIC_SOLIDS.includes(number) ? EDGES[corners].split(" ").map((edge) => Array.from(edge, Number)) : [];
+}
+
 const typeByNumber = new Map<number, ElementType>(
   TYPES.flatMap(([dimension, corners, types]) =>
     Object.entries(types).map(
       ([number, nodes]) =>
-        [Number(number), { dimension, corners, nodes, isQuadratic: [9, 10, 16].includes(Number(number)) }] as const,
+        [
+          Number(number),
+          {
+            dimension,
+            corners,
+            nodes,
+            isQuadratic: [9, 10, 16].includes(Number(number)),
+            edges: edgesOfType(Number(number), corners),
+          },
+        ] as const,
     ),
   ),
 );
@@ -50,6 +75,8 @@ export class Elements {
   hasCurvedType = false;
   /** The nodes in the middle of the sides of second-order cells: four entries for each element. */
   readonly middles: number[] = [];
+  /** For each edge of a solid of order 2: the nodes at its ends, and that in its middle. */
+  readonly edgeNodes: number[] = [];
 
   constructor(readonly width: number) {}
 
@@ -106,6 +133,8 @@ export class Content {
       if (index < type.corners) table[start + CORNERS + index] = node;
       else if (type.isQuadratic && index < 2 * type.corners)
         elements.middles[4 * (elements.count - 1) + index - type.corners] = node;
+      else if (index - type.corners < type.edges.length)
+        elements.edgeNodes.push(...type.edges[index - type.corners].map((end) => table[start + CORNERS + end]), node);
     }
     table[start + GROUPS] = groups;
     table[start + TAG] = tag;

@@ -5,6 +5,7 @@ import { check, checkFields, record, wholeNumber } from "../../errors/validate.j
 import { quote } from "../../errors/wording.js";
 import { box } from "../../mesh/box.js";
 import { createMesh } from "../../mesh/create.js";
+import type { ExtrusionOptions } from "../../mesh/extrude.js";
 import { interval, rectangle } from "../../mesh/grids.js";
 import type { Mesh } from "../../mesh/mesh.js";
 import { patchMesh, type PatchMeshOptions } from "../../mesh/patches.js";
@@ -32,8 +33,13 @@ export const GENERATORS: Readonly<Record<string, (options: never, parameters: Re
 };
 
 const SOURCES = ["file", ...Object.keys(GENERATORS)];
-const NAMERS = { regions: "withRegions", boundaries: "withBoundaries", curves: "withCurves" } as const;
-export const MESH_FIELDS = [...SOURCES, "patches", "map", "refine", ...Object.keys(NAMERS)];
+const NAMERS = {
+  regions: "withRegions",
+  boundaries: "withBoundaries",
+  curves: "withCurves",
+  markers: "withMarkers",
+} as const;
+export const MESH_FIELDS = [...SOURCES, "patches", "extrude", "map", "subset", "refine", ...Object.keys(NAMERS)];
 
 function fromFile(given: unknown, { readFile }: MeshContext): Mesh {
   const path = check(v.string("must be the path of a Gmsh file"), given, "mesh.file");
@@ -50,7 +56,7 @@ function fromFile(given: unknown, { readFile }: MeshContext): Mesh {
   }
 }
 
-/** Makes or reads the mesh, then puts grids on its cells, maps it, refines it, and names its parts. */
+/** Makes or reads the mesh, then puts grids on its cells, extrudes it, maps it, takes a subset, refines it, and names its parts. */
 export function readMesh(given: unknown, context: MeshContext): Mesh {
   const { constants, at } = context;
   const parameters = Object.fromEntries(constants);
@@ -75,7 +81,14 @@ export function readMesh(given: unknown, context: MeshContext): Mesh {
       } as PatchMeshOptions);
     });
   }
+  if (fields.extrude !== undefined) {
+    mesh = at(["mesh", "extrude"], () =>
+      mesh.extruded(withNumbers(fields.extrude, constants, "mesh.extrude") as ExtrusionOptions),
+    );
+  }
   if (fields.map !== undefined) mesh = at(["mesh", "map"], () => mesh.mapped(fields.map as string[], parameters));
+  if (fields.subset !== undefined)
+    mesh = at(["mesh", "subset"], () => mesh.subset(fields.subset as string, parameters));
   if (fields.refine !== undefined) {
     mesh = at(["mesh", "refine"], () =>
       mesh.refined(check(wholeNumber(0), withNumbers(fields.refine, constants, "mesh.refine", true), "mesh.refine")),

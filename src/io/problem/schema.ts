@@ -65,7 +65,7 @@ const MESH = fields({
       cells: listOf(PER_AXIS),
       dimension: NUMBER,
       collapsedSides: FLAG,
-      shape: among("interval", "triangle", "quadrilateral", "tetrahedron", "hexahedron"),
+      shape: among("interval", "triangle", "quadrilateral", "tetrahedron", "pyramid", "prism", "hexahedron"),
     },
     "points",
     "cells",
@@ -74,11 +74,14 @@ const MESH = fields({
     "A graded grid on each cell, which must be a rectangle or a right triangle.",
     fields({ cells: NUMBER, clustering: NUMBER }, "cells"),
   ),
+  extrude: about("Sweeps a 2D mesh along z.", fields({ z: listOf(NUMBER), cells: NUMBER, grading: NUMBER })),
   map: about("New coordinates for the points.", listOf(COEFFICIENT)),
+  subset: about("Keeps the cells whose centres pass this test.", either(COEFFICIENT, FLAG)),
   refine: about("How many times every edge is halved.", NUMBER),
   regions: tests("cells"),
   boundaries: tests("outer facets"),
   curves: tests("inner facets"),
+  markers: about("Names for the points that pass each test.", named(either(COEFFICIENT, FLAG))),
 });
 
 function schemeSchema(): Schema {
@@ -106,7 +109,7 @@ function equationFields(): Fields {
 }
 
 export function problemSchema(): Schema {
-  const step = fields({ to: POINT, name: NAME, centre: POINT, clockwise: FLAG, through: POINT }, "to");
+  const step = fields({ to: POINT, name: NAME, centre: POINT, radii: POINT, clockwise: FLAG, through: POINT }, "to");
   const steps = listOf(either(POINT, step));
   const numberOrText = either({ type: "number" }, TEXT);
   return {
@@ -138,6 +141,7 @@ export function problemSchema(): Schema {
         steps,
         fields({ path: steps, name: NAME }, "path"),
         fields({ centre: POINT, radius: NUMBER, name: NAME }, "centre", "radius"),
+        fields({ centre: POINT, radii: POINT, name: NAME }, "centre", "radii"),
       ),
       scheme: schemeSchema(),
     },

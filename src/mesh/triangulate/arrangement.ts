@@ -100,7 +100,11 @@ export function arrange(paths: readonly Path[]): Arrangement {
     stops.slice(1).forEach((end, index) => {
       const ends = [stops[index], end] as const;
       const [from, to] = ends.map((corner) => corners[corner]);
-      const part = { from, to, arc: curve.arc && arcBetween(from, to, curve.arc.centre, curve.arc.sweep < 0) };
+      const part = {
+        from,
+        to,
+        arc: curve.arc && arcBetween(from, to, curve.arc.centre, curve.arc.sweep < 0, curve.arc.aspect),
+      };
       const key = ends.toSorted((a, b) => a - b).join();
       const rivals = byEnds.get(key) ?? [];
       let piece = rivals.find((other) => distance(placeOn(other, 0.5), placeOn(part, 0.5)) <= 3 * tolerance);

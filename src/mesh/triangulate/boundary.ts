@@ -1,16 +1,25 @@
 // Divides the pieces of a drawing into the first edges of a mesh.
 import { requireCellCount } from "../geometry.js";
 import type { Piece } from "./arrangement.js";
-import { distance, lengthOf, type Place, placeOn } from "./curves.js";
+import { distance, lengthOf, type Place, placeOn, scaledDistance, stretchAt } from "./curves.js";
 
 /** The wanted length of an edge, at each of some points. */
 export type Sizing = (points: Float64Array) => Float64Array;
 
-/** For each piece, the shares of its length at which it has a vertex, ascending from 0 to 1. */
+/** For each piece, the shares of the way at which it has a vertex, ascending from 0 to 1. */
 export type Division = number[][];
 
 /** A circle gets at least 16 edges. */
 const MOST_TURN = Math.PI / 8;
+
+/** The part of a piece's `lengthOf` that an edge of some size may take, around a share of the way. */
+function stepAt(piece: Piece, share: number, size: number): number {
+  if (!piece.arc) return size;
+  const { radius, aspect } = piece.arc;
+  const stretch = stretchAt(piece, share);
+  // The tangent of an ellipse turns aspect / stretch^2 times as fast as its angle does.
+  return Math.min(MOST_TURN * radius * Math.min(1, stretch ** 2 / aspect), size / stretch);
+}
 
 /** The size along each piece, sampled until the samples are no further apart than it is. */
 function sampleSizes(pieces: readonly Piece[], sizing: Sizing): [share: number, size: number][][] {
@@ -23,8 +32,7 @@ function sampleSizes(pieces: readonly Piece[], sizing: Sizing): [share: number, 
     let next = 0;
     let edges = 0;
     wanted = pieces.map((piece, index) => {
-      const most = piece.arc ? MOST_TURN * piece.arc.radius : Infinity;
-      for (const share of wanted[index]) samples[index].push([share, Math.min(most, sizes[next++])]);
+      for (const share of wanted[index]) samples[index].push([share, stepAt(piece, share, sizes[next++])]);
       return samples[index]
         .sort((a, b) => a[0] - b[0])
         .flatMap(([share, size], k, all) => {
@@ -107,7 +115,7 @@ export function separateChords(pieces: readonly Piece[], division: Division): Di
           const [x, y] = places[k];
           const isBeyond = arc.sweep * ((b[0] - a[0]) * (y - a[1]) - (b[1] - a[1]) * (x - a[0])) <= 0;
           const isEnd = (x === a[0] && y === a[1]) || (x === b[0] && y === b[1]);
-          if (isBeyond && !isEnd && distance(arc.centre, places[k]) <= arc.radius) return true;
+          if (isBeyond && !isEnd && scaledDistance(arc.centre, places[k], arc.aspect) <= arc.radius) return true;
         }
         return shares.length === 2 && (single.get(keys[index]) as number) > 1;
       };

@@ -1,10 +1,15 @@
-// Straight edges and arcs of circles: points on them, and where two of them meet.
+// Straight edges, and arcs of circles and ellipses: points on them, and where two of them meet.
+import { bisect } from "../../quadrature/gauss.js";
+import { meetingsWithEllipse } from "./ellipses.js";
 
 export type Place = readonly [x: number, y: number];
 
+/** The points centre + radius (cos a, aspect sin a), for a range of angles a. */
 export interface Arc {
   readonly centre: Place;
   readonly radius: number;
+  /** 1 for a circle. */
+  readonly aspect: number;
   /** The angle of its start, and how far it turns, anticlockwise if positive. */
   readonly start: number;
   readonly sweep: number;
@@ -22,19 +27,40 @@ export function distance(a: Place, b: Place): number {
   return Math.hypot(a[0] - b[0], a[1] - b[1]);
 }
 
-export function angleAround(centre: Place, place: Place): number {
-  return Math.atan2(place[1] - centre[1], place[0] - centre[0]);
+/** The distance after y is divided by `aspect`, which makes circles of ellipses. */
+export function scaledDistance(a: Place, b: Place, aspect: number): number {
+  return Math.hypot(a[0] - b[0], (a[1] - b[1]) / aspect);
 }
 
-/** The arc from one place to another; a whole circle if they are the same. */
-export function arcBetween(from: Place, to: Place, centre: Place, isClockwise: boolean): Arc {
-  const start = angleAround(centre, from);
-  const turn = (angleAround(centre, to) - start + TURN) % TURN;
-  return { centre, radius: distance(centre, from), start, sweep: isClockwise ? turn - TURN : turn || TURN };
+export function angleAround(centre: Place, place: Place, aspect = 1): number {
+  return Math.atan2((place[1] - centre[1]) / aspect, place[0] - centre[0]);
 }
 
+/** The arc from one place to another; a whole turn if they are the same. */
+export function arcBetween(from: Place, to: Place, centre: Place, isClockwise: boolean, aspect: number): Arc {
+  const start = angleAround(centre, from, aspect);
+  const turn = (angleAround(centre, to, aspect) - start + TURN) % TURN;
+  const sweep = isClockwise ? turn - TURN : turn || TURN;
+  return { centre, radius: scaledDistance(centre, from, aspect), aspect, start, sweep };
+}
+
+/** For an ellipse, it is that of its circle, before the stretch along y. */
 export function lengthOf({ from, to, arc }: Curve): number {
   return arc ? arc.radius * Math.abs(arc.sweep) : distance(from, to);
+}
+
+/** How much longer than `lengthOf` says a curve is around the share `t` of the way. */
+export function stretchAt({ arc }: Curve, t: number): number {
+  return arc ? Math.sqrt(1 + (arc.aspect ** 2 - 1) * Math.cos(arc.start + t * arc.sweep) ** 2) : 1;
+}
+
+/** The share at which a curve is at the distance `reach` from its start (0) or its end (1). It is short of `limit`. */
+export function shareAtDistance(curve: Curve, end: number, reach: number, limit: number): number {
+  const { arc } = curve;
+  if (arc && arc.aspect !== 1)
+    return bisect((share) => distance(placeOn(curve, share), placeOn(curve, end)) - reach, [end, limit]);
+  const share = (arc ? 2 * arc.radius * Math.asin(reach / (2 * arc.radius)) : reach) / lengthOf(curve);
+  return end === 0 ? share : 1 - share;
 }
 
 /** The point at the share `t` of the way. */
@@ -42,24 +68,24 @@ export function placeOn({ from, to, arc }: Curve, t: number): Place {
   if (t === 0 || t === 1) return t === 0 ? from : to;
   if (!arc) return [from[0] + t * (to[0] - from[0]), from[1] + t * (to[1] - from[1])];
   const angle = arc.start + t * arc.sweep;
-  return [arc.centre[0] + arc.radius * Math.cos(angle), arc.centre[1] + arc.radius * Math.sin(angle)];
+  return [arc.centre[0] + arc.radius * Math.cos(angle), arc.centre[1] + arc.aspect * arc.radius * Math.sin(angle)];
 }
 
-/** The share of the way at which the curve comes closest to a place. */
+/** The share of the way at which the curve comes closest to a place; for an ellipse, by the scaled distance. */
 export function shareAt({ from, to, arc }: Curve, place: Place): number {
   const dx = to[0] - from[0];
   const dy = to[1] - from[1];
   if (!arc)
     return Math.max(0, Math.min(1, ((place[0] - from[0]) * dx + (place[1] - from[1]) * dy) / (dx * dx + dy * dy)));
-  const offset = angleAround(arc.centre, place) - arc.start - arc.sweep / 2;
+  const offset = angleAround(arc.centre, place, arc.aspect) - arc.start - arc.sweep / 2;
   return Math.max(0, Math.min(1, 0.5 + (offset - TURN * Math.round(offset / TURN)) / arc.sweep));
 }
 
-/** Left, right, bottom and top. For an arc it is that of its circle. */
+/** Left, right, bottom and top. For an arc it is that of its whole circle or ellipse. */
 export function boxOf({ from, to, arc }: Curve): number[] {
   return [0, 1].flatMap((axis) =>
     arc
-      ? [arc.centre[axis] - arc.radius, arc.centre[axis] + arc.radius]
+      ? [-1, 1].map((sign) => arc.centre[axis] + sign * arc.radius * arc.aspect ** axis)
       : [Math.min(from[axis], to[axis]), Math.max(from[axis], to[axis])],
   );
 }
@@ -72,8 +98,10 @@ function chordEnds({ centre, radius }: Arc, foot: Place, along: Place, tolerance
   return [-half, half].map((step) => [foot[0] + step * along[0], foot[1] + step * along[1]]);
 }
 
-/** Places that include all where the two whole lines or circles meet, unless they coincide. */
+/** Places that include all where the two whole lines, circles or ellipses meet, unless they coincide. */
 function candidates(first: Curve, second: Curve, tolerance: number): Place[] {
+  if (first.arc && first.arc.aspect !== 1) return meetingsWithEllipse(first.arc, second, tolerance);
+  if (second.arc && second.arc.aspect !== 1) return meetingsWithEllipse(second.arc, first, tolerance);
   if (first.arc && second.arc) {
     const { centre, radius } = first.arc;
     const other = second.arc;

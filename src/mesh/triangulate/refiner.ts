@@ -5,7 +5,7 @@
 import { requireCellCount } from "../geometry.js";
 import type { Arrangement } from "./arrangement.js";
 import type { Sizing } from "./boundary.js";
-import { lengthOf, placeOn } from "./curves.js";
+import { placeOn, shareAtDistance } from "./curves.js";
 import { tooClose } from "./initial.js";
 import { next, previous, type Segment, triangleOf, type Triangles } from "./triangles.js";
 import { type Tips, Wedges } from "./wedges.js";
@@ -193,11 +193,11 @@ export class Refiner {
     const length = Math.sqrt(this.#squaredLength(edge));
     if (length < 1e-11 * this.arrangement.extent) throw tooClose(placeOn(piece, shares[0]));
     const shell = this.arrangement.extent * 2 ** Math.round(Math.log2(length / 2 / this.arrangement.extent));
-    const reach =
-      (piece.arc ? 2 * piece.arc.radius * Math.asin(shell / (2 * piece.arc.radius)) : shell) / lengthOf(piece);
     const startsAtCorner = shares[0] === 0;
     const endsAtCorner = shares[1] === 1;
-    const share = startsAtCorner === endsAtCorner ? (shares[0] + shares[1]) / 2 : startsAtCorner ? reach : 1 - reach;
+    const [corner, limit] = startsAtCorner ? shares : shares.toReversed();
+    const share =
+      startsAtCorner === endsAtCorner ? (shares[0] + shares[1]) / 2 : shareAtDistance(piece, corner, shell, limit);
     const [x, y] = placeOn(piece, share);
     mesh.findCavity(triangleOf(edge), x, y, edge);
     // The new point may lie beyond the chord of another arc, which then has to move out first.

@@ -130,7 +130,7 @@ function outside(field: string, place: Place): CovolumeError {
 
 /**
  * A mesh of triangles for a drawing. No angle is under 25 degrees, except in the tip of a corner of the drawing that is sharper.
- * `refined()` keeps the points of arcs on their circles.
+ * `refined()` keeps the points of arcs on their circles and ellipses.
  */
 export function triangulate(options: TriangulateOptions): Mesh {
   const anything = v.optional(v.unknown());
