@@ -2,8 +2,8 @@
 import { CovolumeError } from "../errors/error.js";
 import { checkNumbers, invalid, isList } from "../errors/validate.js";
 import { formatPoint } from "../errors/wording.js";
-import { remembered } from "../expression/remembered.js";
 import { type Coefficient, type Context, evaluateAt, readScalar } from "../expression/coefficient.js";
+import { remembered } from "../expression/remembered.js";
 import {
   type Bend,
   cellCentre,

@@ -12,6 +12,7 @@ import {
   upwind,
 } from "covolume";
 import { describe, expect, test } from "vitest";
+import type { NodalField } from "../../src/space/field.js";
 import { expectError, expectRelative, seeded } from "../support/checks.js";
 import { cellsOf, pointsOf } from "../support/meshes.js";
 import { cube, type Filling } from "../support/solids.js";
@@ -27,7 +28,9 @@ const SCHEMES: Record<string, Scheme> = {
 };
 const LINEAR = "1 + x + 2*y - 3*z";
 /** Quicker to set up than the norms of `error`. */
-function nodalError({ nodes: points, values }: Field, exact: (x: number, y: number, z: number) => number) {
+function nodalError(field: Field, exact: (x: number, y: number, z: number) => number) {
+  const { values } = field;
+  const { points } = (field as unknown as NodalField).space;
   return Math.max(
     ...values.map((value, k) => Math.abs(value - exact(points[3 * k], points[3 * k + 1], points[3 * k + 2]))),
   );
