@@ -117,7 +117,8 @@ function higherGrid(finest: NodalField, isBroken: boolean): VtuGrid {
 /** The cells of discontinuous fields share no points, which keeps their jumps. VTK's polygons have only their vertices. */
 export function vtuGrid(mesh: Mesh, fields: readonly NodalField[]): VtuGrid {
   const isBroken = fields.some(({ space }) => space.isBroken);
-  const [finest] = fields.toSorted((a, b) => b.space.degree - a.space.degree);
-  const isLinear = !finest || finest.space.degree < 2 || mesh.geometry.shapes.some(({ name }) => name === "polygon");
+  const rich = fields.filter(({ space }) => space.degree > 1 && !space.hasIdleVertices);
+  const [finest] = rich.sort((a, b) => b.space.degree - a.space.degree);
+  const isLinear = !finest || mesh.geometry.shapes.some(({ name }) => name === "polygon");
   return isLinear ? linearGrid(mesh, isBroken) : higherGrid(finest, isBroken);
 }

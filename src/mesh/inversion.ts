@@ -14,6 +14,9 @@ export interface Location {
 /** A parabola misses the arc that it stands for by less than this share of its bulge. */
 const ARC_MISS = 0.01;
 
+/** The middle of a face, which its edges only imply, misses a sphere by more. */
+const SURFACE_MISS = 0.1;
+
 /** `corners` are relative to the point. */
 function inPolygon(cell: number, corners: number[][]): Location {
   let nearest = corners[0];
@@ -36,7 +39,7 @@ export function locateInCell(cells: Cells, cell: number, point: readonly number[
   const bulges = isCurved ? bulgesOf(cells, cell) : undefined;
   const frameAt = mapCell(shape, corners, bulges);
   let reference = centreOf(shape);
-  for (let step = 0; ; step++) {
+  for (let step = 0, earlier = Infinity; ; step++) {
     const frame = frameAt(reference);
     const miss = frame.position as number[];
     const next = shape.clamp(
@@ -46,12 +49,17 @@ export function locateInCell(cells: Cells, cell: number, point: readonly number[
       ),
     );
     const moves = next.some((value, axis) => Math.abs(value - reference[axis]) > 4 * Number.EPSILON);
-    if (moves && step < 40 && next.every(Number.isFinite)) {
+    const distance = Math.hypot(...miss);
+    // The map of a curved solid is costly, and for a point outside it the steps only creep along its surface.
+    const hasStalled = bulges && shape.dimension === 3 && step > 2 && distance > 0.99 * earlier;
+    earlier = distance;
+    if (moves && !hasStalled && step < 40 && next.every(Number.isFinite)) {
       reference = next;
       continue;
     }
-    const slack = ARC_MISS * Math.max(0, ...(bulges ?? []).map((bulge) => Math.hypot(...bulge)));
-    const distance = Math.hypot(...miss);
+    const slack =
+      (shape.dimension === 3 ? SURFACE_MISS : ARC_MISS) *
+      Math.max(0, ...(bulges ?? []).map((bulge) => Math.hypot(...bulge)));
     // Within the slack it counts as inside, but after any cell that really holds the point.
     return { cell, reference, distance: distance <= slack ? 1e-12 * distance : distance };
   }

@@ -13,6 +13,8 @@ export interface Slice {
   /** The two axes that are left, and what to call them. */
   readonly axes: readonly number[];
   readonly titles: readonly string[];
+  /** The solid that each polygon is cut from. */
+  readonly parents: readonly number[];
   lift(point: number[]): number[];
 }
 
@@ -92,6 +94,7 @@ export function sliceOf({ geometry, cellCount, pointCount, sets }: Mesh, wanted:
   return {
     mesh: new Mesh(section, renumberedSets(sets, among(parents), among(facets))),
     axes,
+    parents,
     titles: [`${AXES[axes[0]]}, at ${AXES[axis]} = ${formatNumber(level)}`, AXES[axes[1]]],
     lift: (point) => point.toSpliced(axis, 0, height),
   };

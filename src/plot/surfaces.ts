@@ -69,6 +69,13 @@ function sample(field: NodalField, mesh: Mesh): Float64Array {
   return values;
 }
 
+/** A search among curved cells is slow, so the cell whose straight self holds the point is asked first. */
+function valueOnSlice(field: NodalField, { mesh, parents, lift }: Slice, point: number[]): number {
+  const [polygon] = field.space.isCurved ? mesh.geometry.locator.find(point) : [];
+  const guess = polygon && locateInCell(field.mesh.geometry, parents[polygon.cell], lift(point), true);
+  return guess && guess.distance <= 1e-14 * Math.hypot(...lift(point)) ? field.valueIn(guess) : field.at(lift(point));
+}
+
 export function fieldSurface(field: NodalField, slice?: Slice): Surface {
   const mesh = finerMesh(slice?.mesh ?? field.mesh, isLinear(field));
   const lift = slice?.lift ?? ((point: number[]) => point);
@@ -81,7 +88,7 @@ export function fieldSurface(field: NodalField, slice?: Slice): Surface {
     mesh: slice?.mesh ?? field.mesh,
     geometry: mesh.geometry,
     values: slice
-      ? new Float64Array(mesh.pointCount).map((_, point) => field.at(lift(mesh.point(point))))
+      ? new Float64Array(mesh.pointCount).map((_, point) => valueOnSlice(field, slice, mesh.point(point)))
       : sample(field, mesh),
     label: "u",
     slice,

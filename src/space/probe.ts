@@ -5,7 +5,7 @@ import { checkFields, checkNumbers } from "../errors/validate.js";
 import { findNamed, formatNumber, formatPoint, quote } from "../errors/wording.js";
 import { AXES } from "../expression/coefficient.js";
 import { boundsOf, cellOfFacet, hasCurves } from "../mesh/cells.js";
-import type { Location } from "../mesh/inversion.js";
+import { locateInCell, type Location } from "../mesh/inversion.js";
 import type { Space } from "./space.js";
 
 type Domain = Pick<Space, "mesh" | "isCurved">;
@@ -13,7 +13,11 @@ type Domain = Pick<Space, "mesh" | "isCurved">;
 /** The cells that hold a point, the best first. Straight cells also answer for what lies between them and their arcs. */
 export function locateAll({ mesh: { geometry }, isCurved }: Domain, point: readonly number[]): Location[] {
   const found = isCurved ? [] : geometry.locator.find(point);
-  return found.length > 0 || !hasCurves(geometry) ? found : geometry.curvedLocator.find(point);
+  if (found.length > 0 || !hasCurves(geometry)) return found;
+  const curved = geometry.curvedLocator.find(point);
+  if (curved.length > 0 || geometry.dimension < 3) return curved;
+  // Slices, and fields of degree 1, reach to the flat sides of a solid even where its curved ones fall short of them.
+  return geometry.locator.find(point).map(({ cell }) => locateInCell(geometry, cell, point, true));
 }
 
 function hasMember(members: Int32Array, member: number): boolean {

@@ -1,10 +1,10 @@
-import { fem, type Mesh, solve } from "covolume";
+import { fem, type Mesh, solve, triangulate } from "covolume";
 import { readGmsh, readProblem, writeGmsh } from "covolume/io";
 import { plotSvg } from "covolume/plot";
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { packMesh, unpackMesh } from "../../dist/src/worker/parcels.js";
-import { expectRelative } from "../support/checks.js";
+import { expectRelative, seeded } from "../support/checks.js";
 import { cellsOf } from "../support/meshes.js";
 
 const read = (name: string) => readGmsh(readFileSync(`test/io/solids/${name}.msh`));
@@ -41,6 +41,28 @@ test("degree 2 has order 3 on a ball of curved tetrahedra", () => {
     return { size: mesh.cellCount ** (-1 / 3), error: u.error(exact).l2 };
   });
   expect(Math.log(coarse.error / fine.error) / Math.log(coarse.size / fine.size)).toBeGreaterThan(2.7);
+});
+
+test("every point of the true sphere is found, and none well beyond it", () => {
+  const u = solve({ mesh: read("ball-coarse"), reaction: 1, source: "x", scheme: fem({ degree: 2 }) });
+  const random = seeded(1);
+  for (let trial = 0; trial < 100; trial++) {
+    const direction = [0, 1, 2].map(random);
+    const point = direction.map((value) => value / Math.hypot(...direction));
+    expect(u.at(point)).toBeCloseTo(point[0], 2);
+    expect(() => u.at(point.map((value) => 1.02 * value))).toThrow("outside");
+  }
+});
+
+test("a slice crosses the chords of a curved hole", () => {
+  const plate = triangulate({
+    outline: { centre: [0, 0], radius: 2 },
+    holes: [{ centre: [0, 0], radius: 1 }],
+    size: 1,
+  });
+  const u = solve({ mesh: plate.extruded({ cells: 1 }), reaction: 1, source: "x", scheme: fem({ degree: 2 }) });
+  expect(u.at([0.99 * Math.cos(Math.PI / 16), 0.99 * Math.sin(Math.PI / 16), 0.5])).toBeCloseTo(0.98, 2);
+  expect(plotSvg(u, { slice: { y: 0.3 } })).not.toContain("NaN");
 });
 
 test("a cell that its curved edge would fold stays straight, with a warning", () => {

@@ -9,7 +9,8 @@ const STEP = 1e-5;
 function equationOf({ from, to, arc }: Curve, [x0, y0]: Place): (x: number, y: number) => number {
   if (arc) {
     const { centre, radius, aspect } = arc;
-    const [cx, cy] = [centre[0] - x0, centre[1] - y0];
+    const cx = centre[0] - x0;
+    const cy = centre[1] - y0;
     return (x, y) => (Math.min(1, aspect) * ((x - cx) ** 2 + ((y - cy) / aspect) ** 2 - radius ** 2)) / (2 * radius);
   }
   const dx = to[0] - from[0];
