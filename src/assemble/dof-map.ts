@@ -17,7 +17,7 @@ import { type Combination, facetNodes, nodesOnFacets, partnerNodes } from "../sp
 function pairsAcross({ space, interfaces = [] }: Unknown, test: (jump: JumpCondition["jump"]) => boolean): Pair[] {
   return interfaces.flatMap(({ minus, plus, jump }, interfaceIndex) =>
     Array.from(test(jump) ? minus : []).flatMap((facet, index) => {
-      const partners = partnerNodes(space, plus[index]);
+      const partners = partnerNodes(space, facet, plus[index]);
       return facetNodes(space, facet).map((node, place): Pair => ({ nodes: [node, partners[place]], interfaceIndex }));
     }),
   );

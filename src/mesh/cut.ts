@@ -1,8 +1,10 @@
 // Cuts a mesh open, so that the two sides of an interface have points of their own. The old points keep their numbers.
-import { cellOfFacet, type Cells, countCells, countPoints, countVertices, indicesWhere } from "./cells.js";
+import { cellOfFacet, type Cells, countCells, countPoints, curvedCells, indicesWhere, shapeOf } from "./cells.js";
+import { edgeKey } from "./edges.js";
 import { Geometry } from "./geometry.js";
 import { intervalOf } from "./lattice.js";
 import { Mesh } from "./mesh.js";
+import { edgesOf } from "./shapes.js";
 
 export interface Cut {
   /** The facets on the minus side of each interface, and their partners. */
@@ -92,48 +94,65 @@ export function cutLine(
   };
 }
 
-/** Cuts along inner facets. Around each of their points, the cells that still hang together get one copy of it. */
-export function cutPlane(mesh: Mesh, minusSides: readonly Int32Array[]): Cut {
-  const { geometry } = mesh;
+/** The curves of a solid's edges, once its cells have other vertices. */
+function curvedEdgesOf(geometry: Cells, vertices: Int32Array): Cells["curvedEdges"] {
+  const entries = curvedCells(geometry).flatMap((cell) =>
+    edgesOf(shapeOf(geometry, cell)).flatMap(([from, to]) => {
+      const keyIn = (list: Int32Array): number =>
+        edgeKey(list[cell * geometry.stride + from], list[cell * geometry.stride + to]);
+      const bulge = geometry.curvedEdges?.get(keyIn(geometry.vertices));
+      return bulge ? [[keyIn(vertices), bulge] as const] : [];
+    }),
+  );
+  return new Map(entries);
+}
+
+/** Cuts a plane or a solid along inner facets. Around each of their points, the cells that still hang together get one copy of it. */
+export function cutAlong(mesh: Mesh, minusSides: readonly Int32Array[]): Cut {
+  const { geometry, dimension } = mesh;
   const { stride } = geometry;
   const { opposite } = geometry.topology;
   const sides = minusSides.map((minus) => ({ minus, plus: minus.map((facet) => opposite[facet]) }));
   const cut = new Set(joined(sides.flatMap(({ minus, plus }) => [minus, plus])));
+  /** As places in `vertices`. */
+  const cornersOf = (facet: number): number[] =>
+    shapeOf(geometry, cellOfFacet(geometry, facet)).sides[facet % stride].map((own) => facet - (facet % stride) + own);
   const isOnCut = new Uint8Array(mesh.pointCount + 1);
-  for (const facet of cut) isOnCut[geometry.vertices[facet] + 1] = 1;
-  const shifted = (corner: number, step: number): number => {
-    const count = countVertices(geometry, cellOfFacet(geometry, corner));
-    return corner - (corner % stride) + (((corner % stride) + step + count) % count);
-  };
+  for (const facet of cut) for (const corner of cornersOf(facet)) isOnCut[geometry.vertices[corner] + 1] = 1;
   const vertices = geometry.vertices.slice();
   const added: number[] = [];
   const seen = new Set<number>();
   const used = new Set<number>();
   // The minus side comes first, and so keeps the old numbers.
   for (const start of joined([
-    ...minusSides.flatMap((minus) => [minus, minus.map((facet) => shifted(facet, 1))]),
+    ...minusSides.flatMap((minus) =>
+      [0, 1, 2, 3].map((k) => Array.from(minus).flatMap((facet) => cornersOf(facet).slice(k, k + 1))),
+    ),
     indicesWhere(vertices.length, (corner) => isOnCut[vertices[corner] + 1] > 0),
   ])) {
     if (seen.has(start)) continue;
     const old = geometry.vertices[start];
-    const point = used.has(old) ? mesh.pointCount + added.push(...mesh.point(old)) / 2 - 1 : old;
+    const point = used.has(old) ? mesh.pointCount + added.push(...mesh.point(old)) / dimension - 1 : old;
     used.add(old);
     for (const fan = [start]; fan.length > 0;) {
       const corner = fan.pop() as number;
       if (seen.has(corner)) continue;
       seen.add(corner);
       vertices[corner] = point;
-      const behind = shifted(corner, -1);
-      if (opposite[corner] >= 0 && !cut.has(corner)) fan.push(shifted(opposite[corner], 1));
-      if (opposite[behind] >= 0 && !cut.has(behind)) fan.push(opposite[behind]);
+      shapeOf(geometry, Math.floor(corner / stride)).sides.forEach((own, side) => {
+        const facet = corner - (corner % stride) + side;
+        if (own.includes(corner % stride) && opposite[facet] >= 0 && !cut.has(facet))
+          fan.push(...cornersOf(opposite[facet]).filter((other) => geometry.vertices[other] === old));
+      });
     }
   }
+  const curvedEdges = geometry.curvedEdges && curvedEdgesOf(geometry, vertices);
   const points = new Float64Array(geometry.points.length + added.length);
   points.set(geometry.points);
   points.set(added, geometry.points.length);
   return opened(
     mesh,
-    { dimension: 2, stride, points, vertices, bends: geometry.bends },
+    { dimension, stride, points, vertices, curvedEdges, bends: geometry.bends },
     geometry.outerFacets,
     sides,
     {},

@@ -5,7 +5,7 @@ import { check, checkFields, finiteNumber, invalid, list } from "../errors/valid
 import { findNamed, formatPoint, quote } from "../errors/wording.js";
 import { type Context, readScalar, type Scalar } from "../expression/coefficient.js";
 import { boundsOf, cellOfFacet, facetCentre, facetVertices } from "../mesh/cells.js";
-import { cellsAround, type Cut, cutLine, cutPlane } from "../mesh/cut.js";
+import { cellsAround, type Cut, cutAlong, cutLine } from "../mesh/cut.js";
 import { intervalOf } from "../mesh/lattice.js";
 import { Mesh } from "../mesh/mesh.js";
 import type { Override } from "./regions.js";
@@ -85,26 +85,33 @@ function cutAtPositions(mesh: Mesh, stated: Stated[]): ReturnType<typeof cutLine
   return cutLine(mesh, positions, around);
 }
 
-/** Turns the facets of a curve so that they follow each other, head to tail. */
-function chained({ geometry }: Mesh, facets: Int32Array): Int32Array {
-  const meeting = new Map<number, number[]>();
+/** The ends of a segment, or the edges of a face. Two facets that face the same way have opposite signs where they meet. */
+function rimOf({ geometry }: Mesh, facet: number): { key: string; sign: boolean }[] {
+  return facetVertices(geometry, facet).map((point, k, all) => {
+    if (all.length === 2) return { key: String(point), sign: k === 1 };
+    const next = all[(k + 1) % all.length];
+    return { key: `${Math.min(point, next)} ${Math.max(point, next)}`, sign: point < next };
+  });
+}
+
+/** Turns the facets of a curve or a surface so that they all face the same way. */
+function chained(mesh: Mesh, facets: Int32Array): Int32Array {
+  const meeting = new Map<string, { index: number; sign: boolean }[]>();
   facets.forEach((facet, index) =>
-    facetVertices(geometry, facet).forEach((point) => meeting.set(point, [...(meeting.get(point) ?? []), index])),
+    rimOf(mesh, facet).forEach(({ key, sign }) => meeting.set(key, [...(meeting.get(key) ?? []), { index, sign }])),
   );
   const turned = facets.map(() => -1);
   facets.forEach((facet, first) => {
     if (turned[first] >= 0) return;
     turned[first] = facet;
     for (const pending = [first]; pending.length > 0;) {
-      facetVertices(geometry, turned[pending.pop() as number]).forEach((point, end) => {
-        for (const next of meeting.get(point)?.filter((index) => turned[index] < 0) ?? []) {
-          turned[next] =
-            (geometry.vertices[facets[next]] === point) === (end === 1)
-              ? facets[next]
-              : geometry.topology.opposite[facets[next]];
-          pending.push(next);
+      for (const { key, sign } of rimOf(mesh, turned[pending.pop() as number])) {
+        for (const next of meeting.get(key)?.filter(({ index }) => turned[index] < 0) ?? []) {
+          const own = facets[next.index];
+          turned[next.index] = next.sign !== sign ? own : mesh.geometry.topology.opposite[own];
+          pending.push(next.index);
         }
-      });
+      }
     }
   });
   return turned;
@@ -148,7 +155,7 @@ function cutAlongCurves(mesh: Mesh, stated: Stated[]): Cut {
       owners.set(key, stated[index].field);
     }
   });
-  return cutPlane(mesh, sides);
+  return cutAlong(mesh, sides);
 }
 
 function readLayers(given: unknown, { geometry, dimension, cellCount }: Mesh, positions: number[]): Override[] {
@@ -183,7 +190,6 @@ export function readInterfaces(
   );
   if (stated.length === 0)
     return { mesh: whole, interfaces: [], layers: readLayers(problem.layers, whole, []), pieces: [] };
-  if (whole.dimension === 3) throw new CovolumeError("unsupported", "interfaces are for 1D and 2D. Use a thin region.");
   if (whole.geometry.interfaces)
     throw new CovolumeError(
       "conflict",

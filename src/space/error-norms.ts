@@ -49,7 +49,7 @@ const MANY_PARTS = 2000;
 const MOST_PARTS = 4_000_000;
 
 /** In a solid, parts multiply only along what no face or edge follows. Until they do, a layer is told from a singularity. */
-const MOST_SOLID_PARTS = 100_000;
+const MOST_SOLID_PARTS = 40_000;
 const SOLID_DEPTH = 30;
 
 /** The step of a difference quotient, as a share of the part's height. */
@@ -209,7 +209,7 @@ function integrateSquares(resident: ResidentSpace, values: Doubles, exact: Scala
   const settled = [0, 0, 0, 0];
   const { dimension, cellCount } = resident.space.mesh;
   const isSolid = dimension === 3;
-  const mostParts = isSolid ? Math.max(MOST_SOLID_PARTS, cellCount) : MOST_PARTS;
+  const mostParts = isSolid ? Math.min(10 * MOST_SOLID_PARTS, MOST_SOLID_PARTS + 16 * cellCount) : MOST_PARTS;
   const history: number[] = [];
   const courses: number[][] = [[], []];
   let active: Parts[] = cellBatches(resident).flatMap((batch) =>

@@ -3,23 +3,20 @@
 // parts of one shape would need four times as many each time.
 import { type Expression, multiply } from "../expression/graph.js";
 import { mapCell } from "../mesh/mapping.js";
-import { HEXAHEDRON, meanOf, type Shape } from "../mesh/shapes.js";
+import { HEXAHEDRON, type Shape } from "../mesh/shapes.js";
 import { gaussRule } from "../quadrature/gauss.js";
+import { solidDual } from "./solid-dual.js";
 import type { Vector } from "./space.js";
 
 /** The coordinates of a part's corners. */
 export const PART_LENGTH = 24;
 
-/** A tetrahedron has one around each vertex, so that its faces and edges are theirs. */
+/** One around each vertex, so that the cell's faces and edges are theirs. A pyramid is a hexahedron whose top has collapsed. */
 export function firstParts(shape: Shape): number[][] {
-  if (shape === HEXAHEDRON) return halves(shape.vertices.flat(), [0, 1, 2]);
-  return [
-    [0, 1, 2, 3],
-    [1, 0, 3, 2],
-    [2, 3, 0, 1],
-    [3, 2, 1, 0],
-  ].map(([own, ...others]) =>
-    HEXAHEDRON.vertices.flatMap((corner) => meanOf(shape, [own, ...others.filter((_, axis) => corner[axis] === 1)])),
+  if (shape.name !== "pyramid") return solidDual(shape, 1).volumes.map(({ corners }) => corners.flat() as number[]);
+  return halves(
+    HEXAHEDRON.vertices.flatMap((_, corner) => shape.vertices[Math.min(corner, 4)]),
+    [0, 1, 2],
   );
 }
 

@@ -102,11 +102,26 @@ export function facetNodes(space: Space, facet: number): number[] {
     .map((node) => space.nodes[cell * space.stride + node]);
 }
 
-/** The nodes on the plus side of an interface, in the order of those on the minus side, which runs the other way. */
-export function partnerNodes(space: Space, facet: number): number[] {
-  const nodes = facetNodes(space, facet);
+/** The nodes on the plus side of an interface, in the order of those on the minus side. In the plane that runs the other way. */
+export function partnerNodes(space: Space, minus: number, plus: number): number[] {
+  const nodes = facetNodes(space, plus);
+  if (space.mesh.dimension === 3) return inOrderOf(space, facetNodes(space, minus), nodes);
   const ends = space.hasIdleVertices ? 0 : space.mesh.dimension;
   return [...nodes.slice(0, ends).reverse(), ...nodes.slice(ends).reverse()];
+}
+
+/** Some points of a solid, in the order of others that lie in the same places but for a shift. */
+export function inOrderOf(
+  { points }: Pick<Space, "points">,
+  own: readonly number[],
+  images: readonly number[],
+): number[] {
+  const gap = (from: number, to: number, axis: number): number => points[3 * to + axis] - points[3 * from + axis];
+  const shift = [0, 1, 2].map((axis) => own.reduce((sum, from, k) => sum + gap(from, images[k], axis), 0) / own.length);
+  return own.map((from) => {
+    const distances = images.map((to) => Math.hypot(...shift.map((way, axis) => gap(from, to, axis) - way)));
+    return images[distances.indexOf(Math.min(...distances))];
+  });
 }
 
 /** The nodes of each of some facets in turn, and beside each the index of its facet. */

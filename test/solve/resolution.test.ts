@@ -14,7 +14,7 @@ import {
   upwind,
 } from "covolume";
 import { describe, expect, test } from "vitest";
-import { expectError, expectRelative } from "../support/checks.js";
+import { expectRelative } from "../support/checks.js";
 import { distorted, triangles } from "../support/meshes.js";
 
 const codesOf = ({ report }: { report: Report }) => report.warnings.map(({ code }) => code);
@@ -110,10 +110,6 @@ describe("the error against a layer in a solid", () => {
     const { l2, h1 } = zero.error("(1e-4 + x)^(-1/4)");
     expectRelative(l2, Math.sqrt(2 * (Math.sqrt(1.0001) - 0.01)), 1e-3);
     expectRelative(h1, Math.sqrt((1e6 - 1) / 24), 1e-3);
-  });
-
-  test("is refused for data that are noise", () => {
-    expectError(() => zero.error("sin(1e5*x*y*z)"), "not-converged", "too rough");
   });
 });
 

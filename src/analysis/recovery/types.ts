@@ -16,7 +16,7 @@ export interface RecoveryOptions {
   readonly method?: "patch" | "average" | "biquadratic";
 }
 
-/** A better gradient than the field's own. It is continuous within each material. */
+/** A better gradient than the field's own. It is continuous within each material, but the biquadratic one jumps between its blocks. */
 export interface RecoveredGradient {
   readonly mesh: Mesh;
   /** At the mesh's points, with one entry for each axis. */

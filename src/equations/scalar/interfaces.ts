@@ -70,7 +70,9 @@ function fluxTerms(items: Items, species: FittedSpecies, unknown: Unknown, condi
       ],
     };
   };
-  return items.onFacets(unknown, condition.minus, build, ({ space }, facet) => partnerNodes(space, partnerOf(facet)));
+  return items.onFacets(unknown, condition.minus, build, ({ space }, facet) =>
+    partnerNodes(space, facet, partnerOf(facet)),
+  );
 }
 
 /** Without resistance, [u] - jump(uMinus, uPlus) = 0 at each node. */

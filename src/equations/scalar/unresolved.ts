@@ -92,8 +92,8 @@ function layerSigns(
 
 function warnOfLayers(dofs: DofMap, species: FittedSpecies): void {
   const { model, method } = species;
-  const canLayer = ({ diffusion, reaction, source }: Material): boolean =>
-    !diffusion.isZero && (diffusion.dependsOnU || source.dependsOnU || !reaction.isZero);
+  const canLayer = ({ diffusion, diffusiveFlux, reaction, source }: Material): boolean =>
+    !diffusion.isZero && !diffusiveFlux && (diffusion.dependsOnU || source.dependsOnU || !reaction.isZero);
   if (!model.materials.parts.some(({ material }) => canLayer(material))) return;
   const values = componentOf(dofs, species).nodalValues(dofs.state.view);
   const { low, high } = rangeOf(values.subarray(0, method.space.valueCount));
@@ -169,7 +169,9 @@ function boundingValues(
   const isFed =
     pointSources.length + interfaces.length > 0 ||
     materials.parts.some(
-      ({ material }) => !isZero([material.source, ...material.flux]) || !((material.reaction.constant ?? -1) >= 0),
+      ({ material }) =>
+        !isZero([material.source, ...(material.diffusiveFlux ?? material.flux)]) ||
+        !((material.reaction.constant ?? -1) >= 0),
     ) ||
     boundary.natural.some(({ law }) => law.incoming ?? (law.inflow && !law.inflow.isZero));
   if (isFed) return [];
@@ -229,6 +231,7 @@ function warnOfPiling(dofs: DofMap, species: FittedSpecies): void {
 /** At the present state. In time, storage balances sources and the start sets the range, so only locking has a sign. */
 export function warnOfResolution(dofs: DofMap, species: FittedSpecies): void {
   const { model, method } = species;
+  if (model.surface) return;
   // A scheme with functions of its own holds layers exactly.
   const signs = model.clock
     ? [warnOfAnisotropy]

@@ -41,6 +41,7 @@ const notNegative = v.custom<number>(
 function penaltyOf(
   { degree = 1, flux = "ip", penalty, beta0, beta1, trace: side = "minus" }: DgOptions,
   isGrid: boolean,
+  dimension: number,
 ): Penalty {
   if (flux === "ldg" || flux === "md-ldg") {
     const factor = penalty ?? Math.max(1, degree);
@@ -50,7 +51,7 @@ function penaltyOf(
     return { inner: flux === "ldg" ? factor : 0, outer, mean: 0, curvature: 0, correction: 0, testCurvature: 0 };
   }
   const [correction, bending] = CORRECTIONS[flux === "upwind" ? "ip" : flux];
-  const factor = penalty ?? beta0 ?? (degree === 0 ? 1 : (isGrid ? 1 : 3) * (degree + 1) ** 2);
+  const factor = penalty ?? beta0 ?? (degree === 0 ? 1 : (isGrid ? 1 : Math.max(3, dimension + 1)) * (degree + 1) ** 2);
   const curvature = flux.includes("ddg") && degree > 1 ? (beta1 ?? 1 / (2 * degree * (degree + 1))) : 0;
   return {
     inner: factor,
@@ -86,11 +87,11 @@ export function dgRecipe(model: Model, options: DgOptions): Recipe {
     grid,
     isLifted,
     quadrature: exactness,
-    penalty: penaltyOf(options, grid !== undefined),
+    penalty: penaltyOf(options, grid !== undefined, model.mesh.dimension),
     plusShares: [isLifted ? TRACES[side] : 0.5],
     tableOf: galerkinTable,
     gradientTable: (view) => galerkinTable(view, Math.max(exactness, 2 * degree)),
-    superconvergence: grid && degree > 0 ? superconvergence : undefined,
+    superconvergence: grid && degree > 0 && model.mesh.dimension < 3 ? superconvergence : undefined,
     start: (space, initial, projection) =>
       projection || (diffuses && !isLifted) ? interpolate(space, initial) : undefined,
   };
@@ -125,7 +126,7 @@ export const DG = {
 };
 
 /**
- * Discontinuous Galerkin elements on intervals, triangles and quadrilaterals, of order degree + 1. The traces are those of
+ * Discontinuous Galerkin elements on simplices, quadrilaterals and hexahedra, of order degree + 1. The traces are those of
  * Zhang, Xie and Zhang, "Superconvergence of Discontinuous Galerkin Methods for Convection-Diffusion Problems", and of Miao,
  * Yan and Zhong, "Superconvergence Study of the Direct Discontinuous Galerkin Method and Its Variations for Diffusion
  * Equations".
@@ -152,7 +153,9 @@ export function dg(options: DgOptions = {}): Scheme {
     ],
   ]);
   const fitTo: Scheme["fitTo"] = (model) => {
-    requireShapes("dg", model.mesh, ["interval", "triangle", "quadrilateral"]);
+    requireShapes("dg", model.mesh, ["interval", "triangle", "quadrilateral", "tetrahedron", "hexahedron"]);
+    if (cells === "dual" && (model.mesh.dimension === 3 || model.interfaces.length > 0))
+      throw refusal('dg with cells "dual"', "3D meshes or interfaces", "the mesh's own cells");
     requireDegree("dg", model.mesh, degree);
     if (flux === "upwind" && hasDiffusion(model))
       throw refusal('dg with flux "upwind"', "diffusion", 'flux "ip" on the mesh\'s own cells');
@@ -160,5 +163,5 @@ export function dg(options: DgOptions = {}): Scheme {
       ? dualGalerkin(model, degree, given.quadrature ?? 2 * degree + 1, given)
       : discontinuousMethod(model, dgRecipe(model, { ...given, flux }));
   };
-  return new Scheme("dg", options, fitTo, TRAITS);
+  return new Scheme("dg", options, fitTo, { ...TRAITS, takesInterfaces: true, takesSolids: true });
 }

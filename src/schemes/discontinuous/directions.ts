@@ -1,5 +1,5 @@
 // Which way the flow runs along each axis, in each cell.
-import { evaluateAt } from "../../expression/coefficient.js";
+import { AXES, evaluateAt } from "../../expression/coefficient.js";
 import { dependsOn } from "../../expression/differentiate.js";
 import { add, type Expression, variable } from "../../expression/graph.js";
 import { allBelow, cellCentre } from "../../mesh/cells.js";
@@ -65,7 +65,7 @@ export function directionsOf({
     );
   });
   parts.forEach(({ cells }, index) => cells.forEach((cell) => (indexOf[cell] = index)));
-  const point = ["x", "y"].slice(0, dimension).map((name) => variable(name));
+  const point = AXES.slice(0, dimension).map((name) => variable(name));
   return {
     signsOf: (material) => signs.get(material) ?? signs.values().next().value ?? [],
     isFixed:

@@ -4,17 +4,20 @@ import type { Scalar } from "../../expression/coefficient.js";
 import { add, dot, type Expression, multiply, subtract } from "../../expression/graph.js";
 import { contractVector, type Summand } from "../../form/contraction.js";
 import type { LocalForm } from "../../form/local-form.js";
-import type { VolumePoint } from "../../form/table.js";
+import { type VolumePoint, weightsOf } from "../../form/table.js";
 import { cellOfFacet, countVertices, indicesWhere } from "../../mesh/cells.js";
-import { mapNormal } from "../../mesh/mapping.js";
+import { column, mapNormal } from "../../mesh/mapping.js";
+import { shapeWith } from "../../mesh/shapes.js";
+import type { InterfaceCondition } from "../../model/interfaces.js";
 import type { Material } from "../../model/materials.js";
 import type { Model } from "../../model/model.js";
 import type { FittedSpecies } from "../../model/scheme.js";
 import { type FacetBatch, facetBatches } from "../../space/batches.js";
 import type { Vector } from "../../space/space.js";
 import type { CellView } from "../../space/view.js";
+import { acrossInterface, type Passage } from "./contact.js";
 import { Convection, type Side } from "./convection.js";
-import { grouped, isMinus, materialKeys, materialsAt, shifted, weightOf } from "./items.js";
+import { grouped, isMinus, materialKeys, materialsAt, shifted, turnOf, weightOf } from "./items.js";
 import type { ConvectionOptions } from "./options.js";
 import { penalisedFlux, type Penalty, type Trace } from "./penalty.js";
 
@@ -29,18 +32,51 @@ export interface FaceTerms {
   readonly convection?: ConvectionOptions;
   readonly penalty?: Penalty;
   readonly sampler?: Sampler;
+  /** The law of the faces, if they are an interface. */
+  readonly condition?: InterfaceCondition;
 }
 
 interface Half {
   readonly batch: FacetBatch;
   readonly materials: Material[];
+  /** The same points of the face for both halves, in the same order. */
   readonly entries: readonly VolumePoint[];
 }
 
-function halfOf(items: Items, { method, unknowns, own }: FittedSpecies, model: Model, facets: Int32Array): Half {
+/** A Galerkin rule on a side of a solid. `corners` are its vertices, in the order that the first half has them in. */
+function solidEntries(view: CellView, corners: readonly number[], degree: number): VolumePoint[] {
+  const face = shapeWith(2, corners.length);
+  const vertices = corners.map((corner) => view.shape.vertices[corner]);
+  return face.rule(degree).map((entry) => {
+    const point = vertices[0].map((first, axis) =>
+      vertices.every((vertex) => vertex[axis] === first)
+        ? first
+        : dot(face.values(entry.point), column(vertices, axis)),
+    );
+    const weight = corners.length === 3 ? 2 * entry.weight : entry.weight;
+    return { point, weights: weightsOf(view.basis(point).map(({ value }) => multiply(weight, value))) };
+  });
+}
+
+/** `first` is the first of the facets across, if this is the second half. */
+function halfOf(
+  items: Items,
+  { method, unknowns, own }: FittedSpecies,
+  model: Model,
+  facets: Int32Array,
+  first?: number,
+): Half {
   const [batch] = facetBatches(items.first(unknowns[own]).resident, facets);
   const materials = materialsAt(model, facets[0]);
-  return { batch, materials, entries: method.tableOf(batch.view, method.quadrature, materials[own]).sides[batch.side] };
+  const { view, side } = batch;
+  if (model.mesh.dimension === 3) {
+    const corners = view.shape.sides[side];
+    const turned = first === undefined ? corners : turnOf(model, first, facets[0]).map((place) => corners[place]);
+    return { batch, materials, entries: solidEntries(view, turned, method.quadrature) };
+  }
+  // The other cell runs along the face the other way.
+  const entries = method.tableOf(view, method.quadrature, materials[own]).sides[side];
+  return { batch, materials, entries: first === undefined ? entries : entries.toReversed() };
 }
 
 /** What a half has at one of its points. Its nodes come from `first` on among those of the face. */
@@ -67,14 +103,14 @@ function traceOf(
   };
 }
 
-/** With one half, `values` has each species' boundary value, if it has one. Returns the outflow and the rates. */
+/** With one half, `values` has each species' boundary value, if it has one. Returns the outflow of each half, and the rates. */
 function addFace(
   form: LocalForm,
   species: FittedSpecies,
-  { model, convection, penalty, sampler = atPoint }: FaceTerms,
+  { model, convection, penalty, sampler = atPoint, condition }: FaceTerms,
   halves: Half[],
   values: (Scalar | undefined)[],
-): { outflow: Expression; rates: Summand[] } {
+): { outflows: Expression[]; rates: Summand[] } {
   const { own, unknowns } = species;
   const { view, side, facets } = halves[0].batch;
   const starts = [0, view.element.size];
@@ -82,9 +118,17 @@ function addFace(
   const diffuses =
     halves.some(({ materials }) => !materials[own].diffusion.isZero) && (factor !== 0 || penalty?.mean !== 0);
   const rates: Summand[] = [];
+  const across = (traces: (Trace & Side)[], outer: Side, normal: Vector): Passage => {
+    if (condition && penalty) return acrossInterface(form, condition, penalty, traces, normal);
+    const crossing =
+      convection && new Convection(convection, model, own, form.scale).across([traces[0], outer], normal);
+    const jump = subtract(outer.u[own], traces[0].u[own]);
+    const diffusive = penalty && diffuses ? penalisedFlux(penalty, factor, traces, normal, jump) : undefined;
+    const flux = add(crossing?.flux ?? 0, diffusive?.flux ?? 0);
+    return { drifts: [0, 0], rates: [0, 0], ...crossing, flux, symmetry: diffusive?.symmetry ?? [[], []] };
+  };
   const outflows = halves[0].entries.map((first, index) => {
-    // The other cell runs along the face the other way.
-    const entries = halves.map((half, which) => (which === 0 ? first : half.entries[half.entries.length - 1 - index]));
+    const entries = halves.map((half) => half.entries[index]);
     const traces = halves.map((half, which) => traceOf(form, species, half, entries[which], starts[which]));
     const [inner] = traces;
     const outer = traces[1] ?? {
@@ -93,19 +137,17 @@ function addFace(
     };
     const normal = mapNormal(view.frameAt(first.point), view.outward(side));
     const weight = weightOf(first, view.element.valueCount);
-    const crossing = convection && new Convection(convection, model, own, form.scale).across([inner, outer], normal);
-    const jump = subtract(outer.u[own], inner.u[own]);
-    const diffusive = penalty && diffuses ? penalisedFlux(penalty, factor, traces, normal, jump) : undefined;
-    const flux = add(crossing?.flux ?? 0, diffusive?.flux ?? 0);
+    const { flux, gain = 0, drifts, symmetry, rates: ownRates } = across(traces, outer, normal);
     entries.forEach(({ weights, node = 0 }, which) => {
       const start = starts[which];
-      form.add(unknowns[own], shifted(weights, start), [dot([1 - 2 * which, 1], [flux, crossing?.drifts[which] ?? 0])]);
-      diffusive?.symmetry[which].forEach((term, test) => form.add(unknowns[own], [[start + test, weight]], [term]));
-      rates.push({ tests: [[start + node, weight]], quantity: crossing?.rates[which] ?? 0 });
+      form.add(unknowns[own], shifted(weights, start), [dot([1 - 2 * which, 1], [flux, drifts[which]])]);
+      form.add(unknowns[own], shifted(weights, start), [multiply(-which, gain)], "reaction");
+      symmetry[which].forEach((term, test) => form.add(unknowns[own], [[start + test, weight]], [term]));
+      rates.push({ tests: [[start + node, weight]], quantity: ownRates[which] });
     });
-    return multiply(weight, flux);
+    return [flux, dot([-1, -1], [flux, gain])].map((leaving) => multiply(weight, leaving));
   });
-  return { outflow: add(...outflows), rates };
+  return { outflows: halves.map((_, which) => add(...column(outflows, which))), rates };
 }
 
 /** `lists` has the facets of each half. */
@@ -117,13 +159,15 @@ function faceTerm(
   values: (Scalar | undefined)[] = [],
 ): Term {
   const unknown = species.unknowns[species.own];
-  const halves = lists.map((facets) => halfOf(items, species, terms.model, facets));
+  const halves = lists.map((facets, which) =>
+    halfOf(items, species, terms.model, facets, which > 0 ? lists[0][0] : undefined),
+  );
   const nodes = halves.flatMap(({ batch }) => batch.nodes);
   return items.onNodes(unknown, lists[0].length, nodes, (form) => {
-    const { outflow, rates } = addFace(form, species, terms, halves, values);
+    const { outflows, rates } = addFace(form, species, terms, halves, values);
     if (lists.length === 1) form.excludeConstants(unknown, ["right", "left"]);
     return {
-      outflows: () => lists.map((facets, which) => ({ facets, outflow: [multiply(1 - 2 * which, outflow)] })),
+      outflows: () => lists.map((facets, which) => ({ facets, outflow: [outflows[which]] })),
       rates: contractVector(rates, nodes.length),
     };
   });
@@ -135,19 +179,51 @@ function facetKeys(model: Model): (facet: number) => number {
   const materialKey = materialKeys(model);
   return (facet) => {
     const cell = cellOfFacet(geometry, facet);
-    return 32 * materialKey(cell) + 4 * countVertices(geometry, cell) + (facet % geometry.stride);
+    return 128 * materialKey(cell) + 8 * countVertices(geometry, cell) + (facet % geometry.stride);
   };
+}
+
+/** The faces between some facets and their partners, in groups that are alike. */
+function pairedFaces(
+  items: Items,
+  species: FittedSpecies,
+  terms: FaceTerms,
+  firsts: Int32Array,
+  partnerOf: (facet: number) => number,
+): Term[] {
+  const { model } = terms;
+  const keyOf = facetKeys(model);
+  const pairKey = (facet: number): number => keyOf(facet) * 2 ** 26 + keyOf(partnerOf(facet));
+  const solidKey = (facet: number): string => `${pairKey(facet)} ${turnOf(model, facet, partnerOf(facet))[0]}`;
+  return grouped(firsts, model.mesh.dimension === 3 ? solidKey : pairKey).map((facets) =>
+    faceTerm(items, species, terms, [facets, facets.map(partnerOf)]),
+  );
 }
 
 export function innerFaces(items: Items, species: FittedSpecies, terms: FaceTerms, partners: Int32Array): Term[] {
   const { geometry } = terms.model.mesh;
-  const keyOf = facetKeys(terms.model);
+  // In a solid the lower side comes first, which nearly halves the number of groups.
+  const rankOf = (facet: number): number =>
+    (geometry.dimension === 3 ? (facet % geometry.stride) * partners.length : 0) + facet;
+  const isFirst = (facet: number): boolean => partners[facet] >= 0 && rankOf(partners[facet]) > rankOf(facet);
   const firsts = items.focus.isOuterOnly
-    ? geometry.outerFacets.filter((facet) => partners[facet] > facet)
-    : indicesWhere(partners.length, (facet) => partners[facet] > facet);
-  return grouped(firsts, (facet) => keyOf(facet) * 2 ** 26 + keyOf(partners[facet])).map((facets) =>
-    faceTerm(items, species, terms, [facets, facets.map((facet) => partners[facet])]),
-  );
+    ? geometry.outerFacets.filter(isFirst)
+    : indicesWhere(partners.length, isFirst);
+  return pairedFaces(items, species, terms, firsts, (facet) => partners[facet]);
+}
+
+/** All that crosses the interfaces, convection included. */
+export function interfaceFaces(items: Items, species: FittedSpecies, terms: FaceTerms): Term[] {
+  return terms.model.interfaces.flatMap((condition) => {
+    const partners = new Map(Array.from(condition.minus, (facet, index) => [facet, condition.plus[index]]));
+    return pairedFaces(
+      items,
+      species,
+      { ...terms, condition },
+      condition.minus,
+      (facet) => partners.get(facet) as number,
+    );
+  });
 }
 
 /** For each facet with a boundary value, the number of its condition. */

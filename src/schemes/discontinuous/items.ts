@@ -2,31 +2,41 @@
 import { CovolumeError } from "../../errors/error.js";
 import { add, type Expression } from "../../expression/graph.js";
 import type { TablePoint, Weights } from "../../form/table.js";
-import { cellOfFacet, facetCentre, facetNormal, groupedBy, roundingDistance } from "../../mesh/cells.js";
+import { cellOfFacet, facetCentre, facetNormal, facetVertices, groupedBy, roundingDistance } from "../../mesh/cells.js";
+import { difference } from "../../mesh/mapping.js";
 import type { Material } from "../../model/materials.js";
 import type { Model } from "../../model/model.js";
+import { inOrderOf } from "../../space/space.js";
 
-/** For each facet, the one across it, also over periodic sides; or a negative number. */
-export function partnersOf({ mesh: { geometry }, boundary }: Model): Int32Array {
+/** For each facet, the one across it, also over periodic sides but not over interfaces; or a negative number. */
+export function partnersOf({ mesh: { geometry }, boundary, interfaces }: Model): Int32Array {
   const partners = geometry.topology.opposite.slice();
   const tolerance = 100 * roundingDistance(geometry);
   for (const { axis, low, high } of boundary.periodic) {
-    const along = (facet: number): number => facetCentre(geometry, facet)[1 - axis] ?? 0;
-    const [lows, highs] = [low, high].map((facets) => facets.toSorted((a, b) => along(a) - along(b)));
-    if (
-      lows.length !== highs.length ||
-      lows.some((facet, index) => Math.abs(along(facet) - along(highs[index])) > tolerance)
-    )
+    const compare = (one: number, other: number): number => {
+      const gaps = difference(facetCentre(geometry, one), facetCentre(geometry, other)) as number[];
+      return gaps.find((gap, along) => along !== axis && Math.abs(gap) > tolerance) ?? 0;
+    };
+    const [lows, highs] = [low, high].map((facets) => facets.toSorted(compare));
+    if (lows.length !== highs.length || lows.some((facet, index) => compare(facet, highs[index]) !== 0))
       throw new CovolumeError("invalid-mesh", "periodic: the two sides must be meshed alike.");
     lows.forEach((facet, index) => ([partners[facet], partners[highs[index]]] = [highs[index], facet]));
   }
+  for (const { minus, plus } of interfaces) for (const facet of [...minus, ...plus]) partners[facet] = -1;
   return partners;
 }
 
-/** Whether a facet belongs to the minus side of its face: the left, or the lower. */
+/** For each vertex of a solid's facet, its place among those of the partner. */
+export function turnOf({ mesh: { geometry } }: Model, facet: number, partner: number): number[] {
+  const [own, others] = [facet, partner].map((side) => facetVertices(geometry, side));
+  const images = own.every((vertex) => others.includes(vertex)) ? own : inOrderOf(geometry, own, others);
+  return images.map((vertex) => others.indexOf(vertex));
+}
+
+/** Whether a facet belongs to the minus side of its face: the left, the lower, or the front. */
 export function isMinus({ mesh: { geometry } }: Model, facet: number): boolean {
-  const [x, y = 0] = facetNormal(geometry, facet);
-  return x + 0.618034 * y > 0;
+  const [x, y = 0, z = 0] = facetNormal(geometry, facet);
+  return x + 0.618034 * y + 0.414214 * z > 0;
 }
 
 /** Groups entries whose keys are equal. */

@@ -28,7 +28,8 @@ import type { Table } from "../../form/table.js";
 import type { Unknown } from "../../form/unknown.js";
 import { solveDense } from "../../linalg/dense.js";
 import { allBelow, cellOfFacet, shapeOf } from "../../mesh/cells.js";
-import { difference, mapNormal } from "../../mesh/mapping.js";
+import { column, mapNormal } from "../../mesh/mapping.js";
+import { axisEnds } from "../../mesh/shapes.js";
 import { applyTensor } from "../../model/flux.js";
 import type { Tensor } from "../../model/materials.js";
 import type { Model } from "../../model/model.js";
@@ -36,7 +37,7 @@ import type { FittedSpecies } from "../../model/scheme.js";
 import { gaussRule } from "../../quadrature/gauss.js";
 import { type Batch, cellBatches, type ResidentSpace } from "../../space/batches.js";
 import { traceNodes } from "../../space/elements/broken.js";
-import type { Vector } from "../../space/space.js";
+import { inOrderOf, type Vector } from "../../space/space.js";
 import { between, type CellView } from "../../space/view.js";
 import { conditionsOf } from "./faces.js";
 import { grouped, isMinus, materialKeys, shifted, weightOf } from "./items.js";
@@ -86,12 +87,15 @@ function patchesOf(resident: ResidentSpace, lifting: Lifting, isOuterOnly: boole
       shape.sides.map((_, side) => traceNodes(shape, space.elementOf(shape), side)),
     ]),
   );
-  const farNodes = (facet: number): number[] => {
-    const cell = cellOfFacet(geometry, partners[facet]);
-    return (traces.get(shapeOf(geometry, cell))?.[partners[facet] % geometry.stride] ?? [])
-      .map((node) => space.nodes[cell * space.stride + node])
-      .reverse();
+  const nodesOn = (facet: number): number[] => {
+    const cell = cellOfFacet(geometry, facet);
+    const own = traces.get(shapeOf(geometry, cell))?.[facet % geometry.stride] ?? [];
+    return own.map((node) => space.nodes[cell * space.stride + node]);
   };
+  const farNodes = (facet: number): number[] =>
+    geometry.dimension < 3
+      ? nodesOn(partners[facet]).reverse()
+      : inOrderOf(space, nodesOn(facet), nodesOn(partners[facet]));
   return grouped(cells, (cell) =>
     [materialKey(cell), ...facetsOf(cell).map((facet) => `${shareOf(lifting, facet)} ${conditions.get(facet)}`)].join(),
   ).map((group) => {
@@ -169,14 +173,20 @@ function lift(patch: Patch, table: Table, diffusion: Tensor | undefined, nodal: 
       );
     }
   });
-  const skew =
-    offsets.length < 4
-      ? 0
-      : divide(length(difference(difference(offsets[2], offsets[1]), offsets[3])), length(offsets[2]));
+  // How far the vertices are from where the map's axes would put them.
+  const axes = axisEnds(view.shape).map((end) => offsets[end]);
+  const gaps = view.shape.vertices.flatMap((vertex, k) =>
+    offsets[k].map((value, axis) => subtract(value, dot(vertex, column(axes, axis)))),
+  );
+  const skew = offsets.length === axes.length + 1 ? 0 : divide(length(gaps), length(axes.flat()));
   const isAffine = apply(
     "less",
     -1,
-    view.require(negate(skew), -1e-9, 'the LDG fluxes need parallelograms or triangles. Use flux "ip".'),
+    view.require(
+      negate(skew),
+      -1e-9,
+      'the LDG fluxes need parallelograms, parallelepipeds or simplices. Use flux "ip".',
+    ),
   );
   const scale = divide(isAffine, view.frameAt(view.centre).determinant);
   const inverse = solveDense(

@@ -53,7 +53,7 @@ export function limiterOf(
   const read = (cell: Node, own: number, entry: number): Expression =>
     gather(table, cell, width, ENTRIES * own + entry);
   const around = ({ cell, view }: Batch): Node[] =>
-    view.corners.map((_, side) => lookup(neighbours, cell, geometry.stride, side));
+    view.shape.sides.map((_, side) => lookup(neighbours, cell, geometry.stride, side));
   const unknowns = ({ nodes }: Batch): Node[][] => species.map((each) => nodes.map((node) => each.lookup(node)));
 
   const means = (batch: Batch): Effect[] =>
@@ -106,8 +106,8 @@ export function limiterOf(
     const lists = unknowns(batch);
     const middle = species.map((_, own) => read(batch.cell, own, MEAN));
     const departures = lists.map((list, own) => list.map((unknown) => subtract(gather(state, unknown), middle[own])));
-    // The corners of a triangle lie beyond the centres of its three neighbours.
-    const givers = batch.view.shape.name === "triangle" ? cells : cells.slice(0, 1);
+    // The corners of a triangle or a tetrahedron lie beyond the centres of its neighbours.
+    const givers = ["triangle", "tetrahedron"].includes(batch.view.shape.name) ? cells : cells.slice(0, 1);
     const factors = departures.flatMap((values, own) =>
       [
         [-1, LOW, BELOW],

@@ -1,6 +1,7 @@
 // A discontinuous scheme on the cells of a mesh, from its tables and its traces.
 import { evaluateAt } from "../../expression/coefficient.js";
 import type { Table } from "../../form/table.js";
+import { cellMeasure } from "../../mesh/cells.js";
 import type { CellGrid } from "../../mesh/grid.js";
 import { materialOf } from "../../model/materials.js";
 import type { Model } from "../../model/model.js";
@@ -12,7 +13,7 @@ import { refusal } from "../checks.js";
 import { courantStepOf } from "./courant.js";
 import { type Directions, directionsOf } from "./directions.js";
 import { ExplicitOperator } from "./explicit.js";
-import { type FaceTerms, innerFaces, outerFaces, type Sampler } from "./faces.js";
+import { type FaceTerms, innerFaces, interfaceFaces, outerFaces, type Sampler } from "./faces.js";
 import { partnersOf } from "./items.js";
 import { liftedGradient, liftedTerms, type Lifting } from "./lifting.js";
 import { limiterOf } from "./limiter.js";
@@ -42,6 +43,21 @@ function courantNumber(degree: number, stepper: string): number {
 /** The lifting of a discontinuous method, for the tests of papers that print q. */
 export const liftings = new WeakMap<Method, Lifting>();
 
+/** The penalty of a piece grows as it shrinks. Below this share of its cell, that costs too many digits. */
+const THINNEST_PIECE = 1e-7;
+
+function requireContacts(model: Model, { name, isLifted }: Recipe): void {
+  if (isLifted) throw refusal(name, "the LDG fluxes with interfaces", 'flux "ip"');
+  if (model.system().length > 1) throw refusal(name, "interfaces for several species", "fve() or fem()");
+  if (model.interfaces.some(({ initialJump }) => initialJump !== undefined))
+    throw refusal(name, "initialJump", "an initial that has the jump");
+  for (const cells of model.pieces) {
+    const lengths = cells.map((cell) => cellMeasure(model.mesh.geometry, cell));
+    if (Math.min(...lengths) < THINNEST_PIECE * Math.max(...lengths))
+      throw refusal(name, "an interface this close to a point of the mesh", "enriched(), or move the point onto it");
+  }
+}
+
 export function discontinuousMethod(model: Model, recipe: Recipe): Method {
   const { name, degree, grid, isLifted, penalty, sampler } = recipe;
   const { mesh, boundary, materials } = model;
@@ -56,6 +72,7 @@ export function discontinuousMethod(model: Model, recipe: Recipe): Method {
     throw refusal(name, 'diffusion at degree 0, except with flux "ip" on a grid', "degree 1, or monotoneFv()");
   if (recipe.limiter && (!model.clock || model.isWave))
     throw refusal(name, "a limiter in a steady problem or a wave", "evolve");
+  if (model.interfaces.length > 0) requireContacts(model, recipe);
   const space = brokenSpace(mesh, degree);
   const partners = partnersOf(model);
   const lifting = { model, partners, plusShares: recipe.plusShares, gradientTable: recipe.gradientTable };
@@ -64,7 +81,8 @@ export function discontinuousMethod(model: Model, recipe: Recipe): Method {
   let directions: Directions | undefined;
   const extension: Extension = {
     terms(items, species, { convection, rest }) {
-      if (!convection && !(rest && diffuses)) return [];
+      const contacts = rest ? interfaceFaces(items, species, { model, penalty }) : [];
+      if (!convection && !(rest && diffuses)) return contacts;
       const terms: FaceTerms = {
         model,
         convection: convection ? recipe : undefined,
@@ -72,10 +90,15 @@ export function discontinuousMethod(model: Model, recipe: Recipe): Method {
         sampler,
       };
       const lifted = rest && isLifted && diffuses ? liftedTerms(items, species, lifting) : [];
-      return [...innerFaces(items, species, terms, partners), ...outerFaces(items, species, terms), ...lifted];
+      return [
+        ...innerFaces(items, species, terms, partners),
+        ...outerFaces(items, species, terms),
+        ...lifted,
+        ...contacts,
+      ];
     },
     start: (initial, projection) => recipe.start?.(space, initial, projection),
-    explicit: (discrete) => new ExplicitOperator(discrete, grid, isCentral ? 2 : 1),
+    explicit: (discrete) => new ExplicitOperator(discrete, mesh.dimension < 3 ? grid : undefined, isCentral ? 2 : 1),
     guards(discrete, { stepper, tableau }) {
       const limit = isLimited ? limiterOf(discrete.dofs, partners, model.conservationLaw?.isAdmissible) : undefined;
       const followsWaves =
@@ -104,7 +127,7 @@ export function discontinuousMethod(model: Model, recipe: Recipe): Method {
     needsDirectSolver: true,
     isUpwinded: true,
     weakDirichlet: boundary.dirichlet,
-    model: { ...model, boundary: { ...boundary, dirichlet: [], periodic: [] } },
+    model: { ...model, interfaces: [], boundary: { ...boundary, dirichlet: [], periodic: [] } },
     extension,
     tableOf(view, quadrature, material) {
       const table = recipe.tableOf(view, quadrature, material);

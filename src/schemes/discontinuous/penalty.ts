@@ -74,9 +74,11 @@ function sideTerms(penalty: Penalty, trace: Trace, normal: Vector, sign: number,
   const tensor = diffusion.at(view.frameAt(between(point, view.centre, 1e-12)).position, u);
   const normalFlux = (slopes: Vector): Expression => dot(normal, applyTensor(tensor, mapGradient(frame, slopes)));
   const conductivity = divide(dot(normal, applyTensor(tensor, normal)), size);
-  const width = divide(frame.determinant, size);
+  // The determinant of a tetrahedron is twice its height times its base.
+  const width = divide(multiply(view.shape.name === "tetrahedron" ? 0.5 : 1, frame.determinant), size);
+  const across = view.outward(side).findIndex((component) => component !== 0);
   const hasCurvature = isInner && (penalty.curvature !== 0 || penalty.testCurvature !== 0);
-  const second = hasCurvature ? curvaturesAt(view, point, point.length === 1 ? 0 : 1 - (side % 2)) : jets.map(() => 0);
+  const second = hasCurvature ? curvaturesAt(view, point, across) : jets.map(() => 0);
   const factor = formula`${sign}*${conductivity} / ${width}^2`;
   const slopes = point.map((_, axis) => (penalty.mean === 0 ? 0 : sample(jets.map(({ slope }) => slope[axis]))));
   return {
@@ -95,7 +97,8 @@ function mean(entries: readonly Expression[]): Expression {
 
 /**
  * `normal` is as long as the face, and leaves the first trace; without a second, the face is a boundary. Returns J.n,
- * which has the penalty and the consistency terms, and for each trace the symmetry terms of its nodes.
+ * which has the penalty and the consistency terms, the diffusion / h that the penalty multiplies, and for each trace the
+ * symmetry terms of its nodes.
  */
 export function penalisedFlux(
   penalty: Penalty,
@@ -103,7 +106,7 @@ export function penalisedFlux(
   traces: readonly Trace[],
   normal: Vector,
   jump: Expression,
-): { flux: Expression; symmetry: Expression[][] } {
+): { flux: Expression; conductance: Expression; symmetry: Expression[][] } {
   const sides = traces.map((trace, side) => sideTerms(penalty, trace, normal, 2 * side - 1, traces.length > 1));
   const widths = sides.map(({ width }) => width);
   const h = mean(widths);
@@ -124,5 +127,5 @@ export function penalisedFlux(
     }),
   );
   const terms = [multiply(conductance, jump), consistency, multiply(h, curvatureJump)];
-  return { flux: dot([-factor, -1, -penalty.curvature], terms), symmetry };
+  return { flux: dot([-factor, -1, -penalty.curvature], terms), conductance, symmetry };
 }

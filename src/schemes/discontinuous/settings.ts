@@ -1,5 +1,6 @@
 // What the factories of discontinuous schemes share.
 import { positiveNumber } from "../../errors/validate.js";
+import { AXES } from "../../expression/coefficient.js";
 import { dependsOn, jacobian } from "../../expression/differentiate.js";
 import { variable } from "../../expression/graph.js";
 import { carriedBy } from "../../model/flux.js";
@@ -27,7 +28,7 @@ export function hasDiffusion(model: Model): boolean {
 /** Whether the speed of any wave depends on the solution. */
 export function hasShocks(model: Model): boolean {
   const species = model.system();
-  const [point, u] = [["x", "y"].slice(0, model.mesh.dimension), species.map((_, index) => `u${index}`)].map((names) =>
+  const [point, u] = [AXES.slice(0, model.mesh.dimension), species.map((_, index) => `u${index}`)].map((names) =>
     names.map((name) => variable(name)),
   );
   return species.some(({ materials }, own) =>

@@ -32,16 +32,18 @@ import type { MassOption, QuadraticDualOptions, QuadratureOption } from "../opti
 import { ruleOn, withNodalSides } from "../tables.js";
 import { addUpwinded, addUpwindedConsistently, facesOf } from "./faces.js";
 import { addFitted } from "./fitting.js";
+import { limitedGains } from "./limited.js";
 import { weightedTable } from "./weighted.js";
 
 /** What `upwind` takes. */
 export interface UpwindOptions extends QuadratureOption, MassOption, QuadraticDualOptions {
   /**
    * `"face"`, `"segment"` and `"point"` take the value from upstream, with one direction for the whole face between two
-   * nodes, for its part in each cell, or for each point. `"exponential"` is Scharfetter and Gummel's flux, and
-   * `"weighted"` Sun's method. By default `"face"`, and `"point"` above degree 1.
+   * nodes, for its part in each cell, or for each point. `"limited"` adds a limited slope, for order 2.
+   * `"exponential"` is Scharfetter and Gummel's flux, and `"weighted"` Sun's method.
+   * By default `"face"`, and `"point"` above degree 1.
    */
-  readonly flux?: "face" | "segment" | "point" | "exponential" | "weighted";
+  readonly flux?: "face" | "segment" | "point" | "limited" | "exponential" | "weighted";
   /** 1 by default; 2 for quadratics; 3 for Hermite cubics. */
   readonly degree?: number;
   readonly dual?: "barycentre" | "circumcentre";
@@ -127,7 +129,14 @@ export const UPWIND = {
   name: "upwind",
   summary: "Finite volume elements that take convection from upstream, and do not oscillate.",
   options: {
-    flux: choice("how the direction of the flow counts", ["face", "segment", "point", "exponential", "weighted"]),
+    flux: choice("how the direction of the flow counts", [
+      "face",
+      "segment",
+      "point",
+      "limited",
+      "exponential",
+      "weighted",
+    ]),
     degree: degreeFrom(1, 3),
     dual: triangleDual,
     load: choice("the rule for the source", ["integrated", "nodal"]),
@@ -143,7 +152,7 @@ export const UPWIND = {
 /**
  * Finite volume elements that take convection from upstream (Li, Chen and Wu, "Generalized Difference Methods for
  * Differential Equations", chapter 7 and section 8.3), with the flux of Engquist and Osher where it is not linear. Order
- * 1, or 2 with Hermite cubics. By default, and without obtuse angles, it makes no new extrema at any Peclet number.
+ * 1, or 2 if limited or with Hermite cubics. By default, and without obtuse angles, it makes no new extrema at any Peclet number.
  *
  * With b the integral of velocity . n over the face from node i to node j, and d its diffusive conductance, the flux is
  *
@@ -162,9 +171,10 @@ export function upwind(options: UpwindOptions = {}): Scheme {
   refuseConflicts("upwind", [
     [degree > 1 && flux !== "point", `flux "${flux}" needs degree 1`],
     [
-      divergence !== undefined && (degree > 2 || flux === "exponential" || flux === "weighted"),
+      divergence !== undefined && (degree > 2 || flux === "limited" || flux === "exponential" || flux === "weighted"),
       "this form has no divergence to choose",
     ],
+    [flux === "limited" && given.dual === "circumcentre", 'flux "limited" needs the barycentre dual'],
     [weight !== undefined && flux !== "weighted", 'weight needs flux "weighted"'],
     [
       (degree === 3 || flux === "weighted") &&
@@ -211,14 +221,20 @@ export function upwind(options: UpwindOptions = {}): Scheme {
         materials.some(({ advection }) => advection.some(({ dependsOnU }) => dependsOnU))
       )
         throw refusal('upwind with divergence "consistent"', "an advection that depends on u", '"lumped"');
+      if (flux === "limited" && model.interfaces.length > 0)
+        throw refusal('upwind with flux "limited"', "interfaces", "upwind(), or dg()");
+      const facesIn = (view: CellView): Pick<DualCell, "faces"> =>
+        isSolid ? solidDual(view.shape, degree) : dualIn(view);
       const addFlow = divergence === "consistent" ? addUpwindedConsistently : addUpwinded;
       // A flow that is read from a cell cannot be continued into the next.
-      const grouping = flux === "face" && (isSolid || model.context.needs.has("cell")) ? "segment" : flux;
+      const grouping =
+        flux === "limited" || (flux === "face" && (isSolid || model.context.needs.has("cell"))) ? "segment" : flux;
       const isJoined = grouping === "face" && model.mesh.dimension === 2;
       if (flux === "exponential" && model.mesh.geometry.shapes.some(({ vertexCount }) => isSolid && vertexCount === 5))
         throw refusal('upwind with flux "exponential"', "pyramids", 'flux "segment"');
       return {
         ...method,
+        extension: flux === "limited" ? limitedGains(model, method.space, facesIn) : undefined,
         isFitted: flux === "exponential",
         space: isJoined ? { ...method.space, sideData: continuations(method.space, model, dualIn) } : method.space,
         tableOf(view, exactness, whole) {
@@ -228,13 +244,7 @@ export function upwind(options: UpwindOptions = {}): Scheme {
           const special: SchemeTable["special"] = (form, material) =>
             grouping === "exponential"
               ? addFitted(form, material, view, table)
-              : addFlow(
-                  form,
-                  material,
-                  isSolid
-                    ? facesOf(view, solidDual(view.shape, degree), grouping, exactness)
-                    : facesOf(view, dualIn(view), grouping, exactness),
-                );
+              : addFlow(form, material, facesOf(view, facesIn(view), grouping, exactness));
           return { ...withNodalSides(table), special };
         },
       };

@@ -3,9 +3,11 @@ import { withScope } from "../../../bindings/blocks.js";
 import { requireRoom } from "../../../bindings/heap.js";
 import { formatCount } from "../../errors/wording.js";
 import { store } from "../../expression/effects.js";
+import { dot } from "../../expression/graph.js";
 import { affine, product } from "../../expression/jet.js";
 import { run } from "../../expression/program.js";
 import { shapeOf } from "../../mesh/cells.js";
+import { difference, normalOf } from "../../mesh/mapping.js";
 import type { Mesh } from "../../mesh/mesh.js";
 import { centreOf, type Shape } from "../../mesh/shapes.js";
 import { lobattoPoints } from "../../quadrature/gauss.js";
@@ -14,7 +16,7 @@ import type { Element, Space } from "../space.js";
 import { CellView } from "../view.js";
 import { lagrangeElement, lagrangePolynomials } from "./lagrange.js";
 
-/** On intervals and quadrilaterals the nodes are the Lobatto points, with x running fastest. */
+/** On intervals, quadrilaterals and hexahedra the nodes are the Lobatto points, with x running fastest. */
 function brokenElement(shape: Shape, degree: number): Element {
   const plain = { sideShares: [], innerPoints: [] };
   if (degree === 0)
@@ -31,7 +33,7 @@ function brokenElement(shape: Shape, degree: number): Element {
         ),
       ],
     };
-  if (shape.name === "triangle") {
+  if (shape.vertexCount !== 2 ** shape.dimension) {
     const element = lagrangeElement(shape, degree);
     return {
       ...element,
@@ -40,8 +42,9 @@ function brokenElement(shape: Shape, degree: number): Element {
     };
   }
   const line = lobattoPoints(degree);
-  const places =
-    shape.dimension === 1 ? line.map((_, i) => [i]) : line.flatMap((_, j) => line.map((_share, i) => [i, j]));
+  const places = Array.from({ length: line.length ** shape.dimension }, (_, node) =>
+    shape.vertices[0].map((_end, axis) => Math.floor(node / line.length ** axis) % line.length),
+  );
   return {
     ...plain,
     size: places.length,
@@ -60,10 +63,15 @@ function brokenElement(shape: Shape, degree: number): Element {
   };
 }
 
-/** The nodes that make the trace on a side, from its start to its end. */
+/** The nodes that make the trace on a side, from its start to its end; in a solid, in their own order. */
 export function traceNodes({ vertices, sides }: Shape, { nodePoints = [] }: Element, side: number): number[] {
   if (nodePoints.length === 1) return [0];
-  const [start, end = start] = sides[side].map((corner) => vertices[corner]);
+  const corners = sides[side].map((corner) => vertices[corner]);
+  const [start, end = start] = corners;
+  if (corners.length > 2) {
+    const heightOf = (node: number): number => dot(normalOf(corners), difference(nodePoints[node], start)) as number;
+    return [...nodePoints.keys()].filter((node) => Math.abs(heightOf(node)) < 1e-12);
+  }
   const distance = (one: readonly number[], other: readonly number[]): number =>
     Math.hypot(...one.map((value, axis) => value - other[axis]));
   return [...nodePoints.keys()]
