@@ -49,7 +49,7 @@ describe("interfaces", () => {
     ["dg on hexahedra", box({ cells: 2 }), dg()],
     ["fve on tetrahedra", cube(2, "tetrahedra"), fve()],
     ["fem of degree 2 on tetrahedra", cube(2, "tetrahedra"), fem({ degree: 2 })],
-    ["fem of degree 2 on hexahedra", box({ cells: 2 }), fem({ degree: 2 })],
+    ["fem of degree 2 on hexahedra", box({ cells: [2, 1, 1] }), fem({ degree: 2 })],
     ["upwind on mixed solids", cube(2, "mixed"), upwind()],
   ])("with %s", (_, whole, scheme) => {
     const problem = { mesh: parted(whole), scheme, diffusion: 1, regions: { far: { diffusion: 4 } } };

@@ -1,7 +1,6 @@
 // The change of u along a direction, as seen from upstream of a node: by the edges of the cell that the opposite direction
 // points into. It is a sum of u_node - u_neighbour with weights that are not negative, so it has one sign at an extremum.
 import { dot } from "../../expression/graph.js";
-import { solveDense } from "../../linalg/dense.js";
 import { type Cells, countCells, countPoints, shapeOf } from "../../mesh/cells.js";
 import { edgesOf, type Shape } from "../../mesh/shapes.js";
 
@@ -30,6 +29,12 @@ function volumeOf([a, b = [0, 1], c = [0, 0, 1]]: readonly (readonly number[])[]
   return a[0] * (b[1] * c[2] - b2 * c[1]) - a1 * (b[0] * c[2] - b2 * c[0]) + a2 * (b[0] * c[1] - b[1] * c[0]);
 }
 
+/** The factors that combine some vectors into another, by Cramer's rule. */
+function sharesOf(vectors: readonly (readonly number[])[], target: readonly number[]): number[] {
+  const volume = volumeOf(vectors);
+  return vectors.map((_, k) => volumeOf(vectors.with(k, target)) / volume);
+}
+
 /** The nearest that a combination of all but one of the edges, with no negative weight, comes to a direction. */
 function nearestOnSides(edges: number[][], direction: readonly number[]): { weights: number[]; gain: number } {
   let best = { weights: edges.map(() => 0), gain: 0 };
@@ -38,7 +43,7 @@ function nearestOnSides(edges: number[][], direction: readonly number[]): { weig
     const moments = chosen.map((edge) => dot(edge, direction) as number);
     if (moments.every((moment) => moment <= 0)) continue;
     const gram = chosen.map((edge) => chosen.map((other) => dot(edge, other) as number));
-    const own = Array.from(solveDense(gram, moments));
+    const own = sharesOf(gram, moments);
     const gain = dot(own, moments) as number;
     if (gain > best.gain && own.every((weight) => weight >= 0))
       best = { weights: edges.map((edge) => own[chosen.indexOf(edge)] ?? 0), gain };
@@ -72,9 +77,8 @@ export function stencilsOn(geometry: Cells, imageOf: Int32Array): (point: number
     const regular: number[] = [];
     for (let start = 0; start < list.length; start += dimension + 1) {
       load(start);
-      const volume = volumeOf(edges);
-      if (!(Math.abs(volume) > 0)) continue;
-      const weights = edges.map((_, k) => volumeOf(edges.with(k, way as number[])) / volume);
+      if (volumeOf(edges) === 0) continue;
+      const weights = sharesOf(edges, way);
       if (weights.every((weight) => weight > -1e-12))
         return {
           neighbours: neighboursAt(start),
