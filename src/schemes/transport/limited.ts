@@ -24,7 +24,7 @@ import { nodesOnFacets, type Space, type Vector } from "../../space/space.js";
 import { between, type CellView, meanOfPoints } from "../../space/view.js";
 import { ruleAcross } from "../tables.js";
 import { type Face, facesOf } from "./faces.js";
-import { type Stencil, stencilsOn } from "./upstream.js";
+import { stencilsOn } from "./upstream.js";
 
 /** Changes below this share of the usual size of u are left to the upwind flux, which keeps 0 / 0 away. */
 const LEAST_CHANGE = 1e-10;
@@ -41,7 +41,7 @@ type Lookout = (cells: Int32Array, corner: number, shares: readonly number[]) =>
 
 function lookoutOf({ mesh: { geometry }, boundary }: Model, space: Space): Lookout {
   const { dimension, stride, vertices, points } = geometry;
-  const stencilOf: (point: number, way: number[]) => Stencil = stencilsOn(
+  const stencilOf = stencilsOn(
     geometry,
     numberUnknowns(space, boundary.periodic).unknownOf,
   );
@@ -49,7 +49,7 @@ function lookoutOf({ mesh: { geometry }, boundary }: Model, space: Space): Looko
   return (cells, corner, shares) => {
     const neighbours = new Int32Array(dimension * cells.length);
     const weights = new Float64Array((dimension + 1) * cells.length);
-    const way = new Array<number>(dimension);
+    const way = [0, 0, 0];
     cells.forEach((cell, index) => {
       const point = vertices[cell * stride + corner];
       way.fill(0);

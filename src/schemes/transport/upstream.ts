@@ -1,6 +1,6 @@
 // The change of u along a direction, as seen from upstream of a node: by the edges of the cell that the opposite direction
 // points into. It is a sum of u_node - u_neighbour with weights that are not negative, so it has one sign at an extremum.
-import { dot } from "../../expression/graph.js";
+import { remembered } from "../../expression/remembered.js";
 import { type Cells, countCells, countPoints, shapeOf } from "../../mesh/cells.js";
 import { edgesOf, type Shape } from "../../mesh/shapes.js";
 
@@ -21,77 +21,86 @@ function conesOf(shape: Shape): { vertex: number; ends: number[] }[] {
   });
 }
 
-/** The determinant of up to three vectors, padded with the axes that they lack. */
-function volumeOf([a, b = [0, 1], c = [0, 0, 1]]: readonly (readonly number[])[]): number {
-  const a1 = a[1] ?? 0;
-  const a2 = a[2] ?? 0;
-  const b2 = b[2] ?? 0;
-  return a[0] * (b[1] * c[2] - b2 * c[1]) - a1 * (b[0] * c[2] - b2 * c[0]) + a2 * (b[0] * c[1] - b[1] * c[0]);
+type Triple = readonly number[];
+
+const inner = (a: Triple, b: Triple): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+
+const volumeOf = (a: Triple, b: Triple, c: Triple): number =>
+  a[0] * (b[1] * c[2] - b[2] * c[1]) - a[1] * (b[0] * c[2] - b[2] * c[0]) + a[2] * (b[0] * c[1] - b[1] * c[0]);
+
+/** The factors that combine three edges into a way, by Cramer's rule; undefined if one is negative. */
+function sharesOf(a: Triple, b: Triple, c: Triple, way: Triple): number[] | undefined {
+  const volume = volumeOf(a, b, c);
+  const first = volumeOf(way, b, c) / volume;
+  const second = volumeOf(a, way, c) / volume;
+  const third = volumeOf(a, b, way) / volume;
+  const isInside = volume !== 0 && Math.min(first, second, third) > -1e-12;
+  return isInside ? [Math.max(0, first), Math.max(0, second), Math.max(0, third)] : undefined;
 }
 
-/** The factors that combine some vectors into another, by Cramer's rule. */
-function sharesOf(vectors: readonly (readonly number[])[], target: readonly number[]): number[] {
-  const volume = volumeOf(vectors);
-  return vectors.map((_, k) => volumeOf(vectors.with(k, target)) / volume);
-}
-
-/** The nearest that a combination of all but one of the edges, with no negative weight, comes to a direction. */
-function nearestOnSides(edges: number[][], direction: readonly number[]): { weights: number[]; gain: number } {
-  let best = { weights: edges.map(() => 0), gain: 0 };
-  for (let subset = 1; subset < 2 ** edges.length - 1; subset++) {
-    const chosen = edges.filter((_, index) => subset & (1 << index));
-    const moments = chosen.map((edge) => dot(edge, direction) as number);
-    if (moments.every((moment) => moment <= 0)) continue;
-    const gram = chosen.map((edge) => chosen.map((other) => dot(edge, other) as number));
-    const own = sharesOf(gram, moments);
-    const gain = dot(own, moments) as number;
-    if (gain > best.gain && own.every((weight) => weight >= 0))
-      best = { weights: edges.map((edge) => own[chosen.indexOf(edge)] ?? 0), gain };
+/** The projection of a way on one edge or between two, with its squared length, if that exceeds `least`. */
+function projectionOf(edges: Triple[], count: number, way: Triple, least: number): { weights: number[]; square: number } | undefined {
+  let best: ReturnType<typeof projectionOf>;
+  for (let i = 0; i < count; i++) {
+    const along = inner(edges[i], way);
+    const own = inner(edges[i], edges[i]);
+    if (along > 0 && along ** 2 / own > (best?.square ?? least))
+      best = { weights: [0, 0, 0].with(i, along / own), square: along ** 2 / own };
+    for (let j = 0; j < i && count === 3; j++) {
+      const across = inner(edges[j], way);
+      const other = inner(edges[j], edges[j]);
+      const shared = inner(edges[i], edges[j]);
+      const first = (along * other - across * shared) / (own * other - shared ** 2);
+      const second = (across - first * shared) / other;
+      const square = first * along + second * across;
+      if (first > 0 && second > 0 && square > (best?.square ?? least))
+        best = { weights: [0, 0, 0].with(i, first).with(j, second), square };
+    }
   }
   return best;
 }
 
-/** Points with the same entry of `imageOf` are periodic images. The result takes a point, and the way from it downstream. */
-export function stencilsOn(geometry: Cells, imageOf: Int32Array): (point: number, way: readonly number[]) => Stencil {
+/**
+ * Points with the same entry of `imageOf` are periodic images. The result takes a point, and the way from it downstream,
+ * which has three entries in any dimension.
+ */
+export function stencilsOn(geometry: Cells, imageOf: Int32Array): (point: number, way: Triple) => Stencil {
   const { dimension, stride, vertices, points } = geometry;
-  const cones = new Map<Shape, ReturnType<typeof conesOf>>();
+  const conesIn = remembered(conesOf);
   // For each image, a point and then its neighbours, for each cone in turn.
   const around = Array.from({ length: countPoints(geometry) }, (): number[] => []);
   for (let cell = 0; cell < countCells(geometry); cell++) {
-    const shape = shapeOf(geometry, cell);
-    if (!cones.has(shape)) cones.set(shape, conesOf(shape));
-    for (const { vertex, ends } of cones.get(shape) ?? [])
-      for (const corner of [vertex, ...ends])
-        around[imageOf[vertices[cell * stride + vertex]]].push(vertices[cell * stride + corner]);
+    for (const { vertex, ends } of conesIn(shapeOf(geometry, cell))) {
+      const list = around[imageOf[vertices[cell * stride + vertex]]];
+      list.push(vertices[cell * stride + vertex]);
+      for (const end of ends) list.push(vertices[cell * stride + end]);
+    }
   }
-  const edges = Array.from({ length: dimension }, () => new Array<number>(dimension).fill(0));
+  // The ways from the neighbours of a cone to its point, and the axes that the mesh lacks.
+  const edges = [0, 1, 2].map((axis) => [0, 0, 0].with(axis, 1));
+  const load = (list: readonly number[], start: number): void => {
+    for (let k = 0; k < dimension; k++)
+      for (let axis = 0; axis < dimension; axis++)
+        edges[k][axis] = points[dimension * list[start] + axis] - points[dimension * list[start + 1 + k] + axis];
+  };
   return (point, way) => {
     const list = around[imageOf[point]];
-    /** Fills `edges` with the ways from the neighbours to the point. */
-    const load = (start: number): void => {
-      for (let k = 0; k < dimension; k++)
-        for (let axis = 0; axis < dimension; axis++)
-          edges[k][axis] = points[dimension * list[start] + axis] - points[dimension * list[start + 1 + k] + axis];
-    };
-    const neighboursAt = (start: number): number[] => list.slice(start + 1, start + 1 + dimension);
-    const regular: number[] = [];
-    for (let start = 0; start < list.length; start += dimension + 1) {
-      load(start);
-      if (volumeOf(edges) === 0) continue;
-      const weights = sharesOf(edges, way);
-      if (weights.every((weight) => weight > -1e-12))
-        return {
-          neighbours: neighboursAt(start),
-          weights: weights.map((weight) => Math.max(0, weight)),
-          isClipped: false,
-        };
-      regular.push(start);
-    }
-    const candidates = regular.map((start) => {
-      load(start);
-      return { ...nearestOnSides(edges, way), neighbours: neighboursAt(start) };
+    const stencilAt = (start: number, weights: number[], isClipped: boolean): Stencil => ({
+      neighbours: list.slice(start + 1, start + 1 + dimension),
+      weights: weights.slice(0, dimension),
+      isClipped,
     });
-    const none = { gain: 0, weights: edges.map(() => 0), neighbours: edges.map(() => point) };
-    return { ...candidates.reduce((best, each) => (each.gain > best.gain ? each : best), none), isClipped: true };
+    for (let start = 0; start < list.length; start += dimension + 1) {
+      load(list, start);
+      const weights = sharesOf(edges[0], edges[1], edges[2], way);
+      if (weights) return stencilAt(start, weights, false);
+    }
+    let best = { start: 0, weights: [0, 0, 0], square: 0 };
+    for (let start = 0; start < list.length; start += dimension + 1) {
+      load(list, start);
+      const found = projectionOf(edges, dimension, way, best.square);
+      if (found) best = { ...found, start };
+    }
+    return stencilAt(best.start, best.weights, true);
   };
 }
