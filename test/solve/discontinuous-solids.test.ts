@@ -1,4 +1,17 @@
-import { box, dg, type DgOptions, evolve, fem, fve, interval, type Mesh, rectangle, type Scheme, solve, upwind } from "covolume";
+import {
+  box,
+  dg,
+  type DgOptions,
+  evolve,
+  fem,
+  fve,
+  interval,
+  type Mesh,
+  rectangle,
+  type Scheme,
+  solve,
+  upwind,
+} from "covolume";
 import { describe, expect, test } from "vitest";
 import { expectError, expectRelative } from "../support/checks.js";
 import { solveFor } from "../support/internals.js";
@@ -17,7 +30,14 @@ describe("dg in 3D", () => {
     ["bricks", box({ cells: 2 }), { flux: "md-ldg" }, "x*y*z"],
     ["bricks", box({ cells: [1, 1, 2] }), { degree: 2, flux: "ddgic" }, "x*y*z^2"],
   ])("on %s holds its polynomials (%#)", (_, mesh, options, exact) => {
-    const u = solveFor(exact, { mesh, scheme: dg(options), diffusion: 2, velocity: [1, -2, 0.5], reaction: 1, boundary });
+    const u = solveFor(exact, {
+      mesh,
+      scheme: dg(options),
+      diffusion: 2,
+      velocity: [1, -2, 0.5],
+      reaction: 1,
+      boundary,
+    });
     expect(u.error(exact).max).toBeLessThan(1e-10);
   });
 
@@ -57,7 +77,11 @@ describe("interfaces", () => {
     test.each([0, 2, 1e9])("the resistance %d, a jump and a source are in series", (resistance) => {
       // u falls by J / 2, by resistance J - jump, and by (J + fluxJump) / 8.
       const flux = (1 + 0.3 - 0.8 / 8) / (0.625 + resistance);
-      const u = solve({ ...problem, interfaces: [{ at: "seam", from: "near", resistance, jump: 0.3, fluxJump: 0.8 }], boundary: ends });
+      const u = solve({
+        ...problem,
+        interfaces: [{ at: "seam", from: "near", resistance, jump: 0.3, fluxJump: 0.8 }],
+        boundary: ends,
+      });
       expectRelative(u.outflow("seam"), flux, 1e-9);
       expectRelative(u.outflow("right"), flux + 0.8, 1e-9);
       expectRelative(u.at([0.5, 0.3, 0.6].slice(0, whole.dimension), { side: "plus" }), (flux + 0.8) / 8, 1e-9);
@@ -66,14 +90,24 @@ describe("interfaces", () => {
     test("the two sides meet point by point", () => {
       const exact = "y + (x > 0.5)*(1 + y)";
       const interfaces = [{ at: "seam", from: "near", jump: "1 + y" }];
-      const boundary = { left: { value: "y" }, right: { value: "1 + 2*y" }, bottom: { inflow: "x < 0.5 ? -1 : -8" }, top: { inflow: "x < 0.5 ? 1 : 8" } };
+      const boundary = {
+        left: { value: "y" },
+        right: { value: "1 + 2*y" },
+        bottom: { inflow: "x < 0.5 ? -1 : -8" },
+        top: { inflow: "x < 0.5 ? 1 : 8" },
+      };
       expect(solve({ ...problem, interfaces, boundary }).error(exact).l2).toBeLessThan(1e-10);
     });
   });
 
   test("a surface without sides faces one way, and one that ends inside lets the flux round it", () => {
     const through = (seam: string) =>
-      solve({ mesh: cube(4, "tetrahedra").withCurves({ seam }), diffusion: 1, interfaces: [{ at: "seam", resistance: 1 }], boundary: ends });
+      solve({
+        mesh: cube(4, "tetrahedra").withCurves({ seam }),
+        diffusion: 1,
+        interfaces: [{ at: "seam", resistance: 1 }],
+        boundary: ends,
+      });
     expectRelative(Math.abs(through("x == 0.5").outflow("seam")), 0.5, 1e-10);
     const partly = through("x == 0.5 && y < 0.5").outflow("right");
     expect([partly > 0.6, partly < 0.99]).toEqual([true, true]);
@@ -84,7 +118,10 @@ describe("interfaces", () => {
   test("dg agrees with continuous elements on a flow, and on a law of the traces", () => {
     for (const law of [{ resistance: 0.5, fluxJump: "-uPlus" }, { jump: "-uMinus*uPlus" }]) {
       const problem = { ...line, velocity: 3, advection: 1, interfaces: [{ at: 1 / 3, name: "seam", ...law }] };
-      const [own, other] = [solve({ ...problem, scheme: dg({ degree: 3 }) }), solve({ ...problem, scheme: fem({ degree: 4 }) })];
+      const [own, other] = [
+        solve({ ...problem, scheme: dg({ degree: 3 }) }),
+        solve({ ...problem, scheme: fem({ degree: 4 }) }),
+      ];
       expectRelative(own.at(0.6), other.at(0.6), 1e-5);
       expectRelative(own.outflow("seam"), other.outflow("seam"), 1e-5);
     }
@@ -92,13 +129,23 @@ describe("interfaces", () => {
 
   test("in time dg gains what an interface gives, with and without diffusion", () => {
     for (const terms of [{ diffusion: 1 }, { velocity: 1 }]) {
-      const u = evolve({ mesh: line.mesh, scheme: dg(), ...terms, interfaces: [{ at: 0.25, fluxJump: 2 }], time: { end: 0.1, step: 0.005 } });
+      const u = evolve({
+        mesh: line.mesh,
+        scheme: dg(),
+        ...terms,
+        interfaces: [{ at: 0.25, fluxJump: 2 }],
+        time: { end: 0.1, step: 0.005 },
+      });
       expectRelative(u.integral(), 0.2, 1e-10);
     }
   });
 
   test("what dg cannot take is refused", () => {
-    expectError(() => solve({ ...line, scheme: dg({ flux: "ldg" }), interfaces: [{ at: 0.5 }] }), "unsupported", '"ip"');
+    expectError(
+      () => solve({ ...line, scheme: dg({ flux: "ldg" }), interfaces: [{ at: 0.5 }] }),
+      "unsupported",
+      '"ip"',
+    );
     expectError(() => solve({ ...line, scheme: dg(), interfaces: [{ at: 0.5 + 1e-12 }] }), "unsupported", "enriched");
     const u = solve({ ...line, scheme: dg(), interfaces: [{ at: 0.5 + 1e-8, resistance: 1 }] });
     expectRelative(u.outflow("right"), 0.5, 1e-6);

@@ -11,7 +11,10 @@ function expectWithin({ values }: { values: Float64Array }, low: number, high: n
 }
 
 test("Smith and Hutton's profile at a Peclet number of 1000 stays sharp and bounded", () => {
-  const mesh = rectangle({ x: [-1, 1], cells: [80, 40] }).withBoundaries({ inlet: "y == 0 && x < 0", outlet: "y == 0 && x > 0" });
+  const mesh = rectangle({ x: [-1, 1], cells: [80, 40] }).withBoundaries({
+    inlet: "y == 0 && x < 0",
+    outlet: "y == 0 && x > 0",
+  });
   const u = solve({
     mesh,
     scheme,
@@ -32,7 +35,14 @@ test.each<[string, Mesh]>([
   ["hexahedra", box({ cells: 4 })],
 ])("on %s it keeps a linear solution, and a step makes no extremum", (_, mesh) => {
   const flow = [1, 0.5, 0.25].slice(0, mesh.dimension);
-  const linear = solve({ mesh, scheme, diffusion: 1e-3, velocity: flow, source: 2, boundary: { "*": { value: "x + 2*y" } } });
+  const linear = solve({
+    mesh,
+    scheme,
+    diffusion: 1e-3,
+    velocity: flow,
+    source: 2,
+    boundary: { "*": { value: "x + 2*y" } },
+  });
   expect(linear.error("x + 2*y").max).toBeLessThan(1e-8);
   expectWithin(solve({ mesh, scheme, advection: flow, boundary: { "*": { value: "y > 0.3" } } }), 0, 1);
 });
@@ -64,7 +74,10 @@ test("a shock runs at its own speed", () => {
 test("each species of a system is limited as it would be alone", () => {
   const { initial, ...shared } = { ...ring, scheme, time: { end: 0.1, step: 0.005 } };
   const alone = evolve({ ...shared, velocity: -1, initial });
-  const { species } = evolveSystem({ ...shared, species: { a: { velocity: 1, initial }, b: { velocity: -1, initial } } });
+  const { species } = evolveSystem({
+    ...shared,
+    species: { a: { velocity: 1, initial }, b: { velocity: -1, initial } },
+  });
   expectRelative(species.b.at(0.22), alone.at(0.22), 1e-5);
 });
 

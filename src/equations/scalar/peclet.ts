@@ -71,7 +71,8 @@ export function warnOfOscillation(dofs: DofMap, { model, method, unknowns, own }
     if (!(peclet > 2 + 1e-9)) return;
     const message =
       `The cell Peclet number, speed times cell size over diffusion, is ${formatNumber(Number(peclet.toPrecision(3)))} around ` +
-      `${formatPoint(cellCentre(model.mesh.geometry, worst))}. Above 2 this scheme oscillates at steep fronts. Use upwind({ flux: "limited" }), or smaller cells.`;
+      `${formatPoint(cellCentre(model.mesh.geometry, worst))}. Above 2 this scheme oscillates at steep fronts. ` +
+      'Use upwind({ flux: "limited" }), which stays within bounds; dg(), which is sharper; or smaller cells.';
     model.warnings.push({ code: "high-peclet", message });
   });
 }

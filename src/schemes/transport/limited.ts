@@ -41,10 +41,7 @@ type Lookout = (cells: Int32Array, corner: number, shares: readonly number[]) =>
 
 function lookoutOf({ mesh: { geometry }, boundary }: Model, space: Space): Lookout {
   const { dimension, stride, vertices, points } = geometry;
-  const stencilOf = stencilsOn(
-    geometry,
-    numberUnknowns(space, boundary.periodic).unknownOf,
-  );
+  const stencilOf = stencilsOn(geometry, numberUnknowns(space, boundary.periodic).unknownOf);
   const fixed = new Set(boundary.dirichlet.flatMap(({ facets }) => nodesOnFacets(space, facets).nodes));
   return (cells, corner, shares) => {
     const neighbours = new Int32Array(dimension * cells.length);

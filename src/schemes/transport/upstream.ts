@@ -39,7 +39,12 @@ function sharesOf(a: Triple, b: Triple, c: Triple, way: Triple): number[] | unde
 }
 
 /** The projection of a way on one edge or between two, with its squared length, if that exceeds `least`. */
-function projectionOf(edges: Triple[], count: number, way: Triple, least: number): { weights: number[]; square: number } | undefined {
+function projectionOf(
+  edges: Triple[],
+  count: number,
+  way: Triple,
+  least: number,
+): { weights: number[]; square: number } | undefined {
   let best: ReturnType<typeof projectionOf>;
   for (let i = 0; i < count; i++) {
     const along = inner(edges[i], way);
