@@ -65,7 +65,7 @@ export function warnOfOscillation(dofs: DofMap, { model, method, unknowns, own }
           dot(speed, applyTensor(material.diffusion.at(frame.position, u), speed)),
         );
         // A flux may have a huge slope at one value, as Richards' has at saturation. That harms only where u changes.
-        const nodal = nodes.slice(0, view.element.valueCount).map((node) => gather(fields[own], node));
+        const nodal: Expression[] = nodes.slice(0, view.element.valueCount).map((node) => gather(fields[own], node));
         const [high, low] = (["max", "min"] as const).map((name) =>
           nodal.reduce((a: Expression, b) => apply(name, a, b)),
         );
@@ -81,7 +81,8 @@ export function warnOfOscillation(dofs: DofMap, { model, method, unknowns, own }
     if (!(peclet > 2 + 1e-9)) return;
     const message =
       `The cell Peclet number, speed times cell size over diffusion, is ${formatNumber(Number(peclet.toPrecision(3)))} around ` +
-      `${formatPoint(cellCentre(model.mesh.geometry, worst))}. Above 2 this scheme oscillates at steep fronts. Use upwind(), or smaller cells.`;
+      `${formatPoint(cellCentre(model.mesh.geometry, worst))}. Above 2 this scheme oscillates at steep fronts. ` +
+      'Use upwind({ flux: "limited" }), which stays within bounds; dg(), which is sharper; or smaller cells.';
     model.warnings.push({ code: "high-peclet", message });
   });
 }
