@@ -61,6 +61,13 @@ function instantiate(source: WebAssembly.Module | Uint8Array<ArrayBuffer>): Kern
         "This runtime has no WebAssembly SIMD. It needs Chrome 91, Firefox 89, Safari 16.4, Node 20, or later.",
         { cause },
       );
+    if (cause instanceof RangeError)
+      throw new CovolumeError(
+        "out-of-memory",
+        "WebAssembly could not reserve its memory, which takes about 10 GiB of address space however little is used. " +
+          "Raise the limit (ulimit -v), or run Node with --disable-wasm-trap-handler.",
+        { cause },
+      );
     throw new CovolumeError(
       "wasm-unavailable",
       `The WebAssembly kernels could not be loaded (${String(cause)}). A content security policy must allow 'wasm-unsafe-eval'. ` +

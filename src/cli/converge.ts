@@ -5,7 +5,8 @@ import { readScheme } from "../io/problem/values.js";
 import { numberIn } from "../io/text.js";
 import type { Scheme } from "../model/scheme.js";
 import type { PlotOptions } from "../plot/index.js";
-import { checkOutputs, type Content, openProblem, writeOutputs } from "./files.js";
+import { checkOutputs, openProblem } from "./files.js";
+import { type Content, writeOutputs } from "./outputs.js";
 import {
   assignment,
   collect,

@@ -1,18 +1,18 @@
 // The files that the command reads and writes.
-import { randomUUID } from "node:crypto";
 import {
-  chmodSync,
+  type BigIntStats,
+  closeSync,
   existsSync,
+  fstatSync,
+  openSync,
   readFileSync,
   realpathSync,
-  renameSync,
-  rmSync,
   statSync,
-  writeFileSync,
 } from "node:fs";
 import { dirname, extname, isAbsolute, join, resolve } from "node:path";
 import { CovolumeError } from "../errors/error.js";
 import { quote } from "../errors/wording.js";
+import { formatOfMesh } from "../io/mesh/read.js";
 import { type ProblemFile, readProblem } from "../io/problem/read.js";
 
 const REASONS: Record<string, string> = {
@@ -20,10 +20,12 @@ const REASONS: Record<string, string> = {
   EISDIR: "it is a folder",
   ENOTDIR: "a part of its path is not a folder",
   EACCES: "permission is denied",
+  EBUSY: "another program has it open",
+  EPERM: "permission is denied, or another program has it open",
   ENOSPC: "the disk is full",
 };
 
-function fileError(action: string, path: string, cause: unknown): CovolumeError {
+export function fileError(action: string, path: string, cause: unknown): CovolumeError {
   const { code = "", message } = cause as NodeJS.ErrnoException;
   return new CovolumeError("invalid-file", `Cannot ${action} ${JSON.stringify(path)}: ${REASONS[code] ?? message}.`, {
     cause,
@@ -33,24 +35,42 @@ function fileError(action: string, path: string, cause: unknown): CovolumeError 
 /** What has been read, and so must not be written over. */
 const inputs = new Set<string>();
 
+/** One file may have many paths: through links, or where names ignore case. Some file systems have no inodes. */
+function identityOf({ dev, ino }: BigIntStats, path: string): string {
+  return ino === 0n && path !== "-" ? realpathSync.native(path) : `${dev} ${ino}`;
+}
+
 export function readInput(path: string): Uint8Array {
   try {
-    if (path === "-") return readFileSync(0);
+    if (path === "-") {
+      inputs.add(identityOf(fstatSync(0, { bigint: true }), path));
+      return readFileSync(0);
+    }
     // A device or a pipe that a problem file names might never end.
     if (!statSync(path).isFile())
       throw new Error(statSync(path).isDirectory() ? REASONS.EISDIR : "it is not a regular file");
-    inputs.add(realpathSync(path));
+    inputs.add(identityOf(statSync(path, { bigint: true }), path));
     return readFileSync(path);
   } catch (cause) {
     throw fileError("read", path, cause);
   }
 }
 
-export function openProblem(path: string, parameters: Record<string, string>): ProblemFile {
-  if (extname(path).toLowerCase() === ".msh") {
+const nameOf = (path: string): string => (path === "-" ? "standard input" : path);
+
+/** By its content; or by its name, so that a damaged mesh is not taken for a problem. */
+export function isMesh(path: string, content: Uint8Array): boolean {
+  return (
+    /\.(msh\d*|inp|meshb?|vt[kup])$/i.test(path) ||
+    (!/\.(ya?ml|json)$/i.test(path) && formatOfMesh(content) !== undefined)
+  );
+}
+
+export function openProblem(path: string, parameters: Record<string, string>, content = readInput(path)): ProblemFile {
+  if (isMesh(path, content)) {
     throw new CovolumeError(
       "invalid-file",
-      `${path} is a mesh. Name it in a problem file; "covolume init" writes one to start from.`,
+      `${nameOf(path)} is a mesh. Name it in a problem file; "covolume init" writes one to start from.`,
     );
   }
   const readFile = (named: string): Uint8Array => {
@@ -59,12 +79,19 @@ export function openProblem(path: string, parameters: Record<string, string>): P
     const places = spellings.map((text) => (isAbsolute(text) ? text : join(dirname(path), text)));
     return readInput(places.find((place) => existsSync(place)) ?? places[0]);
   };
-  return readProblem(readInput(path), { name: path === "-" ? "standard input" : path, readFile, parameters });
+  return readProblem(content, { name: nameOf(path), readFile, parameters });
 }
 
-export type Content = string | Uint8Array;
+/** Windows lets no file be replaced while a spreadsheet has it open. */
+function requireUnlocked(path: string): void {
+  try {
+    closeSync(openSync(path, "r+"));
+  } catch (cause) {
+    if ((cause as NodeJS.ErrnoException).code === "EBUSY") throw fileError("write", path, cause);
+  }
+}
 
-function formatOf(path: string): string {
+export function formatOf(path: string): string {
   return extname(path).slice(1).toLowerCase();
 }
 
@@ -81,42 +108,9 @@ export function checkOutputs(paths: readonly string[], formats: readonly string[
     if (!existsSync(dirname(resolve(path)))) throw fileError("write", path, { message: "its folder does not exist" });
     if (existsSync(path) && !statSync(path).isFile())
       throw fileError("write", path, { message: "it is not a regular file" });
-    if (existsSync(path) && inputs.has(realpathSync(path)))
+    if (existsSync(path) && inputs.has(identityOf(statSync(path, { bigint: true }), path)))
       throw fileError("write", path, { message: "it is an input of this run" });
+    requireUnlocked(path);
     return format;
   });
-}
-
-/** Writes drafts beside the files, and renames them once all are whole. */
-export async function writeOutputs(
-  paths: readonly string[],
-  render: (format: string, path: string) => Content | Promise<Content>,
-): Promise<void> {
-  const contents = await Promise.all(paths.map((path) => render(formatOf(path), path)));
-  // Ctrl-C has to wait while there are drafts, so that none is left behind.
-  let isInterrupted = false;
-  const interrupt = (): void => void (isInterrupted = true);
-  process.on("SIGINT", interrupt);
-  const targets = paths.map((path) => (existsSync(path) ? realpathSync(path) : resolve(path)));
-  const drafts = targets.map((target) => join(dirname(target), `.covolume-${randomUUID()}`));
-  const forEach = (action: (index: number) => void): void =>
-    paths.forEach((path, index) => {
-      try {
-        action(index);
-      } catch (cause) {
-        throw fileError("write", path, cause);
-      }
-    });
-  try {
-    forEach((index) => {
-      writeFileSync(drafts[index], contents[index], { flag: "wx" });
-      if (existsSync(targets[index])) chmodSync(drafts[index], statSync(targets[index]).mode);
-    });
-    await new Promise((resume) => setTimeout(resume));
-    if (isInterrupted) throw new CovolumeError("cancelled", "Interrupted; nothing was written.");
-    forEach((index) => renameSync(drafts[index], targets[index]));
-  } finally {
-    for (const draft of drafts) rmSync(draft, { force: true });
-    process.off("SIGINT", interrupt);
-  }
 }

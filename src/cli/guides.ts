@@ -4,7 +4,8 @@ import { existsSync } from "node:fs";
 import { CovolumeError } from "../errors/error.js";
 import { problemSchema } from "../io/problem/schema.js";
 import { optionSchemas, SCHEMES } from "../schemes/catalogue.js";
-import { checkOutputs, writeOutputs } from "./files.js";
+import { checkOutputs } from "./files.js";
+import { writeOutputs } from "./outputs.js";
 import { print, table, toJson } from "./terminal.js";
 
 const STARTER = `# Solve this with: covolume solve FILE --out picture.png
@@ -19,7 +20,7 @@ parameters:
   hot: 80
   air: 20
 
-# Or a Gmsh file (mesh: plate.msh), or a grid (mesh: { rectangle: { x: [0, 2], y: [0, 1], cells: [40, 20] } }).
+# Or a mesh file (mesh: plate.msh), or a grid (mesh: { rectangle: { x: [0, 2], y: [0, 1], cells: [40, 20] } }).
 mesh:
   triangulate:
     # Points, and edges that have names or are arcs. The unnamed edges are called "outline".

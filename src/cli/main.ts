@@ -5,6 +5,7 @@ import { CovolumeError, type ErrorCode } from "../errors/error.js";
 import { addConverge } from "./converge.js";
 import { addGuides } from "./guides.js";
 import { addMesh } from "./mesh.js";
+import { Interruption } from "./outputs.js";
 import { addSolve } from "./solve.js";
 import { printable, toJson } from "./terminal.js";
 
@@ -18,7 +19,6 @@ const EXIT_CODES: Partial<Record<ErrorCode, number>> = {
   "not-converged": UNSOLVED,
   "blow-up": UNSOLVED,
   "out-of-memory": UNSOLVED,
-  cancelled: 130,
 };
 
 const { version } = JSON.parse(readFileSync(new URL("../../../package.json", import.meta.url), "utf8")) as {
@@ -52,7 +52,7 @@ try {
     process.stderr.write(`error: ${printable(error.message)}\n`);
     if (process.argv.includes("--json"))
       process.stdout.write(toJson({ error: { code: error.code, message: error.message } }));
-    process.exitCode = EXIT_CODES[error.code] ?? MISTAKE;
+    process.exitCode = error instanceof Interruption ? error.exitCode : (EXIT_CODES[error.code] ?? MISTAKE);
   } else {
     throw error;
   }

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { type PlotOptions, plotSvg, type Plottable } from "../plot/index.js";
-import type { Content } from "./files.js";
+import type { Content } from "./outputs.js";
 
 const packaged = (path: string): Buffer => readFileSync(createRequire(import.meta.url).resolve(path));
 

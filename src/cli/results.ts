@@ -4,7 +4,7 @@ import type { DescribedOutcome, Outcome } from "../io/problem/outcomes.js";
 import type { ProblemFile } from "../io/problem/read.js";
 import type { Solution } from "../model/solution.js";
 import type { Report, TimeReport } from "../solvers/snapshot.js";
-import { table } from "./terminal.js";
+import { oneLine, table } from "./terminal.js";
 
 /** A number, or one for each field by name. A vector has several. */
 type Reading = number | number[] | Record<string, number | number[]>;
@@ -93,7 +93,7 @@ export function describe(
       ? `${report.iterations > 0 ? ` in ${report.iterations} iterations` : ""}, residual ${report.residual.toExponential(1)}`
       : ` in ${report.steps} steps`;
   return [
-    ...(title ? [title] : []),
+    ...(title ? [oneLine(title.trim().replace(/\s*\n\s*/g, " "))] : []),
     ...(course && heading.length > 1
       ? [`Probes\n${table([heading, ...course], 0)}`]
       : section(`Probes${when}`, probes)),

@@ -11,8 +11,9 @@ import type { PlotOptions, Plottable } from "../plot/index.js";
 import type { TimeOptions } from "../solvers/time/options.js";
 import type { Field } from "../space/field.js";
 import { NodalVectorField } from "../space/vector-field.js";
-import { checkOutputs, type Content, openProblem, writeOutputs } from "./files.js";
+import { checkOutputs, openProblem } from "./files.js";
 import { type CommonOptions, numberArgument, pictureOptions, sliceArgument, withCommonOptions } from "./options.js";
+import { type Content, openSpool, writeOutputs } from "./outputs.js";
 import { picture } from "./pictures.js";
 import { describe, type Readings, readingsOf, resultOf } from "./results.js";
 import { print, toJson, warn, withProgress } from "./terminal.js";
@@ -108,7 +109,8 @@ async function run(path: string, options: Options): Promise<void> {
   };
   const isSeries = formats.includes("pvd");
   const history: Readings[] = [];
-  const frames: string[] = [];
+  const frames: Content[] = [];
+  const spool = isSeries ? await openSpool(out[formats.indexOf("pvd")]) : undefined;
   const last = withProgress((onProgress) => {
     let outcome: DescribedOutcome | undefined;
     for (outcome of file.outcomes({
@@ -118,7 +120,7 @@ async function run(path: string, options: Options): Promise<void> {
     })) {
       if (outcome.adaptive) history.length = 0;
       history.push(readingsOf(file, outcome));
-      if (isSeries) frames.push(writeVtu(chosen(outcome)));
+      if (spool) frames.push(spool.add(writeVtu(chosen(outcome))));
     }
     return outcome as DescribedOutcome;
   });
@@ -127,7 +129,7 @@ async function run(path: string, options: Options): Promise<void> {
     `${series.slice(0, -4)}-${String(index + 1).padStart(4, "0")}.vtu`;
   const series = new Map(
     out.flatMap((target, index) =>
-      formats[index] === "pvd" ? frames.map((text, frame) => [framePath(target, frame), text] as const) : [],
+      formats[index] === "pvd" ? frames.map((content, frame) => [framePath(target, frame), content] as const) : [],
     ),
   );
   checkOutputs([...series.keys()], FORMATS);
@@ -154,6 +156,7 @@ async function run(path: string, options: Options): Promise<void> {
     });
   };
   await writeOutputs([...out, ...series.keys()], render);
+  spool?.close();
   if (options.json) return void process.stdout.write(toJson(result));
   print(describe(file.title, result));
   warn(result.report.warnings);

@@ -8,6 +8,11 @@ export function printable(text: string): string {
   return text.replace(/[^\P{Cc}\n]/gu, "\ufffd");
 }
 
+/** A name must not start a line of its own, nor turn the rest of its line around. */
+export function oneLine(text: string): string {
+  return text.replace(/[\p{Cc}\p{Zl}\p{Zp}\u202a-\u202e\u2066-\u2069]/gu, "\ufffd");
+}
+
 export function print(text: string): void {
   process.stdout.write(`${printable(text)}\n`);
 }
@@ -22,11 +27,11 @@ export function table(rows: readonly (readonly string[])[], leftColumns = 1): st
   const widths = rows[0]?.map((_, column) => rows.reduce((most, row) => Math.max(most, row[column].length), 0));
   const pad = (cell: string, column: number): string =>
     column < leftColumns ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);
-  return rows.map((row) => `  ${row.map(pad).join("  ")}`.trimEnd()).join("\n");
+  return rows.map((row) => `  ${row.map(oneLine).map(pad).join("  ")}`.trimEnd()).join("\n");
 }
 
 export function warn(warnings: readonly Warning[]): void {
-  for (const { message } of warnings) process.stderr.write(`warning: ${printable(message)}\n`);
+  for (const { message } of warnings) process.stderr.write(`warning: ${oneLine(message)}\n`);
 }
 
 /** Work that is done sooner shows no bar. */

@@ -14,8 +14,17 @@ export function formatCount(count: number): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
+/** With as many digits as tell the ends apart, which at map coordinates are more than six. */
+export function formatRange(low: number, high: number): string {
+  const lost = high > low ? Math.ceil(Math.log10(Math.max(-low, high) / (high - low))) : 0;
+  return [low, high].map((end) => Number(end.toPrecision(Math.min(17, 6 + Math.max(0, lost))))).join(" to ");
+}
+
+/** A large coordinate keeps three decimals. */
 export function formatPoint(point: ArrayLike<number>): string {
-  const coordinates = Array.from(point, formatNumber);
+  const coordinates = Array.from(point, (value) =>
+    Math.abs(value) < 1000 ? formatNumber(value) : Number(value.toFixed(3)),
+  );
   return coordinates.length === 1 ? `x = ${coordinates[0]}` : `(${coordinates.join(", ")})`;
 }
 

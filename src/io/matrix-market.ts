@@ -56,6 +56,27 @@ function readLine(scanner: Scanner, numbers: Float64Array): Float64Array {
   return numbers;
 }
 
+/** Refuses an entry that is listed on both sides of the diagonal. Off it, each listed entry is followed by its image. */
+function requireOneTriangle(scanner: Scanner, rows: Int32Array, columns: Int32Array, size: number): void {
+  const listed: number[] = [];
+  for (let entry = 0; entry < rows.length; entry++) {
+    const row = rows[entry];
+    const column = columns[entry];
+    if (row === column) continue;
+    listed.push(2 * (Math.max(row, column) * size + Math.min(row, column)) + Number(row < column));
+    entry++;
+  }
+  const twice = Float64Array.from(listed)
+    .sort()
+    .find((key, index, keys) => key % 2 === 0 && keys[index + 1] === key + 1);
+  if (twice === undefined) return;
+  const place = [Math.floor(twice / 2 / size) + 1, ((twice / 2) % size) + 1];
+  throw scanner.error(
+    `it lists both (${place.join(", ")}) and (${place.reverse().join(", ")}), but a file with a symmetry holds one triangle. ` +
+      'If it holds the whole matrix, write "general" in its header.',
+  );
+}
+
 /** Reads a real matrix, in coordinate or array form. A symmetric one is returned whole, and a vector as one column. */
 export function readMatrixMarket(file: FileContent): SparseMatrix {
   const scanner = new Scanner(bytesOf(file, "readMatrixMarket: the argument"), "Matrix Market");
@@ -76,6 +97,8 @@ export function readMatrixMarket(file: FileContent): SparseMatrix {
   const columns = new Int32Array(capacity);
   const values = new Float64Array(capacity);
   let length = 0;
+  let isAbove = false;
+  let isBelow = false;
   const add = (row: number, column: number, value: number): void => {
     rows[length] = row;
     columns[length] = column;
@@ -99,9 +122,13 @@ export function readMatrixMarket(file: FileContent): SparseMatrix {
     if (mirror < 0 && row === column && value !== 0)
       throw scanner.error("a skew-symmetric matrix has only zeros on its diagonal.");
     add(row, column, value);
-    if (mirror !== 0 && row !== column) add(column, row, mirror * value);
+    if (mirror === 0 || row === column) continue;
+    add(column, row, mirror * value);
+    isAbove ||= row < column;
+    isBelow ||= row > column;
   }
   if (hasData(scanner)) throw scanner.error(`it has more than the ${count} entries that it claims.`);
+  if (isAbove && isBelow) requireOneTriangle(scanner, rows.subarray(0, length), columns, rowCount);
   return fromTriplets({
     rows: rows.subarray(0, length),
     columns: columns.subarray(0, length),

@@ -11,6 +11,9 @@ const POWERS = Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}
 /** No word or name of a file that we read is longer. */
 const LONGEST = 1000;
 
+/** A sign, a point, a digit, or the e of an exponent. */
+const isNumeral = (byte: number): boolean => (byte > SPACE && byte < 0x3a) || (byte | 0x20) === 0x65;
+
 export class Scanner {
   position = 0;
   /** While set, errors give a byte offset and not a line. */
@@ -116,10 +119,10 @@ export class Scanner {
   #unusualNumber(): number {
     const { bytes, position: start } = this;
     let text = "";
-    for (; bytes[this.position] > SPACE && bytes[this.position] < 0x3a && text.length < 40; this.position++) {
+    for (; isNumeral(bytes[this.position]) && text.length < 40; this.position++) {
       text += String.fromCharCode(bytes[this.position]);
     }
-    // Most often it just has more digits.
+    // Most often it just has more digits, or an exponent.
     if (text !== "" && bytes[this.position] <= SPACE && Number.isFinite(Number(text))) return Number(text);
     this.position = start;
     const word = this.word();

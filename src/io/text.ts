@@ -43,13 +43,15 @@ export function latin1(bytes: Uint8Array): string {
   return text;
 }
 
+let strict: InstanceType<typeof TextDecoder> | undefined;
+
 /**
  * UTF-8, in which any stray byte is taken for Windows-1252. If stray bytes outnumber the characters of several bytes
  * by far, those are there by chance, and all is Windows-1252.
  */
 export function decode(bytes: Uint8Array): string {
   try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+    return (strict ??= new TextDecoder("utf-8", { fatal: true })).decode(bytes);
   } catch {
     const text = latin1(bytes);
     const pattern = new RegExp(`${SEQUENCE.source}|[\\x80-\\xff]`, "g");

@@ -13,6 +13,7 @@ import {
 } from "../errors/validate.js";
 import { formatPoint } from "../errors/wording.js";
 import { type Cells, countPoints, pointOf } from "./cells.js";
+import { checkContact, joined, touching, type Touching } from "./contact.js";
 import { Geometry, requireCellCount } from "./geometry.js";
 import { Mesh } from "./mesh.js";
 import { orient } from "./orient.js";
@@ -30,6 +31,8 @@ export interface MeshOptions {
   readonly shape?: "interval" | "triangle" | "quadrilateral" | "tetrahedron" | "pyramid" | "prism" | "hexahedron";
   /** Lets a quadrilateral have two neighbouring points at one place, which `nonconformingFv` can take. */
   readonly collapsedSides?: boolean;
+  /** Where cells touch without sharing points: `"join"` makes points that coincide one, and `"apart"` means a crack. */
+  readonly touching?: Touching;
 }
 
 const VERTEX_COUNTS = {
@@ -134,6 +137,7 @@ export function createMesh(options: MeshOptions): Mesh {
       dimension: v.optional(wholeNumber(1, 3)),
       shape: v.optional(oneOf(shapes)),
       collapsedSides: v.optional(v.boolean("must be true or false")),
+      touching,
     },
     options,
     "createMesh",
@@ -149,10 +153,11 @@ export function createMesh(options: MeshOptions): Mesh {
   const coordinates = readPoints(points, dimension);
   const [vertices, stride] = readCells(cells, dimension, coordinates.length / dimension, size);
   requireCellCount(vertices.length / stride, "The mesh");
-  return new Mesh(
-    validGeometry(
-      { dimension, points: coordinates, stride, vertices, hasCollapsedSides: given.collapsedSides },
-      (cell) => `Cell ${cell}`,
-    ),
+  const nameOf = (cell: number): string => `Cell ${cell}`;
+  const stated = validGeometry(
+    { dimension, points: coordinates, stride, vertices, hasCollapsedSides: given.collapsedSides },
+    nameOf,
   );
+  const geometry = given.touching === "join" ? validGeometry(joined(stated).cells, nameOf) : stated;
+  return new Mesh(geometry, {}, checkContact(geometry, given.touching, nameOf));
 }

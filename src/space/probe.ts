@@ -2,7 +2,7 @@
 import * as v from "valibot";
 import { CovolumeError } from "../errors/error.js";
 import { checkFields, checkNumbers } from "../errors/validate.js";
-import { findNamed, formatNumber, formatPoint, quote } from "../errors/wording.js";
+import { findNamed, formatPoint, formatRange, quote } from "../errors/wording.js";
 import { AXES } from "../expression/coefficient.js";
 import { boundsOf, cellOfFacet, hasCurves } from "../mesh/cells.js";
 import type { Location } from "../mesh/inversion.js";
@@ -58,9 +58,7 @@ export function locate(domain: Domain, given: unknown, options: unknown, method:
   const point = Array.from(checkNumbers(coordinates, `${method}: the point`, mesh.dimension));
   const found = locateAll(domain, point);
   if (found.length === 0) {
-    const extent = boundsOf(mesh.geometry).map(
-      (ends, axis) => `${AXES[axis]} from ${ends.map(formatNumber).join(" to ")}`,
-    );
+    const extent = boundsOf(mesh.geometry).map((ends, axis) => `${AXES[axis]} from ${formatRange(...ends)}`);
     throw new CovolumeError(
       "outside-mesh",
       `${method}: [${point.join(", ")}] is outside the mesh, which spans ${extent.join(" and ")}.`,

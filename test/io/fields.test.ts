@@ -98,7 +98,7 @@ describe("a bad saved field", () => {
   test("says what it is", () => {
     expect(() => readField(bytes.with(8, 2))).toThrow(/version 2.*newer covolume/);
     expect(() => readField(bytes.subarray(0, -9))).toThrow(/damaged.*checksum/);
-    expect(() => readField("u.field" as never)).toThrow(/bytes/);
+    expect(() => readField("u.field" as never)).toThrow(/bytes, not text/);
     expect(() => writeField({ u: 1 } as never)).toThrow(/one field/);
   });
 

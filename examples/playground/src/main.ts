@@ -80,12 +80,14 @@ function openLink(): void {
   }
 }
 
+const isProblem = ({ name }: File): boolean => /\.(ya?ml|json)$/i.test(name);
+
 async function openFiles(chosen: Iterable<File>): Promise<void> {
   // A problem goes first, so that the mesh finds it.
-  for (const file of [...chosen].sort((a, b) => Number(/\.msh$/i.test(a.name)) - Number(/\.msh$/i.test(b.name)))) {
+  for (const file of [...chosen].sort((a, b) => Number(isProblem(b)) - Number(isProblem(a)))) {
     try {
       gallery.value = "";
-      if (/\.(ya?ml|json)$/i.test(file.name)) {
+      if (isProblem(file)) {
         editor.replace(await file.text());
         continue;
       }

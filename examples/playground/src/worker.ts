@@ -1,7 +1,7 @@
 // All solving and drawing happens here, so that the page never waits.
 import { expose, transfer } from "comlink";
 import { CovolumeError, fem, fve } from "covolume";
-import { type ProblemFile, readGmsh, readProblem } from "covolume/io";
+import { type ProblemFile, readMesh, readProblem } from "covolume/io";
 import { parse, stringify } from "yaml";
 import type { Project } from "./link";
 import { draw, Run, type Size, type View } from "./run";
@@ -44,7 +44,7 @@ const service = {
 
   /** A problem to start from, with the names that a mesh has. */
   starter(name: string, content: Uint8Array): string {
-    const { groups } = readGmsh(content);
+    const { groups } = readMesh(content);
     const names = (kind: string): string[] => groups.filter((group) => group.kind === kind).map((group) => group.name);
     const regions = names("region");
     const [first = "*", ...others] = names("boundary");

@@ -1,5 +1,5 @@
 // The sections of MSH 2.2 (Geuzaine and Remacle, "Gmsh Reference Manual", legacy formats).
-import { elementType, type SectionReader } from "./content.js";
+import { type SectionReader, typeOf } from "./content.js";
 
 function nodeReader(isParametric: boolean): SectionReader {
   return (values, content) => {
@@ -24,11 +24,10 @@ const readElements: SectionReader = (values, content) => {
   const { scanner, isBinary } = values;
   let left = scanner.checkCount(scanner.integer(), 8, "elements");
   values.beginData();
-  const lists = new Map<number, number>();
   while (left > 0) {
     // In binary, a header serves a run of elements; in text, each element has its own after its tag.
     let tag = isBinary ? 0 : values.integer();
-    const type = elementType(values, values.integer());
+    const type = typeOf(values, values.integer());
     const run = isBinary ? values.integer() : 1;
     const labels = scanner.checkCount(values.integer(), 2, "tags");
     if (run < 1 || run > left) throw scanner.error(`a run of ${run} elements does not fit the ${left} that are left.`);
@@ -36,8 +35,7 @@ const readElements: SectionReader = (values, content) => {
       if (isBinary) tag = values.integer();
       const group = labels > 0 ? Math.abs(values.integer()) : 0;
       for (let label = 1; label < labels; label++) values.integer();
-      if (!lists.has(group)) lists.set(group, content.groupLists.push(group === 0 ? [] : [group]) - 1);
-      content.readElement(values, type, tag, lists.get(group) as number);
+      content.readElement(values, type, tag, group === 0 ? 0 : content.labelled(group));
     }
   }
 };

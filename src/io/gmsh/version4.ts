@@ -1,5 +1,5 @@
 // The sections of MSH 4.0 and 4.1 (Geuzaine and Remacle, "Gmsh Reference Manual", MSH file format).
-import { elementType, type SectionReader } from "./content.js";
+import { type SectionReader, typeOf } from "./content.js";
 import type { Values } from "./values.js";
 
 function readList(values: Values): number[] {
@@ -78,8 +78,8 @@ const readNodes: SectionReader = (values, content) => {
 const readElements: SectionReader = (values, content) => {
   const readTag = values.version === 4.1 ? values.size : values.integer;
   readBlocks(values, "elements", 4, () => ({ dimension, entity, kind, count }) => {
-    const type = elementType(values, kind);
-    const groups = content.groupLists.push(content.entityGroups.get(`${dimension} ${entity}`) ?? []) - 1;
+    const type = typeOf(values, kind);
+    const groups = content.labelLists.push(content.entityGroups.get(`${dimension} ${entity}`) ?? []) - 1;
     for (let left = count; left > 0; left--) content.readElement(values, type, readTag(), groups);
   });
 };

@@ -39,7 +39,7 @@ export function inFile<Result>(document: Document, source: string, base: FieldPa
   } catch (error) {
     if (!(error instanceof CovolumeError) || located.has(error)) throw error;
     const line = lineOf(document, base, error.message);
-    const mayBeComma = /entries|no field|must list|or rows such/.test(error.message) && line !== undefined;
+    const mayBeComma = /entries|no field "\d|must list|or rows such/.test(error.message) && line !== undefined;
     const advice = mayBeComma ? commaAdvice(document.lines[line - 1]) : "";
     const placed = new CovolumeError(
       error.code,

@@ -4,6 +4,7 @@ import { CovolumeError } from "../../errors/error.js";
 import { check, checkFields, record, wholeNumber } from "../../errors/validate.js";
 import { quote } from "../../errors/wording.js";
 import { box } from "../../mesh/box.js";
+import { touching } from "../../mesh/contact.js";
 import { createMesh } from "../../mesh/create.js";
 import type { ExtrusionOptions } from "../../mesh/extrude.js";
 import { interval, rectangle } from "../../mesh/grids.js";
@@ -11,7 +12,7 @@ import type { Mesh } from "../../mesh/mesh.js";
 import { patchMesh, type PatchMeshOptions } from "../../mesh/patches.js";
 import { triangulate } from "../../mesh/triangulate/triangulate.js";
 import { voronoi } from "../../mesh/voronoi.js";
-import { readGmsh } from "../gmsh/read.js";
+import { readMesh } from "../mesh/read.js";
 import type { FileContent } from "../text.js";
 import type { FieldPath } from "./locate.js";
 import { type Constants, withNumbers } from "./values.js";
@@ -39,10 +40,20 @@ const NAMERS = {
   curves: "withCurves",
   markers: "withMarkers",
 } as const;
-export const MESH_FIELDS = [...SOURCES, "patches", "extrude", "map", "subset", "refine", ...Object.keys(NAMERS)];
+export const MESH_FIELDS = [
+  ...SOURCES,
+  "touching",
+  "patches",
+  "extrude",
+  "map",
+  "subset",
+  "refine",
+  ...Object.keys(NAMERS),
+];
 
-function fromFile(given: unknown, { readFile }: MeshContext): Mesh {
-  const path = check(v.string("must be the path of a Gmsh file"), given, "mesh.file");
+function fromFile(fields: Record<string, unknown>, { readFile }: MeshContext): Mesh {
+  const path = check(v.string("must be the path of a mesh file"), fields.file, "mesh.file");
+  const options = { touching: check(touching, fields.touching, "mesh.touching") };
   if (!readFile)
     throw new CovolumeError(
       "invalid-input",
@@ -50,14 +61,14 @@ function fromFile(given: unknown, { readFile }: MeshContext): Mesh {
     );
   const content = readFile(path);
   try {
-    return readGmsh(content);
+    return readMesh(content, options);
   } catch (error) {
     throw error instanceof CovolumeError ? new CovolumeError(error.code, `${path}: ${error.message}`) : error;
   }
 }
 
 /** Makes or reads the mesh, then puts grids on its cells, extrudes it, maps it, takes a subset, refines it, and names its parts. */
-export function readMesh(given: unknown, context: MeshContext): Mesh {
+export function meshOfProblem(given: unknown, context: MeshContext): Mesh {
   const { constants, at } = context;
   const parameters = Object.fromEntries(constants);
   const entries = Object.fromEntries(MESH_FIELDS.map((field) => [field, v.optional(v.unknown())]));
@@ -66,7 +77,9 @@ export function readMesh(given: unknown, context: MeshContext): Mesh {
   let mesh = at(["mesh", source], () => {
     if (!source || others.length > 0)
       throw new CovolumeError("invalid-input", `mesh needs just one of ${SOURCES.join(", ")}.`);
-    if (source === "file") return fromFile(fields.file, context);
+    if (source === "file") return fromFile(fields, context);
+    if (fields.touching !== undefined)
+      throw new CovolumeError("conflict", "mesh.touching is for a file. createMesh takes it among its own options.");
     return GENERATORS[source](
       check(record, withNumbers(fields[source], constants, source), source) as never,
       parameters,

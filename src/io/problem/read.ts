@@ -14,6 +14,7 @@ import {
 } from "../../errors/validate.js";
 import { findNamed } from "../../errors/wording.js";
 import { type Parameters, readParameters, readScalar } from "../../expression/coefficient.js";
+import type { Mesh } from "../../mesh/mesh.js";
 import type { Problem } from "../../model/problem.js";
 import { fields as objectOf } from "../../model/schema.js";
 import type { Scheme } from "../../model/scheme.js";
@@ -23,7 +24,7 @@ import { locate } from "../../space/probe.js";
 import type { FileContent } from "../text.js";
 import { readDocument } from "./document.js";
 import { type FieldPath, inFile } from "./locate.js";
-import { readMesh } from "./mesh.js";
+import { meshOfProblem } from "./mesh.js";
 import { checkStated, type DescribedOutcome, fieldsOf, outcomesOf } from "./outcomes.js";
 import { type Constants, converted, isRecord, mapRecord, readScheme, withNumbers } from "./values.js";
 import * as v from "valibot";
@@ -111,6 +112,17 @@ function readSchemes(
   ) as Record<string, Scheme>;
 }
 
+/** An error ends the run before the mesh's warnings are shown, and one of those may be its cause. */
+function explainingLostNames(mesh: Mesh, action: () => void): void {
+  try {
+    action();
+  } catch (error) {
+    const cause = mesh.warnings.find(({ code }) => code === "lost-names");
+    if (cause && error instanceof CovolumeError && error.code === "unknown-name") error.message += ` ${cause.message}`;
+    throw error;
+  }
+}
+
 /** Reads a problem from YAML or JSON, builds its mesh, and checks all that can be checked without solving. */
 export function readProblem(content: FileContent, options: ReadProblemOptions = {}): ProblemFile {
   const settings = checkFields(
@@ -141,7 +153,7 @@ export function readProblem(content: FileContent, options: ReadProblemOptions = 
     if (document.value.equation === undefined) requireNoOtherEquation(Object.keys(document.value), equation);
     const fields = checkNames(fileFields(equation), document.value, "problem");
     const constants = withOverrides(fields.parameters, settings.parameters);
-    const mesh = readMesh(fields.mesh, { constants, readFile, at });
+    const mesh = meshOfProblem(fields.mesh, { constants, readFile, at });
     const stated = Object.fromEntries(
       Object.entries(fields).filter(([field]) => ![...OWN_FIELDS, "mesh"].includes(field)),
     );
@@ -158,7 +170,7 @@ export function readProblem(content: FileContent, options: ReadProblemOptions = 
       scheme:
         fields.scheme === undefined ? undefined : at(["scheme"], () => readScheme(fields.scheme, constants, "scheme")),
     };
-    checkStated(equation, problem);
+    explainingLostNames(mesh, () => checkStated(equation, problem));
 
     const probes = mapRecord(check(record, fields.probes ?? {}, "probes"), (given, probe) => {
       const field = `probes.${probe}`;

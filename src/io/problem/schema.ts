@@ -29,8 +29,11 @@ const SCHEME = refer("scheme");
 const tests = (what: string): Schema =>
   about(`Names for the ${what} whose centres pass each test.`, named(either(COEFFICIENT, FLAG)));
 
+const TOUCHING = about("What to do with cells that touch without sharing points.", among("join", "apart"));
+
 const MESH = fields({
-  file: about("A Gmsh file, relative to this one.", TEXT),
+  file: about("A Gmsh, Abaqus, Medit or VTK file, relative to this one.", TEXT),
+  touching: TOUCHING,
   interval: fields({ x: listOf(NUMBER), cells: NUMBER, grading: NUMBER, nodes: listOf(NUMBER) }),
   rectangle: fields({
     x: listOf(NUMBER),
@@ -65,6 +68,7 @@ const MESH = fields({
       cells: listOf(PER_AXIS),
       dimension: NUMBER,
       collapsedSides: FLAG,
+      touching: TOUCHING,
       shape: among("interval", "triangle", "quadrilateral", "tetrahedron", "pyramid", "prism", "hexahedron"),
     },
     "points",
@@ -121,7 +125,7 @@ export function problemSchema(): Schema {
         version: about("The version of this format.", { const: FORMAT_VERSION }),
         title: TEXT,
         parameters: about("Named constants. Each may use those before it.", named(NUMBER)),
-        mesh: about("The path of a Gmsh file, or how to make the mesh.", either(TEXT, MESH)),
+        mesh: about("The path of a mesh file, or how to make the mesh.", either(TEXT, MESH)),
         scheme: SCHEME,
         schemes: about("The schemes that a convergence study compares.", either(listOf(SCHEME), named(SCHEME))),
         equation: among(...Object.keys(EQUATIONS)),

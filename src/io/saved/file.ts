@@ -14,9 +14,6 @@ import { rawBytesOf } from "../text.js";
 import { FAMILIES, type FamilyName } from "./families.js";
 import { fieldOfRecord, type FieldRecord, recordOfField } from "./field.js";
 
-/** A field that was read. It has `time` if it was a state of a run. */
-export type SavedField<Kind extends Field | VectorField = Field> = Kind & { readonly time?: number };
-
 /** As that of PNG, it does not survive being handled as text. */
 const SIGNATURE = Uint8Array.from("\x89CVF\r\n\x1a\n", (character) => character.charCodeAt(0));
 const VERSION = 1;
@@ -136,18 +133,9 @@ function recordIn(bytes: Uint8Array, view: DataView): FieldRecord {
   return output;
 }
 
-/** The field that `writeField` saved. In TypeScript, a vector is read by `readField<VectorField>(bytes)`. */
-export function readField<Kind extends Field | VectorField = Field>(
-  content: Uint8Array | ArrayBuffer,
-): SavedField<Kind> {
-  const bytes = rawBytesOf(content);
-  if (!bytes)
-    throw invalid("readField: the argument", "must be the bytes that writeField gave, not text or a path", content);
-  if (!isSavedField(bytes))
-    throw new CovolumeError(
-      "invalid-file",
-      "This is not a field that writeField saved, or it was damaged by being handled as text.",
-    );
+/** @internal For content that passes `isSavedField`. */
+export function readSaved(content: unknown): NodalField | NodalVectorField {
+  const bytes = rawBytesOf(content) as Uint8Array;
   if (SIGNATURE.some((byte, index) => bytes[index] !== byte) || bytes.length < HEADER_START + 4)
     throw damaged("it is cut off, or was handled as text");
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -159,5 +147,5 @@ export function readField<Kind extends Field | VectorField = Field>(
     );
   if (version === 0 || crc32(bytes.subarray(0, -4)) !== view.getUint32(bytes.length - 4, true))
     throw damaged("its checksum is wrong, so it was cut off or changed");
-  return fieldOfRecord(recordIn(bytes, view)) as Field | VectorField as Kind;
+  return fieldOfRecord(recordIn(bytes, view));
 }

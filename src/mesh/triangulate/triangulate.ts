@@ -39,31 +39,54 @@ export interface TriangulateOptions {
 
 const MOST_RESTARTS = 200;
 
-/** Refuses at once a size that is far too small everywhere. */
+/** About so many parts of the domain tell how many cells it will have. */
+const TRIAL_PARTS = 4096;
+
+/** Refuses at once a size that is far too small. Each part counts with its largest size, so a fine spot does not. */
 function checkCount({ points, starts }: Triangles, sizing: Sizing): void {
-  const corners = (triangle: number, axis: number): number[] =>
-    [0, 1, 2].map((k) => points[2 * starts[3 * triangle + k] + axis]);
-  const centres = new Float64Array((2 * starts.length) / 3).map(
-    (_, index) => corners(index >> 1, index & 1).reduce((a, b) => a + b) / 3,
+  const triangles = starts.length / 3;
+  const steps = Math.ceil(Math.sqrt(TRIAL_PARTS / triangles));
+  const corners: number[] = [];
+  const areas: number[] = [];
+  for (let triangle = 0; triangle < triangles; triangle++) {
+    const [[x0, x1, x2], [y0, y1, y2]] = [0, 1].map((axis) =>
+      [0, 1, 2].map((k) => points[2 * starts[3 * triangle + k] + axis]),
+    );
+    const add = (i: number, j: number): number =>
+      corners.push(x0 + (i * (x1 - x0) + j * (x2 - x0)) / steps, y0 + (i * (y1 - y0) + j * (y2 - y0)) / steps);
+    // The parts that point the same way as the triangle stand for those between them too.
+    for (let i = 0; i < steps; i++) {
+      for (let j = 0; i + j < steps; j++) {
+        add(i, j);
+        add(i + 1, j);
+        add(i, j + 1);
+        areas.push(((x1 - x0) * (y2 - y0) - (x2 - x0) * (y1 - y0)) / (steps * (steps + 1)));
+      }
+    }
+  }
+  let sizes: Float64Array;
+  try {
+    sizes = sizing(Float64Array.from(corners));
+  } catch (error) {
+    // Coarse chords leave the domain, where the size need not be valid. Inside it, meshing meets the same error.
+    if (error instanceof CovolumeError && error.code === "invalid-coefficient") return;
+    throw error;
+  }
+  const count = areas.reduce(
+    (sum, area, part) => sum + (2 * area) / Math.max(...sizes.subarray(3 * part, 3 * part + 3)) ** 2,
+    0,
   );
-  const count = sizing(centres).reduce((sum, size, triangle) => {
-    const [x0, x1, x2] = corners(triangle, 0);
-    const [y0, y1, y2] = corners(triangle, 1);
-    return sum + ((x1 - x0) * (y2 - y0) - (x2 - x0) * (y1 - y0)) / size ** 2;
-  }, 0);
   requireCellCount(Math.round(count), "With this size the mesh");
 }
 
-function refine(arrangement: Arrangement, sizing: Sizing, isUniform: boolean): ReturnType<typeof initialTriangles> {
+function refine(arrangement: Arrangement, sizing: Sizing): ReturnType<typeof initialTriangles> {
   const { pieces, extent } = arrangement;
-  if (isUniform) {
-    // Coarse edges are enough to know the area, and dividing the boundary finely could itself take long.
-    const coarse = separateChords(
-      pieces,
-      divide(pieces, (points) => new Float64Array(points.length / 2).fill(extent)),
-    );
-    checkCount(initialTriangles(arrangement, coarse).mesh, sizing);
-  }
+  // Coarse edges are enough to know the area, and dividing the boundary finely could itself take long.
+  const coarse = separateChords(
+    pieces,
+    divide(pieces, (points) => new Float64Array(points.length / 2).fill(extent)),
+  );
+  checkCount(initialTriangles(arrangement, coarse).mesh, sizing);
   let division = divide(pieces, sizing);
   let tips: Tips | undefined;
   for (let restart = 0; ; restart++) {
@@ -169,7 +192,7 @@ export function triangulate(options: TriangulateOptions): Mesh {
   const { constant } = size;
   const sizing: Sizing = (points) =>
     constant ? new Float64Array(points.length / 2).fill(constant) : evaluateAt(size, points, 2);
-  const { mesh, surroundings } = refine(arrangement, sizing, constant !== undefined);
+  const { mesh, surroundings } = refine(arrangement, sizing);
 
   const geometry = geometryOf(mesh, arrangement);
   const region = regions.map(({ name, field, path, seed }) => {

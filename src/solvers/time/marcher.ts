@@ -11,6 +11,7 @@ import { Integrator, type Step } from "./integrator.js";
 
 /** The results after all steps, those at the stops and the end, or the last alone. */
 export type Wanted = "steps" | "stops" | "end";
+import { requireEnd } from "./settings.js";
 
 /** A problem with its scheme, and the way from a snapshot to its result. */
 export interface TransientSetup<Result> extends TransientProblem {
@@ -101,6 +102,7 @@ export class Marcher<Result> {
 
   *results(wanted: Wanted): Generator<Result, void> {
     try {
+      if (wanted !== "steps") requireEnd(this.#held.value.problem.time);
       while (!this.#held.value.integrator.isDone) {
         const result = this.#advance(wanted);
         if (result !== undefined) yield result;

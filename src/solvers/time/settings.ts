@@ -1,6 +1,7 @@
 import * as v from "valibot";
 import { CovolumeError } from "../../errors/error.js";
 import { checkFields, checkNumbers, finiteNumber, invalid, oneOf, positiveNumber } from "../../errors/validate.js";
+import { formatCount, formatNumber } from "../../errors/wording.js";
 import { tolerance } from "../../linalg/automatic.js";
 import type { Stepper } from "./options.js";
 import { STEPPERS, type Tableau } from "./tableaux.js";
@@ -35,6 +36,19 @@ const FIELDS = {
   maxStep: v.optional(positiveNumber),
   stops: v.optional(v.unknown()),
 };
+
+const MOST_STEPS = 1e9;
+
+/** Refuses a run that would not end, as after a slip of units. One that hands out each step is the caller's to end. */
+export function requireEnd({ start, end, step, maxStep }: TimeSettings): void {
+  const count = (end - start) / (step ?? maxStep);
+  if (count <= MOST_STEPS) return;
+  throw new CovolumeError(
+    "invalid-input",
+    `time.${step === undefined ? "maxStep" : "step"} asks for ${formatNumber(count)} steps, and a run to the end may have ` +
+      `${formatCount(MOST_STEPS)}. Check its units; or use march, which has no limit.`,
+  );
+}
 
 export function readTime(given: unknown, usualStepper: Stepper = "tr-bdf2"): TimeSettings {
   const {
