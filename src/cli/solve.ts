@@ -6,7 +6,7 @@ import { findNamed } from "../errors/wording.js";
 import { writeCsv } from "../io/csv.js";
 import type { DescribedOutcome, Outcome } from "../io/problem/outcomes.js";
 import type { ProblemFile } from "../io/problem/read.js";
-import { writePvd, writeVtu } from "../io/vtu.js";
+import { type SeriesMemory, vtuText, writePvd, writeVtu } from "../io/vtu.js";
 import type { PlotOptions, Plottable } from "../plot/index.js";
 import type { TimeOptions } from "../solvers/time/options.js";
 import type { Field } from "../space/field.js";
@@ -110,6 +110,7 @@ async function run(path: string, options: Options): Promise<void> {
   const isSeries = formats.includes("pvd");
   const history: Readings[] = [];
   const frames: Content[] = [];
+  const memory: SeriesMemory = {};
   const spool = isSeries ? await openSpool(out[formats.indexOf("pvd")]) : undefined;
   const last = withProgress((onProgress) => {
     let outcome: DescribedOutcome | undefined;
@@ -120,7 +121,7 @@ async function run(path: string, options: Options): Promise<void> {
     })) {
       if (outcome.adaptive) history.length = 0;
       history.push(readingsOf(file, outcome));
-      if (spool) frames.push(spool.add(writeVtu(chosen(outcome))));
+      if (spool) frames.push(spool.add(vtuText(chosen(outcome), {}, memory)));
     }
     return outcome as DescribedOutcome;
   });

@@ -96,6 +96,16 @@ function pointArray({ name, components, suffixes }: NamedField, grid: VtuGrid): 
  * the cells, and the cells' `region` by number, with a field for each region's name that gives its number.
  */
 export function writeVtu(subject: Fields | Mesh, options: { readonly name?: string } = {}): string {
+  return vtuText(subject, options, {});
+}
+
+/** @internal What the last file of a series had as its grid. Compressing that again would take half of the time. */
+export interface SeriesMemory {
+  grid?: { readonly layout: VtuGrid; readonly points: string; readonly arrays: string[]; readonly parents: number[] };
+}
+
+/** @internal */
+export function vtuText(subject: Fields | Mesh, options: { readonly name?: string }, memory: SeriesMemory): string {
   const { name } = checkFields(
     { name: v.optional(v.pipe(v.string("must be text"), v.nonEmpty("must not be empty"))) },
     options,
@@ -108,7 +118,13 @@ export function writeVtu(subject: Fields | Mesh, options: { readonly name?: stri
     mesh,
     fields.flatMap(({ components }) => components),
   );
-  const { arrays, parents } = cellArrays(mesh, layout);
+  const isAsBefore = (["points", "nodes"] as const).every((part) => {
+    const earlier = memory.grid?.layout[part];
+    return earlier?.length === layout[part].length && earlier.every((entry, index) => entry === layout[part][index]);
+  });
+  if (!memory.grid || !isAsBefore)
+    memory.grid = { layout, points: vectorArray("points", layout.points, dimension), ...cellArrays(mesh, layout) };
+  const { points, arrays, parents } = memory.grid;
   const inherited = (vectors: Float64Array): Float64Array =>
     new Float64Array(dimension * parents.length).map(
       (_, entry) => vectors[dimension * parents[Math.floor(entry / dimension)] + (entry % dimension)],
@@ -118,7 +134,7 @@ export function writeVtu(subject: Fields | Mesh, options: { readonly name?: stri
   const element = (tag: string, children: string[], attributes = ""): string[] =>
     children.length > 0 ? [`<${tag}${attributes}>`, ...children, `</${tag}>`] : [];
   const piece = [
-    ...element("Points", [vectorArray("points", layout.points, dimension)]),
+    ...element("Points", [points]),
     ...element("Cells", arrays),
     ...element(
       "PointData",

@@ -75,6 +75,9 @@ export function parseGmsh(bytes: Uint8Array, isText: boolean): Content {
  * Reads a mesh from the content of a Gmsh file: version 2.2, 4.0 or 4.1, text or binary. Physical groups become its named
  * parts, under their numbers if they have no names. Nodes that no cell uses are left out.
  */
+export function readGmsh(file: FileContent): Mesh;
+// eslint-disable-next-line @typescript-eslint/unified-signatures -- With one signature, files.map(readGmsh) would not compile.
+export function readGmsh(file: FileContent, options: ReadMeshOptions): Mesh;
 export function readGmsh(file: FileContent, options: ReadMeshOptions = {}): Mesh {
   const touching = touchingOf(options, "readGmsh");
   return buildMesh(parseGmsh(bytesOf(file, "readGmsh: the argument"), typeof file === "string"), touching).mesh;

@@ -27,6 +27,26 @@ function hasData(scanner: Scanner): boolean {
   return scanner.hasMore();
 }
 
+/** By dimension and corners: the nodes that a cell of order 2 may have. */
+const QUADRATIC_NODES: Record<string, number[]> = {
+  "1 2": [3],
+  "2 3": [6],
+  "2 4": [8, 9],
+  "3 4": [10],
+  "3 8": [20, 27],
+};
+
+/** Older versions of Gmsh list all nodes of a cell of order 2 under the keyword of order 1. The next line tells. */
+function typeOfRow(scanner: Scanner, stated: ElementType): ElementType {
+  const { dimension, corners } = stated;
+  hasData(scanner);
+  const start = scanner.position;
+  const nodes = scanner.restOfLine().replace(/ *#.*/, "").split(/\s+/).length - 1;
+  scanner.position = start;
+  if (!QUADRATIC_NODES[`${dimension} ${corners}`]?.includes(nodes)) return stated;
+  return elementType(dimension, corners, nodes, corners === 8 ? "" : undefined);
+}
+
 export function parseMedit(bytes: Uint8Array): Content {
   const scanner = new Scanner(bytes, "Medit");
   const content = new Content("Medit");
@@ -44,9 +64,11 @@ export function parseMedit(bytes: Uint8Array): Content {
       references[node] = scanner.integer();
     }
   };
-  const readElements = (type: ElementType, keyword: string): void => {
+  const readElements = (stated: ElementType, keyword: string): void => {
     const nodes: number[] = [];
-    for (let tag = 1, count = scanner.checkCount(integer(), 2 * type.nodes, keyword); tag <= count; tag++) {
+    const count = scanner.checkCount(integer(), 2 * stated.nodes, keyword);
+    const type = typeOfRow(scanner, stated);
+    for (let tag = 1; tag <= count; tag++) {
       hasData(scanner);
       for (let index = 0; index < type.nodes; index++) {
         const node = (nodes[index] = scanner.integer() - 1);
