@@ -4,10 +4,12 @@ import { CovolumeError, type Warning } from "../errors/error.js";
 import { oneOf } from "../errors/validate.js";
 import { formatPoint } from "../errors/wording.js";
 import {
+  boundsOf,
   cellCentre,
   cellMeasure,
   cellOfFacet,
   type Cells,
+  countCells,
   countPoints,
   facetCentre,
   facetNormal,
@@ -18,6 +20,7 @@ import {
 } from "./cells.js";
 import type { Geometry } from "./geometry.js";
 import { locateInCell } from "./inversion.js";
+import { Locator } from "./locate.js";
 import { StraightMap } from "./straight-map.js";
 
 /** What to do where cells touch without sharing points. If it is not said, they stay apart, with a warning. */
@@ -76,6 +79,69 @@ export function joined(geometry: Geometry): { cells: Cells; numberOf: Int32Array
   };
 }
 
+/** A point that no cell should hold but its owner, nor with `vertex` any cell but those around that. */
+interface Trial {
+  readonly point: number[];
+  readonly owner: number;
+  readonly vertex?: number;
+  /** The place on the boundary that it stands for; none for the centre of its owner. */
+  readonly place?: number[];
+}
+
+/** For each outer facet: the centre of its cell; and unless `isDeepOnly`, points just outside its middle and just inside its corners. */
+function* trialsOf(geometry: Geometry, isDeepOnly: boolean): Generator<Trial> {
+  const isSeen = new Uint8Array(countPoints(geometry));
+  for (const facet of geometry.outerFacets) {
+    const owner = cellOfFacet(geometry, facet);
+    const centre = cellCentre(geometry, owner);
+    yield { point: centre, owner };
+    if (isDeepOnly) continue;
+    const middle = facetCentre(geometry, facet);
+    const normal = facetNormal(geometry, facet);
+    const step = (GAP * shortestEdge(geometry, facet)) / Math.hypot(...normal);
+    if (step > 0) yield { point: middle.map((value, axis) => value + step * normal[axis]), owner, place: middle };
+    for (const vertex of facetVertices(geometry, facet)) {
+      if (isSeen[vertex]) continue;
+      isSeen[vertex] = 1;
+      const place = pointOf(geometry, vertex);
+      yield { point: place.map((value, axis) => value + 0.01 * (centre[axis] - value)), owner, vertex, place };
+    }
+  }
+}
+
+/** The cells that may hold any of some points, by a grid with about a box for each cell. A tree of all cells would take longer than reading them. */
+function cellsNear(geometry: Geometry, trials: Iterable<Trial>): Int32Array {
+  const { dimension, points, vertices, stride } = geometry;
+  const size = Math.ceil(countCells(geometry) ** (1 / dimension));
+  const bounds = boundsOf(geometry);
+  const boxAlong = (value: number, axis: number): number =>
+    Math.max(
+      0,
+      Math.min(size - 1, Math.floor((size * (value - bounds[axis][0])) / (bounds[axis][1] - bounds[axis][0]))),
+    );
+  const isWanted = new Uint8Array(size ** dimension);
+  for (const { point } of trials)
+    isWanted[point.reduceRight((box, value, axis) => box * size + boxAlong(value, axis), 0)] = 1;
+  const boxes = new Int32Array(points.length).map((_, entry) => boxAlong(points[entry], entry % dimension));
+  const low = new Int32Array(3);
+  const high = new Int32Array(3);
+  return indicesWhere(countCells(geometry), (cell) => {
+    for (let axis = 0; axis < dimension; axis++) {
+      low[axis] = size;
+      high[axis] = 0;
+      for (let entry = cell * stride; entry < (cell + 1) * stride && vertices[entry] >= 0; entry++) {
+        low[axis] = Math.min(low[axis], boxes[dimension * vertices[entry] + axis]);
+        high[axis] = Math.max(high[axis], boxes[dimension * vertices[entry] + axis]);
+      }
+    }
+    // A long cell is kept without a look at all its boxes.
+    for (let k = low[2], seen = 0; k <= high[2]; k++)
+      for (let j = low[1]; j <= high[1]; j++)
+        for (let i = low[0]; i <= high[0]; i++) if (isWanted[i + size * (j + size * k)] || ++seen > 200) return true;
+    return false;
+  });
+}
+
 /**
  * Refuses bodies that overlap as far as the centre of a cell. Less than that is what two meshes of one curved seam do, so it
  * counts as touching. `nameOf` names a cell in messages.
@@ -94,33 +160,27 @@ export function checkContact(
       1e-12 * cellMeasure(geometry, cell) ** (1 / geometry.dimension)
     );
   };
-  const cellAt = (point: number[], counts: (cell: number) => boolean): number =>
-    geometry.locator.search(point, (cell) => counts(cell) && holds(cell, point));
-  const isSeen = new Uint8Array(countPoints(geometry));
+  const near = cellsNear(geometry, trialsOf(geometry, wanted === "apart"));
+  const { dimension, points, stride } = geometry;
+  const vertices = new Int32Array(stride * near.length).map(
+    (_, entry) => geometry.vertices[stride * near[Math.floor(entry / stride)] + (entry % stride)],
+  );
+  const locator = new Locator({ dimension, points, stride, vertices });
   let place: number[] | undefined;
-  for (const facet of geometry.outerFacets) {
-    const own = cellOfFacet(geometry, facet);
-    const centre = cellCentre(geometry, own);
-    const rival = cellAt(centre, (cell) => cell !== own);
-    if (rival >= 0)
+  for (const trial of trialsOf(geometry, wanted === "apart")) {
+    if (place && trial.place) continue;
+    const { point, owner, vertex } = trial;
+    const isRival = (cell: number): boolean =>
+      cell !== owner && (vertex === undefined || !verticesOf(geometry, cell).includes(vertex)) && holds(cell, point);
+    const found = locator.search(point, (index) => isRival(near[index]));
+    if (found < 0) continue;
+    if (!trial.place)
       throw new CovolumeError(
         "invalid-mesh",
-        `${nameOf(own)} and ${nameOf(rival).replace(/^./, (first) => first.toLowerCase())} overlap at ${formatPoint(centre)}: one body lies over another. ` +
-          "Cut it out of the other; in Gmsh, use BooleanFragments.",
+        `${nameOf(owner)} and ${nameOf(near[found]).replace(/^./, (first) => first.toLowerCase())} overlap at ${formatPoint(point)}: ` +
+          "one body lies over another. Cut it out of the other; in Gmsh, use BooleanFragments.",
       );
-    if (place || wanted === "apart") continue;
-    const middle = facetCentre(geometry, facet);
-    const normal = facetNormal(geometry, facet);
-    const step = (GAP * shortestEdge(geometry, facet)) / Math.hypot(...normal);
-    const beyond = middle.map((value, axis) => value + step * normal[axis]);
-    if (step > 0 && cellAt(beyond, (cell) => cell !== own) >= 0) place = middle;
-    for (const vertex of facetVertices(geometry, facet)) {
-      if (isSeen[vertex]) continue;
-      isSeen[vertex] = 1;
-      const corner = pointOf(geometry, vertex);
-      const within = corner.map((value, axis) => value + 0.01 * (centre[axis] - value));
-      if (cellAt(within, (cell) => cell !== own && !verticesOf(geometry, cell).includes(vertex)) >= 0) place ??= corner;
-    }
+    place = trial.place;
   }
   if (!place) return [];
   const remedy =
