@@ -213,10 +213,10 @@ export function readTable(
     new CovolumeError("invalid-file", `${field}: ${line ? `line ${line} of the table` : "the table"}: ${problem}`);
   const bytes = bytesOf(content, field);
   if (bytes.subarray(0, 512).includes(0)) throw fail(undefined, "it is not text. Save a workbook as CSV.");
-  // eslint-disable-next-line no-control-regex
   const whole = decode(bytes)
     .replace(/\r\n?/g, "\n")
-    .replace(/[\u200b\ufeff\x1a]/g, "");
+    .replace(/[\u200b\ufeff]/g, "")
+    .replaceAll("\x1a", "");
   const [stated = "", named] = /^"?sep=(.)"?(?=\n)/i.exec(whole) ?? [];
   const text = whole.slice(stated.length);
   const separator = named ?? separatorOf(text);
