@@ -6,13 +6,14 @@ import { findNamed } from "../errors/wording.js";
 import { writeCsv } from "../io/csv.js";
 import type { DescribedOutcome, Outcome } from "../io/problem/outcomes.js";
 import type { ProblemFile } from "../io/problem/read.js";
-import { writePvd, writeVtu } from "../io/vtu.js";
+import { type SeriesMemory, vtuText, writePvd, writeVtu } from "../io/vtu.js";
 import type { PlotOptions, Plottable } from "../plot/index.js";
 import type { TimeOptions } from "../solvers/time/options.js";
 import type { Field } from "../space/field.js";
 import { NodalVectorField } from "../space/vector-field.js";
-import { checkOutputs, type Content, openProblem, writeOutputs } from "./files.js";
+import { checkOutputs, openProblem } from "./files.js";
 import { type CommonOptions, numberArgument, pictureOptions, sliceArgument, withCommonOptions } from "./options.js";
+import { type Content, openSpool, writeOutputs } from "./outputs.js";
 import { picture } from "./pictures.js";
 import { describe, type Readings, readingsOf, resultOf } from "./results.js";
 import { print, toJson, warn, withProgress } from "./terminal.js";
@@ -108,7 +109,9 @@ async function run(path: string, options: Options): Promise<void> {
   };
   const isSeries = formats.includes("pvd");
   const history: Readings[] = [];
-  const frames: string[] = [];
+  const frames: Content[] = [];
+  const memory: SeriesMemory = {};
+  const spool = isSeries ? await openSpool(out[formats.indexOf("pvd")]) : undefined;
   const last = withProgress((onProgress) => {
     let outcome: DescribedOutcome | undefined;
     for (outcome of file.outcomes({
@@ -118,7 +121,7 @@ async function run(path: string, options: Options): Promise<void> {
     })) {
       if (outcome.adaptive) history.length = 0;
       history.push(readingsOf(file, outcome));
-      if (isSeries) frames.push(writeVtu(chosen(outcome)));
+      if (spool) frames.push(spool.add(vtuText(chosen(outcome), {}, memory)));
     }
     return outcome as DescribedOutcome;
   });
@@ -127,7 +130,7 @@ async function run(path: string, options: Options): Promise<void> {
     `${series.slice(0, -4)}-${String(index + 1).padStart(4, "0")}.vtu`;
   const series = new Map(
     out.flatMap((target, index) =>
-      formats[index] === "pvd" ? frames.map((text, frame) => [framePath(target, frame), text] as const) : [],
+      formats[index] === "pvd" ? frames.map((content, frame) => [framePath(target, frame), content] as const) : [],
     ),
   );
   checkOutputs([...series.keys()], FORMATS);
@@ -154,6 +157,7 @@ async function run(path: string, options: Options): Promise<void> {
     });
   };
   await writeOutputs([...out, ...series.keys()], render);
+  spool?.close();
   if (options.json) return void process.stdout.write(toJson(result));
   print(describe(file.title, result));
   warn(result.report.warnings);
