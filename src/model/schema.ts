@@ -49,7 +49,8 @@ const DATUM = either(
   fields({ axes: listOf(listOf(NUMBER)), values: listOf(NUMBER), interpolation: INTERPOLATION }, "axes", "values"),
   fields(
     {
-      file: about("A CSV table, or a saved field.", TEXT),
+      file: about("A CSV table, a saved field, or a Gmsh or VTK file with data.", TEXT),
+      field: about("The name of the point or cell data in a mesh file.", NAME),
       columns: about("The argument's and the value's, by name or by number from 1.", listOf({})),
       interpolation: INTERPOLATION,
     },

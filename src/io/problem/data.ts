@@ -1,15 +1,20 @@
-// The data of a problem file that lie in other files: CSV tables and saved fields.
+// The data of a problem file that lie in other files: CSV tables, saved fields, and the data of mesh files.
 import { CovolumeError } from "../../errors/error.js";
 import { check, checkNames } from "../../errors/validate.js";
 import { quote } from "../../errors/wording.js";
-import { isSavedField, readField } from "../saved/file.js";
+import { holdsFields, readField } from "../read-field.js";
 import { readTable } from "../table.js";
 import type { MeshContext } from "./mesh.js";
 import { isRecord, mapRecord } from "./values.js";
 import * as v from "valibot";
 
 function readEntry(given: Record<string, unknown>, field: string, { readFile }: MeshContext): unknown {
-  const { file, columns, interpolation } = checkNames(["file", "columns", "interpolation"], given, field);
+  const {
+    file,
+    columns,
+    interpolation,
+    field: name,
+  } = checkNames(["file", "columns", "interpolation", "field"], given, field);
   const path = check(v.string("must be the path of a file"), file, `${field}.file`);
   if (!readFile)
     throw new CovolumeError(
@@ -17,10 +22,11 @@ function readEntry(given: Record<string, unknown>, field: string, { readFile }: 
       `${field} is in the file ${quote(path)}, so readProblem needs the option readFile.`,
     );
   const content = readFile(path);
-  if (isSavedField(content)) {
-    checkNames(["file"], given, field);
-    return readField(content as Uint8Array);
+  if (holdsFields(content)) {
+    checkNames(["file", "field"], given, field);
+    return readField(content, { field: name as string | undefined });
   }
+  checkNames(["file", "columns", "interpolation"], given, field);
   const pairs = readTable(content, { columns: columns as string[] | undefined }, `${field}: ${path}`);
   if (interpolation === undefined) return pairs;
   return { axes: [pairs.map(([argument]) => argument)], values: pairs.map(([, value]) => value), interpolation };
