@@ -1,7 +1,7 @@
 // Parts of solid cells, for integrals that adapt. Each is a hexahedron in the reference cell, and is halved only along
 // the axes where its integrand is rough. A layer on a face or an edge then needs a few parts for each halving, where
 // parts of one shape would need four times as many each time.
-import { type Expression, multiply } from "../expression/graph.js";
+import { apply, type Expression, multiply } from "../expression/graph.js";
 import { mapCell } from "../mesh/mapping.js";
 import { HEXAHEDRON, type Shape } from "../mesh/shapes.js";
 import { gaussRule } from "../quadrature/gauss.js";
@@ -48,7 +48,7 @@ export function partRules(corners: readonly Vector[], degree: number): { point: 
       ys.flatMap((y) =>
         zs.map((z) => {
           const { position, determinant } = frameAt([...x.point, ...y.point, ...z.point]);
-          return { point: position, weight: multiply(x.weight * y.weight * z.weight, determinant) };
+          return { point: position, weight: multiply(x.weight * y.weight * z.weight, apply("abs", determinant)) };
         }),
       ),
     );

@@ -5,6 +5,7 @@ import { dot, multiply } from "../../expression/graph.js";
 import type { Table, VolumePoint } from "../../form/table.js";
 import { byMaterial } from "../../model/regions.js";
 import type { FittedSpecies } from "../../model/scheme.js";
+import { sideNodes, type Space } from "../../space/space.js";
 import { between, type CellView, meanOfPoints } from "../../space/view.js";
 import { scalarLaw } from "./law.js";
 
@@ -18,12 +19,14 @@ const EXTRAPOLATIONS = [
 const STEP = 0.1;
 
 /** A coefficient may jump or be infinite on the boundary itself, so each point is replaced by some inside the cell. */
-function fromInside(view: CellView, rule: readonly VolumePoint[], degree: number): VolumePoint[] {
+function fromInside(view: CellView, rule: readonly VolumePoint[], side: number, space: Space): VolumePoint[] {
+  // Only the reactions of the facet's own nodes are corrected, so no other test may take a share.
+  const own = sideNodes(view.shape, view.element, side).slice(space.hasIdleVertices ? 2 : 0);
   const centre = meanOfPoints(view.referenceCorners);
   return rule.flatMap(({ point, weights }) =>
-    EXTRAPOLATIONS[degree > 1 ? 1 : 0].map((factor, index) => ({
+    EXTRAPOLATIONS[space.degree > 1 ? 1 : 0].map((factor, index) => ({
       point: between(point, centre, STEP * (index + 1)),
-      weights: weights.map(([test, weight]) => [test, multiply(factor, weight)] as const),
+      weights: weights.filter(([test]) => own.includes(test)).map(([test, weight]) => [test, multiply(factor, weight)] as const),
     })),
   );
 }
@@ -38,7 +41,7 @@ export function constrainedFluxTerms(items: Items, species: FittedSpecies, part:
     const tableOf = (view: CellView): Pick<Table, "sides"> => ({
       sides: method
         .tableOf(view, method.quadrature, material)
-        .sides.map((rule) => fromInside(view, rule, method.space.degree)),
+        .sides.map((rule, side) => fromInside(view, rule, side, method.space)),
     });
     return flux ? items.onBoundary(unknowns[own], facets, (at, normal) => [dot(flux(at)[0], normal)], tableOf) : [];
   });
