@@ -17,12 +17,12 @@ import {
   subtract,
 } from "../expression/graph.js";
 import { run } from "../expression/program.js";
+import { remembered } from "../expression/remembered.js";
 import { column } from "../mesh/mapping.js";
-import { centreOf, childMaps, HEXAHEDRON, type Shape } from "../mesh/shapes.js";
+import { centreOf, childMaps, type Shape } from "../mesh/shapes.js";
 import { type Batch, batchOf, cellBatches, type ResidentSpace, upload } from "./batches.js";
-import { firstParts, halves, PART_LENGTH, partRules } from "./solid-parts.js";
+import { firstParts, halves, integralsOver, PART_LENGTH } from "./solid-parts.js";
 import { samplePoints, type Space, type Vector } from "./space.js";
-import { meanOfPoints } from "./view.js";
 
 /** How far a field is from another function. */
 export interface ErrorNorms {
@@ -76,30 +76,27 @@ function wholeMap(dimension: number): number[][] {
   );
 }
 
-/** The centre of a part, and its rules: a coarse one, and one that is finer, or in a solid one for each axis. */
-function rulesOn(
+/** The integrals of some densities over parts that are affine images of their cell, by a coarse rule and a finer one. */
+function byTwoRules(
   shape: Shape,
   table: Doubles | undefined,
   depth: number,
   degree: number,
-): { centre: Vector; rules: { point: Vector; weight: Expression }[][] } {
+  densitiesAt: (point: Vector, centre: Vector) => Expression[],
+): Expression[][] {
   const { dimension } = shape;
-  if (table && dimension === 3) {
-    const corners = HEXAHEDRON.vertices.map((vertex, k) =>
-      vertex.map((_, axis) => gather(table, item, PART_LENGTH, 3 * k + axis)),
-    );
-    return { centre: meanOfPoints(corners), rules: partRules(corners, degree + 2) };
-  }
   const [origin, ...axes] = wholeMap(dimension).map((row, k) =>
     row.map((whole, axis) => (table ? gather(table, item, dimension * (dimension + 1), dimension * k + axis) : whole)),
   );
   const place = (point: readonly number[]): Expression[] =>
     origin.map((start, axis) => dot([1, ...point], [start, ...column(axes, axis)]));
-  const share = 2 ** (-depth * dimension);
-  const rules = [2, FINER_BY[shape.name]].map((extra) =>
-    shape.rule(degree + extra).map(({ point, weight }) => ({ point: place(point), weight: share * weight })),
-  );
-  return { centre: place(centreOf(shape)), rules };
+  const centre = place(centreOf(shape));
+  return [2, FINER_BY[shape.name]].map((extra) => {
+    const rule = shape.rule(degree + extra);
+    const densities = rule.map(({ point }) => densitiesAt(place(point), centre));
+    const weights = rule.map(({ weight }) => weight * 2 ** (-depth * dimension));
+    return densities[0].map((_, entry) => dot(weights, column(densities, entry)));
+  });
 }
 
 /** Integrates over each part. Adds to `noise` the squares of the two norms that rounding alone could give. */
@@ -112,24 +109,23 @@ function measure(
 ): { results: Doubles; byAxis?: Doubles } {
   const part = batch.view.pieces[piece];
   const { shape, frameAt } = part;
-  const table = maps && scope.doubles(maps);
-  const { rules, centre } = rulesOn(shape, table, depth, 2 * space.degree);
-  const middle = frameAt(centre);
-  const reach = multiply(REACH / 2 ** depth, divide(middle.determinant, length(middle.adjugate.flat())));
   const nodal = batch.nodes.map((node) => gather(values, node));
-
-  const [coarse, ...finer] = rules.map((rule) => {
-    const squares = rule.map((entry) => {
-      const { frame, values: basis, gradientOf } = part.sample(entry.point);
-      const size = multiply(frame.determinant, space.radialWeight?.(frame.position) ?? 1);
-      const error = subtract(dot(basis, nodal), exact.at(frame.position));
-      const gradient = exact.gradientAt(frame.position, reach);
-      const slope = gradientOf(nodal).map((component, axis) => subtract(component, gradient[axis]));
-      return [multiply(error, error), dot(slope, slope)].map((square) => multiply(square, size));
-    });
-    const weights = rule.map(({ weight }) => weight);
-    return [0, 1].map((norm) => dot(weights, column(squares, norm)));
+  const reachAt = remembered((centre: Vector) => {
+    const { determinant, adjugate } = frameAt(centre);
+    return multiply(REACH / 2 ** depth, divide(determinant, length(adjugate.flat())));
   });
+  const squaresAt = (point: Vector, centre: Vector): Expression[] => {
+    const { frame, values: basis, gradientOf } = part.sample(point);
+    const size = multiply(frame.determinant, space.radialWeight?.(frame.position) ?? 1);
+    const error = subtract(dot(basis, nodal), exact.at(frame.position));
+    const gradient = exact.gradientAt(frame.position, reachAt(centre));
+    const slope = gradientOf(nodal).map((component, axis) => subtract(component, gradient[axis]));
+    return [multiply(error, error), dot(slope, slope)].map((square) => multiply(square, size));
+  };
+  const [coarse, ...finer] =
+    maps && shape.dimension === 3
+      ? integralsOver(scope, maps, 2 * space.degree + 2, squaresAt)
+      : byTwoRules(shape, maps && scope.doubles(maps), depth, 2 * space.degree, squaresAt);
   const changes = finer.map((squares) => squares.map((square, norm) => subtract(square, coarse[norm])));
   const doubts = changes.map((own) => own.map((change) => apply("abs", change)));
   const fine = finer[0].map((square, norm) => add(square, ...column(changes.slice(1), norm)));
@@ -137,7 +133,11 @@ function measure(
   const entries = [...fine, ...fine.map((_, norm) => add(...column(doubts, norm)))];
   const effects = entries.map((entry, index) => store(results, item, entry, ENTRIES, index));
   const levels = nodal.slice(0, batch.view.element.valueCount);
-  const rounding = multiply(multiply((16 * Number.EPSILON) ** 2, dot(levels, levels)), middle.determinant);
+  const reach = reachAt(centreOf(shape));
+  const rounding = multiply(
+    multiply((16 * Number.EPSILON) ** 2, dot(levels, levels)),
+    frameAt(centreOf(shape)).determinant,
+  );
   if (!maps) effects.push(total(noise, 0, rounding), total(noise, 1, divide(rounding, multiply(reach, reach))));
   const byAxis = doubts.length > 1 ? scope.rawDoubles(6 * batch.count) : undefined;
   if (byAxis) effects.push(...doubts.flat().map((doubt, index) => store(byAxis, item, doubt, 6, index)));

@@ -26,7 +26,9 @@ function fromInside(view: CellView, rule: readonly VolumePoint[], side: number, 
   return rule.flatMap(({ point, weights }) =>
     EXTRAPOLATIONS[space.degree > 1 ? 1 : 0].map((factor, index) => ({
       point: between(point, centre, STEP * (index + 1)),
-      weights: weights.filter(([test]) => own.includes(test)).map(([test, weight]) => [test, multiply(factor, weight)] as const),
+      weights: weights
+        .filter(([test]) => own.includes(test))
+        .map(([test, weight]) => [test, multiply(factor, weight)] as const),
     })),
   );
 }
