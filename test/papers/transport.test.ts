@@ -173,7 +173,7 @@ test("upwinding does not oscillate where the central scheme does, and says so", 
   ];
   expectAllRelative(all.flatMap(rangeOf), [0.0275, 0.6297, 0.0275, 0.6297, 0.0277, 0.6373, -1.05, 5.13]);
   expect(all.map(({ report }) => report.warnings.map(({ code }) => code).join())).toEqual(["", "", "", "high-peclet"]);
-  expect(all[3].report.warnings[0].message).toContain("upwind()");
+  expect(all[3].report.warnings[0].message).toContain('upwind({ flux: "limited" })');
 });
 
 test.each([
