@@ -6,7 +6,7 @@ export { gatherRows, mortonKeys, sortByDigit } from "./cells/locality";
 export { numberNodes } from "./cells/nodes";
 export { buildPattern, countIncidence, listIncidence, renumber, unitePatterns, widenToBlocks } from "./cells/pattern";
 export { Panel, subtractProduct } from "./dense/tiles";
-export { clearEntries, combine, dot, largestMagnitude, multiplyEntries } from "./dense/vectors";
+export { clearEntries, combine, dot, largestInGroups, largestMagnitude, multiplyEntries } from "./dense/vectors";
 export { Block, Contraction, Operation } from "./expression/code";
 export { runBlock } from "./expression/interpreter";
 export { findThresholds, joinAggregates, seedAggregates, smoothAggregates } from "./iterative/aggregate";

@@ -1,6 +1,6 @@
 // The other kernels. They are embedded apart, so that a bundler can leave them out.
 export { thomasPair } from "./banded/thomas";
-export { combineMany, largestInGroups } from "./dense/vectors";
+export { combineMany } from "./dense/vectors";
 export { transformAxis } from "./dense/axis";
 export { diagonalise, tridiagonalise } from "./dense/eigen";
 export { invertBlocks, multiplyStrided } from "./line/blocks";

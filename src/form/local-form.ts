@@ -183,6 +183,8 @@ export class LocalForm {
 
   /** As `PointState` has it. */
   overStep(factor: Expression, value: Expression): Expression {
+    // Even where it is linear, its constant part changes with the step, and so cannot be kept.
+    this.#isLinear = false;
     const rule = gaussRule(PATH_EXACTNESS);
     const mean = dot(
       rule.map(({ weight }) => weight),

@@ -76,6 +76,11 @@ export function attempt<Result>(action: () => Result): Result | CovolumeError {
   }
 }
 
+/** Whether some changes are in the last digits of the state, where nothing more can be gained. */
+function isRounding(system: NonlinearSystem, reaches: readonly number[]): boolean {
+  return system.magnitudes(system.state).every((size, own) => reaches[own] <= 4 * Number.EPSILON * size);
+}
+
 /** Returns whether it converged. With the rate of contraction r, what is left after a step is its size times r / (1 - r). */
 function simplifiedSteps(system: NonlinearSystem, jacobian: KeptJacobian, tolerance: number): boolean {
   const { state } = system;
@@ -85,13 +90,12 @@ function simplifiedSteps(system: NonlinearSystem, jacobian: KeptJacobian, tolera
     const change = jacobian.correction();
     combine(state.length, state, 1, state, 1, change);
     const sizes = system.sizes();
-    const size = Math.max(
-      ...system.magnitudes(change).map((reach, own) => reach / Math.max(sizes[own], Number.MIN_VALUE)),
-    );
+    const reaches = system.magnitudes(change);
+    const size = Math.max(...reaches.map((reach, own) => reach / Math.max(sizes[own], Number.MIN_VALUE)));
     const rate = size / previous;
     const left = rate < 1 ? (size * rate) / (1 - rate) : Infinity;
     const isClose = size <= 1e-14 || left <= tolerance || (rate >= SLOW_RATE && size <= tolerance);
-    if (isClose && (jacobian.isBalanced?.() ?? true)) {
+    if (isClose && (isRounding(system, reaches) || (jacobian.isBalanced?.() ?? true))) {
       if (step > 4) jacobian.discard();
       return true;
     }
@@ -148,6 +152,7 @@ class DampedSteps {
   /** The size of each unknown. One of 0 has none of its own, and keeps some of the last. */
   #scales: number[] = [];
   #lastReach = Infinity;
+  #isRounding = false;
   #picardStepsLeft = 0;
   #picardHelps: boolean;
   /** The short Newton step that Picard steps have replaced, to go back to if they fail. */
@@ -184,6 +189,7 @@ class DampedSteps {
     if (found instanceof CovolumeError) return { next: reasonOf(found), reach: NaN, size: NaN };
     const reaches = this.system.magnitudes(found);
     const change = found.copy();
+    this.#isRounding = isRounding(this.system, reaches);
     const sizes = this.system.sizes();
     this.#scales = sizes.map((own, unknown) => Math.max(own, 1e-3 * (this.#scales[unknown] ?? 0)));
     const shares = reaches.map((own, unknown) => own / Math.max(this.#scales[unknown], own, Number.MIN_VALUE));
@@ -221,7 +227,9 @@ class DampedSteps {
       (size <= 100 * tolerance && rate > 0.5 && isStalled);
     // A huge Jacobian makes small steps too, so the residual must have fallen, unless the start was the solution.
     const hasFallen = next.residual <= 1e-4 * Math.max(...this.#history) || this.#history.length <= 3;
-    return isClose && hasFallen && next.length === 1 && (size <= 1e-15 || (this.system.kept?.isBalanced?.() ?? true));
+    return (
+      isClose && hasFallen && next.length === 1 && (this.#isRounding || (this.system.kept?.isBalanced?.() ?? true))
+    );
   }
 
   #turnToPicard(next: Iterate | string): void {

@@ -23,7 +23,8 @@ const COLLAPSE = 1e-7;
 
 const FIRST_SOFTNESS = 1e-2;
 const LAST_SOFTNESS = 1e-9;
-const TOLERATED_SOFTNESS = 1e-5;
+/** A ramp moves the solution by no more than its width, and a mesh that resolves so thin a one is rare. */
+const TOLERATED_SOFTNESS = 1e-3;
 
 export class PseudoTime {
   steps = 0;

@@ -151,3 +151,46 @@ test("floor-slab and cantilever", () => {
 test("capacitor", () => {
   expectRelative(8 * run("solve", "capacitor/capacitor.yaml").outflow.outer, 8 * Math.PI, 0.03);
 });
+
+test("double-layer", () => {
+  // Grahame's relation between the charge and the voltage.
+  const charge = Math.sqrt(8 * 78.5 * 8.854e-12 * 0.025693 * 96485 * 10) * Math.sinh(0.05 / 0.025693);
+  expectRelative(-run("solve", "double-layer.yaml").outflow.left.potential, charge, 1e-3);
+});
+
+test("joule-heating", () => {
+  // Kohlrausch's relation between the voltage and the highest temperature, for any shape.
+  expectRelative(
+    run("solve", "joule-heating.yaml").probes.neck.temperature,
+    Math.sqrt(300 ** 2 + 0.01 / (4 * 2.44e-8)),
+    5e-3,
+  );
+});
+
+test("cahn-hilliard", () => {
+  const [{ fields }] = readProblem(readFileSync("examples/cahn-hilliard.yaml"), {
+    parameters: { cells: 32 },
+  }).outcomes();
+  expect(Math.max(...fields.share.values) - Math.min(...fields.share.values)).toBeGreaterThan(0.9);
+  expectRelative(fields.share.integral() / 3600, 0.5, 0.02);
+});
+
+test("groundwater-flow", () => {
+  const [{ fields }] = readProblem(readFileSync("examples/groundwater-flow.yaml")).outcomes();
+  // The computed flow piles nothing up, and goes round the lens.
+  expect(Math.max(...fields.solute.values)).toBeLessThan(1 + 1e-3);
+  expect(fields.solute.at([50, 20])).toBeLessThan(0.5 * fields.solute.at([50, 30]));
+});
+
+test("freezing", () => expectRelative(run("solve", "freezing.yaml").probes.ice, -7.523, 0.005));
+
+test("infiltration", () => {
+  const u = readProblem(readFileSync("examples/infiltration.yaml")).solve();
+  expect([u.at(41) > -50, u.at(45) < -50, u.report.warnings]).toEqual([true, true, []]);
+});
+
+test("pn-junction", () => {
+  const { probes, outflow } = run("solve", "pn-junction.yaml");
+  expectRelative(probes.junction.electrons * probes.junction.holes, 1e32 * Math.exp(0.4 / 0.025852), 1e-3);
+  expectRelative(outflow.left.electrons - outflow.left.holes, outflow.right.holes - outflow.right.electrons, 1e-4);
+});

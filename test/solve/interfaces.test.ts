@@ -2,7 +2,6 @@ import {
   converge,
   enriched,
   evolve,
-  evolveSystem,
   fem,
   fittedFd,
   fve,

@@ -240,9 +240,9 @@ export class AssembledOperator implements Operator {
     this.outcome = outcome;
   }
 
-  filter(time: number, weights: Weights, state: Doubles, vector: Doubles): void {
+  filter(time: number, weights: Weights, state: Doubles, vector: Doubles, isFresh = false): void {
     const [slot, key] = this.#slotOf(weights);
-    if (slot.key !== key) this.#factor(time, weights, state);
+    if (isFresh || slot.key !== key) this.#factor(time, weights, state);
     this.#apply(weights, vector);
   }
 

@@ -25,8 +25,8 @@ export interface Operator {
   evaluate(part: PartName, time: number, state: Doubles, target: Doubles): void;
   /** Turns `state`, a guess, into the solution of mass + weights . parts = rhs that has the Dirichlet values. */
   solve(time: number, weights: Weights, rhs: Doubles, state: Doubles): void;
-  /** Solves the same as linearised, with Dirichlet values of 0, in place. It may use an earlier linearisation. */
-  filter(time: number, weights: Weights, state: Doubles, vector: Doubles): void;
+  /** Solves the same as linearised, with Dirichlet values of 0, in place. Unless `isFresh`, it may use an earlier linearisation. */
+  filter(time: number, weights: Weights, state: Doubles, vector: Doubles, isFresh?: boolean): void;
   /** Gives a state its Dirichlet values, and settles the unknowns that store nothing. */
   restart(time: number, state: Doubles): void;
   /** The largest magnitude of each unknown; NaN if any entry is not finite. */

@@ -26,14 +26,15 @@ export class Regrowth {
   follow(time: number, size: number, { rows }: Tableau, state: Doubles, isUnresolved: readonly boolean[]): void {
     const { operator } = this;
     if (!isUnresolved.includes(true) && this.#gains.length === 0) return;
+    const share = rows[0][1] || 0.25;
     const sizes = operator.magnitudes(state);
     const growths = sizes.map((own, unknown) => own / this.#lastSizes[unknown] || 1);
     this.#lastSizes = sizes;
     const isGrowing = growths.map((growth, own) => growth > 1.05 && growth < Infinity && isUnresolved[own]);
-    const amplified = isGrowing.includes(true) ? this.#amplified(time, size * (rows[0][1] || 0.25), state) : [];
+    const amplified = isGrowing.includes(true) ? this.#amplified(time, size * share, state) : [];
     this.#gains = sizes.map((own, unknown) => {
       const gain = this.#gains[unknown] ?? 1;
-      const isByItself = isGrowing[unknown] && amplified[unknown] > own;
+      const isByItself = isGrowing[unknown] && amplified[unknown] > own * growths[unknown] ** (0.3 * share);
       if (!isUnresolved[unknown] && gain > HARMFUL_GAIN) this.#warnAt(time);
       return isUnresolved[unknown]
         ? Math.max(1, isByItself || growths[unknown] < 1 ? gain * growths[unknown] : gain)
@@ -46,7 +47,7 @@ export class Regrowth {
   #amplified(time: number, weight: number, state: Doubles): number[] {
     const work = (this.#work ??= this.scope.rawDoubles(this.operator.size));
     this.operator.evaluate("mass", time, state, work);
-    this.operator.filter(time, { stiffness: weight }, state, work);
+    this.operator.filter(time, { stiffness: weight }, state, work, !this.operator.isConstant);
     return this.operator.magnitudes(work);
   }
 
