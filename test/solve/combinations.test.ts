@@ -67,8 +67,8 @@ interface Member {
   readonly linear?: "without a flow" | "never";
   /** Whether it takes the velocity off the faces of its volumes, and so keeps constants only in a uniform flow. */
   readonly needsUniformFlow?: boolean;
-  /** Whether it stores the nodal values times their volumes. That is the integral, but for quadrilaterals that are no parallelograms. */
-  readonly isLumped?: boolean;
+  /** Whether it sums what it stores by a rule that gives the integral only on triangles and parallelograms. */
+  readonly hasRoughMass?: boolean;
 }
 
 const MEMBERS: Member[] = [
@@ -79,20 +79,20 @@ const MEMBERS: Member[] = [
   { scheme: fem({ degree: 2 }), order: 3, takes: ALL },
   { scheme: hermiteFve(), order: 4, takes: [] },
   { scheme: nonconformingFv(), order: 2, takes: [], linear: "never" },
-  { scheme: serendipityFve(), order: 2, takes: [] },
+  { scheme: serendipityFve(), order: 2, takes: [], hasRoughMass: true },
   { scheme: enriched(), order: 2, takes: ["line"] },
   { scheme: fittedFd(), order: 2, takes: [], linear: "never" },
   { scheme: tailored(), order: 2, takes: [], linear: "never" },
   { scheme: lobattoFd({ degree: 2 }), order: 3, takes: [...GRIDS, "bricks"] },
   { scheme: shortleyWeller(), order: 2, takes: [], linear: "never" },
-  { scheme: upwind(), order: 1, takes: ALL, linear: "never", isLumped: true },
-  { scheme: upwind({ flux: "exponential" }), order: 1, takes: [], linear: "never", isLumped: true },
-  { scheme: upwind({ flux: "limited" }), order: 2, takes: ALL, linear: "never", isLumped: true },
+  { scheme: upwind(), order: 1, takes: ALL, linear: "never", hasRoughMass: true },
+  { scheme: upwind({ flux: "exponential" }), order: 1, takes: [], linear: "never", hasRoughMass: true },
+  { scheme: upwind({ flux: "limited" }), order: 2, takes: ALL, linear: "never", hasRoughMass: true },
   { scheme: dg(), order: 2, takes: ALL.slice(0, -1) },
   { scheme: dg({ degree: 2 }), order: 3, takes: NO_SOLIDS },
   { scheme: dg({ flux: "ldg" }), order: 2, takes: [...GRIDS, "distorted triangles"] },
   { scheme: spectralVolume({ degree: 2 }), order: 3, takes: [] },
-  { scheme: monotoneFv(), order: 1, takes: [], linear: "never", isLumped: true },
+  { scheme: monotoneFv(), order: 1, takes: [], linear: "never", hasRoughMass: true },
 ];
 
 const draws = fc.record({
@@ -168,7 +168,7 @@ const CHECKS: Record<Draw["check"], (draw: Draw, mesh: Mesh) => void> = {
   },
   balance(drawn, mesh) {
     const isSkewed = drawn.mesh === "distorted quadrilaterals" || drawn.mesh === "bent mixed cells";
-    const draw = isSkewed && MEMBERS[drawn.member].isLumped ? { ...drawn, stepper: undefined } : drawn;
+    const draw = isSkewed && MEMBERS[drawn.member].hasRoughMass ? { ...drawn, stepper: undefined } : drawn;
     // Advection and reaction change the total by integrals that each scheme takes in its own way.
     const terms = termsOf({ ...draw, flow: draw.flow === "none" ? "none" : "velocity", reaction: 0 }, mesh, true);
     const u = run(draw, { ...terms, source: 5, boundary: boundaryOf(draw, "0", "1") }, "0", 1);
