@@ -10,7 +10,7 @@ scheme: { name: upwind, flux: exponential }
 species:
   solute:
     storage: 0.3 # the porosity
-    diffusion: 0.05
+    diffusion: 0.005
     velocity: -10*grad(head)
     regions: { lens: { velocity: -clay*grad(head) } }
     boundary: { spill: { value: 1 }, clean: { value: 0 }, right: { open: true } }

@@ -7,7 +7,6 @@ import {
   multiply,
   negate,
   type Node,
-  power,
   select,
   subtract,
   inOrder,

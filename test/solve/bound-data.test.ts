@@ -38,7 +38,8 @@ test.each<[Partial<Problem>, string]>([
   expect(caveats.join()).toContain(caveat);
 });
 
-const [cosine, sine] = ["cos(x)", "sin(x)"];
+const cosine = "cos(x)";
+const sine = "sin(x)";
 const coupling = `99*${cosine}*${sine}`;
 
 test.each<Partial<Problem>>([

@@ -291,7 +291,8 @@ describe("fields of very different size", () => {
     ["a factorisation", rectangle({ cells: 30 }), "lu"],
     ["an iteration by blocks", box({ cells: 14 }), "gmres+block-amg"],
   ])("converge alike by %s", (_, mesh, solver) => {
-    const [plain, wild] = [scaled(1, 1, mesh), scaled(1e24, 1e-2, mesh)];
+    const plain = scaled(1, 1, mesh);
+    const wild = scaled(1e24, 1e-2, mesh);
     expect([wild.report.solver, wild.report.warnings]).toEqual([solver, []]);
     expect(wild.report.history?.length).toBe(plain.report.history?.length);
     expect(wild.report.iterations).toBeLessThan(12 * (wild.report.history?.length ?? 0));
