@@ -4,8 +4,13 @@ import { defineConfig } from "vitest/config";
 // Tests run the build as Node itself loads it. Through Vitest's own loader, every call between modules goes by a getter.
 const build = fileURLToPath(new URL("dist", import.meta.url));
 
-/** These pack the package, start a browser or many processes, or solve published tables. `npm run test:slow` runs them. */
-const SLOW = ["test/package/{manual,package,released}.test.ts", "test/{browser,cli,papers,threads}/*.test.ts"];
+/** These pack the package, start a browser or many processes, or solve many problems. `npm run test:slow` runs them. */
+const SLOW = [
+  "test/package/{manual,package,released}.test.ts",
+  "test/{browser,cli,papers,threads}/*.test.ts",
+  "test/solve/{battery,discontinuous,discontinuous-solids,mixed-solids,textbook}.test.ts",
+  "test/io/solids.test.ts",
+];
 
 export default defineConfig(({ mode }) => ({
   resolve: {

@@ -5,6 +5,7 @@ export { eliminateKnown, joinComponents, numberComponents } from "./cells/constr
 export { gatherRows, mortonKeys, sortByDigit } from "./cells/locality";
 export { numberNodes } from "./cells/nodes";
 export { buildPattern, countIncidence, listIncidence, renumber, unitePatterns, widenToBlocks } from "./cells/pattern";
+export { diagonalise, tridiagonalise } from "./dense/eigen";
 export { Panel, subtractProduct } from "./dense/tiles";
 export { clearEntries, combine, dot, largestInGroups, largestMagnitude, multiplyEntries } from "./dense/vectors";
 export { Block, Contraction, Operation } from "./expression/code";

@@ -2,7 +2,6 @@
 export { thomasPair } from "./banded/thomas";
 export { combineMany } from "./dense/vectors";
 export { transformAxis } from "./dense/axis";
-export { diagonalise, tridiagonalise } from "./dense/eigen";
 export { invertBlocks, multiplyStrided } from "./line/blocks";
 export { applyCubicLines } from "./line/cubic";
 export { applyLine, applyLines } from "./line/operator";

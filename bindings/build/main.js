@@ -62,6 +62,8 @@ try {
       minify: true,
       format: "esm",
       target: "es2022",
+      // Tools that guess the format miss a minified export, and would go by the CommonJS wrapper of a dependency.
+      footer: { js: "export {};" },
     });
   });
 } catch (error) {

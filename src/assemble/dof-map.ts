@@ -121,6 +121,7 @@ export class DofMap {
   readonly scale: Expression;
   #groups: Ints | undefined;
   #earlier: Doubles | undefined;
+  #largestSizes: number[] = [];
   #unknownOf: Int32Array | undefined;
 
   constructor(
@@ -161,6 +162,8 @@ export class DofMap {
 
   /** Returns whether any term uses it. */
   startStep(time: number, vector: Doubles): boolean {
+    // An unknown that dies out keeps some of its size.
+    this.#largestSizes = this.magnitudes(vector).map((size, own) => Math.max(size, this.#largestSizes[own] ?? 0));
     this.#earlier?.view.set(vector.view);
     this.#earlier?.view.fill(time, this.size);
     return this.#earlier !== undefined;
@@ -186,7 +189,9 @@ export class DofMap {
     const { view } = this.state;
     view.set(vector.view);
     view[this.size] = largest || 1;
-    sizes.forEach((size, own) => (view[this.size + 1 + own] = size || 1));
+    sizes.forEach(
+      (size, own) => (view[this.size + 1 + own] = Math.max(size, 1e-3 * (this.#largestSizes[own] ?? 0)) || 1),
+    );
   }
 
   /** By component. */

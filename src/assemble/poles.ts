@@ -49,10 +49,49 @@ function witnessesOf({ form }: Term): Expression[] {
   });
 }
 
+const SAMPLES = 12;
+const ZOOMS = 12;
+
+/** Whether a function of [0, 1] grows beyond bounds, as seen by zooming in on where it turns most sharply. */
+function isUnbounded(valueAt: (share: number) => number): boolean {
+  let from = 0;
+  let width = 1 / SAMPLES;
+  let first = NaN;
+  for (let zoom = 0; zoom < ZOOMS; zoom++) {
+    const values = Array.from({ length: SAMPLES + 1 }, (_, k) => valueAt(from + k * width));
+    if (zoom === 0) first = Math.max(...values.map(Math.abs));
+    if (values.some((value) => Math.abs(value) > 1e4 * first || Math.abs(value) === Infinity)) return true;
+    const turns = values.map((value, k) =>
+      (value - values[k - 1]) * (value - values[k + 1]) > 0 ? Math.abs(2 * value - values[k - 1] - values[k + 1]) : 0,
+    );
+    const sharpest = turns.indexOf(Math.max(...turns));
+    if (sharpest <= 0) return false;
+    from += (sharpest - 1) * width;
+    width *= 2 / SAMPLES;
+  }
+  return false;
+}
+
 export class Poles {
   readonly #passes: { program: Program; count: number; table: Doubles }[];
 
-  constructor({ scope }: DofMap, terms: readonly Term[]) {
+  /** For each function of the unknowns, one of its calls in a term, with the table of that call's operands by item. */
+  readonly #calls: { program: Program; count: number; table: Doubles; evaluate(inputs: number[]): number }[];
+
+  /** Functions are costly to look into, and are left out unless `hasCalls`. */
+  constructor({ scope }: DofMap, terms: readonly Term[], hasCalls = true) {
+    this.#calls = terms.flatMap(({ form, count }) => {
+      const nodes = hasCalls && !form.isLinear ? inOrder(form.coefficients) : [];
+      const calls = nodes.flatMap((node) => (node.kind === "call" && form.dependsOnUnknowns([node]) ? [node] : []));
+      return Array.from(
+        new Map(calls.map(({ evaluate, operands }) => [evaluate, operands])),
+        ([evaluate, operands]) => {
+          const table = scope.rawDoubles(operands.length * count);
+          const effects = operands.map((operand, index) => store(table, item, operand, operands.length, index));
+          return { program: compile(scope, effects), count, table, evaluate };
+        },
+      );
+    });
     this.#passes = terms.flatMap((term) => {
       const witnesses = term.form.isLinear ? [] : witnessesOf(term);
       if (witnesses.length === 0) return [];
@@ -70,7 +109,30 @@ export class Poles {
   }
 
   get isEmpty(): boolean {
-    return this.#passes.length === 0;
+    return this.#passes.length + this.#calls.length === 0;
+  }
+
+  /** At the present state, what the functions are called with. */
+  operands(): Float64Array[] {
+    return this.#calls.map(({ program, count, table }) => (program(count), table.copy()));
+  }
+
+  /** Whether a function has a pole between two lists of operands, at the items where an operand ends least or greatest. */
+  hasPoleBetween(before: readonly Float64Array[], after: readonly Float64Array[]): boolean {
+    return this.#calls.some(({ count, evaluate }, call) => {
+      const width = after[call].length / count;
+      const extremes = new Array<number>(2 * width).fill(0);
+      after[call].forEach((value, entry, all) => {
+        const operand = entry % width;
+        if (value < all[width * extremes[2 * operand] + operand]) extremes[2 * operand] = (entry - operand) / width;
+        if (value > all[width * extremes[2 * operand + 1] + operand])
+          extremes[2 * operand + 1] = (entry - operand) / width;
+      });
+      return [...new Set(extremes)].some((own) => {
+        const [from, to] = [before, after].map((all) => [...all[call].subarray(width * own, width * (own + 1))]);
+        return isUnbounded((share) => evaluate(from.map((value, operand) => value + share * (to[operand] - value))));
+      });
+    });
   }
 
   /** At the present state: in turn, the bits of the denominators that are positive, and of those that are negative. */

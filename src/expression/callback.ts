@@ -13,7 +13,9 @@ import {
   unknownAt,
   valuesOf,
 } from "./context.js";
-import { add, apply, type Clock, divide, type Expression, multiply, subtract } from "./graph.js";
+import { add, apply, type Clock, divide, type Expression, multiply, subtract, usualSizeOf } from "./graph.js";
+
+import { onLattice } from "./soften.js";
 
 /** What a function is told. Coordinates that the mesh lacks are 0, and so is `t` in a steady problem. */
 export interface Variables {
@@ -234,10 +236,19 @@ export function fromFunction(given: (variables: LocalVariables) => unknown, fiel
     throw failureOf(result, failure, field, operands.slice(0, dimension));
   };
   const probes = new Probes();
+  // The size of the function's own unknown is a last operand.
+  const ownPlace = kinds.has("value") ? (places.get(VALUES)?.start ?? 0) + (species?.own ?? 0) : undefined;
+  const softness = ownPlace === undefined ? undefined : context.softness;
+  if (softness) softness.hasEffect = true;
+  const softly = (operands: number[]): number => {
+    const width = softness ? softness.width * operands[operands.length - 1] : 0;
+    if (!(width > 0) || ownPlace === undefined) return call(operands);
+    return onLattice((u) => call(operands.with(ownPlace, u)), operands[ownPlace], width);
+  };
   const evaluate = (operands: number[]): number => {
-    if (!clock) return call(operands);
+    if (!clock) return softly(operands);
     const before = clock.reads;
-    const result = call(operands);
+    const result = softly(operands);
     if (clock.reads !== before) probes.offer(operands);
     else if (clock.isWatched) clock.read();
     return result;
@@ -246,7 +257,11 @@ export function fromFunction(given: (variables: LocalVariables) => unknown, fiel
   const at = (point: Point, u: Unknown = NaN): Expression => ({
     kind: "call",
     evaluate,
-    operands: [...point, ...taken.flatMap(([, offer]) => offer.at(point, u))],
+    operands: [
+      ...point,
+      ...taken.flatMap(([, offer]) => offer.at(point, u)),
+      ...(softness ? [usualSizeOf(valuesOf(u, context)[species?.own ?? 0]) ?? 0] : []),
+    ],
   });
   return {
     dependsOnU: kinds.has("value") || kinds.has("other") || kinds.has("gradient"),

@@ -21,6 +21,7 @@ import {
   type Node,
   type Requirement,
   select,
+  substitute,
   usualSizeOf,
 } from "./graph.js";
 import { numericInput, parameterInputs, specialised } from "./inputs.js";
@@ -89,13 +90,23 @@ function reachOf({ vocabulary }: Form, part: Expression): Expression {
 }
 
 /** `folded` has the numbers in it, and serves single points. `live` reads them at run time, and serves programs. */
-function fromExpression(folded: Form, given: Form, context: Context): Source {
+function fromExpression(folded: Form, given: Form, context: Context, sign: Sign): Source {
   const dependsOnU = usesUnknown(folded);
   // Terms in u may cancel for the present values alone.
   const live = given === folded || usesUnknown(given) === dependsOnU ? given : folded;
   const { softness } = context;
   const soft =
-    dependsOnU && softness ? { ...live, value: softened(live.value, softness, (part) => reachOf(live, part)) } : live;
+    dependsOnU && softness
+      ? {
+          ...live,
+          value: softened(
+            live.value,
+            softness,
+            (part) => reachOf(live, part),
+            sign === "non-negative" ? UNDERSHOOT : 0,
+          ),
+        }
+      : live;
   const formFor = (point: Point, u?: Unknown): Form => {
     if (point.every((value) => typeof value === "number")) return folded;
     return Array.isArray(u) && u.some((own) => usualSizeOf(own) !== undefined) ? soft : live;
@@ -106,6 +117,7 @@ function fromExpression(folded: Form, given: Form, context: Context): Source {
     context.onTimed?.(folded.value);
   return {
     dependsOnU,
+    vanishesWithU: dependsOnU && substitute(folded.value, { [ownSpecies(context)]: 0 }) === 0,
     isNeverNegative: dependsOnU && enclosure([live.value], [])([])(live.value).least >= 0,
     usesGradient: kinds.has("gradient"),
     usesOwnValue: dependsOnU && inOrder([live.value]).includes(live.vocabulary.names.get(ownSpecies(context)) as Node),
@@ -172,6 +184,7 @@ function checkedScalar(source: Source, folded: Expression | undefined, field: st
     isZero: constant === 0,
     constant,
     dependsOnU: source.dependsOnU,
+    vanishesWithU: source.vanishesWithU,
     isNeverNegative: source.isNeverNegative,
     usesGradient: source.usesGradient,
     usesOwnValue: source.usesOwnValue,
@@ -193,7 +206,7 @@ function scalarFrom(
   sign: Sign = "any",
 ): Scalar {
   const plain = { ...folded, value: pick(folded.value) };
-  const source = fromExpression(plain, live === folded ? plain : { ...live, value: pick(live.value) }, context);
+  const source = fromExpression(plain, live === folded ? plain : { ...live, value: pick(live.value) }, context, sign);
   return checkedScalar(source, plain.value, field, sign);
 }
 

@@ -77,6 +77,8 @@ export interface Source {
   readonly usesGradient?: boolean;
   /** Whether its form shows that, whatever the unknowns are. */
   readonly isNeverNegative?: boolean;
+  /** Whether its form shows it to be 0 where its own species is. */
+  readonly vanishesWithU?: boolean;
   /** Whether it is known to use the value of its own species. */
   readonly usesOwnValue?: boolean;
   at(point: Point, u?: Unknown): Expression;

@@ -40,7 +40,7 @@ function blend(share: Expression, ifTrue: Expression, ifFalse: Expression): Expr
 
 /** Below `width`, the chord from the origin. That goes on a little below 0, where rounding may put the base. */
 function linearNearZero(base: Expression, width: Expression, root: (base: Expression) => Expression): Expression {
-  const isNear = apply("less", apply("abs", base), width);
+  const isNear = apply("min", apply("less", base, width), apply("less", multiply(-100, width), base));
   return multiply(select(isNear, divide(base, width), 1), root(select(isNear, width, base)));
 }
 
@@ -51,8 +51,16 @@ function isPlain(base: Expression): boolean {
   return inOrder([base]).every((node) => node.kind !== "operation" || LINEAR_PIECES.has(node.name));
 }
 
-/** `reachOf` tells how much a part changes when the unknowns change by their size; it is 0 for one that does not use them. */
-export function softened(root: Expression, softness: Softness, reachOf: (part: Expression) => Expression): Expression {
+/**
+ * `reachOf` tells how much a part changes when the unknowns change by their size; it is 0 for one that does not use them.
+ * A base of a power that is negative by less than `undershoot` times that counts as 0.
+ */
+export function softened(
+  root: Expression,
+  softness: Softness,
+  reachOf: (part: Expression) => Expression,
+  undershoot = 0,
+): Expression {
   const share = variable("softness", softness);
   const results = new Map<Expression, Expression>();
   /** The truth values that have become shares. */
@@ -70,13 +78,19 @@ export function softened(root: Expression, softness: Softness, reachOf: (part: E
     if ((name === "min" || name === "max") && (soft.has(a) || soft.has(b)) && operands.every(isTruth))
       return truth(apply(name, a, b));
     const isComparison = name === "less" || name === "lessOrEqual";
-    const isRoot = name === "sqrt" || name === "cbrt" || (name === "power" && typeof b === "number" && b > 0 && b < 1);
-    if (!isComparison && !(isRoot && isPlain(node.operands[0]))) return undefined;
-    const reach = reachOf(isRoot ? node.operands[0] : subtract(node.operands[0], node.operands[1]));
+    const exponent =
+      name === "sqrt" ? 1 / 2 : name === "cbrt" ? 1 / 3 : name === "power" && typeof b === "number" ? b : 0;
+    const isPower = exponent > 0 && !Number.isInteger(exponent) && isPlain(node.operands[0]);
+    if (!isComparison && !isPower) return undefined;
+    const reach = reachOf(isPower ? node.operands[0] : subtract(node.operands[0], node.operands[1]));
     if (reach === 0) return undefined;
     softness.hasEffect = true;
     const width = multiply(share, reach);
-    if (isRoot) return linearNearZero(a, width, (base) => withOperands(node, operands.with(0, base)));
+    if (isPower) {
+      const isExcused = undershoot > 0 && name !== "cbrt" ? apply("less", multiply(-undershoot, reach), a) : 0;
+      const base = select(isExcused, apply("max", a, 0), a);
+      return linearNearZero(base, width, (own) => withOperands(node, operands.with(0, own)));
+    }
     return truth(name === "less" ? ramp(subtract(b, a), width) : subtract(1, ramp(subtract(a, b), width)));
   };
   for (const node of inOrder([root])) {
@@ -84,4 +98,12 @@ export function softened(root: Expression, softness: Softness, reachOf: (part: E
     results.set(node, softenedNode(node, operands) ?? withOperands(node, operands));
   }
   return results.get(root) ?? root;
+}
+
+/** The same for a function, which cannot be looked into: it is interpolated between the multiples of a power of 2 near `width`. */
+export function onLattice(valueAt: (u: number) => number, u: number, width: number): number {
+  const spacing = 2 ** Math.ceil(Math.log2(width) + 1);
+  const below = spacing * Math.floor(u / spacing);
+  const low = valueAt(below);
+  return low + ((u - below) / spacing) * (valueAt(below + spacing) - low);
 }

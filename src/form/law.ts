@@ -1,5 +1,6 @@
 // An equation as a law at a point, and its weak form on one cell or facet.
-import { factoredDot, type Expression, multiply, negate, subtract } from "../expression/graph.js";
+import { CovolumeError } from "../errors/error.js";
+import { factoredDot, type Expression, inOrder, multiply, negate, subtract } from "../expression/graph.js";
 import type { Jet } from "../expression/jet.js";
 import { remembered } from "../expression/remembered.js";
 import { type Frame, mapGradient, mapNormal } from "../mesh/mapping.js";
@@ -98,6 +99,22 @@ function atRest({ position, overStep }: PointState): PointState {
   };
 }
 
+/** Whether folding some expressions shows no division by 0 or the like, as that of 1/u at rest does. */
+function isDefined(make: () => Vector): boolean {
+  const isFinite = (value: Expression): boolean => typeof value !== "number" || Number.isFinite(value);
+  try {
+    return inOrder(make()).every((node) =>
+      node.kind === "sum"
+        ? [node.bias, ...node.weights].every(isFinite)
+        : node.operands.every(isFinite) &&
+          !(node.kind === "operation" && node.name === "divide" && node.operands[1] === 0),
+    );
+  } catch (error) {
+    if (error instanceof CovolumeError && error.code === "invalid-coefficient") return false;
+    throw error;
+  }
+}
+
 /** Adds the terms of a law that are not under the time derivative, as `Table` states them. */
 export function addLaw(item: CellItem, unknown: Unknown, law: Law, table: Table): void {
   const { form } = item;
@@ -127,8 +144,10 @@ export function addLaw(item: CellItem, unknown: Unknown, law: Law, table: Table)
   if (advection) integrate(table.advection, exclusions ? "other" : "advection", advection);
   if (reaction) integrate(table.mass, "reaction", reaction);
   if (!source) return;
-  const isSplit =
-    table.mass !== table.load && table.load.length > 0 && form.dependsOnUnknowns(source(stateOf(table.load[0])));
+  const first = table.mass !== table.load && table.load.length > 0 ? stateOf(table.load[0]) : undefined;
+  const isSplit = first !== undefined && form.dependsOnUnknowns(source(first));
+  if (isSplit && !isDefined(() => source(atRest(first))))
+    return integrate(table.mass, "reaction", (at) => source(at).map(negate));
   integrate(table.load, "reaction", (at) => source(isSplit ? atRest(at) : at).map(negate));
   if (!isSplit) return;
   integrate(table.mass, "reaction", (at) => {

@@ -26,6 +26,7 @@ import { StraightMap } from "./straight-map.js";
 /** What to do where cells touch without sharing points. If it is not said, they stay apart, with a warning. */
 export type Touching = "join" | "apart";
 
+/** @internal */
 export const touching = v.optional(oneOf<Touching>(["join", "apart"]));
 
 /** A gap below this share of the edges beside it is taken for none. It covers coordinates of seven digits. */

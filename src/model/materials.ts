@@ -17,6 +17,7 @@ export interface Tensor {
   at(point: Point, u?: Unknown): Expression | Expression[][];
   readonly dependsOnU: boolean;
   readonly usesOwnValue?: boolean;
+  readonly vanishesWithU?: boolean;
   readonly isMatrix?: boolean;
   /** Its value, if it is a scalar that is the same everywhere. */
   readonly constant?: number;

@@ -1,5 +1,6 @@
 import { withScope } from "../../bindings/blocks.js";
-import { evaluateAt } from "../expression/coefficient.js";
+import { errorNorms, type ErrorNorms } from "../space/error-norms.js";
+import { type Coefficient, evaluateAt, readScalar } from "../expression/coefficient.js";
 import { type LocalUnknown, sited } from "../expression/context.js";
 import { store } from "../expression/effects.js";
 import { dot, gather } from "../expression/graph.js";
@@ -173,6 +174,13 @@ export class SteadySolution extends NodalField implements Solution {
       }
       return fluxes.copy();
     });
+  }
+
+  /** The exact solution may use the problem's data and definitions too. */
+  override error(exact: Coefficient): ErrorNorms {
+    const { dimension, parameters, data, definitions, fieldOf } = this.model.context;
+    const context = { dimension, parameters, data, definitions, fieldOf, time: this.dataTime };
+    return errorNorms(this.space, this.values, readScalar(exact, context, "the exact solution"));
   }
 
   outflow(name: string): number {

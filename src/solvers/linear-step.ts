@@ -22,6 +22,8 @@ export class LinearStep {
   outcome: Pick<Report, "solver" | "iterations" | "residual"> = { solver: "none", iterations: 0, residual: 0 };
   /** Whether one solve settles the problem. */
   readonly isOnce: boolean;
+  /** A state whose means the parts that nothing else fixes are given. By default they have the mean 0. */
+  level: Float64Array | undefined;
   #nullSpace: { readonly found: NullSpace | undefined } | undefined;
   readonly #analyses: AnalysisCache | undefined;
   #needsDirectSolver: boolean;
@@ -99,7 +101,7 @@ export class LinearStep {
           const outcome = discrete.constraints.solve(solver, vector);
           this.outcome = { ...outcome, iterations: this.outcome.iterations + outcome.iterations };
         };
-        if (this.nullSpace) this.nullSpace.solve(assembler.rhs, solve);
+        if (this.nullSpace) this.nullSpace.solve(assembler.rhs, solve, this.level);
         else solve(assembler.rhs);
         const { outcome } = this;
         then?.(this.nullSpace ? undefined : solve);

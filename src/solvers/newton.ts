@@ -41,6 +41,8 @@ export interface NewtonOptions {
   /** Whether the caller has a better remedy for a poor Newton step than Picard's method, and for a pole than a shorter step. */
   readonly skipsPicard?: boolean;
   readonly stopsAtPoles?: boolean;
+  /** The least share of a step that the line search tries. */
+  readonly shortestLength?: number;
   /** Takes every step whole. Near the root of a law that is linear piece by piece, that finds the right pieces soonest. */
   readonly isUndamped?: boolean;
   /** Hears the norm of each residual of the damped steps, from the first. */
@@ -58,6 +60,9 @@ const MOST_RENEWALS = 2;
 const SLOW_RATE = 0.25;
 
 const MOST_HALVINGS = 45;
+const MOST_EXTENSION = 256;
+/** After so many steps without a new least residual, they go in circles. */
+const MOST_IDLE_STEPS = 20;
 const PICARD_RUN = 3;
 /** A Newton step that has to be cut further is a poor guide. */
 const LEAST_LENGTH = 0.5;
@@ -122,17 +127,16 @@ interface Iterate {
 
 const reasonOf = ({ message }: CovolumeError): string => message.replace(/\.$/, "");
 
-/** The first of the step, its half, its quarter and so on that `isGood`; or why there is none. `size` is that of the step over the state's. */
+/** The first of the step, its half, its quarter and so on that `isGood`; or why there is none. */
 function lineSearch(
   system: NonlinearSystem,
   from: Float64Array,
   change: Float64Array,
-  size: number,
+  shortest: number,
   isGood: (residual: number, length: number) => boolean,
   onPole: () => void,
 ): Iterate | string {
   let reason = "no step along Newton's direction lowers the residual";
-  const shortest = 1e-3 * Math.min(1, 1 / size);
   for (let halvings = 0; halvings < MOST_HALVINGS && 2 ** -halvings >= shortest; halvings++) {
     const length = 2 ** -halvings;
     const state = from.map((value, index) => value + length * change[index]);
@@ -144,6 +148,19 @@ function lineSearch(
     else return { state, residual, length };
   }
   return reason;
+}
+
+/** Down an exponential, each step gains only a factor of e. So it is doubled for as long as the residual falls steeply. */
+function extended(system: NonlinearSystem, from: Float64Array, change: Float64Array, whole: Iterate): Iterate {
+  let best = whole;
+  for (let length = 2; length <= MOST_EXTENSION; length *= 2) {
+    const state = from.map((value, index) => value + length * change[index]);
+    system.state.view.set(state);
+    const residual = attempt(() => system.residualNorm());
+    if (typeof residual !== "number" || !(residual < best.residual / 2) || system.crosses(from, state)) break;
+    best = { state, residual, length };
+  }
+  return best;
 }
 
 class DampedSteps {
@@ -208,7 +225,11 @@ class DampedSteps {
     const onPole = (): void => {
       if (this.options.stopsAtPoles) throw this.#failure("a step would cross a pole of some coefficient");
     };
-    return { next: lineSearch(this.system, state, change, overshoot, isGood, onPole), reach, size };
+    const shortest = this.options.shortestLength ?? 1e-3 * Math.min(1, 1 / overshoot);
+    const next = lineSearch(this.system, state, change, shortest, isGood, onPole);
+    const isCrawling = kind === "newton" && Math.abs(reach / this.#lastReach - 1) < 0.05 && size > SMALL_CHANGE;
+    const isWhole = typeof next !== "string" && next.length === 1;
+    return { next: isWhole && isCrawling ? extended(this.system, state, change, next) : next, reach, size };
   }
 
   /** Takes a step, and returns whether that was the last one needed. */
@@ -251,6 +272,10 @@ class DampedSteps {
     while (this.#current.residual > 0) {
       if (this.#history.length > maxSteps)
         throw this.#failure(`${maxSteps} steps were not enough${this.#trouble ? `, and ${this.#trouble}` : ""}`);
+      const earlier = Math.min(...this.#history.slice(0, -MOST_IDLE_STEPS));
+      const recent = Math.min(...this.#history.slice(-MOST_IDLE_STEPS));
+      if (recent > 0.9 * earlier && this.#history.length > 1.5 * MOST_IDLE_STEPS)
+        throw this.#failure(this.#trouble ?? "the steps make no progress");
       const isPicard = this.#picardStepsLeft > 0;
       const { next, reach, size } = this.#propose(isPicard ? "picard" : "newton");
       if (typeof next === "string" && this.options.skipsPicard) throw this.#failure(next);

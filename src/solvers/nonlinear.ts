@@ -206,6 +206,10 @@ export class SteadyEquations implements FrozenEquations {
     const { state, assembler, values } = this;
     const { constraints } = this.discrete;
     state.view.set(guess);
+    const { unknownOf, unknowns } = this.discrete.dofs;
+    // A species that cannot leave, as an ion between two electrodes, keeps the amount that it starts with.
+    if (unknowns.length > 1)
+      this.step.level = guess.map((value, dof) => (this.problem.guesses?.[unknownOf[dof]] ? value : 0));
     const gaps = constraints.gaps(values, state);
     const extend = (): void => {
       const { rhs } = assembler;

@@ -194,8 +194,8 @@ export class NullSpace {
     });
   }
 
-  /** Replaces a right-hand side by the change that also gives the present state the mean 0. `solve` has the springs. */
-  solve(rhs: Doubles, solve: (vector: Doubles) => void): void {
+  /** Replaces a right-hand side by the change that also gives the present state the mean of `level`, or 0. `solve` has the springs. */
+  solve(rhs: Doubles, solve: (vector: Doubles) => void, level?: Vector): void {
     const { parts } = this;
     const solved = (vector: Vector): Vector =>
       withScope((scope) => {
@@ -228,7 +228,11 @@ export class NullSpace {
     const state = this.discrete.dofs.state.view;
     const change = rhs.view;
     const meansOf = (vector: Vector): Vector => this.#totals(vector, this.#weights);
-    const shifts = this.#factors(modes, meansOf, meansOf(change.map((value, dof) => value + state[dof])));
+    const shifts = this.#factors(
+      modes,
+      meansOf,
+      meansOf(change.map((value, dof) => value + state[dof] - (level?.[dof] ?? 0))),
+    );
     for (const [component, mode] of modes) {
       const shiftIn = new Map(
         parts.flatMap((part, index) => (part.component === component ? [[part.group, shifts[index]]] : [])),

@@ -31,7 +31,10 @@ export class PoleGuard {
       return typeof found === "number" ? found : Infinity;
     };
     const before = signsAt(0);
-    if (!isCrossing(before, signsAt(1))) return false;
+    const operands = this.poles.operands();
+    const after = signsAt(1);
+    if (this.poles.hasPoleBetween(operands, this.poles.operands())) return true;
+    if (!isCrossing(before, after)) return false;
     if (this.hasRefused) return true;
     let low = 0;
     let high = 1;

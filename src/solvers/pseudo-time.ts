@@ -13,7 +13,7 @@ import { warnOnce } from "./monitor.js";
 import { attempt } from "./newton.js";
 import type { SteadyEquations } from "./nonlinear.js";
 
-const STEP_TOLERANCE = 1e-5;
+const STEP_TOLERANCE = 1e-3;
 const MOST_STEPS_EACH = 12;
 /** Steps grow only while they change the state by less than this share, so that they follow its course. */
 const LARGE_CHANGE = 0.3;
@@ -41,10 +41,12 @@ export class PseudoTime {
   /** The number of Newton steps, or the failure. The state is then what it was. */
   #iterate(tolerance: number, maxSteps: number, isUndamped = false): number | CovolumeError {
     const { equations } = this;
+    // A shorter step in time is the cheaper remedy for a poor Newton step.
+    const shortestLength = equations.inertia && 1 / 8;
     let count = -1;
     const onResidual = (): void => void count++;
     const failure = attempt(() =>
-      equations.iterate({ tolerance, maxSteps, onResidual, skipsPicard: true, isUndamped, advice: "" }),
+      equations.iterate({ tolerance, maxSteps, onResidual, skipsPicard: true, shortestLength, isUndamped, advice: "" }),
     );
     equations.inertia = undefined;
     this.budget -= Math.max(1, count);
@@ -136,6 +138,7 @@ export class PseudoTime {
     let step = 1;
     let longest = 0;
     let lastChange = 0;
+    let hasFailed = false;
     while (this.budget > 0 && step > Math.max(COLLAPSE * longest, 1e-30)) {
       const anchor = state.copy();
       const share = Math.min(1, time + step);
@@ -149,6 +152,7 @@ export class PseudoTime {
       if (typeof count !== "number") {
         state.view.set(anchor);
         step /= 4;
+        hasFailed = true;
         continue;
       }
       time += step;
@@ -162,7 +166,9 @@ export class PseudoTime {
         return undefined;
       }
       lastChange = change;
-      step *= count > 8 ? 1 : change > LARGE_CHANGE || count > 5 ? 2 : change > 0.1 * LARGE_CHANGE ? 4 : 16;
+      step *=
+        hasFailed || count > 8 ? 1 : change > LARGE_CHANGE || count > 5 ? 2 : change > 0.1 * LARGE_CHANGE ? 4 : 16;
+      hasFailed = false;
     }
     const size = formatNumber(Math.max(...discrete.dofs.magnitudes(state)));
     return `it ${this.budget > 0 ? "runs away, or out of the domain of a coefficient," : "has not settled"} after ${this.steps} steps, at a size of ${size}`;

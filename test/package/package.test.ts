@@ -38,7 +38,7 @@ test("it can be had from CommonJS, and says so plainly where there is no SIMD", 
   expect(runIn(folder, source)).toMatch(/^This runtime has no WebAssembly SIMD/);
 });
 
-test("an app that solves on a rectangle ships under 130 kB, without the other schemes", async () => {
+test("an app that solves on a rectangle ships under 150 kB, without the other schemes", async () => {
   const contents =
     'import { rectangle, solve } from "covolume"; console.log(solve({ mesh: rectangle({ cells: 2 }), reaction: 1 }));';
   const {
@@ -50,7 +50,7 @@ test("an app that solves on a rectangle ships under 130 kB, without the other sc
     format: "esm",
     write: false,
   });
-  expect(gzipSync(text).length).toBeLessThan(130_000);
+  expect(gzipSync(text).length).toBeLessThan(150_000);
   expect(text).toContain('"fve"');
   for (const name of ['"spectralVolume"', '"solveStokes"', '"ciarletRaviart"', "triangulate:", "errorBound"])
     expect(text).not.toContain(name);

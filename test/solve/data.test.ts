@@ -107,6 +107,22 @@ describe("a table", () => {
   );
 });
 
+test("an exact solution may use the problem's data and definitions", () => {
+  const u = solve({
+    mesh: interval({ cells: 4 }),
+    data: {
+      f: [
+        [0, 0],
+        [1, 2],
+      ],
+    },
+    definitions: { g: "f(x)" },
+    reaction: 1,
+    source: "2*x",
+  });
+  expect(u.error("g").l2).toBeLessThan(1e-14);
+});
+
 describe("a field", () => {
   const mesh = rectangle({ cells: 6, shape: "triangle" });
   const fieldOf = (source: string, on = mesh, scheme = fem({ degree: 2 })) =>

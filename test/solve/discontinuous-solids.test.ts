@@ -118,10 +118,8 @@ describe("interfaces", () => {
   test("dg agrees with continuous elements on a flow, and on a law of the traces", () => {
     for (const law of [{ resistance: 0.5, fluxJump: "-uPlus" }, { jump: "-uMinus*uPlus" }]) {
       const problem = { ...line, velocity: 3, advection: 1, interfaces: [{ at: 1 / 3, name: "seam", ...law }] };
-      const [own, other] = [
-        solve({ ...problem, scheme: dg({ degree: 3 }) }),
-        solve({ ...problem, scheme: fem({ degree: 4 }) }),
-      ];
+      const own = solve({ ...problem, scheme: dg({ degree: 3 }) });
+      const other = solve({ ...problem, scheme: fem({ degree: 4 }) });
       expectRelative(own.at(0.6), other.at(0.6), 1e-5);
       expectRelative(own.outflow("seam"), other.outflow("seam"), 1e-5);
     }

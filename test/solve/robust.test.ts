@@ -44,6 +44,45 @@ test("the pole may lie in another species", () => {
   expectRelative(-a.outflow("right"), Math.sqrt(40 * (1 - 0.1 * Math.log(11))), 1e-3);
 });
 
+test("or in a function", () => {
+  const u = solve({
+    mesh: line,
+    diffusion: 1,
+    source: ({ u }) => (-20 * u) / (0.1 + u),
+    boundary: { right: { value: 1 } },
+  });
+  expectRelative(-u.outflow("right"), Math.sqrt(40 * (1 - 0.1 * Math.log(11))), 1e-3);
+});
+
+test("a potential of 200 thermal voltages is screened", () => {
+  const problem = {
+    mesh: interval({ x: [0, 3], cells: 600, grading: 1e4 }),
+    diffusion: 1,
+    source: "-0.025*sinh(u/0.025)",
+    boundary: { left: { value: 5 }, right: { value: 0 } },
+  };
+  // The first volts fall within e^-100 of the wall. No mesh resolves that, and only a lumped source does without.
+  expect(solve(problem).report.warnings.map(({ code }) => code)).toContain("unresolved-layer");
+  // Beyond the wall, the layer of Gouy and Chapman no longer depends on its voltage.
+  expectRelative(solve({ ...problem, scheme: upwind() }).at(0.1), 0.1 * Math.atanh(Math.exp(-0.1)), 0.01);
+});
+
+test("a lumped source need not be defined at 0", () => {
+  const problem = { mesh: line, diffusion: 1, source: "1/u", boundary: { "*": { value: 1 } } };
+  expectRelative(solve({ ...problem, scheme: upwind() }).at(0.5), solve(problem).at(0.5), 1e-4);
+});
+
+test("ions that cannot leave keep the amount that they start with", () => {
+  const ion = (sign: number) => ({ diffusion: 1, velocity: `${sign}*grad(v)`, initial: 2 });
+  const v = { diffusion: 0.01, source: "p - n", boundary: { left: { value: 1 }, right: { value: -1 } } };
+  const { p, n } = solveSystem({
+    mesh: line,
+    scheme: upwind({ flux: "exponential" }),
+    species: { v, p: ion(-1), n: ion(1) },
+  }).species;
+  expectAllRelative([p.integral(), n.integral(), p.at(1) / p.at(0)], [2, 2, Math.exp(2)], 1e-8);
+});
+
 test("a point where a quotient stays bounded is no pole", () => {
   const u = solve({ mesh: line, diffusion: 1, source: "-5*u/(exp(u) - 1)", boundary: { "*": { value: 0.3 } } });
   expect([u.at(0.5) < -0.1, u.report.continuation]).toEqual([true, undefined]);

@@ -107,17 +107,51 @@ describe("laws of u", () => {
     expectRelative(u.at(0.1), 0.176, 0.02);
   });
 
-  test("a heater that switches comes to hold its temperature", () => {
-    const boundary = { left: { inflow: "u < 60 ? 5000 : 0" }, right: { transfer: 10, ambient: 20 } };
+  test.each([
+    ["an expression", "u < 60 ? 5000 : 0", {}],
+    ["a function", ({ u }) => (u < 60 ? 5000 : 0), {}],
+    ["fixed steps", "5000*(u < 60)", { step: 30 }],
+  ])("a heater that switches comes to hold its temperature, with %s", (_, inflow, time) => {
+    const boundary = { left: { inflow }, right: { transfer: 10, ambient: 20 } };
     const u = evolve({
       mesh: interval({ x: [0, 0.01], cells: 20 }),
       diffusion: 1,
       storage: 2e6,
       initial: 20,
       boundary,
-      time: { end: 3600 },
+      time: { end: 3600, ...time },
     });
     expectRelative(u.at(0.01), 20 + 40 / 1.1, 1e-4);
+  });
+
+  test("a fixed step takes a melting front across many cells", () => {
+    const stored = "1.8e6*u + 1.6e8*min(1, max(0, 10*(u - 49.95)))";
+    const u = evolve({
+      mesh: interval({ x: [0, 0.15], cells: 600 }),
+      diffusion: 0.2,
+      stored,
+      initial: 20,
+      boundary: { left: { value: 80 } },
+      time: { end: 7200, step: 600 },
+    });
+    expectRelative(u.at(0.008), 65.1, 0.002);
+  });
+
+  test("a tank drains to nothing, and stays there", () => {
+    expect([1, 3].map((end) => lump({ source: "-sqrt(u)", initial: 1 }, end).at(0))).toEqual(
+      [0.25, 0].map((u) => expect.closeTo(u, 6)),
+    );
+  });
+
+  test("a power of u spreads into a dry region", () => {
+    const u = evolve({
+      mesh: interval({ cells: 40 }),
+      diffusion: "u^1.5",
+      initial: "x < 0.21",
+      time: { end: 0.1, tolerance: 1e-4 },
+    });
+    expectRelative(u.integral(), 0.2125, 1e-9);
+    expect([u.at(0.3) > 0.3, Math.min(...u.values) > -1e-6]).toEqual([true, true]);
   });
 
   test.each([{ source: "u > 0 ? -8 : 0" }, { source: -8, bounds: { min: 0 } }])("a sink stops at 0: %j", (law) => {

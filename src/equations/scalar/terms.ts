@@ -140,6 +140,11 @@ export function spatialTerms(items: Items, species: FittedSpecies, selection = A
   return [cellTerms(items, species, selection), others];
 }
 
+/** With a steep stored amount, or a diffusion that vanishes with u, a consistent mass would make u oscillate ahead of a front. */
+function hasFronts({ stored, capacity, diffusion }: Material): boolean {
+  return Boolean((stored ?? capacity)?.dependsOnU) || Boolean(diffusion.vanishesWithU);
+}
+
 /** Those under the time derivative, for the storage of each material or what `change` puts in its place. */
 export function storedTerms(items: Items, species: FittedSpecies, change = (material: Material) => material): Term[][] {
   const unknown = species.unknowns[species.own];
@@ -152,10 +157,8 @@ export function storedTerms(items: Items, species: FittedSpecies, change = (mate
       ),
     ];
   }
-  // A stored amount that is not linear is taken at the nodes, or a steep one would make u oscillate ahead of its front.
   const isLumped =
-    hasOpenChoices(species, ["mass"]) &&
-    species.model.materials.parts.some(({ material }) => (material.stored ?? material.capacity)?.dependsOnU);
+    hasOpenChoices(species, ["mass"]) && species.model.materials.parts.some(({ material }) => hasFronts(material));
   const inCells = items.onParts(unknown, species.model.materials, (item, material) => {
     const table = tableOf(species, item.view, material);
     const storage = isLumped ? SIMPLIFIED.lumped(item.view, table.advection) : table.storage;

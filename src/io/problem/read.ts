@@ -15,6 +15,7 @@ import {
 import { findNamed } from "../../errors/wording.js";
 import { type Parameters, readParameters, readScalar } from "../../expression/coefficient.js";
 import type { Mesh } from "../../mesh/mesh.js";
+import { readContext } from "../../model/data.js";
 import type { Problem } from "../../model/problem.js";
 import { fields as objectOf } from "../../model/schema.js";
 import type { Scheme } from "../../model/scheme.js";
@@ -185,7 +186,7 @@ export function readProblem(content: FileContent, options: ReadProblemOptions = 
     const exact = fields.exact as ProblemFile["exact"];
     if (exact !== undefined && !EQUATIONS[equation].isSingle)
       throw new CovolumeError("conflict", "exact is for one unknown, and this problem has several.");
-    if (exact !== undefined) readScalar(exact, { dimension: mesh.dimension, parameters: constants }, "exact");
+    if (exact !== undefined) readScalar(exact, readContext(problem, mesh), "exact");
     const title =
       (fields.title ?? undefined) === undefined
         ? undefined

@@ -25,6 +25,7 @@ import type { TransientProblem } from "../problem.js";
 import { Weighing } from "../weighing.js";
 import type { Operator, Weights } from "./operator.js";
 import { type Part, partsOf } from "./parts.js";
+import { continueStage } from "./stage-continuation.js";
 import { DEFAULT_TIME_TOLERANCE } from "./settings.js";
 import * as kernels from "../../../bindings/generated/kernels.js";
 
@@ -103,6 +104,8 @@ export class AssembledOperator implements Operator {
       new Poles(
         discrete.dofs,
         discrete.partNames.flatMap((name) => discrete.terms(name).flat()),
+        // A controlled step that crossed a pole would show it in its error.
+        !isControlled,
       ),
     );
     this.#bounds = ActiveSet.of(discrete);
@@ -267,30 +270,50 @@ export class AssembledOperator implements Operator {
   solve(time: number, given: Weights, rhs: Doubles, state: Doubles): void {
     const isAlgebraic = this.#isStoring === false && !given.stiffness && !given.damping;
     const weights = isAlgebraic ? this.#instant : given;
-    const isLinear = this.#active(weights).every(({ part }) => part.isLinear);
+    const options = newtonOptions(this.problem, this.isControlled, this.isRough);
+    const mayContinue = !this.isControlled && this.problem.solver?.maxNonlinearSteps === undefined;
+    if (!mayContinue || this.#isLinear(weights)) return this.#solveWithin(time, weights, rhs, state, options);
+    const old = state.copy();
+    const failure = attempt(() => this.#solveWithin(time, weights, rhs, state, options));
+    if (!failure) return;
+    state.view.set(old);
+    if (!this.#continue(time, weights, rhs, state, { ...options, maxSteps: ROUGH_STEPS, skipsPicard: true }))
+      throw failure;
+  }
+
+  #isLinear(weights: Weights): boolean {
+    return this.#active(weights).every(({ part }) => part.isLinear);
+  }
+
+  #solveWithin(time: number, weights: Weights, rhs: Doubles, state: Doubles, options: NewtonOptions): void {
     const bounds = this.#bounds;
     const solve = (): void => {
-      if (isLinear) return this.#solveLinear(time, weights, rhs, state);
+      if (this.#isLinear(weights)) return this.#solveLinear(time, weights, rhs, state);
       const stage = this.#stage(time, weights, rhs, state);
-      solveByNewton(
-        bounds?.guarded(stage, time) ?? stage,
-        newtonOptions(this.problem, this.isControlled, this.isRough),
-      );
-    };
-    const solveWithin = (): void => {
-      if (!bounds) return solve();
-      const pattern = (): Csr => this.#active(weights)[0].part.linearise(time, state, "newton");
-      bounds.settle(time, state, solve, () => this.#force(time, weights, rhs, state).copy(), pattern);
+      solveByNewton(bounds?.guarded(stage, time) ?? stage, options);
     };
     this.impose(time, state);
-    if (isLinear || this.isControlled) return solveWithin();
-    // A fixed step has no shorter one to fall back on.
-    const guess = state.copy();
-    const failure = attempt(solveWithin);
-    if (!failure) return;
-    if (!this.soften()) throw failure;
-    state.view.set(guess);
-    solveWithin();
+    if (!bounds) return solve();
+    const pattern = (): Csr => this.#active(weights)[0].part.linearise(time, state, "newton");
+    bounds.settle(time, state, solve, () => this.#force(time, weights, rhs, state).copy(), pattern);
+  }
+
+  #continue(
+    time: number,
+    { stiffness = 0, damping = 0 }: Weights,
+    rhs: Doubles,
+    state: Doubles,
+    options: NewtonOptions,
+  ): boolean {
+    return withScope((scope) => {
+      const [mass, partial] = [0, 1].map(() => scope.rawDoubles(this.size));
+      this.evaluate("mass", time, state, mass);
+      const solveAt = (share: number): void => {
+        kernels.combine(this.size, partial, 1 - share, mass, share, rhs);
+        this.#solveWithin(time, { stiffness: share * stiffness, damping: share * damping }, partial, state, options);
+      };
+      return continueStage(state, solveAt, this.problem.softness, SOFTNESS);
+    });
   }
 
   #solveLinear(time: number, weights: Weights, rhs: Doubles, state: Doubles): void {
