@@ -4,6 +4,7 @@ import type { DescribedOutcome, Outcome } from "../io/problem/outcomes.js";
 import type { ProblemFile } from "../io/problem/read.js";
 import type { Solution } from "../model/solution.js";
 import type { Report, TimeReport } from "../solvers/snapshot.js";
+import { componentNames } from "../space/vector-field.js";
 import { oneLine, table } from "./terminal.js";
 
 /** A number, or one for each field by name. A vector has several. */
@@ -66,31 +67,32 @@ export function resultOf(
 
 const show = (value: number, digits = 7): string => (value === 0 ? "0" : value.toPrecision(digits));
 
-function flattened(readings: Record<string, Reading>): [string, number][] {
+function flattened(readings: Record<string, Reading>, dimension: number): [string, number][] {
   return Object.entries(readings).flatMap(([name, reading]): [string, number][] => {
     if (typeof reading === "number") return [[name, reading]];
     if (Array.isArray(reading))
       return reading.map((value, index) => [
-        `${name} ${(reading.length === 2 ? ["x", "y"] : ["xx", "yy", "xy"])[index]}`,
+        `${name} ${componentNames(reading.length, dimension)[index]}`,
         value,
       ]);
-    return flattened(reading).map(([field, value]) => [`${name}, ${field}`, value]);
+    return flattened(reading, dimension).map(([field, value]) => [`${name}, ${field}`, value]);
   });
 }
 
 export function describe(
   title: string | undefined,
   { time, probes, outflow = {}, force = {}, reaction = {}, error = {}, history, adaptive, report }: Result,
+  dimension: number,
 ): string {
   const section = (heading: string, readings: Record<string, Reading>, digits?: number): string[] => {
-    const rows = flattened(readings).map(([name, value]) => [name, show(value, digits)]);
+    const rows = flattened(readings, dimension).map(([name, value]) => [name, show(value, digits)]);
     return rows.length > 0 ? [`${heading}\n${table(rows)}`] : [];
   };
   const course = history?.map((each) => [
     String(Number(each.time?.toPrecision(7))),
-    ...flattened(each.probes).map(([, value]) => show(value)),
+    ...flattened(each.probes, dimension).map(([, value]) => show(value)),
   ]);
-  const heading = ["t", ...flattened(probes).map(([name]) => name)];
+  const heading = ["t", ...flattened(probes, dimension).map(([name]) => name)];
   const when = time === undefined ? "" : ` at t = ${time}`;
   const work =
     time === undefined

@@ -159,7 +159,7 @@ async function run(path: string, options: Options): Promise<void> {
   await writeOutputs([...out, ...series.keys()], render);
   spool?.close();
   if (options.json) return void process.stdout.write(toJson(result));
-  print(describe(file.title, result));
+  print(describe(file.title, result, file.problem.mesh.dimension));
   warn(result.report.warnings);
 }
 

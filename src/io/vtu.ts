@@ -81,14 +81,19 @@ function regionNumbers({ sets, cellCount }: Mesh): Int32Array {
   return numbers;
 }
 
+/** VTK takes six components for a symmetric tensor, in this order. */
+const TENSOR_ORDER = ["xx", "yy", "zz", "xy", "yz", "xz"];
+
 function pointArray({ name, components, suffixes }: NamedField, grid: VtuGrid): string {
-  const columns = components.map((component) => grid.valuesOf(component));
-  if (columns.length === 1) return dataArray(name, columns[0]);
-  const values = new Float64Array(3 * columns[0].length).map(
-    (_, entry) => columns[entry % 3]?.[Math.floor(entry / 3)] ?? 0,
+  if (components.length === 1) return dataArray(name, grid.valuesOf(components[0]));
+  const order = components.length === 6 ? TENSOR_ORDER : suffixes;
+  const columns = order.map((suffix) => grid.valuesOf(components[suffixes.indexOf(suffix)]));
+  const width = Math.max(3, columns.length);
+  const values = new Float64Array(width * columns[0].length).map(
+    (_, entry) => columns[entry % width]?.[Math.floor(entry / width)] ?? 0,
   );
-  const names = components.length === 3 ? suffixes.map((suffix, index) => ` ComponentName${index}="${suffix}"`) : [];
-  return dataArray(name, values, ` NumberOfComponents="3"${names.join("")}`);
+  const names = components.length > 2 ? order.map((suffix, index) => ` ComponentName${index}="${suffix}"`) : [];
+  return dataArray(name, values, ` NumberOfComponents="${width}"${names.join("")}`);
 }
 
 /**
@@ -139,7 +144,7 @@ export function vtuText(subject: Fields | Mesh, options: { readonly name?: strin
     ...element(
       "PointData",
       fields.map((each) => pointArray(each, layout)),
-      ` ${fields.at(0)?.components.length === 2 ? "Vectors" : "Scalars"}="${escapeXml(fields.at(0)?.name ?? "")}"`,
+      ` ${fields.at(0)?.suffixes[1] === "y" ? "Vectors" : "Scalars"}="${escapeXml(fields.at(0)?.name ?? "")}"`,
     ),
     ...element("CellData", [
       ...fields.flatMap(({ name: key, components: [each] }) =>

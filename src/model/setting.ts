@@ -11,6 +11,7 @@ import { onFacets, readContext } from "./data.js";
 import type { Problem } from "./problem.js";
 import type { Fields } from "./schema.js";
 import { checkScheme, type Scheme } from "./scheme.js";
+import { type RadialWeight, readSymmetry } from "./symmetry.js";
 
 /** The fields that every kind of problem has. */
 export type CommonProblem = Pick<Problem, "mesh" | "parameters" | "data" | "definitions" | "onProgress" | "signal">;
@@ -20,6 +21,8 @@ export interface Setting extends Monitor {
   readonly mesh: Mesh;
   readonly context: Context;
   readonly scheme: Scheme | undefined;
+  /** Of a body of revolution. */
+  readonly radialWeight: RadialWeight | undefined;
   /** The conditions as they were given. The last has the facets that have none, and no `given`. */
   readonly entries: readonly {
     readonly field: string;
@@ -49,7 +52,7 @@ export interface SurfaceLoad {
 /** @internal */
 export const onlyTrue = v.literal(true, "must be true");
 
-/** @internal Quadrilaterals are cut in two if the scheme `needsTriangles`. */
+/** @internal Quadrilaterals are cut in two if the scheme `needsTriangles`. An equation with the field `symmetry` takes 3D meshes too. */
 export function readSetting(
   given: unknown,
   driver: string,
@@ -59,13 +62,16 @@ export function readSetting(
   const problem = checkNames(fields, given, "problem");
   const dimension = driver === "solveBeam" ? 1 : 2;
   const stated = checkMesh(problem.mesh, "mesh");
-  if (stated.dimension !== dimension || stated.geometry.stride > 4 || stated.geometry.hasCollapsedSides)
+  const takesSolids = "symmetry" in fields;
+  const isSolid = takesSolids && stated.dimension === 3;
+  const shapes = dimension === 1 ? "intervals" : `triangles or quadrilaterals${takesSolids ? ", or of solid cells," : ""}`;
+  if (!isSolid && (stated.dimension !== dimension || stated.geometry.stride > 4 || stated.geometry.hasCollapsedSides))
     throw new CovolumeError(
       "unsupported",
-      `mesh must consist of ${dimension === 1 ? "intervals" : "triangles or quadrilaterals"} for ${driver}.`,
+      `mesh must consist of ${shapes} for ${driver}.`,
     );
   const scheme = problem.scheme === undefined ? undefined : checkScheme(problem.scheme);
-  const mesh = stated.geometry.stride === 4 && needsTriangles(scheme) ? inTriangles(stated).mesh : stated;
+  const mesh = !isSolid && stated.geometry.stride === 4 && needsTriangles(scheme) ? inTriangles(stated).mesh : stated;
   const context = readContext(problem, mesh);
   const { warnings } = context;
   const {
@@ -77,6 +83,7 @@ export function readSetting(
     mesh,
     context,
     scheme,
+    radialWeight: readSymmetry(problem.symmetry, mesh),
     entries: [
       ...named.map(({ name, ...entry }) => ({ ...entry, field: `boundary.${name}` })),
       { field: "boundary", facets: closed, given: undefined },

@@ -5,7 +5,7 @@ import { type ErrorNorms } from "./error-norms.js";
 import type { Field, NodalField, ProbeOptions } from "./field.js";
 import { locate } from "./probe.js";
 
-/** A function on a mesh that has several components: a vector, or a stress as `[xx, yy, xy]`. */
+/** A function on a mesh that has several components: a vector, or a stress. */
 export interface VectorField {
   readonly mesh: Mesh;
   /** Each as a field of its own. */
@@ -22,6 +22,18 @@ export interface VectorField {
   error(exact: readonly Coefficient[]): ErrorNorms;
 }
 
+const STRESS_NAMES: Readonly<Record<number, string[]>> = {
+  3: ["xx", "yy", "xy"],
+  4: ["xx", "yy", "xy", "hoop"],
+  6: ["xx", "yy", "zz", "yz", "xz", "xy"],
+};
+
+/** @internal What the components of a vector or a stress are called. */
+export function componentNames(count: number, dimension: number): string[] {
+  if (count === dimension) return ["x", "y", "z"].slice(0, count);
+  return STRESS_NAMES[count] ?? Array.from({ length: count }, (_, index) => String(index + 1));
+}
+
 /** @internal Its components share one space. */
 export class NodalVectorField implements VectorField {
   readonly mesh: Mesh;
@@ -33,7 +45,7 @@ export class NodalVectorField implements VectorField {
 
   /** What the components are called. */
   get suffixes(): string[] {
-    return this.components.length === this.mesh.dimension ? ["x", "y"] : ["xx", "yy", "xy"];
+    return componentNames(this.components.length, this.mesh.dimension);
   }
 
   get values(): Float64Array {

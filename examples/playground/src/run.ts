@@ -44,6 +44,9 @@ export function draw(
   return { drawing, bitmap: canvas.transferToImageBitmap() };
 }
 
+/** By dimension. */
+const STRESSES = [[], [], ["xx", "yy", "xy", "hoop"], ["xx", "yy", "zz", "yz", "xz", "xy"]];
+
 /** The pictures that an outcome offers. A flow or a solid as a whole comes first. */
 function subjectsOf({
   fields,
@@ -51,8 +54,8 @@ function subjectsOf({
   picture,
 }: DescribedOutcome): Map<string, { subject: Plottable; field: Field | VectorField }> {
   const own = Object.entries(fields).flatMap(([name, field]): (readonly [string, Field | VectorField])[] =>
-    "components" in field && field.components.length === 3
-      ? field.components.map((component, index) => [`${name} ${["xx", "yy", "xy"][index]}`, component] as const)
+    "components" in field && field.components.length > field.mesh.dimension
+      ? field.components.map((component, index) => [`${name} ${STRESSES[field.mesh.dimension][index]}`, component] as const)
       : [[name, field]],
   );
   return new Map<string, { subject: Plottable; field: Field | VectorField }>([
