@@ -61,7 +61,12 @@ class Balance {
     const fixed = dirichlet.flatMap(({ facets, values }) => (values[place] ? [facets] : []));
     const joined = interfaces.flatMap(({ minus, plus, jump }) => (jump === "free" ? [] : [minus, plus]));
     this.residual = component.resident.scope.doubles(space.nodeCount);
-    this.fixedEnds = endsOf(space, [...fixed, ...slip], (node) => this.#ownerOf(node));
+    const supports = new Map<number, number>();
+    for (const own of component.unknown.fixed ?? []) if (own.support && own.component === place) supports.set(own.node, own.support);
+    this.fixedEnds = [
+      ...endsOf(space, [...fixed, ...slip], (node) => this.#ownerOf(node)).filter(({ node }) => !supports.has(node)),
+      ...Array.from(supports, ([node, facet]) => ({ facet, node, share: 1 })),
+    ];
     this.#joinedEnds = [...periodic.map(({ low, high }) => [low, high]), joined].flatMap((sides) =>
       endsOf(space, sides, (node) => node),
     );

@@ -42,6 +42,9 @@ export function readingsOf(
   const groups = Object.values(fields).flatMap(({ mesh }) => mesh.groups);
   const names = [...new Set(groups.filter(({ kind }) => kind === "boundary").map(({ name }) => name))];
   if ((problem.boundary as Record<string, unknown> | undefined)?.["*"]) names.push("*");
+  // A solid may be held at marked points.
+  for (const name of problem.mesh.sets.marker.keys())
+    if ((problem.boundary as Record<string, unknown> | undefined)?.[name] && !names.includes(name)) names.push(name);
   const byName = names.map((name) => ({ name, ...totals(name) }));
   const kinds = Object.keys(totals("*")) as (keyof Totals)[];
   return {

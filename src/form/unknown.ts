@@ -22,6 +22,8 @@ export interface FixedNode {
   readonly node: number;
   readonly component: number;
   readonly value?: number;
+  /** If its reaction is wanted: a negative number, which stands for a facet among the outflows. */
+  readonly support?: number;
 }
 
 /** The two sides of an interface, facet by facet, in a mesh that is cut open along it. */

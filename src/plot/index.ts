@@ -12,7 +12,7 @@ import { curveScene } from "./curves.js";
 import { meshScene } from "./meshes.js";
 import { type PlotOptions, readPlotOptions } from "./options.js";
 import type { Scene } from "./scene.js";
-import { sliceOf } from "./slice.js";
+import { type Slice, sliceOf } from "./slice.js";
 import { fieldSurface, flowSurface, solidSurface, vectorSurface } from "./surfaces.js";
 import { toSvg } from "./svg.js";
 
@@ -35,12 +35,18 @@ function fieldScene(field: NodalField, given: unknown): Scene {
   return contourScene(fieldSurface(field, mesh.dimension === 3 ? sliceOf(mesh, options.slice) : undefined), options);
 }
 
+const viewOption = ({ mesh }: VectorField): "slice" | "dual" => (mesh.dimension === 3 ? "slice" : "dual");
+
+function sliceFor({ mesh }: VectorField, { slice }: PlotOptions): Slice | undefined {
+  return mesh.dimension === 3 ? sliceOf(mesh, slice) : undefined;
+}
+
 function sceneOf(subject: unknown, options: unknown): Scene {
   if (subject instanceof Mesh) return meshScene(subject, options);
   if (subject instanceof NodalField) return fieldScene(subject, options);
   if (subject instanceof NodalVectorField) {
-    const own = readPlotOptions(options, "a vector field", [...CONTOUR_OPTIONS, "dual", "arrows"]);
-    return contourScene(vectorSurface(subject), { ...own, arrows: own.arrows ?? true });
+    const own = readPlotOptions(options, "a vector field", [...CONTOUR_OPTIONS, viewOption(subject), "arrows"]);
+    return contourScene(vectorSurface(subject, sliceFor(subject, own)), { ...own, arrows: own.arrows ?? true });
   }
   const { velocity, displacement } = (subject ?? {}) as Partial<StokesSolution & ElasticitySolution>;
   if (velocity instanceof NodalVectorField) {
@@ -49,8 +55,8 @@ function sceneOf(subject: unknown, options: unknown): Scene {
     return contourScene(flowSurface(subject as StokesSolution, { streamlines }), own);
   }
   if (displacement instanceof NodalVectorField) {
-    const own = readPlotOptions(options, "a solid", [...CONTOUR_OPTIONS, "dual", "magnify"]);
-    return contourScene(solidSurface(subject as ElasticitySolution, own), own);
+    const own = readPlotOptions(options, "a solid", [...CONTOUR_OPTIONS, viewOption(displacement), "magnify"]);
+    return contourScene(solidSurface(subject as ElasticitySolution, own, sliceFor(displacement, own)), own);
   }
   if (typeof subject === "object" && subject !== null && "series" in subject) return convergenceScene(subject, options);
   const fields = Array.isArray(subject) ? subject.map((entry, index) => checkField(entry, `plot: entry ${index}`)) : [];

@@ -87,30 +87,40 @@ export function fieldSurface(field: NodalField, slice?: Slice): Surface {
   return {
     mesh: slice?.mesh ?? field.mesh,
     geometry: mesh.geometry,
-    values: slice
-      ? new Float64Array(mesh.pointCount).map((_, point) => valueOnSlice(field, slice, mesh.point(point)))
-      : sample(field, mesh),
+    values: sampleOn(field, mesh, slice),
     label: "u",
     slice,
     arrowAt: field instanceof SteadySolution ? arrowAt : undefined,
   };
 }
 
-export function vectorSurface(field: NodalVectorField): Surface {
+function sampleOn(field: NodalField, fine: Mesh, slice: Slice | undefined): Float64Array {
+  if (!slice) return sample(field, fine);
+  return new Float64Array(fine.pointCount).map((_, point) => valueOnSlice(field, slice, fine.point(point)));
+}
+
+export function vectorSurface(field: NodalVectorField, slice?: Slice): Surface {
   const { components } = field;
-  if (components.length > 2)
+  if (components.length > field.mesh.dimension)
     throw new CovolumeError(
       "conflict",
       "plot: a stress has no picture of its own. Plot one of its components, or vonMises.",
     );
-  const { geometry } = finerMesh(field.mesh, isLinear(components[0]));
-  const [xs, ys] = components.map((component) => sample(component, new Mesh(geometry)));
+  const { mesh } = slice ?? field;
+  const fine = finerMesh(mesh, isLinear(components[0]));
+  const samples = components.map((component) => sampleOn(component, fine, slice));
+  const arrowAt = (point: number[]): number[] | undefined => {
+    const place = slice?.lift(point) ?? point;
+    const vector = locateAll(components[0].space, place).length > 0 ? field.at(place) : undefined;
+    return vector && (slice?.axes.map((axis) => vector[axis]) ?? vector);
+  };
   return {
-    mesh: field.mesh,
-    geometry,
-    values: xs.map((x, point) => Math.hypot(x, ys[point])),
+    mesh,
+    geometry: fine.geometry,
+    values: samples[0].map((_, point) => Math.hypot(...samples.map((own) => own[point]))),
     label: "magnitude",
-    arrowAt: (point) => (locateAll(components[0].space, point).length > 0 ? field.at(point) : undefined),
+    slice,
+    arrowAt,
   };
 }
 
@@ -155,11 +165,11 @@ export function flowSurface(flow: StokesSolution, { streamlines }: PlotOptions):
 const VISIBLE_SHARE = 0.06;
 
 /** The stress of von Mises on the deformed body, and the outline that it had before. */
-export function solidSurface({ displacement, vonMises }: ElasticitySolution, { magnify }: PlotOptions): Surface {
-  const { mesh } = displacement;
-  const components = displacement.components as NodalField[];
+export function solidSurface({ displacement, vonMises }: ElasticitySolution, { magnify }: PlotOptions, slice?: Slice): Surface {
+  const { mesh } = slice ?? displacement;
+  const components = (slice?.axes ?? [0, 1]).map((axis) => displacement.components[axis] as NodalField);
   const fine = finerMesh(mesh, isLinear(vonMises as NodalField));
-  const shifts = components.map((component) => sample(component, fine));
+  const shifts = components.map((component) => sampleOn(component, fine, slice));
   const largest = shifts[0].reduce((most, x, point) => Math.max(most, Math.hypot(x, shifts[1][point])), 0);
   const size = Math.max(...boundsOf(mesh.geometry).map(([low, high]) => high - low));
   const factor = magnify ?? (largest > 0 ? Number(((VISIBLE_SHARE * size) / largest).toPrecision(1)) : 1);
@@ -175,7 +185,8 @@ export function solidSurface({ displacement, vonMises }: ElasticitySolution, { m
   return {
     mesh: new Mesh(moved(mesh), mesh.sets),
     geometry: moved(fine),
-    values: sample(vonMises as NodalField, fine),
+    values: sampleOn(vonMises as NodalField, fine, slice),
+    slice,
     label: "von Mises stress",
     before: factor === 0 ? undefined : mesh,
     marks: (frame) =>

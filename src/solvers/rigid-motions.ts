@@ -8,7 +8,7 @@ import { symmetricEigen } from "../linalg/dense.js";
 import { boundsOf, cellCentre, cellOfFacet } from "../mesh/cells.js";
 import { axisVector } from "../mesh/mapping.js";
 import { connectedParts } from "../mesh/parts.js";
-import { facetNodes, nodePoint } from "../space/space.js";
+import { cellNodes, cellsTouching, facetNodes, nodePoint } from "../space/space.js";
 
 /** A direction in which a point cannot move. */
 interface Support {
@@ -49,7 +49,7 @@ function freeMotion(
   mayRotate: boolean,
   isOblique: boolean,
 ): string | undefined {
-  if (supports.length === 0) return `move along ${AXES.slice(0, dimension).join(" and ")}, and turn`;
+  if (supports.length === 0) return `move along ${dimension === 3 ? "x, y and z" : "x and y"}, and turn`;
   const bounds = boundsOf({ points: Float64Array.from(supports.flatMap(({ point }) => point)), dimension });
   const centre = bounds.map(([low, high]) => (low + high) / 2);
   const size = Math.hypot(...bounds.map(([low, high]) => high - low)) || 1;
@@ -77,6 +77,9 @@ export function refuseRigidMotions({ dofs, constraints }: Discrete, unknown: Unk
   for (const facets of [...dirichlet.map((condition) => condition.facets), ...slip])
     for (const facet of facets)
       for (const node of facetNodes(space, facet)) partOfNode.set(node, partOf[cellOfFacet(geometry, facet)]);
+  const single = new Set(unknown.fixed?.map(({ node }) => node));
+  for (const cell of single.size > 0 ? cellsTouching(space, single) : [])
+    for (const node of cellNodes(space, cell)) if (single.has(node)) partOfNode.set(node, partOf[cell]);
 
   const fixed = new Set(constraints.fixed);
   const supports = Array.from({ length: count }, (): Support[] => []);
@@ -89,7 +92,9 @@ export function refuseRigidMotions({ dofs, constraints }: Discrete, unknown: Unk
   }
   const { subject, remedy, mayRotate } = rigidMotions;
   supports.forEach((own, part) => {
-    const motion = freeMotion(own, dimension, mayRotate, constraints.frames.size > 0);
+    // A body of revolution can only move along its axis.
+    if (space.radialWeight) own.push({ point: [0, 0], direction: [1, 0] });
+    const motion = freeMotion(own, dimension, mayRotate && !space.radialWeight, constraints.frames.size > 0);
     const where = count > 1 ? ` at ${formatPoint(cellCentre(geometry, partOf.indexOf(part)))}` : "";
     if (motion) throw new CovolumeError("singular", `${subject}${where} is not held: it can ${motion}. ${remedy}`);
   });

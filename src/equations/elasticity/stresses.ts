@@ -1,7 +1,7 @@
 // The stress of a displacement, recovered from its values at the Gauss points.
 import { withScope } from "../../../bindings/blocks.js";
 import { store } from "../../expression/effects.js";
-import { add, gather, multiply } from "../../expression/graph.js";
+import { dot, gather } from "../../expression/graph.js";
 import { run } from "../../expression/program.js";
 import { shapeOf } from "../../mesh/cells.js";
 import type { Shape } from "../../mesh/shapes.js";
@@ -11,9 +11,9 @@ import { brokenSpace } from "../../space/elements/broken.js";
 import { PatchRecovery } from "../../space/patch-recovery.js";
 import { nodePoint, type Space } from "../../space/space.js";
 import { CellView } from "../../space/view.js";
-import { shareAcross, stressOf } from "./hooke.js";
+import { stressOf } from "./hooke.js";
 
-/** The stresses xx, yy, xy and zz at the nodes of a space. */
+/** The stresses, as `stressOf` lists them, at the nodes of a space. */
 export interface Stresses {
   readonly space: Space;
   readonly components: Float64Array[];
@@ -22,12 +22,24 @@ export interface Stresses {
 /** A sample has its two coordinates and its four stresses. */
 const WIDTH = 6;
 
+/** Between materials the stress jumps. */
+export function stressSpaceOf({ materials, mesh }: ElasticityModel, space: Space): Space {
+  const { degree, isCurved, radialWeight } = space;
+  return materials.parts.length === 1 ? space : { ...brokenSpace(mesh, degree), isCurved, radialWeight };
+}
+
+export function nodePointsOf(space: Space, shape: Shape): number[][] {
+  return new CellView(shape, space.elementOf(shape), shape.vertices, () => []).nodePoints as number[][];
+}
+
+/** In 2D, by fits on patches. */
 export function recoveredStresses(
-  { materials, plane, mesh }: ElasticityModel,
+  model: ElasticityModel,
   space: Space,
   displacement: readonly Float64Array[],
 ): Stresses {
-  const { geometry, cellCount } = mesh;
+  const { materials, idealisation } = model;
+  const { geometry, cellCount } = model.mesh;
   const rules = new Map(geometry.shapes.map((shape) => [shape, shape.rule(2 * space.degree - 2)]));
   const ruleOf = (shape: Shape): ReturnType<Shape["rule"]> => rules.get(shape) ?? [];
   const stride = WIDTH * Math.max(...geometry.shapes.map((shape) => ruleOf(shape).length));
@@ -38,10 +50,10 @@ export function recoveredStresses(
     for (const { material, cells } of materials.parts) {
       for (const { view, nodes, cell, count } of cellBatches(resident, cells)) {
         const entries = ruleOf(view.shape).flatMap(({ point }) => {
-          const { frame, gradientOf } = view.sample(point);
-          const gradient = tables.map((table) => gradientOf(nodes.map((node) => gather(table, node))));
-          const [xx, yy, xy] = stressOf(material, plane, frame.position, gradient);
-          return [...frame.position, xx, yy, xy, multiply(shareAcross(material, plane, frame.position), add(xx, yy))];
+          const { frame, values, gradientOf } = view.sample(point);
+          const { position } = frame;
+          const nodal = tables.map((table) => nodes.map((node) => gather(table, node)));
+          return [...position, ...stressOf(material, idealisation, { position, gradient: nodal.map(gradientOf), radial: () => dot(values, nodal[0]) })];
         });
         run(
           entries.map((entry, index) => store(all, cell, entry, stride, index)),
@@ -60,14 +72,8 @@ export function recoveredStresses(
         return { point: [samples[start], samples[start + 1]], values: samples.subarray(start + 2, start + WIDTH) };
       }),
   });
-  const target =
-    materials.parts.length === 1 ? space : { ...brokenSpace(mesh, space.degree), isCurved: space.isCurved };
-  const references = new Map(
-    geometry.shapes.map((shape) => [
-      shape,
-      new CellView(shape, target.elementOf(shape), shape.vertices, () => []).nodePoints,
-    ]),
-  );
+  const target = stressSpaceOf(model, space);
+  const references = new Map(geometry.shapes.map((shape) => [shape, nodePointsOf(target, shape)]));
   const components = [0, 1, 2, 3].map(() => new Float64Array(target.nodeCount));
   const isDone = new Uint8Array(target.nodeCount);
   for (let cell = 0; cell < cellCount; cell++) {
@@ -75,7 +81,7 @@ export function recoveredStresses(
       const node = target.nodes[cell * target.stride + own];
       if (isDone[node]++ > 0) return;
       patches
-        .at({ cell, reference: reference as number[] }, nodePoint(target, node))
+        .at({ cell, reference }, nodePoint(target, node))
         .forEach((value, component) => (components[component][node] = value));
     });
   }
