@@ -12,6 +12,7 @@ type Reading = number | number[] | Record<string, number | number[]>;
 
 export interface Readings {
   readonly time?: number;
+  readonly eigenvalues?: number[];
   readonly probes: Record<string, Reading>;
   readonly outflow?: Record<string, Reading>;
   /** That of a fluid on each boundary, and that of each boundary on a solid. */
@@ -29,7 +30,7 @@ export interface Result extends Readings {
 
 export function readingsOf(
   { problem, probes, equation }: ProblemFile,
-  { time, fields, totals }: DescribedOutcome,
+  { eigenvalues, time, fields, totals }: DescribedOutcome,
 ): Readings {
   const at = (point: readonly number[]): Reading => {
     // A species may live on a part of the mesh.
@@ -37,7 +38,7 @@ export function readingsOf(
       ([, field]) => equation !== "system" || !Number.isNaN(field.sample(point)[0]),
     );
     const values = living.map(([name, field]) => [name, field.at(point)] as const);
-    return EQUATIONS[equation].isSingle ? values[0][1] : Object.fromEntries(values);
+    return EQUATIONS[equation].isSingle && !eigenvalues ? values[0][1] : Object.fromEntries(values);
   };
   const groups = Object.values(fields).flatMap(({ mesh }) => mesh.groups);
   const names = [...new Set(groups.filter(({ kind }) => kind === "boundary").map(({ name }) => name))];
@@ -49,6 +50,7 @@ export function readingsOf(
   const kinds = Object.keys(totals("*")) as (keyof Totals)[];
   return {
     ...(time !== undefined && { time }),
+    ...(eigenvalues && { eigenvalues: Array.from(eigenvalues) }),
     probes: Object.fromEntries(Object.entries(probes).map(([name, point]) => [name, at(point)])),
     ...Object.fromEntries(kinds.map((kind) => [kind, Object.fromEntries(byName.map((own) => [own.name, own[kind]]))])),
   };
@@ -84,7 +86,7 @@ function flattened(readings: Record<string, Reading>, dimension: number): [strin
 
 export function describe(
   title: string | undefined,
-  { time, probes, outflow = {}, force = {}, reaction = {}, error = {}, history, adaptive, report }: Result,
+  { eigenvalues = [], time, probes, outflow = {}, force = {}, reaction = {}, error = {}, history, adaptive, report }: Result,
   dimension: number,
 ): string {
   const section = (heading: string, readings: Record<string, Reading>, digits?: number): string[] => {
@@ -103,6 +105,7 @@ export function describe(
       : ` in ${report.steps} steps`;
   return [
     ...(title ? [oneLine(title.trim().replace(/\s*\n\s*/g, " "))] : []),
+    ...section("Eigenvalues", Object.fromEntries(eigenvalues.map((value, index) => [`mode${index + 1}`, value]))),
     ...(course && heading.length > 1
       ? [`Probes\n${table([heading, ...course], 0)}`]
       : section(`Probes${when}`, probes)),

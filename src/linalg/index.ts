@@ -19,5 +19,6 @@ export {
   solveHierarchical,
 } from "./iterative.js";
 export { csr, type CsrArrays, fromTriplets, type SparseMatrix, type Triplets } from "./matrix.js";
+export { sparseEigen, type SparseEigenOptions } from "./sparse-eigen.js";
 export type { Vector } from "./transfer.js";
 export { solveCyclicTridiagonal, solveTridiagonal, solveTridiagonalBatch } from "./tridiagonal.js";

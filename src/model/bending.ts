@@ -8,7 +8,7 @@ import type { Location } from "../mesh/inversion.js";
 import type { Report } from "../solvers/snapshot.js";
 import type { Field } from "../space/field.js";
 import { locate } from "../space/probe.js";
-import { readPoisson } from "./elasticity.js";
+import { DENSITY as density, readPoisson } from "./elasticity.js";
 import { overlay, regionsOf } from "./regions.js";
 import { about, among, COEFFICIENT, COMMON_FIELDS, conditions, fields, listOf, NUMBER, regions } from "./schema.js";
 import type { Scheme } from "./scheme.js";
@@ -21,7 +21,9 @@ export interface PlateProblem extends CommonProblem {
   /** It acts only where a curved edge is simply supported. By default 0.3. */
   readonly poisson?: number | string;
   readonly load?: Coefficient;
-  readonly regions?: Readonly<Record<string, { readonly load?: Coefficient }>>;
+  /** The mass of each unit of area, for `solveModes`; by default 1. */
+  readonly density?: Coefficient;
+  readonly regions?: Readonly<Record<string, { readonly load?: Coefficient; readonly density?: Coefficient }>>;
   /** What has no condition is clamped. */
   readonly boundary?: Readonly<Record<string, { readonly support: "clamped" | "simple" }>>;
   /** By default `ciarletRaviart()`. */
@@ -33,7 +35,9 @@ export interface BeamProblem extends CommonProblem {
   /** E I. */
   readonly rigidity?: Coefficient;
   readonly load?: Coefficient;
-  readonly regions?: Readonly<Record<string, { readonly rigidity?: Coefficient; readonly load?: Coefficient }>>;
+  /** The mass of each unit of length, for `solveModes`; by default 1. */
+  readonly density?: Coefficient;
+  readonly regions?: Readonly<Record<string, { readonly rigidity?: Coefficient; readonly load?: Coefficient; readonly density?: Coefficient }>>;
   readonly pointLoads?: readonly { readonly at: number; readonly force: number | string }[];
   /** An end that has no condition is clamped. */
   readonly boundary?: Readonly<Record<string, { readonly support: "clamped" | "simple" | "free" }>>;
@@ -49,7 +53,7 @@ export interface BendingSolution {
 }
 
 /** @internal The coefficients of a plate or a beam. */
-export type Section = Readonly<Record<"rigidity" | "load", Scalar>>;
+export type Section = Readonly<Record<"rigidity" | "load" | "density", Scalar>>;
 
 /** @internal */
 export interface BendingModel extends Setting {
@@ -67,12 +71,12 @@ const boundary = conditions({ support: among("clamped", "simple", "free") });
 
 /** @internal */
 export const BENDING_FIELDS = {
-  solvePlate: { ...COMMON_FIELDS, rigidity, poisson: COEFFICIENT, load, regions: regions({ load }), boundary },
+  solvePlate: { ...COMMON_FIELDS, rigidity, poisson: COEFFICIENT, load, density, regions: regions({ load, density }), boundary },
   solveBeam: {
     ...COMMON_FIELDS,
     rigidity,
     load,
-    regions: regions({ rigidity, load }),
+    density, regions: regions({ rigidity, load, density }),
     boundary,
     pointLoads: listOf(fields({ at: NUMBER, force: COEFFICIENT }, "at", "force")),
   },
@@ -89,15 +93,16 @@ export function readBending(given: unknown, driver: keyof typeof BENDING_FIELDS)
   const { context, mesh } = setting;
   const isBeam = driver === "solveBeam";
   if (!isBeam) readConstant(problem.rigidity, context, "rigidity");
-  const read = ({ rigidity, load }: Record<string, unknown>, prefix: string): Partial<Section> => ({
+  const read = ({ rigidity, load, density }: Record<string, unknown>, prefix: string): Partial<Section> => ({
     ...(rigidity !== undefined && { rigidity: readScalar(rigidity, context, `${prefix}rigidity`, "positive") }),
+    ...(density !== undefined && { density: readScalar(density, context, `${prefix}density`, "positive") }),
     ...(load !== undefined && { load: readScalar(load, context, `${prefix}load`) }),
   });
   const materials = overlay(
     mesh,
-    { load: ZERO, ...read(problem, "") } as Section,
+    { load: ZERO, density: readScalar(1, context, "density"), ...read(problem, "") } as Section,
     regionsOf(problem.regions, mesh),
-    (own, field) => read(checkNames(isBeam ? ["load", "rigidity"] : ["load"], own, field), `${field}.`),
+    (own, field) => read(checkNames(isBeam ? ["load", "rigidity", "density"] : ["load", "density"], own, field), `${field}.`),
   );
   for (const { material } of materials.parts) required(material.rigidity, "rigidity");
   const { constant: poisson } = readPoisson(problem.poisson ?? 0.3, context, "poisson", true);

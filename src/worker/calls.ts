@@ -2,6 +2,7 @@
 import { ADAPTIVE_FIELDS, type AdaptiveOptions, type AdaptiveResult, adaptiveSteps } from "../analysis/adaptive.js";
 import { solveEquation, type SteadyEquation, type TransientEquation } from "../equations/equation.js";
 import { EQUATIONS } from "../equations/registry.js";
+import { MODES } from "../equations/modes/modes.js";
 import { SCALAR } from "../equations/scalar/solve.js";
 import { CovolumeError } from "../errors/error.js";
 import { checkFields } from "../errors/validate.js";
@@ -74,7 +75,7 @@ const adaptive: Call = {
 };
 
 /** By the name of the function that gives the last result. */
-export const CALLS: Record<string, Call> = { solveAdaptive: adaptive };
+export const CALLS: Record<string, Call> = { solveModes: steady(MODES), solveAdaptive: adaptive };
 for (const entry of Object.values(EQUATIONS)) {
   if (entry.steady) CALLS[entry.steady.solve] = steady(entry.steady.equation);
   if (entry.inTime) CALLS[entry.inTime.evolve] = inTime(entry.inTime.equation);

@@ -1,5 +1,6 @@
 import { transfer } from "comlink";
 import type { AdaptiveOptions, AdaptiveResult } from "../analysis/adaptive.js";
+import type { Modes, ModesProblem, SolidModesProblem } from "../equations/modes/modes.js";
 import { EQUATIONS } from "../equations/registry.js";
 import { CovolumeError } from "../errors/error.js";
 import { check, checkFields, record } from "../errors/validate.js";
@@ -11,6 +12,7 @@ import type { Solution, SteadySystemSolution } from "../model/solution.js";
 import type { StokesProblem, StokesSolution } from "../model/stokes.js";
 import type { SystemSolution, TimeSolution } from "../model/time-solution.js";
 import type { SteadySystemProblem, SystemProblem, TimeProblem, WaveProblem } from "../model/transient.js";
+import type { VectorField } from "../space/vector-field.js";
 import { CALLS } from "./calls.js";
 import { Link, workerFactory, type WorkerLike } from "./link.js";
 import { pack } from "./parcels.js";
@@ -25,6 +27,8 @@ export interface Solver {
   solveElasticity(problem: ElasticityProblem): Promise<ElasticitySolution>;
   solvePlate(problem: PlateProblem): Promise<BendingSolution>;
   solveBeam(problem: BeamProblem): Promise<BendingSolution>;
+  solveModes(problem: ModesProblem): Promise<Modes>;
+  solveModes(problem: SolidModesProblem): Promise<Modes<VectorField>>;
   evolve(problem: TimeProblem): Promise<TimeSolution>;
   evolveWave(problem: WaveProblem): Promise<TimeSolution>;
   evolveSystem<Name extends string>(problem: SystemProblem<Name>): Promise<SystemSolution<Name>>;
@@ -137,7 +141,7 @@ class Pool {
 export function solverOn(options: unknown, usual: () => WorkerLike): Solver {
   const { createWorker = usual } = checkFields({ createWorker: workerFactory }, options, "createSolver: options");
   const pool = new Pool(createWorker);
-  const methods: Record<string, (problem: unknown) => unknown> = {};
+  const methods: Record<string, (problem: unknown) => unknown> = { solveModes: (problem) => pool.last("solveModes", problem) };
   for (const { steady, inTime } of Object.values(EQUATIONS)) {
     if (steady) methods[steady.solve] = (problem) => pool.last(steady.solve, problem);
     if (!inTime) continue;

@@ -25,7 +25,8 @@ import { solveEquation, type SteadyEquation, type SteadySetup } from "../equatio
 
 const TOO_FINE = "The cells are too small for the digits of a double. Use fewer.";
 
-function formulate(model: BendingModel, method: BendingMethod): SteadySetup<BendingSolution> {
+/** @internal */
+export function bendingSetup(model: BendingModel, method: BendingMethod): SteadySetup<BendingSolution> {
   const { unknown, loadFactor = 1 } = method;
   const atPoints = (items: Items): Term[] =>
     model.pointLoads.flatMap(({ cell, reference, force }) =>
@@ -70,7 +71,7 @@ export const PLATE: SteadyEquation<BendingModel, BendingSolution> = {
   read: (problem) => readBending(problem, "solvePlate"),
   formulate(model) {
     const remedy = "ciarletRaviart(), hermannMiyoshi(), thirteenPoint(), zienkiewicz() or adini()";
-    return formulate(
+    return bendingSetup(
       model,
       (methodFor(model.scheme ?? ciarletRaviart(), "solvePlate", remedy) as BendingScheme)(model),
     );
@@ -111,7 +112,7 @@ export const BEAM: SteadyEquation<BendingModel, BendingSolution> = {
   read: (problem) => readBending(problem, "solveBeam"),
   formulate(model) {
     requireSupported(model);
-    return formulate(model, beamMethod(model));
+    return bendingSetup(model, beamMethod(model));
   },
 };
 

@@ -3,9 +3,10 @@ import { ADAPTIVE_FIELDS, type AdaptiveOptions, type AdaptiveResult, adaptiveSte
 import { requireBoundable } from "../../analysis/bound/bound.js";
 import { solveEquation } from "../../equations/equation.js";
 import { marcherOf } from "../../equations/march.js";
+import { hasModes, MODES } from "../../equations/modes/modes.js";
 import { type Entry, type Equation, EQUATIONS, type Totals } from "../../equations/registry.js";
 import { CovolumeError } from "../../errors/error.js";
-import { checkFields } from "../../errors/validate.js";
+import { checkFields, checkNames } from "../../errors/validate.js";
 import type { BendingSolution } from "../../model/bending.js";
 import type { ElasticitySolution } from "../../model/elasticity.js";
 import { readModel } from "../../model/model.js";
@@ -23,6 +24,8 @@ export interface Outcome {
   readonly fields: Readonly<Record<string, Field | VectorField>>;
   /** For a flow, a solid, a plate or a beam, what its function returned. Otherwise the first field is a solution. */
   readonly result?: StokesSolution | ElasticitySolution | BendingSolution;
+  /** If the file asks for modes. The fields are then `mode1`, `mode2` and so on. */
+  readonly eigenvalues?: Float64Array;
   readonly adaptive?: Omit<AdaptiveResult, "solution">;
 }
 
@@ -42,10 +45,24 @@ const ADAPTIVE = about(
   fields({ tolerance: NUMBER, maxUnknowns: NUMBER }, "tolerance"),
 );
 
+const WANTED_MODES = about("Finds the lowest eigenvalues and their modes, or those nearest to near.", fields({ count: NUMBER, near: NUMBER }, "count"));
+
+/** The argument of `solveModes`. */
+function modalProblem(equation: Equation, { modes, ...problem }: Stated): Stated {
+  const other = ["time", "adaptive"].find((field) => problem[field] !== undefined);
+  if (other) throw new CovolumeError("conflict", `modes does not go with ${other}. Leave one of them out.`);
+  return { ...problem, ...checkNames(["count", "near"], modes, "modes"), equation };
+}
+
+function modalOutcome(problem: Stated): DescribedOutcome {
+  const { eigenvalues, modes, report } = solveEquation(MODES, problem);
+  return { eigenvalues, fields: Object.fromEntries(modes.map((mode, index) => [`mode${index + 1}`, mode])), report, totals: () => ({}) };
+}
+
 /** @internal Those of its problems in time include those of its steady ones. */
 export function fieldsOf(equation: Equation): Fields {
   const { steady, inTime } = EQUATIONS[equation];
-  return { ...steady?.fields, ...inTime?.fields, ...(equation === "scalar" && { adaptive: ADAPTIVE }) };
+  return { ...steady?.fields, ...inTime?.fields, ...(hasModes(equation) && { modes: WANTED_MODES }), ...(equation === "scalar" && { adaptive: ADAPTIVE }) };
 }
 
 /** An equation that has both kinds of problem is steady unless it has a time. */
@@ -54,7 +71,9 @@ function kindOf({ steady, inTime }: Entry, problem: Stated): Pick<Entry, "steady
 }
 
 /** @internal Refuses all that can be refused without solving. */
-export function checkStated(equation: Equation, { adaptive, ...problem }: Stated): void {
+export function checkStated(equation: Equation, stated: Stated): void {
+  if (stated.modes !== undefined) return void MODES.read(modalProblem(equation, stated));
+  const { adaptive, ...problem } = stated;
   const { steady, inTime } = kindOf(EQUATIONS[equation], problem);
   if (adaptive === undefined) return void (steady ?? inTime)?.equation.read(problem);
   if (inTime) throw new CovolumeError("conflict", "adaptive needs a steady problem, but this one has time.");
@@ -88,6 +107,8 @@ export function* outcomesOf(
     for (const result of marcherOf(inTime.equation, stopping).results("stops")) yield described(entry, result);
   } else if (stops.length > 0) {
     throw new CovolumeError("conflict", "The problem is steady: it has no time to stop at.");
+  } else if (stated.modes !== undefined) {
+    yield modalOutcome(modalProblem(equation, stated));
   } else if (adaptive) {
     for (const { solution, ...rest } of adaptiveSteps(problem as unknown as Problem, adaptive as AdaptiveOptions))
       yield { ...described(entry, solution), adaptive: rest };

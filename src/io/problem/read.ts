@@ -184,7 +184,7 @@ export function readProblem(content: FileContent, options: ReadProblemOptions = 
       return point;
     }) as ProblemFile["probes"];
     const exact = fields.exact as ProblemFile["exact"];
-    if (exact !== undefined && !EQUATIONS[equation].isSingle)
+    if (exact !== undefined && (!EQUATIONS[equation].isSingle || fields.modes !== undefined))
       throw new CovolumeError("conflict", "exact is for one unknown, and this problem has several.");
     if (exact !== undefined) readScalar(exact, readContext(problem, mesh), "exact");
     const title =
@@ -227,6 +227,7 @@ export function readProblem(content: FileContent, options: ReadProblemOptions = 
       solve(monitors = {}) {
         let last: DescribedOutcome | undefined;
         for (last of outcomes(checkNames(["onProgress", "signal"], monitors, "solve")));
+        if (last?.eigenvalues) throw new CovolumeError("unsupported", "Modes are several fields. Take them from outcomes().");
         if (last?.result)
           throw new CovolumeError(
             "unsupported",

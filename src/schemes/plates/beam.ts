@@ -84,7 +84,7 @@ export function hermiteFem(options: QuadratureOption = {}): Scheme {
     addLaw(item, unknown, { source: ({ position }) => [load.at(position)] }, galerkinTable(view, exactness));
   };
   return schemeFor("solveBeam", "hermiteFem", options, ((model) =>
-    hermiteBeam(model, addCell)) satisfies BendingScheme);
+    ({ ...hermiteBeam(model, addCell), tableOf: (view) => galerkinTable(view, exactness) })) satisfies BendingScheme);
 }
 
 /** @internal */

@@ -1,10 +1,12 @@
 // What the schemes of plates and beams share.
 import type { Item, Items, Term } from "../../assemble/items.js";
 import { formatPoint } from "../../errors/wording.js";
+import type { Table } from "../../form/table.js";
 import type { Unknown } from "../../form/unknown.js";
 import { facetCentre, facetNormal, facetVertices } from "../../mesh/cells.js";
 import type { BendingModel, Section } from "../../model/bending.js";
 import type { Space } from "../../space/space.js";
+import type { CellView } from "../../space/view.js";
 import { quadrature, refusal } from "../checks.js";
 import { choice } from "../declare.js";
 
@@ -16,6 +18,8 @@ export interface BendingMethod {
   /** What its first equations multiply a load by. */
   readonly loadFactor?: number;
   addCell(item: Item, section: Section): void;
+  /** Of a symmetric scheme, for the mass of its modes. */
+  readonly tableOf?: (view: CellView) => Table;
   /** Any that are not on the cells. */
   terms?(items: Items): Term[];
 }

@@ -13,7 +13,7 @@ import type { BendingModel, Section } from "../../model/bending.js";
 import { type Scheme, schemeFor } from "../../model/scheme.js";
 import { circumcentreOf, medianDual } from "../../space/dual.js";
 import { lagrangeSpace } from "../../space/elements/lagrange.js";
-import type { Vector } from "../../space/space.js";
+import { facetNodes, type Vector } from "../../space/space.js";
 import type { CellView } from "../../space/view.js";
 import { refusal, triangleDual } from "../checks.js";
 import { readOptions } from "../declare.js";
@@ -78,23 +78,27 @@ function bendsOf({ mesh: { geometry }, simple }: BendingModel): { vertex: number
 }
 
 /**
- * @internal The components are the deflection w and the moment m = -rigidity Lap w / unit. It serves beams too.
+ * @internal The components are the deflection w and the moment m = -rigidity Lap w / unit. It serves beams too. With a
+ * curved simple support, its degree is 1.
  *
  *     -Lap m = load / unit,        -Lap w - unit m / rigidity = 0
  */
-export function laplacianPair(model: BendingModel, tableOf: TableOf): BendingMethod {
+export function laplacianPair(model: BendingModel, tableOf: TableOf, degree = 1): BendingMethod {
   const { mesh, materials, clamped, simple, poisson } = model;
   const bends = mesh.dimension === 2 ? bendsOf(model) : [];
   const bent = new Set(bends.map(({ vertex }) => vertex));
   const isClamped = new Set(clamped);
   const unclamped = mesh.geometry.outerFacets.filter((facet) => !isClamped.has(facet));
-  const hinged = verticesOn(model, unclamped).filter((vertex) => !bent.has(vertex));
-  const unknown = deflectionOn(lagrangeSpace(mesh, 1), [verticesOn(model, [...clamped, ...simple]), hinged]);
+  const space = lagrangeSpace(mesh, bends.length > 0 ? 1 : degree);
+  const nodesOn = (facets: Iterable<number>): number[] => Array.from(facets).flatMap((facet) => facetNodes(space, facet));
+  const hinged = nodesOn(unclamped).filter((vertex) => !bent.has(vertex));
+  const unknown = deflectionOn(space, [nodesOn([...clamped, ...simple]), hinged]);
   // In the units of the deflection, the two Laplacians give the pivots.
   const typicalRigidity = materials.of(0).rigidity.constant ?? 1;
   const unit = typicalRigidity / Math.max(...boundsOf(mesh.geometry).map(([low, high]) => high - low)) ** 2;
   return {
     unknown,
+    tableOf,
     isScaled: true,
     loadFactor: 1 / unit,
     addCell(item, { rigidity, load }) {
