@@ -98,7 +98,13 @@ export type { StokesCondition, StokesProblem, StokesSolution } from "./model/sto
 export { solveBeam, solvePlate } from "./equations/bending/bending.js";
 export { solveElasticity } from "./equations/elasticity/elasticity.js";
 export { solveStokes } from "./equations/stokes/stokes.js";
-export { type ModeOptions, type Modes, type ModesProblem, type SolidModesProblem, solveModes } from "./equations/modes/modes.js";
+export {
+  type ModeOptions,
+  type Modes,
+  type ModesProblem,
+  type SolidModesProblem,
+  solveModes,
+} from "./equations/modes/modes.js";
 export { mixedFve } from "./schemes/elasticity/mixed.js";
 export { fivePoint, hermiteFem } from "./schemes/plates/beam.js";
 export { ciarletRaviart, hermannMiyoshi, type MixedPlateOptions, thirteenPoint } from "./schemes/plates/mixed.js";

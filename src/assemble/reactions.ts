@@ -62,7 +62,8 @@ class Balance {
     const joined = interfaces.flatMap(({ minus, plus, jump }) => (jump === "free" ? [] : [minus, plus]));
     this.residual = component.resident.scope.doubles(space.nodeCount);
     const supports = new Map<number, number>();
-    for (const own of component.unknown.fixed ?? []) if (own.support && own.component === place) supports.set(own.node, own.support);
+    for (const own of component.unknown.fixed ?? [])
+      if (own.support && own.component === place) supports.set(own.node, own.support);
     this.fixedEnds = [
       ...endsOf(space, [...fixed, ...slip], (node) => this.#ownerOf(node)).filter(({ node }) => !supports.has(node)),
       ...Array.from(supports, ([node, facet]) => ({ facet, node, share: 1 })),

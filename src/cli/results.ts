@@ -76,17 +76,25 @@ function flattened(readings: Record<string, Reading>, dimension: number): [strin
   return Object.entries(readings).flatMap(([name, reading]): [string, number][] => {
     if (typeof reading === "number") return [[name, reading]];
     if (Array.isArray(reading))
-      return reading.map((value, index) => [
-        `${name} ${componentNames(reading.length, dimension)[index]}`,
-        value,
-      ]);
+      return reading.map((value, index) => [`${name} ${componentNames(reading.length, dimension)[index]}`, value]);
     return flattened(reading, dimension).map(([field, value]) => [`${name}, ${field}`, value]);
   });
 }
 
 export function describe(
   title: string | undefined,
-  { eigenvalues = [], time, probes, outflow = {}, force = {}, reaction = {}, error = {}, history, adaptive, report }: Result,
+  {
+    eigenvalues = [],
+    time,
+    probes,
+    outflow = {},
+    force = {},
+    reaction = {},
+    error = {},
+    history,
+    adaptive,
+    report,
+  }: Result,
   dimension: number,
 ): string {
   const section = (heading: string, readings: Record<string, Reading>, digits?: number): string[] => {

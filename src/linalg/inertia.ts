@@ -55,7 +55,16 @@ function eliminate(front: Front, pivots: number): number {
     negative += factorPanel(front, first, end);
     for (let strip = 0; strip < strips; strip++) {
       const target = matrix.part((end + 4 * strip) * (leading + 1));
-      subtractProduct(strips - strip, end - first, left.part(strip * step), step, right.part(strip * step), target, 4, leading);
+      subtractProduct(
+        strips - strip,
+        end - first,
+        left.part(strip * step),
+        step,
+        right.part(strip * step),
+        target,
+        4,
+        leading,
+      );
     }
   }
   return negative;
@@ -65,7 +74,11 @@ function eliminate(front: Front, pivots: number): number {
 export function countNegative(matrix: Csr, { tree, fronts, largestFront }: Symbolic, scale: Float64Array): number {
   return withScope((scope) => {
     const room = largestFront + 8;
-    const buffers = { matrix: scope.rawDoubles(room * room), left: scope.rawDoubles(WIDTH * room), right: scope.rawDoubles(WIDTH * room) };
+    const buffers = {
+      matrix: scope.rawDoubles(room * room),
+      left: scope.rawDoubles(WIDTH * room),
+      right: scope.rawDoubles(WIDTH * room),
+    };
     const [rowStart, columns, order, position, pivotStart, frontStart, frontRows, childCount] = [
       ...[matrix.rowStart, matrix.columns, tree.order, tree.position],
       ...[fronts.pivotStart, fronts.rowStart, fronts.rows, fronts.childCount],
@@ -86,13 +99,15 @@ export function countNegative(matrix: Csr, { tree, fronts, largestFront }: Symbo
         const row = order[step];
         for (let entry = rowStart[row]; entry < rowStart[row + 1]; entry++) {
           const other = position[columns[entry]];
-          if (other >= step) entries[local[step] * leading + local[other]] = values[entry] * scale[row] * scale[columns[entry]];
+          if (other >= step)
+            entries[local[step] * leading + local[other]] = values[entry] * scale[row] * scale[columns[entry]];
         }
       }
       for (const child of stack.splice(stack.length - childCount[index])) {
         const places = child.rows.map((step) => local[step]);
         for (let column = 0, entry = 0; column < places.length; column++)
-          for (let row = column; row < places.length; row++) entries[places[column] * leading + places[row]] += child.complement[entry++];
+          for (let row = column; row < places.length; row++)
+            entries[places[column] * leading + places[row]] += child.complement[entry++];
       }
       negative += eliminate({ ...buffers, size, leading }, pivots);
       const complement = new Float64Array(((size - pivots) * (size - pivots + 1)) / 2);

@@ -97,9 +97,13 @@ export class Lanczos {
         const { shares, rest } = this.#orthonormalise(next, basis);
         columns.push(shares);
         if (rest > 0 && size < capacity && (size < wanted || size % Math.ceil(size / 16) > 0)) continue;
-        const { values, vectors } = symmetricEigen(columns.map((_, i) => columns.map((_column, j) => columns[Math.max(i, j)][Math.min(i, j)])));
+        const { values, vectors } = symmetricEigen(
+          columns.map((_, i) => columns.map((_column, j) => columns[Math.max(i, j)][Math.min(i, j)])),
+        );
         const order = [...values.keys()].sort((a, b) => Math.abs(values[b]) - Math.abs(values[a]));
-        const best = order.slice(0, wanted).filter((k) => Math.abs(values[k]) >= TRUSTED_SHARE * Math.abs(values[order[0]]));
+        const best = order
+          .slice(0, wanted)
+          .filter((k) => Math.abs(values[k]) >= TRUSTED_SHARE * Math.abs(values[order[0]]));
         if (best.every((k) => rest * Math.abs(vectors[k][size - 1]) <= TOLERANCE * Math.abs(values[k]))) {
           for (const k of best) withScope((scratch) => this.#keep(this.#combination(scratch, basis, vectors[k])));
           return;
@@ -112,7 +116,10 @@ export class Lanczos {
         for (const vector of old) vector.release();
         restarts++;
       }
-      throw new CovolumeError("not-converged", "The eigenvalues lie too close together, seen from the shift. Give a value of near among them.");
+      throw new CovolumeError(
+        "not-converged",
+        "The eigenvalues lie too close together, seen from the shift. Give a value of near among them.",
+      );
     });
     return this.found.length > before;
   }

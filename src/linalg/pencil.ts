@@ -37,7 +37,8 @@ export function isSymmetric(matrix: Csr): boolean {
     const cursor = scope.rawInts(matrix.size);
     const [starts, values, sizes] = [matrix.rowStart, matrix.values, largest].map(({ view }) => view);
     for (let row = 0; row < matrix.size; row++)
-      for (let entry = starts[row]; entry < starts[row + 1]; entry++) sizes[row] = Math.max(sizes[row], Math.abs(values[entry]));
+      for (let entry = starts[row]; entry < starts[row + 1]; entry++)
+        sizes[row] = Math.max(sizes[row], Math.abs(values[entry]));
     const asymmetry = measureAsymmetry(matrix, largest, cursor);
     return asymmetry >= 0 && asymmetry <= 1e-10;
   });
@@ -89,10 +90,14 @@ class Pencil {
         return factorSparse(attempt, this.#at((near ?? 0) - distance), this.#symbolic, kind);
       } catch (error) {
         attempt.release();
-        if (!(error instanceof CovolumeError && ["singular", "not-positive-definite"].includes(error.code))) throw error;
+        if (!(error instanceof CovolumeError && ["singular", "not-positive-definite"].includes(error.code)))
+          throw error;
       }
     }
-    throw new CovolumeError("singular", "Where there is no mass, the stiffness is not positive. Give those unknowns a mass.");
+    throw new CovolumeError(
+      "singular",
+      "Where there is no mass, the stiffness is not positive. Give those unknowns a mass.",
+    );
   }
 
   countBelow(shift: number): number {
@@ -118,16 +123,27 @@ class Pencil {
     });
     const sumOf = (term: (row: number) => number): number => vector.reduce((sum, _, row) => sum + term(row), 0);
     const value = sumOf((row) => vector[row] * stiff.product[row]);
-    const noise = 4 * Number.EPSILON * sumOf((row) => Math.abs(vector[row]) * stiff.terms[row] + 1e-6 * this.scale * vector[row] * heavy.product[row]);
+    const noise =
+      4 *
+      Number.EPSILON *
+      sumOf((row) => Math.abs(vector[row]) * stiff.terms[row] + 1e-6 * this.scale * vector[row] * heavy.product[row]);
     const misfit = sumOf((row) => Math.abs(stiff.product[row] - value * heavy.product[row]));
     const terms = sumOf((row) => stiff.terms[row] + (Math.abs(value) || this.scale) * heavy.terms[row]);
     const sign = Math.sign(vector.reduce((most, entry) => (Math.abs(entry) > Math.abs(most) ? entry : most), 0));
-    return { value: Math.abs(value) <= noise ? 0 : value, vector: vector.map((entry) => sign * entry), noise, residual: misfit / terms };
+    return {
+      value: Math.abs(value) <= noise ? 0 : value,
+      vector: vector.map((entry) => sign * entry),
+      noise,
+      residual: misfit / terms,
+    };
   }
 }
 
 const tooMany = (count: number, most: number): CovolumeError =>
-  new CovolumeError("invalid-input", `count is ${count}, but there are only ${most} modes, one for each free unknown that has mass.`);
+  new CovolumeError(
+    "invalid-input",
+    `count is ${count}, but there are only ${most} modes, one for each free unknown that has mass.`,
+  );
 
 /** Ascending. Both patterns must be symmetric. `steps` counts those of Lanczos' method. */
 export function eigenpairs(stiffness: Csr, mass: Csr, wanted: Wanted): { pairs: Eigenpair[]; steps: number } {
@@ -138,7 +154,9 @@ export function eigenpairs(stiffness: Csr, mass: Csr, wanted: Wanted): { pairs: 
     const pencil = new Pencil(scope, stiffness, mass, wanted.coordinates);
     const pairs: Eigenpair[] = [];
     let steps = 0;
-    const lanczos = new Lanczos(scope, mass, pencil.invert(wanted), () => wanted.onFraction?.(++steps / (steps + 2 * count + 10)));
+    const lanczos = new Lanczos(scope, mass, pencil.invert(wanted), () =>
+      wanted.onFraction?.(++steps / (steps + 2 * count + 10)),
+    );
     const distanceOf = ({ value }: Eigenpair): number => (near === undefined ? value : Math.abs(value - near));
     const search = (more: number): boolean => {
       const hasFound = lanczos.search(more);
@@ -157,7 +175,8 @@ export function eigenpairs(stiffness: Csr, mass: Csr, wanted: Wanted): { pairs: 
       const last = pairs[count - 1];
       const margin = slack * (1e-6 * Math.abs(last.value) + 30 * last.noise);
       let reach = distanceOf(last) - margin;
-      for (const pair of pairs.toReversed()) if (Math.abs(distanceOf(pair) - reach) < margin / 2) reach = distanceOf(pair) - margin;
+      for (const pair of pairs.toReversed())
+        if (Math.abs(distanceOf(pair) - reach) < margin / 2) reach = distanceOf(pair) - margin;
       const total = countWithin(reach);
       const missing = (): number => total - pairs.filter((pair) => distanceOf(pair) < reach).length;
       const atFirst = missing();
@@ -169,6 +188,9 @@ export function eigenpairs(stiffness: Csr, mass: Csr, wanted: Wanted): { pairs: 
         return { pairs: pairs.slice(0, count).sort((a, b) => a.value - b.value), steps };
       if (!(missing() < atFirst)) slack *= 10;
     }
-    throw new CovolumeError("not-converged", "Rounding leaves the eigenvalues or their count in doubt. Use fewer unknowns, or a smaller contrast.");
+    throw new CovolumeError(
+      "not-converged",
+      "Rounding leaves the eigenvalues or their count in doubt. Use fewer unknowns, or a smaller contrast.",
+    );
   });
 }

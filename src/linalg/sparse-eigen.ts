@@ -23,7 +23,10 @@ export interface SparseEigenOptions {
 function uploadSymmetric(scope: Scope, given: SparseMatrix, field: string): Csr {
   const { matrix } = withSymmetricPattern(scope, uploadMatrix(scope, given));
   if (isSymmetric(matrix)) return matrix;
-  throw new CovolumeError("unsupported", `${field} is not symmetric, so its eigenvalues need not be real. A symmetric one is given whole.`);
+  throw new CovolumeError(
+    "unsupported",
+    `${field} is not symmetric, so its eigenvalues need not be real. A symmetric one is given whole.`,
+  );
 }
 
 /** With a little more on its diagonal, a semidefinite matrix has Cholesky factors. Empty rows are left out. */
@@ -40,27 +43,46 @@ function requireSemidefinite(mass: Csr): void {
     if (pieces.every(({ own, sum }) => 2 * own >= (1 - 1e-12) * sum)) return;
     const wide = allocateMatrix(scope, size, countEntries(mass) + size);
     widenPattern(mass, identity, wide);
-    addToDiagonal(wide, Float64Array.from(pieces, ({ own, sum }) => (sum === 0 ? 1 : 1e-8 * own)));
+    addToDiagonal(
+      wide,
+      Float64Array.from(pieces, ({ own, sum }) => (sum === 0 ? 1 : 1e-8 * own)),
+    );
     try {
       factorSparse(scope, wide, analyzePattern(scope, wide), "cholesky");
     } catch (cause) {
       if (!(cause instanceof CovolumeError && cause.code === "not-positive-definite")) throw cause;
-      throw new CovolumeError(cause.code, "sparseEigen: mass must be positive semidefinite, but it has a negative eigenvalue.", { cause });
+      throw new CovolumeError(
+        cause.code,
+        "sparseEigen: mass must be positive semidefinite, but it has a negative eigenvalue.",
+        { cause },
+      );
     }
   });
 }
 
 function identityOf(scope: Scope, size: number): Csr {
-  return { size, rowStart: scope.ints(allBelow(size + 1)), columns: scope.ints(allBelow(size)), values: filled(scope, size, 1) };
+  return {
+    size,
+    rowStart: scope.ints(allBelow(size + 1)),
+    columns: scope.ints(allBelow(size)),
+    values: filled(scope, size, 1),
+  };
 }
 
 /** The lowest eigenvalues of matrix x = value mass x, or those nearest to `near`. The vectors are orthonormal in the mass. */
 export function sparseEigen(matrix: SparseMatrix, options: SparseEigenOptions): Eigensystem {
   const { rowCount } = checkSquare(matrix, "sparseEigen: the matrix");
-  const { mass, count, near } = checkFields({ mass: v.optional(v.unknown()), count: wholeNumber(1), near: v.optional(finiteNumber) }, options, "sparseEigen");
+  const { mass, count, near } = checkFields(
+    { mass: v.optional(v.unknown()), count: wholeNumber(1), near: v.optional(finiteNumber) },
+    options,
+    "sparseEigen",
+  );
   const weights = mass === undefined ? undefined : checkSquare(mass, "sparseEigen: mass");
   if (weights && weights.rowCount !== rowCount)
-    throw new CovolumeError("conflict", `sparseEigen: mass has ${weights.rowCount} rows, but the matrix has ${rowCount}.`);
+    throw new CovolumeError(
+      "conflict",
+      `sparseEigen: mass has ${weights.rowCount} rows, but the matrix has ${rowCount}.`,
+    );
   return withScope((scope) => {
     const stiffness = uploadSymmetric(scope, matrix, "sparseEigen: the matrix");
     const inertia = weights ? uploadSymmetric(scope, weights, "sparseEigen: mass") : identityOf(scope, rowCount);

@@ -37,7 +37,9 @@ export interface BeamProblem extends CommonProblem {
   readonly load?: Coefficient;
   /** The mass of each unit of length, for `solveModes`; by default 1. */
   readonly density?: Coefficient;
-  readonly regions?: Readonly<Record<string, { readonly rigidity?: Coefficient; readonly load?: Coefficient; readonly density?: Coefficient }>>;
+  readonly regions?: Readonly<
+    Record<string, { readonly rigidity?: Coefficient; readonly load?: Coefficient; readonly density?: Coefficient }>
+  >;
   readonly pointLoads?: readonly { readonly at: number; readonly force: number | string }[];
   /** An end that has no condition is clamped. */
   readonly boundary?: Readonly<Record<string, { readonly support: "clamped" | "simple" | "free" }>>;
@@ -71,12 +73,21 @@ const boundary = conditions({ support: among("clamped", "simple", "free") });
 
 /** @internal */
 export const BENDING_FIELDS = {
-  solvePlate: { ...COMMON_FIELDS, rigidity, poisson: COEFFICIENT, load, density, regions: regions({ load, density }), boundary },
+  solvePlate: {
+    ...COMMON_FIELDS,
+    rigidity,
+    poisson: COEFFICIENT,
+    load,
+    density,
+    regions: regions({ load, density }),
+    boundary,
+  },
   solveBeam: {
     ...COMMON_FIELDS,
     rigidity,
     load,
-    density, regions: regions({ rigidity, load, density }),
+    density,
+    regions: regions({ rigidity, load, density }),
     boundary,
     pointLoads: listOf(fields({ at: NUMBER, force: COEFFICIENT }, "at", "force")),
   },
@@ -102,7 +113,8 @@ export function readBending(given: unknown, driver: keyof typeof BENDING_FIELDS)
     mesh,
     { load: ZERO, density: readScalar(1, context, "density"), ...read(problem, "") } as Section,
     regionsOf(problem.regions, mesh),
-    (own, field) => read(checkNames(isBeam ? ["load", "rigidity", "density"] : ["load", "density"], own, field), `${field}.`),
+    (own, field) =>
+      read(checkNames(isBeam ? ["load", "rigidity", "density"] : ["load", "density"], own, field), `${field}.`),
   );
   for (const { material } of materials.parts) required(material.rigidity, "rigidity");
   const { constant: poisson } = readPoisson(problem.poisson ?? 0.3, context, "poisson", true);

@@ -162,7 +162,9 @@ function readDisplacement(given: unknown, context: Context, field: string): (Sca
   if (!isList(given)) return readVector(given, context, field);
   if (given.length !== context.dimension)
     throw invalid(field, `must list ${context.dimension} coefficients, or null for one that is free`, given);
-  return Array.from(given, (entry, axis) => (entry === null ? undefined : readScalar(entry, context, `${field}[${axis}]`)));
+  return Array.from(given, (entry, axis) =>
+    entry === null ? undefined : readScalar(entry, context, `${field}[${axis}]`),
+  );
 }
 
 function readIdealisation(plane: unknown, { mesh, radialWeight }: Setting): Idealisation {
@@ -204,7 +206,10 @@ function readMarker(name: string, condition: unknown, { mesh, context }: Setting
 }
 
 function readSolids(problem: Record<string, unknown>, { mesh, context }: Setting, isSheet: boolean): Partition<Solid> {
-  const read = ({ young, poisson, force, expansion, density }: Record<string, unknown>, prefix: string): Partial<Solid> => ({
+  const read = (
+    { young, poisson, force, expansion, density }: Record<string, unknown>,
+    prefix: string,
+  ): Partial<Solid> => ({
     ...(young !== undefined && { young: readScalar(young, context, `${prefix}young`, "positive") }),
     ...(poisson !== undefined && { poisson: readPoisson(poisson, context, `${prefix}poisson`, isSheet) }),
     ...(force !== undefined && { force: readVector(force, context, `${prefix}force`) }),
@@ -216,8 +221,11 @@ function readSolids(problem: Record<string, unknown>, { mesh, context }: Setting
     expansion: ZERO,
     density: readScalar(1, context, "density"),
   };
-  const materials = overlay(mesh, { ...usual, ...read(problem, "") } as Solid, regionsOf(problem.regions, mesh), (own, field) =>
-    read(checkNames(MATERIAL_FIELDS, own, field), `${field}.`),
+  const materials = overlay(
+    mesh,
+    { ...usual, ...read(problem, "") } as Solid,
+    regionsOf(problem.regions, mesh),
+    (own, field) => read(checkNames(MATERIAL_FIELDS, own, field), `${field}.`),
   );
   for (const { material } of materials.parts)
     for (const field of ["young", "poisson"] as const) required(material[field], field);
@@ -227,7 +235,12 @@ function readSolids(problem: Record<string, unknown>, { mesh, context }: Setting
 /** @internal */
 export function readElasticity(given: unknown): ElasticityModel {
   const { onFacets, atPoints } = withoutMarkers(given);
-  const { setting, problem } = readSetting(onFacets, "solveElasticity", ELASTICITY_FIELDS, (scheme) => scheme?.name === "mixedFve");
+  const { setting, problem } = readSetting(
+    onFacets,
+    "solveElasticity",
+    ELASTICITY_FIELDS,
+    (scheme) => scheme?.name === "mixedFve",
+  );
   const idealisation = readIdealisation(problem.plane, setting);
   const materials = readSolids(problem, setting, idealisation === "stress");
   const noTraction = new Array<Scalar>(setting.mesh.dimension).fill(ZERO);

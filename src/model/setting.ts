@@ -64,12 +64,10 @@ export function readSetting(
   const stated = checkMesh(problem.mesh, "mesh");
   const takesSolids = "symmetry" in fields;
   const isSolid = takesSolids && stated.dimension === 3;
-  const shapes = dimension === 1 ? "intervals" : `triangles or quadrilaterals${takesSolids ? ", or of solid cells," : ""}`;
+  const shapes =
+    dimension === 1 ? "intervals" : `triangles or quadrilaterals${takesSolids ? ", or of solid cells," : ""}`;
   if (!isSolid && (stated.dimension !== dimension || stated.geometry.stride > 4 || stated.geometry.hasCollapsedSides))
-    throw new CovolumeError(
-      "unsupported",
-      `mesh must consist of ${shapes} for ${driver}.`,
-    );
+    throw new CovolumeError("unsupported", `mesh must consist of ${shapes} for ${driver}.`);
   const scheme = problem.scheme === undefined ? undefined : checkScheme(problem.scheme);
   const mesh = !isSolid && stated.geometry.stride === 4 && needsTriangles(scheme) ? inTriangles(stated).mesh : stated;
   const context = readContext(problem, mesh);

@@ -165,7 +165,11 @@ export function flowSurface(flow: StokesSolution, { streamlines }: PlotOptions):
 const VISIBLE_SHARE = 0.06;
 
 /** The stress of von Mises on the deformed body, and the outline that it had before. */
-export function solidSurface({ displacement, vonMises }: ElasticitySolution, { magnify }: PlotOptions, slice?: Slice): Surface {
+export function solidSurface(
+  { displacement, vonMises }: ElasticitySolution,
+  { magnify }: PlotOptions,
+  slice?: Slice,
+): Surface {
   const { mesh } = slice ?? displacement;
   const components = (slice?.axes ?? [0, 1]).map((axis) => displacement.components[axis] as NodalField);
   const fine = finerMesh(mesh, isLinear(vonMises as NodalField));

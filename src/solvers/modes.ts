@@ -25,7 +25,10 @@ function freeMatrix(discrete: Discrete, part: "stiffness" | "mass", free: Int32A
   const { scope, constraints } = discrete;
   const assembler = discrete.assembler(discrete.terms(part).flat());
   if (!assembler.isLinear)
-    throw new CovolumeError("unsupported", "solveModes needs a linear problem, but a coefficient depends on u. Write a term in u as reaction.");
+    throw new CovolumeError(
+      "unsupported",
+      "solveModes needs a linear problem, but a coefficient depends on u. Write a term in u as reaction.",
+    );
   assembler.fill({ matrix: "newton" });
   const whole = assembler.matrix;
   constraints.condense(whole);
@@ -45,10 +48,17 @@ function freeMatrix(discrete: Discrete, part: "stiffness" | "mass", free: Int32A
   dropZeros(kept);
   const { matrix } = withSymmetricPattern(scope, trimMatrix(kept));
   if (isSymmetric(matrix)) return matrix;
-  throw new CovolumeError("unsupported", `solveModes needs a symmetric problem, whose eigenvalues are real, but the ${part} matrix is not symmetric. ${remedy}`);
+  throw new CovolumeError(
+    "unsupported",
+    `solveModes needs a symmetric problem, whose eigenvalues are real, but the ${part} matrix is not symmetric. ${remedy}`,
+  );
 }
 
-export function findModes(problem: ModalProblem, wanted: Pick<Wanted, "count" | "near">, started: number): ModalSnapshot {
+export function findModes(
+  problem: ModalProblem,
+  wanted: Pick<Wanted, "count" | "near">,
+  started: number,
+): ModalSnapshot {
   const { formulation, monitor, isMixed, remedy } = problem;
   requireRoomFor(formulation);
   return withScope((scope) => {
@@ -66,7 +76,10 @@ export function findModes(problem: ModalProblem, wanted: Pick<Wanted, "count" | 
     const onFraction = (fraction: number): void => monitor.progress("solve", fraction);
     const { pairs, steps } = eigenpairs(stiffness, mass, { ...wanted, isMixed, coordinates, onFraction });
     if (pairs.some(({ value, noise }) => value !== 0 && noise > 1e-3 * Math.abs(value)))
-      monitor.warnings.push({ code: "rounding", message: "Rounding may cost the smallest eigenvalues their third digit, or all. Use fewer cells." });
+      monitor.warnings.push({
+        code: "rounding",
+        message: "Rounding may cost the smallest eigenvalues their third digit, or all. Use fewer cells.",
+      });
     const values = pairs.flatMap(({ vector }) => {
       // The constraints turn what a solver gives them back from the local frames.
       const placing: LinearSolver = {

@@ -141,7 +141,9 @@ class Pool {
 export function solverOn(options: unknown, usual: () => WorkerLike): Solver {
   const { createWorker = usual } = checkFields({ createWorker: workerFactory }, options, "createSolver: options");
   const pool = new Pool(createWorker);
-  const methods: Record<string, (problem: unknown) => unknown> = { solveModes: (problem) => pool.last("solveModes", problem) };
+  const methods: Record<string, (problem: unknown) => unknown> = {
+    solveModes: (problem) => pool.last("solveModes", problem),
+  };
   for (const { steady, inTime } of Object.values(EQUATIONS)) {
     if (steady) methods[steady.solve] = (problem) => pool.last(steady.solve, problem);
     if (!inTime) continue;

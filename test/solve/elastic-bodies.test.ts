@@ -20,7 +20,14 @@ test.each(["tetrahedra", "mixed"] as const)("%s bear a uniform stress, and expan
 test("the six stresses keep their order, within each material and in files", () => {
   const mesh = box({ cells: [2, 1, 1] }).withRegions({ hot: "x > 0.5" });
   const boundary = { "*": { displacement: ["3*y + 2*z", "z", 0] } };
-  const solid = solveElasticity({ mesh, scheme: fem(), young: 2, poisson: 0, regions: { hot: { expansion: 1 } }, boundary });
+  const solid = solveElasticity({
+    mesh,
+    scheme: fem(),
+    young: 2,
+    poisson: 0,
+    regions: { hot: { expansion: 1 } },
+    boundary,
+  });
   const saved = readField<VectorField>(writeField(solid.stress));
   expect(largestDifference(saved.at([0.49, 0.2, 0.7]), [0, 0, 0, 1, 2, 3])).toBeLessThan(1e-12);
   expect(largestDifference(saved.at([0.51, 0.2, 0.7]), [-2, -2, -2, 1, 2, 3])).toBeLessThan(1e-12);
@@ -32,7 +39,8 @@ test("a solid in 3D is drawn on a slice", () => {
   const boundary = { left: { displacement: [0, 0, 0] } };
   const mesh = box({ cells: 2, shape: "tetrahedron" });
   const solid = solveElasticity({ mesh, scheme: fem(), ...MATERIAL, force: [0, -1, 0], boundary });
-  for (const subject of [solid, solid.displacement]) expect(plotSvg(subject, { slice: { z: 0.3 } })).toContain("z = 0.3");
+  for (const subject of [solid, solid.displacement])
+    expect(plotSvg(subject, { slice: { z: 0.3 } })).toContain("z = 0.3");
 });
 
 test.each([undefined, fve({ degree: 2 })])("Lamé's cylinder, as a body of revolution", (scheme) => {
@@ -59,7 +67,10 @@ test.each([1, 2])("the axis needs no condition, at degree %i", (degree) => {
   expect(largestDifference(solid.stress.at([0, 0.5]), [-1, 0, 0, -1])).toBeLessThan(1e-10);
 });
 
-test.each([["stress", 1], ["strain", 1.3]] as const)("a bimetal strip in plane %s, heated by a field", (plane, factor) => {
+test.each([
+  ["stress", 1],
+  ["strain", 1.3],
+] as const)("a bimetal strip in plane %s, heated by a field", (plane, factor) => {
   const mesh = rectangle({ x: [0, 10], cells: [20, 2] }).withRegions({ upper: "y > 0.5" });
   const { displacement } = solveElasticity({
     mesh,
@@ -91,7 +102,11 @@ test("bad input is refused with its reason", () => {
   expectError(() => solveElasticity({ ...problem, plane: "strain" }), "conflict", "3D mesh");
   expectError(() => solveElasticity({ ...problem, scheme: mixedFve() }), "unsupported", "3D");
   expectError(() => solveElasticity({ ...problem, boundary: { tip: ROLLER } }), "unsupported", "set of points");
-  expectError(() => solveElasticity({ ...problem, boundary: { tip: { displacement: [0, 0, 0] } } }), "singular", "turn");
+  expectError(
+    () => solveElasticity({ ...problem, boundary: { tip: { displacement: [0, 0, 0] } } }),
+    "singular",
+    "turn",
+  );
   const ring = { mesh: rectangle({ x: [1, 2], cells: 2 }), symmetry: "axisymmetric", ...MATERIAL } as const;
   expectError(() => solveElasticity(ring), "singular", "move along y");
 });

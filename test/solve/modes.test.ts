@@ -12,7 +12,10 @@ function rings(offset: number) {
   const next = own.map((row) => row - (row % 40) + ((row + 1) % 40));
   const values = [...own.map(() => 2 - offset), ...[...own, ...own].map(() => -1)];
   const exact = own.map((k) => 2 - offset - 2 * Math.cos((Math.PI * k) / 20)).sort((a, b) => a - b);
-  return { matrix: fromTriplets({ rows: [...own, ...own, ...next], columns: [...own, ...next, ...own], values }), exact };
+  return {
+    matrix: fromTriplets({ rows: [...own, ...own, ...next], columns: [...own, ...next, ...own], values }),
+    exact,
+  };
 }
 
 test.each([0, 1])("sparseEigen finds every copy of an eigenvalue, with the offset %i", (offset) => {
@@ -20,9 +23,13 @@ test.each([0, 1])("sparseEigen finds every copy of an eigenvalue, with the offse
   const { values, vectors } = sparseEigen(matrix, { count: 11 });
   expect(largestDifference(values, exact.slice(0, 11))).toBeLessThan(1e-12);
   vectors.forEach((one, i) =>
-    vectors.forEach((other, j) => expect(one.reduce((sum, entry, k) => sum + entry * other[k], 0)).toBeCloseTo(Number(i === j), 10)),
+    vectors.forEach((other, j) =>
+      expect(one.reduce((sum, entry, k) => sum + entry * other[k], 0)).toBeCloseTo(Number(i === j), 10),
+    ),
   );
-  expect(largestDifference(sparseEigen(matrix, { count: 6, near: exact[21] }).values, exact.slice(21, 27))).toBeLessThan(1e-12);
+  expect(
+    largestDifference(sparseEigen(matrix, { count: 6, near: exact[21] }).values, exact.slice(21, 27)),
+  ).toBeLessThan(1e-12);
 });
 
 test("a mass may be singular, but not indefinite", () => {
@@ -38,7 +45,11 @@ const outcomeOf = (name: string) => [...readProblem(readFileSync(`examples/${nam
 
 test("the drum", () => {
   const { eigenvalues = [], fields } = outcomeOf("drum");
-  expectAllRelative([...eigenvalues], [5.78318596, 14.68197064, 14.68197064, 26.37461643, 26.37461643, 30.47126234], 1e-3);
+  expectAllRelative(
+    [...eigenvalues],
+    [5.78318596, 14.68197064, 14.68197064, 26.37461643, 26.37461643, 30.47126234],
+    1e-3,
+  );
   expectRelative(fields.mode1.at([0, 0]) as number, 1.08676164, 1e-3);
 });
 
@@ -52,7 +63,13 @@ test("the wall bears the bracket's load", () => {
 });
 
 test("a clamped plate", () => {
-  const { eigenvalues, modes } = solveModes({ equation: "plate", mesh: rectangle({ cells: 16 }), rigidity: 3, density: 3, count: 4 });
+  const { eigenvalues, modes } = solveModes({
+    equation: "plate",
+    mesh: rectangle({ cells: 16 }),
+    rigidity: 3,
+    density: 3,
+    count: 4,
+  });
   expectAllRelative([...eigenvalues], [1294.93398, 5386.6566, 5386.6566, 11710.811], 2e-3);
   expectRelative(3 * modes[0].error(0).l2 ** 2, 1, 2e-3);
 });
@@ -68,7 +85,13 @@ test("a cantilever, in a worker", async () => {
 });
 
 test("a free cube", () => {
-  const { eigenvalues } = solveModes({ equation: "elasticity", mesh: box({ cells: 3 }), young: 1, poisson: 0.3, count: 14 });
+  const { eigenvalues } = solveModes({
+    equation: "elasticity",
+    mesh: box({ cells: 3 }),
+    young: 1,
+    poisson: 0.3,
+    count: 14,
+  });
   expect([...eigenvalues.slice(0, 6)]).toEqual([0, 0, 0, 0, 0, 0]);
   expectAllRelative([...eigenvalues.slice(6)], [3.1373, 3.1373, 5.689, 5.689, 5.689, 5.8838, 5.8838, 5.8838], 0.02);
 });

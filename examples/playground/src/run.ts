@@ -55,7 +55,9 @@ function subjectsOf({
 }: DescribedOutcome): Map<string, { subject: Plottable; field: Field | VectorField }> {
   const own = Object.entries(fields).flatMap(([name, field]): (readonly [string, Field | VectorField])[] =>
     "components" in field && field.components.length > field.mesh.dimension
-      ? field.components.map((component, index) => [`${name} ${STRESSES[field.mesh.dimension][index]}`, component] as const)
+      ? field.components.map(
+          (component, index) => [`${name} ${STRESSES[field.mesh.dimension][index]}`, component] as const,
+        )
       : [[name, field]],
   );
   return new Map<string, { subject: Plottable; field: Field | VectorField }>([

@@ -23,7 +23,9 @@ function extrapolationOf(view: CellView, degree: number): { points: Vector[]; we
   const valuesAt = (point: Vector): number[] => basis(point).map(({ value }) => value as number);
   const values = rule.map(({ point }) => valuesAt(point));
   const weighted = values.map((row, index) => row.map((value) => rule[index].weight * value));
-  const gram = values[0].map((_, i) => values[0].map((_value, j) => dot(column(weighted, i), column(values, j)) as number));
+  const gram = values[0].map((_, i) =>
+    values[0].map((_value, j) => dot(column(weighted, i), column(values, j)) as number),
+  );
   const fits = solveDense(gram, weighted).map((fit) => Array.from(fit));
   return {
     points: rule.map(({ point }) => point),
@@ -39,7 +41,11 @@ function sameNodes(space: Space, target: Space, shape: Shape): number[] {
   );
 }
 
-export function averagedStresses(model: ElasticityModel, space: Space, displacement: readonly Float64Array[]): Stresses {
+export function averagedStresses(
+  model: ElasticityModel,
+  space: Space,
+  displacement: readonly Float64Array[],
+): Stresses {
   const { geometry, cellCount } = model.mesh;
   const target = stressSpaceOf(model, space);
   const sources = new Map(geometry.shapes.map((shape) => [shape, sameNodes(space, target, shape)]));
@@ -54,7 +60,11 @@ export function averagedStresses(model: ElasticityModel, space: Space, displacem
         const nodal = tables.map((table) => nodes.map((node) => gather(table, node)));
         const samples = points.map((point) => {
           const { frame, gradientOf } = view.sample(point);
-          return stressOf(material, "solid", { position: frame.position, gradient: nodal.map(gradientOf), radial: () => 0 });
+          return stressOf(material, "solid", {
+            position: frame.position,
+            gradient: nodal.map(gradientOf),
+            radial: () => 0,
+          });
         });
         const effects = nodes.flatMap((node, own) => [
           addTo(counts, node, 1),

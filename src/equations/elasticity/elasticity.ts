@@ -41,7 +41,11 @@ function equilibrium({ radialWeight }: ElasticityModel, { force }: Solid, stress
   return {
     flux: (at) => rowsOf(weighed(at, stressAt(at)).map(negate)),
     reaction: radialWeight && ((at) => weighed(at, [divide(stressAt(at)[3], at.position[0]), 0])),
-    source: (at) => weighed(at, force.map((component) => component.at(at.position))),
+    source: (at) =>
+      weighed(
+        at,
+        force.map((component) => component.at(at.position)),
+      ),
   };
 }
 
@@ -95,12 +99,19 @@ export function solidSetup(model: ElasticityModel): SteadySetup<ElasticitySoluti
   const hooke =
     (solid: Solid): Stress =>
     (at) =>
-      stressOf(solid, idealisation, { position: at.position, gradient: at.gradient(displacement), radial: () => at.value(displacement)[0] });
+      stressOf(solid, idealisation, {
+        position: at.position,
+        gradient: at.gradient(displacement),
+        radial: () => at.value(displacement)[0],
+      });
   const inCells = (items: Items): Term[] =>
     items.onParts(displacement, materials, (item, solid) => {
       const table = tableOf(item.view);
       addLaw(item, displacement, equilibrium(model, solid, isMixed ? (at) => at.value(stress) : hooke(solid)), table);
-      const misfit: Stress = (at) => hooke(solid)(at).slice(0, 3).map((wanted, k) => subtract(at.value(stress)[k], wanted));
+      const misfit: Stress = (at) =>
+        hooke(solid)(at)
+          .slice(0, 3)
+          .map((wanted, k) => subtract(at.value(stress)[k], wanted));
       if (isMixed) addLaw(item, stress, { reaction: misfit }, table);
     });
   const weighed = (law: BoundaryLaw): BoundaryLaw =>
@@ -135,7 +146,10 @@ export function solidSetup(model: ElasticityModel): SteadySetup<ElasticitySoluti
 }
 
 /** @internal */
-export const ELASTICITY: SteadyEquation<ElasticityModel, ElasticitySolution> = { read: readElasticity, formulate: solidSetup };
+export const ELASTICITY: SteadyEquation<ElasticityModel, ElasticitySolution> = {
+  read: readElasticity,
+  formulate: solidSetup,
+};
 
 /** The displacement and the stress of a linear elastic body: plane, of revolution, or in 3D. */
 export function solveElasticity(problem: ElasticityProblem): ElasticitySolution {

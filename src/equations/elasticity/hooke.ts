@@ -17,7 +17,11 @@ export interface Deformation {
  * In 3D it is `[xx, yy, zz, yz, xz, xy]`. In 2D it is `[xx, yy, xy]` and then the stress across the plane, which in a body
  * of revolution is the hoop stress. In plane stress, lambda is the reduced one.
  */
-export function stressOf(solid: Solid, idealisation: Idealisation, { position, gradient, radial }: Deformation): Vector {
+export function stressOf(
+  solid: Solid,
+  idealisation: Idealisation,
+  { position, gradient, radial }: Deformation,
+): Vector {
   const isSheet = idealisation === "stress";
   const nu = solid.poisson.at(position);
   const mu = formula`${solid.young.at(position)} / (2 + 2*${nu})`;

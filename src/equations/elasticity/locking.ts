@@ -11,7 +11,11 @@ export function warnOfStiffness(dofs: DofMap, model: ElasticityModel): void {
   whereDefined(() => {
     const share = parasiticShare(dofs, model.materials.parts, ({ material, view }, gradient) => {
       const { position } = view.frameAt(view.centre);
-      const stress = stressOf({ ...material, expansion: ZERO }, model.idealisation, { position, gradient, radial: () => 0 });
+      const stress = stressOf({ ...material, expansion: ZERO }, model.idealisation, {
+        position,
+        gradient,
+        radial: () => 0,
+      });
       return dot(rowsOf(stress).flat(), gradient.flat());
     });
     if (!(share > MOST_PARASITIC)) return;

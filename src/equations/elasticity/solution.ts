@@ -10,10 +10,16 @@ import { recoveredStresses, type Stresses } from "./stresses.js";
 import { supportOf } from "./supports.js";
 
 /** Of a mixed scheme, which solves for those in the plane. In plane strain, zz = poisson (xx + yy) - young expansion. */
-function solvedStresses({ materials, idealisation }: ElasticityModel, space: Space, [xx, yy, xy]: Float64Array[]): Stresses {
+function solvedStresses(
+  { materials, idealisation }: ElasticityModel,
+  space: Space,
+  [xx, yy, xy]: Float64Array[],
+): Stresses {
   const solid = materials.of(0);
   if (idealisation === "stress") return { space, components: [xx, yy, xy, new Float64Array(xx.length)] };
-  const [poisson, young, expansion] = [solid.poisson, solid.young, solid.expansion].map((own) => evaluateAt(own, space.points, 2));
+  const [poisson, young, expansion] = [solid.poisson, solid.young, solid.expansion].map((own) =>
+    evaluateAt(own, space.points, 2),
+  );
   const zz = poisson.map((share, node) => share * (xx[node] + yy[node]) - young[node] * expansion[node]);
   return { space, components: [xx, yy, xy, zz] };
 }
@@ -26,7 +32,10 @@ function vonMisesOf(components: readonly Float64Array[]): Float64Array {
   });
 }
 
-function fieldsOf(model: ElasticityModel, { space, components }: Stresses): Pick<ElasticitySolution, "stress" | "vonMises"> {
+function fieldsOf(
+  model: ElasticityModel,
+  { space, components }: Stresses,
+): Pick<ElasticitySolution, "stress" | "vonMises"> {
   const fieldOf = (values: Float64Array): NodalField => new NodalField(space, values, model.context.parameters);
   const shown = components.length === 6 || model.radialWeight ? components : components.slice(0, 3);
   return { stress: new NodalVectorField(shown.map(fieldOf)), vonMises: fieldOf(vonMisesOf(components)) };
@@ -39,7 +48,10 @@ export function solidOf(model: ElasticityModel, space: Space, snapshot: Snapshot
   const recover = dimension === 3 ? averagedStresses : recoveredStresses;
   let known: ReturnType<typeof fieldsOf> | undefined;
   const stresses = (): ReturnType<typeof fieldsOf> =>
-    (known ??= fieldsOf(model, solved.length > 0 ? solvedStresses(model, space, solved) : recover(model, space, displacement)));
+    (known ??= fieldsOf(
+      model,
+      solved.length > 0 ? solvedStresses(model, space, solved) : recover(model, space, displacement),
+    ));
   const outflowOf = (byFacet: ReadonlyMap<number, number>, name: string): number => {
     const marker = model.markers.findIndex((own) => own.name === name);
     return marker < 0 ? totalOver(model, byFacet, name, "reaction") : (byFacet.get(supportOf(marker)) ?? 0);

@@ -53,7 +53,14 @@ export function recoveredStresses(
           const { frame, values, gradientOf } = view.sample(point);
           const { position } = frame;
           const nodal = tables.map((table) => nodes.map((node) => gather(table, node)));
-          return [...position, ...stressOf(material, idealisation, { position, gradient: nodal.map(gradientOf), radial: () => dot(values, nodal[0]) })];
+          return [
+            ...position,
+            ...stressOf(material, idealisation, {
+              position,
+              gradient: nodal.map(gradientOf),
+              radial: () => dot(values, nodal[0]),
+            }),
+          ];
         });
         run(
           entries.map((entry, index) => store(all, cell, entry, stride, index)),

@@ -39,7 +39,11 @@ export interface ModeOptions {
 
 /** A problem whose modes are scalar fields. */
 export type ModesProblem = ModeOptions &
-  ((Problem & { readonly equation?: "scalar" }) | (PlateProblem & { readonly equation: "plate" }) | (BeamProblem & { readonly equation: "beam" }));
+  (
+    | (Problem & { readonly equation?: "scalar" })
+    | (PlateProblem & { readonly equation: "plate" })
+    | (BeamProblem & { readonly equation: "beam" })
+  );
 
 /** A solid whose modes are wanted. */
 export type SolidModesProblem = ModeOptions & ElasticityProblem & { readonly equation: "elasticity" };
@@ -72,11 +76,15 @@ function withMass(
   const inertia = (density: Scalar): Law => ({
     reaction: ({ position, value }) => {
       const weight = unknown.space.radialWeight?.(position) ?? 1;
-      return value(unknown).map((own, k) => (k < moving ? formula`${factor}*${weight}*${density.at(position)}*${own}` : 0));
+      return value(unknown).map((own, k) =>
+        k < moving ? formula`${factor}*${weight}*${density.at(position)}*${own}` : 0,
+      );
     },
   });
   const mass: Formulation["parts"]["mass"] = (items) => [
-    items.onParts(unknown, materials, (item, { density }) => addLaw(item, unknown, inertia(density), tableOf(item.view))),
+    items.onParts(unknown, materials, (item, { density }) =>
+      addLaw(item, unknown, inertia(density), tableOf(item.view)),
+    ),
   ];
   return { ...formulation, parts: { ...formulation.parts, mass } };
 }
@@ -85,7 +93,8 @@ function scalar(problem: Stated): Vibrating {
   const model = readModel({ ...problem, scheme: problem.scheme ?? fem({ degree: 2 }) });
   if (model.bounds) throw new CovolumeError("unsupported", "solveModes needs a linear problem. Leave bounds out.");
   const [method] = methodsOf([model]);
-  if (method.solve ?? method.solutionOf ?? method.tracing) throw refusal(model.scheme?.name ?? "", "modes", "fem({ degree: 2 })");
+  if (method.solve ?? method.solutionOf ?? method.tracing)
+    throw refusal(model.scheme?.name ?? "", "modes", "fem({ degree: 2 })");
   const species = fitSpecies([model], [method]);
   const steady = formulationOf(species);
   return {
@@ -102,7 +111,9 @@ function elasticity(problem: Stated): Vibrating {
   const { tableOf, quadrature } = elementsFor(model.scheme ?? fem(), model.mesh, "solveModes");
   const moving = model.mesh.dimension;
   return {
-    formulation: withMass(solidSetup(model).formulation, model.materials, (view) => tableOf(view, quadrature), { moving }),
+    formulation: withMass(solidSetup(model).formulation, model.materials, (view) => tableOf(view, quadrature), {
+      moving,
+    }),
     monitor: model,
     parameters: model.context.parameters,
     remedy: "Use fem().",
@@ -113,7 +124,9 @@ function bending(problem: Stated, driver: "solvePlate" | "solveBeam"): Vibrating
   const model = readBending(problem, driver);
   const scheme = model.scheme ?? (driver === "solveBeam" ? hermiteFem() : undefined);
   const usual = "the default scheme, which is symmetric";
-  const method = scheme ? (methodFor(scheme, driver, usual) as BendingScheme)(model) : laplacianPair(model, (view) => galerkinTable(view, 4), 2);
+  const method = scheme
+    ? (methodFor(scheme, driver, usual) as BendingScheme)(model)
+    : laplacianPair(model, (view) => galerkinTable(view, 4), 2);
   if (!method.tableOf) throw refusal(scheme?.name ?? "", "modes, since its matrix is not symmetric", usual);
   const { formulation } = bendingSetup(model, method);
   return {
@@ -141,8 +154,12 @@ export const MODES: SteadyEquation<Vibrating & { readonly wanted: ModeOptions },
   read(given) {
     const { equation = "scalar", count, near, ...problem } = check(record, given, "problem");
     const kind = check(oneOf(Object.keys(KINDS) as (keyof typeof KINDS)[]), equation, "equation");
-    const wanted = { count: check(wholeNumber(1), count, "count"), near: check(v.optional(finiteNumber), near, "near") };
-    if (problem.solver !== undefined) throw new CovolumeError("conflict", "solver has no meaning for modes, which always factorise. Leave it out.");
+    const wanted = {
+      count: check(wholeNumber(1), count, "count"),
+      near: check(v.optional(finiteNumber), near, "near"),
+    };
+    if (problem.solver !== undefined)
+      throw new CovolumeError("conflict", "solver has no meaning for modes, which always factorise. Leave it out.");
     return { ...KINDS[kind](problem), wanted };
   },
   formulate: (problem) => ({
@@ -154,7 +171,12 @@ export const MODES: SteadyEquation<Vibrating & { readonly wanted: ModeOptions },
       const { eigenvalues, values, report } = snapshot as ModalSnapshot;
       const [{ space, components }] = problem.formulation.unknowns;
       const factor = Math.sqrt(problem.massFactor ?? 1);
-      const fieldOf = (own: Float64Array): NodalField => new NodalField(space, own.map((value) => factor * value), problem.parameters);
+      const fieldOf = (own: Float64Array): NodalField =>
+        new NodalField(
+          space,
+          own.map((value) => factor * value),
+          problem.parameters,
+        );
       const modes = Array.from(eigenvalues, (_, mode) => {
         const own = values.slice(components * mode, components * (mode + 1));
         return components === 1 || problem.isMixed ? fieldOf(own[0]) : new NodalVectorField(own.map(fieldOf));

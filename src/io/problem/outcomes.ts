@@ -45,7 +45,10 @@ const ADAPTIVE = about(
   fields({ tolerance: NUMBER, maxUnknowns: NUMBER }, "tolerance"),
 );
 
-const WANTED_MODES = about("Finds the lowest eigenvalues and their modes, or those nearest to near.", fields({ count: NUMBER, near: NUMBER }, "count"));
+const WANTED_MODES = about(
+  "Finds the lowest eigenvalues and their modes, or those nearest to near.",
+  fields({ count: NUMBER, near: NUMBER }, "count"),
+);
 
 /** The argument of `solveModes`. */
 function modalProblem(equation: Equation, { modes, ...problem }: Stated): Stated {
@@ -56,13 +59,23 @@ function modalProblem(equation: Equation, { modes, ...problem }: Stated): Stated
 
 function modalOutcome(problem: Stated): DescribedOutcome {
   const { eigenvalues, modes, report } = solveEquation(MODES, problem);
-  return { eigenvalues, fields: Object.fromEntries(modes.map((mode, index) => [`mode${index + 1}`, mode])), report, totals: () => ({}) };
+  return {
+    eigenvalues,
+    fields: Object.fromEntries(modes.map((mode, index) => [`mode${index + 1}`, mode])),
+    report,
+    totals: () => ({}),
+  };
 }
 
 /** @internal Those of its problems in time include those of its steady ones. */
 export function fieldsOf(equation: Equation): Fields {
   const { steady, inTime } = EQUATIONS[equation];
-  return { ...steady?.fields, ...inTime?.fields, ...(hasModes(equation) && { modes: WANTED_MODES }), ...(equation === "scalar" && { adaptive: ADAPTIVE }) };
+  return {
+    ...steady?.fields,
+    ...inTime?.fields,
+    ...(hasModes(equation) && { modes: WANTED_MODES }),
+    ...(equation === "scalar" && { adaptive: ADAPTIVE }),
+  };
 }
 
 /** An equation that has both kinds of problem is steady unless it has a time. */

@@ -227,7 +227,8 @@ export function readProblem(content: FileContent, options: ReadProblemOptions = 
       solve(monitors = {}) {
         let last: DescribedOutcome | undefined;
         for (last of outcomes(checkNames(["onProgress", "signal"], monitors, "solve")));
-        if (last?.eigenvalues) throw new CovolumeError("unsupported", "Modes are several fields. Take them from outcomes().");
+        if (last?.eigenvalues)
+          throw new CovolumeError("unsupported", "Modes are several fields. Take them from outcomes().");
         if (last?.result)
           throw new CovolumeError(
             "unsupported",

@@ -35,8 +35,16 @@ export function mixedFve(options: QuadratureOption = {}): Scheme {
   const given = readOptions(MIXED_FVE, options);
   const scheme: ElasticScheme = ({ mesh, materials }) => {
     const [{ material: first }] = materials.parts;
-    if (materials.parts.some(({ material }) => (["young", "poisson", "expansion"] as const).some((name) => material[name] !== first[name])))
-      throw refusal("mixedFve", "regions with their own moduli or expansion, where the stress jumps", "fve({ degree: 2 })");
+    if (
+      materials.parts.some(({ material }) =>
+        (["young", "poisson", "expansion"] as const).some((name) => material[name] !== first[name]),
+      )
+    )
+      throw refusal(
+        "mixedFve",
+        "regions with their own moduli or expansion, where the stress jumps",
+        "fve({ degree: 2 })",
+      );
     return {
       space: lagrangeSpace(mesh, 1),
       isMixed: true,

@@ -83,8 +83,10 @@ export function hermiteFem(options: QuadratureOption = {}): Scheme {
     }
     addLaw(item, unknown, { source: ({ position }) => [load.at(position)] }, galerkinTable(view, exactness));
   };
-  return schemeFor("solveBeam", "hermiteFem", options, ((model) =>
-    ({ ...hermiteBeam(model, addCell), tableOf: (view) => galerkinTable(view, exactness) })) satisfies BendingScheme);
+  return schemeFor("solveBeam", "hermiteFem", options, ((model) => ({
+    ...hermiteBeam(model, addCell),
+    tableOf: (view) => galerkinTable(view, exactness),
+  })) satisfies BendingScheme);
 }
 
 /** @internal */

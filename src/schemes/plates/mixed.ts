@@ -90,7 +90,8 @@ export function laplacianPair(model: BendingModel, tableOf: TableOf, degree = 1)
   const isClamped = new Set(clamped);
   const unclamped = mesh.geometry.outerFacets.filter((facet) => !isClamped.has(facet));
   const space = lagrangeSpace(mesh, bends.length > 0 ? 1 : degree);
-  const nodesOn = (facets: Iterable<number>): number[] => Array.from(facets).flatMap((facet) => facetNodes(space, facet));
+  const nodesOn = (facets: Iterable<number>): number[] =>
+    Array.from(facets).flatMap((facet) => facetNodes(space, facet));
   const hinged = nodesOn(unclamped).filter((vertex) => !bent.has(vertex));
   const unknown = deflectionOn(space, [nodesOn([...clamped, ...simple]), hinged]);
   // In the units of the deflection, the two Laplacians give the pivots.
