@@ -38,19 +38,28 @@ test("it can be had from CommonJS, and says so plainly where there is no SIMD", 
   expect(runIn(folder, source)).toMatch(/^This runtime has no WebAssembly SIMD/);
 });
 
-test("an app that solves on a rectangle ships under 150 kB, without the other schemes", async () => {
+/** The minified bundle of an app that solves on a rectangle. */
+async function smallestApp() {
   const contents =
     'import { rectangle, solve } from "covolume"; console.log(solve({ mesh: rectangle({ cells: 2 }), reaction: 1 }));';
-  const {
-    outputFiles: [{ text }],
-  } = await build({
+  const { outputFiles } = await build({
     stdin: { contents, resolveDir: consumer() },
     bundle: true,
     minify: true,
     format: "esm",
     write: false,
   });
-  expect(gzipSync(text).length).toBeLessThan(150_000);
+  return outputFiles[0].text;
+}
+
+// A known miss: see "The misses" in docs/performance.md. Once the budget is met, this must become a plain test.
+test.fails("an app that solves on a rectangle is within its budget of 130 kB", async () => {
+  expect(gzipSync(await smallestApp()).length).toBeLessThan(130_000);
+});
+
+test("that app leaves out the other schemes, and grows no further over its budget", async () => {
+  const text = await smallestApp();
+  expect(gzipSync(text).length).toBeLessThan(146_000);
   expect(text).toContain('"fve"');
   for (const name of ['"spectralVolume"', '"solveStokes"', '"ciarletRaviart"', "triangulate:", "errorBound"])
     expect(text).not.toContain(name);
