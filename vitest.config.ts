@@ -8,7 +8,7 @@ const build = fileURLToPath(new URL("dist", import.meta.url));
 const SLOW = [
   "test/package/{manual,package,released}.test.ts",
   "test/{browser,cli,papers,threads}/*.test.ts",
-  "test/solve/{battery,discontinuous,discontinuous-solids,mixed-solids,textbook}.test.ts",
+  "test/solve/{battery,discontinuous,discontinuous-solids,mixed-solids,solid-benchmarks,textbook}.test.ts",
   "test/io/solids.test.ts",
 ];
 

@@ -34,7 +34,9 @@ function requireSemidefinite(mass: Csr): void {
   withScope((scope) => {
     const size = mass.size;
     const identity = identityOf(scope, size);
-    const [starts, columns, values] = [mass.rowStart, mass.columns, mass.values].map(({ view }) => view);
+    const starts = mass.rowStart.view;
+    const columns = mass.columns.view;
+    const values = mass.values.view;
     const pieces = Array.from(identity.columns.view, (row) => {
       const entries = values.subarray(starts[row], starts[row + 1]);
       const own = columns.subarray(starts[row], starts[row + 1]).indexOf(row);
