@@ -8,8 +8,9 @@ const build = fileURLToPath(new URL("dist", import.meta.url));
 const SLOW = [
   "test/package/{manual,package,released}.test.ts",
   "test/{browser,cli,papers,threads}/*.test.ts",
-  "test/solve/{battery,discontinuous,discontinuous-solids,mixed-solids,solid-benchmarks,textbook}.test.ts",
+  "test/solve/{battery,bound,coupled,discontinuous,discontinuous-solids,mixed-solids,solid-benchmarks,textbook}.test.ts",
   "test/io/solids.test.ts",
+  "test/time/defaults.test.ts",
 ];
 
 export default defineConfig(({ mode }) => ({
