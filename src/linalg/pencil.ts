@@ -9,7 +9,7 @@ import { countNegative } from "./inertia.js";
 import { Lanczos } from "./lanczos.js";
 import { factorSparse, type OnFraction } from "./multifrontal.js";
 import type { Coordinates } from "./ordering.js";
-import { allocateMatrix, countEntries, diagonalOf, trimMatrix } from "./storage.js";
+import { allocateMatrix, countEntries, diagonalOf, oneNorm, trimMatrix } from "./storage.js";
 import { analyzePattern, type Symbolic } from "./symbolic.js";
 
 export interface Wanted {
@@ -58,7 +58,7 @@ class Pencil {
     coordinates: Coordinates | undefined,
   ) {
     this.diagonals = [stiffness, mass].map((matrix) => diagonalOf(scope, matrix).copy());
-    const [ofStiffness, ofMass] = this.diagonals.map((own) => own.reduce((sum, entry) => sum + Math.abs(entry), 0));
+    const [ofStiffness, ofMass] = this.diagonals.map(oneNorm);
     this.scale = ofStiffness / ofMass || 1;
     this.#shifted = allocateMatrix(scope, mass.size, countEntries(stiffness) + countEntries(mass));
     this.#symbolic = analyzePattern(scope, trimMatrix(this.#at(0)), coordinates);

@@ -8,7 +8,7 @@ import type { Eigensystem } from "./dense.js";
 import { checkSquare, type SparseMatrix, uploadMatrix } from "./matrix.js";
 import { factorSparse } from "./multifrontal.js";
 import { eigenpairs, isSymmetric } from "./pencil.js";
-import { addToDiagonal, allocateMatrix, countEntries, filled, withSymmetricPattern } from "./storage.js";
+import { addToDiagonal, allocateMatrix, countEntries, filled, oneNorm, withSymmetricPattern } from "./storage.js";
 import { analyzePattern } from "./symbolic.js";
 
 /** What `sparseEigen` takes. */
@@ -40,7 +40,7 @@ function requireSemidefinite(mass: Csr): void {
     const pieces = Array.from(identity.columns.view, (row) => {
       const entries = values.subarray(starts[row], starts[row + 1]);
       const own = columns.subarray(starts[row], starts[row + 1]).indexOf(row);
-      return { own: entries[own] ?? 0, sum: entries.reduce((sum, entry) => sum + Math.abs(entry), 0) };
+      return { own: entries[own] ?? 0, sum: oneNorm(entries) };
     });
     if (pieces.every(({ own, sum }) => 2 * own >= (1 - 1e-12) * sum)) return;
     const wide = allocateMatrix(scope, size, countEntries(mass) + size);

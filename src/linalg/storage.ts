@@ -74,6 +74,11 @@ export function copyOf(scope: Scope, vector: Doubles): Doubles {
   return copy;
 }
 
+/** The sum of the magnitudes. */
+export function oneNorm(values: Float64Array): number {
+  return values.reduce((sum, value) => sum + Math.abs(value), 0);
+}
+
 /** The Euclidean norm, free of overflow and underflow. */
 export function norm(vector: Doubles): number {
   const squared = kernels.dot(vector.length, vector, vector);

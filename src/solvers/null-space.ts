@@ -12,6 +12,7 @@ import type { Component } from "../assemble/dof-map.js";
 import { solveDense } from "../linalg/dense.js";
 import { cellOfFacet, groupedBy } from "../mesh/cells.js";
 import { basisIntegrals } from "../space/integrals.js";
+import { oneNorm } from "../linalg/storage.js";
 
 export interface FreePart {
   readonly component: Component;
@@ -143,7 +144,7 @@ export class NullSpace {
     for (const { pin } of this.parts) {
       const row = values.subarray(rowStart[pin], rowStart[pin + 1]);
       // A lone degree of freedom, as on one periodic cell, has no couplings to take a size from.
-      const stiffness = row.length === 1 ? 1 : row.reduce((sum, value) => sum + Math.abs(value), 0);
+      const stiffness = row.length === 1 ? 1 : oneNorm(row);
       values[matrix.columns.view.indexOf(pin, rowStart[pin])] += stiffness;
     }
   }

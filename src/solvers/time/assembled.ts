@@ -8,7 +8,7 @@ import type { Linearisation } from "../../form/local-form.js";
 import { ritzValues } from "../../linalg/arnoldi.js";
 import { type LinearSolver, linearSolver } from "../../linalg/automatic.js";
 import { type Complex, modulus, scaled } from "../../linalg/hessenberg.js";
-import { copyOf, diagonalOf, norm } from "../../linalg/storage.js";
+import { copyOf, diagonalOf, norm, oneNorm } from "../../linalg/storage.js";
 import { AnalysisCache } from "../../linalg/symbolic.js";
 import { ActiveSet } from "../active-set.js";
 import { warnOnce } from "../monitor.js";
@@ -214,9 +214,10 @@ export class AssembledOperator implements Operator {
 
   #outweighsMass(matrix: Csr, time: number, state: Doubles): boolean {
     if (!this.#hasLinearMass) return false;
-    const total = (diagonal: Doubles): number => diagonal.view.reduce((sum, entry) => sum + Math.abs(entry), 0);
     return withScope(
-      (scope) => total(diagonalOf(scope, matrix)) > DELICATE_RATIO * total(this.#masses ?? this.#massesAt(time, state)),
+      (scope) =>
+        oneNorm(diagonalOf(scope, matrix).view) >
+        DELICATE_RATIO * oneNorm((this.#masses ?? this.#massesAt(time, state)).view),
     );
   }
 
@@ -359,10 +360,7 @@ export class AssembledOperator implements Operator {
       this.#apply(weights, change);
       return change;
     };
-    const isBalanced = (): boolean => {
-      const sum = (vector: Doubles): number => vector.view.reduce((total, entry) => total + Math.abs(entry), 0);
-      return sum(residual()) <= 1e-10 * sum(rhs);
-    };
+    const isBalanced = (): boolean => oneNorm(residual().view) <= 1e-10 * oneNorm(rhs.view);
     return {
       state,
       residualNorm,
